@@ -1,0 +1,48 @@
+EXTENSION = bayeslsh
+EXTVERSION = 0.1.0
+MODULE_big = bayeslsh
+
+# These folders include no server header, so the unit tests link them without a server.
+CORE_DIRS = base simd features sketch verify
+CORE_SOURCES = $(sort $(wildcard $(CORE_DIRS:%=src/%/*.c)))
+SOURCES = $(sort $(wildcard src/*.c src/*/*.c))
+OBJS = $(SOURCES:.c=.o)
+
+# The install script is these files, joined in the order of their numbers.
+INSTALL_PARTS = $(sort $(wildcard sql/install/*.sql))
+DATA_built = $(EXTENSION)--$(EXTVERSION).sql
+
+REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
+REGRESS_OPTS = --load-extension=$(EXTENSION) --encoding=UTF8 --no-locale
+TAP_TESTS = $(if $(wildcard test/t/*.pl),1)
+PROVE_TESTS = test/t/*.pl
+
+# Stored bytes must not depend on the processor, so no multiply and add may be fused.
+# Hidden symbols cannot collide with another extension's; version 15 needs telling what to export.
+PG_CPPFLAGS = -Isrc -D'PGDLLEXPORT=__attribute__((visibility("default")))'
+PG_CFLAGS = -ffp-contract=off -fvisibility=hidden -MMD -MP
+SHLIB_LINK = -lutf8proc -lm
+EXTRA_CLEAN = $(OBJS:.o=.d) build
+
+# Nothing here gains from being inlined by the JIT, and bitcode would need clang to build.
+override with_llvm = no
+
+PG_CONFIG ?= pg_config
+PGXS := $(shell $(PG_CONFIG) --pgxs)
+include $(PGXS)
+
+-include $(OBJS:.o=.d)
+
+$(DATA_built): $(INSTALL_PARTS)
+	cat $^ > $@
+
+UNIT_TESTS = $(patsubst test/unit/%.c,build/unit/%,$(wildcard test/unit/test_*.c))
+
+build/unit/%: test/unit/%.c test/unit/harness.c $(CORE_SOURCES:.c=.o)
+	@mkdir -p $(@D)
+	$(CC) $(filter-out -MMD -MP,$(CFLAGS)) -Isrc $^ $(SHLIB_LINK) -o $@
+
+unitcheck: $(UNIT_TESTS)
+	prove --exec '' $^
+
+.PHONY: unitcheck

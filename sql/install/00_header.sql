@@ -1,0 +1,1 @@
+\echo Use "CREATE EXTENSION bayeslsh" to load this file. \quit

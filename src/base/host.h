@@ -1,0 +1,25 @@
+/*
+ * host.h
+ *		What the server-independent code needs from the program that it runs in.
+ *
+ * The extension supplies these from the current memory context and CHECK_FOR_INTERRUPTS(); the unit
+ * tests supply them from libc.  Any of them may jump out instead of returning, so callers hold
+ * nothing but host memory across a call.
+ */
+#ifndef BAYESLSH_HOST_H
+#define BAYESLSH_HOST_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Allocations may exceed 1 GB, and never return NULL. */
+extern void *host_alloc(size_t size);
+extern void *host_alloc_zero(size_t size);
+extern void *host_realloc(void *pointer, size_t size);
+extern void host_free(void *pointer);
+
+/* Every loop that can run long calls this, so that it can be cancelled. */
+extern void host_check_interrupts(void);
+
+#endif

@@ -1,0 +1,30 @@
+/*
+ * minhash.h
+ *		Independent MinHash: each hash is the minimum of its own permutation of the features.
+ *
+ * Two sets agree on a minimum with probability equal to their Jaccard similarity, and the hashes
+ * are independent of each other, for sets of any size.
+ */
+#ifndef BAYESLSH_MINHASH_H
+#define BAYESLSH_MINHASH_H
+
+#include "base/host.h"
+
+/* The minimum of an empty set. */
+#define MINHASH_EMPTY UINT32_MAX
+
+/*
+ * Fill minima[0 .. hashes) for the features, which may come in any order and with repeats.  A
+ * minimum is spread like the least of that many uniform 32-bit numbers, and does not depend on how
+ * many hashes are asked for.
+ */
+extern void minhash_minima(const int64_t *features, size_t count, int32_t seed, int hashes,
+						   uint32_t *minima);
+
+/*
+ * Replace each minimum with a hash of it, this many bits wide (1 to 31).  Different minima then
+ * agree with probability 2^-bits, independently from lane to lane.
+ */
+extern void minhash_narrow(uint32_t *minima, int32_t seed, int hashes, int bits);
+
+#endif
