@@ -11,13 +11,21 @@
 
 #define MIX_GOLDEN UINT64_C(0x9e3779b97f4a7c15)
 
+/* The steps of mix64(), as a macro so that they also apply to a vector of numbers. */
+#define MIX64_IN_PLACE(value)                                                                      \
+	do                                                                                             \
+	{                                                                                              \
+		(value) = ((value) ^ ((value) >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);                      \
+		(value) = ((value) ^ ((value) >> 27)) * UINT64_C(0x94d049bb133111eb);                      \
+		(value) ^= (value) >> 31;                                                                  \
+	} while (0)
+
 /* A bijection in which each input bit flips each output bit half of the time (SplitMix64's). */
 static inline uint64_t
 mix64(uint64_t value)
 {
-	value = (value ^ (value >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
-	value = (value ^ (value >> 27)) * UINT64_C(0x94d049bb133111eb);
-	return value ^ (value >> 31);
+	MIX64_IN_PLACE(value);
+	return value;
 }
 
 /* The random number at a position of the stream that a key names. */

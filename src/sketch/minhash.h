@@ -8,7 +8,7 @@
 #ifndef BAYESLSH_MINHASH_H
 #define BAYESLSH_MINHASH_H
 
-#include "base/host.h"
+#include "sketch/family.h"
 
 /* The minimum of an empty set. */
 #define MINHASH_EMPTY UINT32_MAX
@@ -26,5 +26,12 @@ extern void minhash_minima(const int64_t *features, size_t count, int32_t seed, 
  * agree with probability 2^-bits, independently from lane to lane.
  */
 extern void minhash_narrow(uint32_t *minima, int32_t seed, int hashes, int bits);
+
+/* The family that joins use, for any measure of plain sets. */
+extern Family *minhash_family(const Measure *measure, int32_t seed);
+
+/* collision() and similarity() of any family whose hashes collide at the Jaccard similarity. */
+extern double minhash_collision(const Family *family, double similarity, Scale first, Scale second);
+extern double minhash_similarity(const Family *family, double collision, Scale first, Scale second);
 
 #endif

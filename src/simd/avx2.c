@@ -1,0 +1,107 @@
+/*
+ * avx2.c
+ *		The kernels for AVX2.
+ */
+#include "simd/variants.h"
+
+#ifdef HAVE_X86_KERNELS
+
+#include "simd/x86.h"
+
+#define KERNEL X86_TARGET("avx2,popcnt")
+#define VECTOR_WORDS 4
+
+typedef uint64_t Vector __attribute__((vector_size(32)));
+typedef uint32_t Lanes __attribute__((vector_size(32)));
+
+static inline KERNEL bool
+vector_is_zero(Vector a)
+{
+	return _mm256_testz_si256((__m256i) a, (__m256i) a);
+}
+
+static inline KERNEL Vector
+vector_add(Vector *sum, Vector a, Vector b)
+{
+	Vector carry = (a & b) | (*sum & (a ^ b));
+
+	*sum ^= a ^ b;
+	return carry;
+}
+
+static inline KERNEL Lanes
+lanes_min(Lanes a, Lanes b)
+{
+	return (Lanes) _mm256_min_epu32((__m256i) a, (__m256i) b);
+}
+
+static inline KERNEL void
+spread_bits(uint64_t word, int weight, uint8_t *bytes)
+{
+	const __m256i byte_of_bit =
+		_mm256_setr_epi64x(0, 0x0101010101010101, 0x0202020202020202, 0x0303030303030303);
+	const __m256i bit_in_byte = _mm256_set1_epi64x((int64_t) 0x8040201008040201);
+
+	for (int half = 0; half < 2; half++, word >>= 32, bytes += 32)
+	{
+		__m256i copies = _mm256_shuffle_epi8(_mm256_set1_epi32((int) word), byte_of_bit);
+		__m256i set = _mm256_cmpeq_epi8(_mm256_and_si256(copies, bit_in_byte), bit_in_byte);
+		__m256i added = _mm256_and_si256(set, _mm256_set1_epi8((char) weight));
+
+		_mm256_storeu_si256((__m256i *) bytes,
+							_mm256_add_epi8(_mm256_loadu_si256((__m256i *) bytes), added));
+	}
+}
+
+#include "simd/compare_template.h"
+#include "simd/hash_template.h"
+
+static KERNEL void
+pack_block(const uint8_t *bytes, SketchBlock *block)
+{
+	Vector low = (Vector) _mm256_loadu_si256((const __m256i *) bytes);
+	Vector high = (Vector) _mm256_loadu_si256((const __m256i *) (bytes + 32));
+
+	for (int word = 0; word < BLOCK_WORDS; word++)
+	{
+		uint64_t low_bits = (uint32_t) _mm256_movemask_epi8((__m256i) (low << (7 - word)));
+		uint64_t high_bits = (uint32_t) _mm256_movemask_epi8((__m256i) (high << (7 - word)));
+
+		block->words[word] = low_bits | high_bits << 32;
+	}
+}
+
+static KERNEL size_t
+count_marked(const uint8_t *marks, const uint32_t *ids, size_t count)
+{
+	Lanes sums = {0};
+	size_t marked = 0;
+	size_t i = 0;
+
+	for (; i + 8 <= count; i += 8)
+	{
+		__m256i index = _mm256_loadu_si256((const __m256i *) (ids + i));
+
+		sums += (Lanes) _mm256_i32gather_epi32((const int *) marks, index, 1) & 1;
+	}
+	for (int lane = 0; lane < 8; lane++)
+		marked += sums[lane];
+	for (; i < count; i++)
+		marked += marks[ids[i]];
+	return marked;
+}
+
+const Kernels avx2_kernels = {
+	.name = "avx2",
+	.minhash_codes = minhash_codes,
+	.minhash_lower = minhash_lower,
+	.minhash_bytes = minhash_bytes,
+	.pack_block = pack_block,
+	.add_matches = add_matches,
+	.tile_build = tile_build,
+	.tile_probes = tile_probes,
+	.tile_scan = tile_scan,
+	.count_marked = count_marked,
+};
+
+#endif

@@ -1,0 +1,97 @@
+/*
+ * avx512.c
+ *		The kernels for AVX-512.  They need only the subsets that every such processor has.
+ */
+#include "simd/variants.h"
+
+#ifdef HAVE_X86_KERNELS
+
+#include "simd/x86.h"
+
+#define KERNEL X86_TARGET("avx512f,avx512bw,avx512dq,avx512vl,popcnt")
+#define VECTOR_WORDS 8
+
+typedef uint64_t Vector __attribute__((vector_size(64)));
+typedef uint32_t Lanes __attribute__((vector_size(64)));
+
+/* Truth tables for the three-input logic instruction. */
+#define ODD_PARITY 0x96
+#define CARRY_FROM_NEW_SUM 0xb2
+
+static inline KERNEL bool
+vector_is_zero(Vector a)
+{
+	return _mm512_test_epi64_mask((__m512i) a, (__m512i) a) == 0;
+}
+
+static inline KERNEL Vector
+vector_add(Vector *sum, Vector a, Vector b)
+{
+	/*
+	 * The instruction overwrites its first input.  Taking the carry from the new sum (it is a where
+	 * a equals b, and else the sum's complement) spares a copy of the old one.
+	 */
+	*sum = (Vector) _mm512_ternarylogic_epi64((__m512i) *sum, (__m512i) a, (__m512i) b, ODD_PARITY);
+	return (Vector) _mm512_ternarylogic_epi64((__m512i) a, (__m512i) *sum, (__m512i) b,
+											  CARRY_FROM_NEW_SUM);
+}
+
+static inline KERNEL Lanes
+lanes_min(Lanes a, Lanes b)
+{
+	return (Lanes) _mm512_min_epu32((__m512i) a, (__m512i) b);
+}
+
+static inline KERNEL void
+spread_bits(uint64_t word, int weight, uint8_t *bytes)
+{
+	__m512i before = _mm512_loadu_si512(bytes);
+
+	_mm512_storeu_si512(
+		bytes, _mm512_mask_add_epi8(before, word, before, _mm512_set1_epi8((char) weight)));
+}
+
+#include "simd/compare_template.h"
+#include "simd/hash_template.h"
+
+static KERNEL void
+pack_block(const uint8_t *bytes, SketchBlock *block)
+{
+	__m512i hashes = _mm512_loadu_si512(bytes);
+
+	for (int word = 0; word < BLOCK_WORDS; word++)
+		block->words[word] = _mm512_test_epi8_mask(hashes, _mm512_set1_epi8((char) (1 << word)));
+}
+
+static KERNEL size_t
+count_marked(const uint8_t *marks, const uint32_t *ids, size_t count)
+{
+	const __m512i one = _mm512_set1_epi32(1);
+	size_t marked = 0;
+
+	for (size_t i = 0; i < count; i += 16)
+	{
+		uint16_t present = count - i >= 16 ? UINT16_MAX : (1U << (count - i)) - 1;
+		__m512i index = _mm512_maskz_loadu_epi32(present, ids + i);
+		__m512i found =
+			_mm512_mask_i32gather_epi32(_mm512_setzero_si512(), present, index, marks, 1);
+
+		marked += __builtin_popcount(_mm512_test_epi32_mask(found, one));
+	}
+	return marked;
+}
+
+const Kernels avx512_kernels = {
+	.name = "avx512",
+	.minhash_codes = minhash_codes,
+	.minhash_lower = minhash_lower,
+	.minhash_bytes = minhash_bytes,
+	.pack_block = pack_block,
+	.add_matches = add_matches,
+	.tile_build = tile_build,
+	.tile_probes = tile_probes,
+	.tile_scan = tile_scan,
+	.count_marked = count_marked,
+};
+
+#endif

@@ -1,0 +1,285 @@
+/*
+ * compare_template.h
+ *		The kernels that compare sketches, for vectors of any width.
+ *
+ * The including file first defines:
+ *
+ *		KERNEL			the attributes of each function
+ *		VECTOR_WORDS	64-bit words in a vector
+ *		Vector			that many uint64_t, as a compiler vector
+ *		vector_is_zero(a)
+ *		vector_add(&sum, a, b), which adds a and b to sum bit by bit and returns the carries
+ *		spread_bits(word, weight, bytes), which adds weight to bytes[i] for each set bit i
+ */
+#include <string.h>
+
+#define INLINE_KERNEL static inline __attribute__((always_inline)) KERNEL
+
+/* A tile is cut into slices of as many targets as a vector has bits. */
+#define SLICE_TARGETS (VECTOR_WORDS * 64)
+
+/* Hashes are added in groups of 64, into six counter bits; further bits count whole groups. */
+#define GROUP_HASHES 64
+#define GROUP_LEVELS 6
+#define MAX_LEVELS 11
+
+/* A probe's byte is its hash times this, which lets one x86 address find the bitmap. */
+#define PROBE_SCALE 8
+
+/* How many pairs ahead to fetch sketches. */
+#define PREFETCH_PAIRS 12
+
+/* The hashes that two blocks disagree on. */
+INLINE_KERNEL int
+block_mismatches(const SketchBlock *a, const SketchBlock *b, int hash_bits)
+{
+	uint64_t w0 = a->words[0] ^ b->words[0];
+	uint64_t w1 = a->words[1] ^ b->words[1];
+	uint64_t w2 = a->words[2] ^ b->words[2];
+	uint64_t w3 = a->words[3] ^ b->words[3];
+
+	if (hash_bits == 4)
+		return __builtin_popcountll(w0 | w1 | w2 | w3);
+	return __builtin_popcountll(w0) + __builtin_popcountll(w1) + __builtin_popcountll(w2) +
+		   __builtin_popcountll(w3);
+}
+
+static KERNEL void
+add_matches(const BlockRun *run, const Pair *pairs, size_t count, uint16_t *matches)
+{
+	const BlockRun at = *run;
+	int hashes = at.blocks * BLOCK_BITS / at.hash_bits;
+
+	for (size_t i = 0; i < count; i++)
+	{
+		const SketchBlock *a = at.base + pairs[i].probe * at.stride;
+		const SketchBlock *b = at.base + pairs[i].target * at.stride;
+		int agreed = hashes;
+
+		if (i + PREFETCH_PAIRS < count)
+		{
+			__builtin_prefetch(at.base + pairs[i + PREFETCH_PAIRS].probe * at.stride);
+			__builtin_prefetch(at.base + pairs[i + PREFETCH_PAIRS].target * at.stride);
+		}
+		for (int block = 0; block < at.blocks; block++)
+			agreed -= block_mismatches(a + block, b + block, at.hash_bits);
+		matches[i] += agreed;
+	}
+}
+
+/* Transpose the 64 by 64 bits in each lane of 64 vectors, by swapping ever smaller corners. */
+INLINE_KERNEL void
+transpose_lanes(Vector *rows)
+{
+	uint64_t mask = UINT32_MAX;
+
+	for (int shift = 32; shift > 0; shift /= 2, mask ^= mask << shift)
+	{
+		for (int row = 0; row < 64; row = (row + shift + 1) & ~shift)
+		{
+			Vector swapped = ((rows[row] >> shift) ^ rows[row + shift]) & mask;
+
+			rows[row + shift] ^= swapped;
+			rows[row] ^= swapped << shift;
+		}
+	}
+}
+
+/* From the bits of a block, turned on their side, write a bitmap for each value of each hash. */
+INLINE_KERNEL Vector *
+write_bitmaps(Vector bits[BLOCK_WORDS][64], int hash_bits, Vector *bitmap)
+{
+	if (hash_bits == 1)
+	{
+		for (int hash = 0; hash < BLOCK_BITS; hash++)
+		{
+			*bitmap++ = ~bits[hash / 64][hash % 64];
+			*bitmap++ = bits[hash / 64][hash % 64];
+		}
+		return bitmap;
+	}
+	for (int hash = 0; hash < 64; hash++)
+	{
+		Vector b0 = bits[0][hash], b1 = bits[1][hash], b2 = bits[2][hash], b3 = bits[3][hash];
+		Vector low[4] = {~b0 & ~b1, b0 & ~b1, ~b0 & b1, b0 & b1};
+		Vector high[4] = {~b2 & ~b3, b2 & ~b3, ~b2 & b3, b2 & b3};
+
+#pragma GCC unroll 16
+		for (int value = 0; value < 16; value++)
+			*bitmap++ = low[value % 4] & high[value / 4];
+	}
+	return bitmap;
+}
+
+static KERNEL void
+tile_build(const BlockRun *run, const uint32_t *targets, int count, Tile *tile)
+{
+	Vector *bitmap = tile->bitmaps;
+
+	tile->targets = count;
+	tile->hash_bits = run->hash_bits;
+	tile->hashes = run->blocks * BLOCK_BITS / run->hash_bits;
+	for (int first = 0; first < count; first += SLICE_TARGETS)
+	{
+		for (int block = 0; block < run->blocks; block++)
+		{
+			Vector bits[BLOCK_WORDS][64];
+
+			memset(bits, 0, sizeof(bits));
+			for (int i = 0; i < SLICE_TARGETS && first + i < count; i++)
+			{
+				const SketchBlock *source = run->base + targets[first + i] * run->stride + block;
+
+				for (int word = 0; word < BLOCK_WORDS; word++)
+					bits[word][i % 64][i / 64] = source->words[word];
+			}
+			for (int word = 0; word < BLOCK_WORDS; word++)
+				transpose_lanes(bits[word]);
+			bitmap = write_bitmaps(bits, run->hash_bits, bitmap);
+		}
+	}
+}
+
+static KERNEL void
+tile_probes(const BlockRun *run, const uint32_t *probes, size_t count, uint8_t *bytes)
+{
+	for (size_t i = 0; i < count; i++)
+	{
+		const SketchBlock *source = run->base + probes[i] * run->stride;
+
+		if (i + PREFETCH_PAIRS < count)
+			__builtin_prefetch(run->base + probes[i + PREFETCH_PAIRS] * run->stride);
+		for (int block = 0; block < run->blocks; block++)
+		{
+			for (int word = 0; word < BLOCK_WORDS; word += run->hash_bits, bytes += 64)
+			{
+				memset(bytes, 0, 64);
+				for (int bit = 0; bit < run->hash_bits; bit++)
+					spread_bits(source[block].words[word + bit], PROBE_SCALE << bit, bytes);
+			}
+		}
+	}
+}
+
+/* The bitmap of the targets that share the probe's value of one hash. */
+INLINE_KERNEL Vector
+agreeing(const Vector *bitmaps, const uint8_t *probe, size_t hash, size_t values)
+{
+	const char *of_hash = (const char *) (bitmaps + hash * values);
+
+	return *(const Vector *) (of_hash + probe[hash] * (sizeof(Vector) / PROBE_SCALE));
+}
+
+/* Add eight hashes to the three lowest counter bits, and return the carries. */
+INLINE_KERNEL Vector
+add_eight(Vector *counter, const Vector *bitmaps, const uint8_t *probe, size_t first, size_t values)
+{
+	Vector twos[4];
+	Vector fours[2];
+
+#pragma GCC unroll 4
+	for (size_t i = 0; i < 4; i++)
+		twos[i] = vector_add(&counter[0], agreeing(bitmaps, probe, first + 2 * i, values),
+							 agreeing(bitmaps, probe, first + 2 * i + 1, values));
+	fours[0] = vector_add(&counter[1], twos[0], twos[1]);
+	fours[1] = vector_add(&counter[1], twos[2], twos[3]);
+	return vector_add(&counter[2], fours[0], fours[1]);
+}
+
+/* Add a group of hashes to the six lowest counter bits, and return the carries. */
+INLINE_KERNEL Vector
+add_group(Vector *counter, const Vector *bitmaps, const uint8_t *probe, size_t values)
+{
+	Vector sixteens[4];
+	Vector thirty_twos[2];
+
+#pragma GCC unroll 4
+	for (size_t i = 0; i < 4; i++)
+	{
+		Vector eights = add_eight(counter, bitmaps, probe, 16 * i, values);
+
+		sixteens[i] =
+			vector_add(&counter[3], eights, add_eight(counter, bitmaps, probe, 16 * i + 8, values));
+	}
+	thirty_twos[0] = vector_add(&counter[4], sixteens[0], sixteens[1]);
+	thirty_twos[1] = vector_add(&counter[4], sixteens[2], sixteens[3]);
+	return vector_add(&counter[5], thirty_twos[0], thirty_twos[1]);
+}
+
+/* The targets of a slice whose counters overflow, when they begin at start. */
+INLINE_KERNEL Vector
+overflowing(const Vector *bitmaps, const uint8_t *probe, int hashes, size_t values,
+			const Vector *start, int levels)
+{
+	Vector low[GROUP_LEVELS] = {start[0], start[1], start[2], start[3], start[4], start[5]};
+	Vector high[MAX_LEVELS];
+	Vector overflow = {0};
+
+	for (int first = 0; first < hashes; first += GROUP_HASHES)
+	{
+		Vector carry = add_group(low, bitmaps + first * values, probe + first, values);
+
+		for (int level = GROUP_LEVELS; level < levels; level++)
+		{
+			Vector bit = first == 0 ? start[level] : high[level];
+
+			high[level] = bit ^ carry;
+			carry &= bit;
+		}
+		overflow |= carry;
+	}
+	return overflow;
+}
+
+/* tile_scan(), for a constant number of values that a hash can take. */
+INLINE_KERNEL size_t
+scan_slices(const Tile *tile, const uint8_t *probes, size_t count, int min_matches, TileHit *hits,
+			size_t values)
+{
+	const Vector *bitmaps = tile->bitmaps;
+	const int hashes = tile->hashes;
+	Vector start[MAX_LEVELS];
+	int levels = GROUP_LEVELS;
+	size_t found = 0;
+
+	/* Start the counters min_matches short of overflowing, so that no comparison is needed. */
+	while ((1 << levels) < hashes)
+		levels++;
+	for (int level = 0; level < MAX_LEVELS; level++)
+		start[level] = (Vector){0} - (uint64_t) ((((1 << levels) - min_matches) >> level) & 1);
+
+	for (int first = 0; first < tile->targets; first += SLICE_TARGETS, bitmaps += hashes * values)
+	{
+		Vector present = {0};
+
+		for (int word = 0; word < VECTOR_WORDS; word++)
+		{
+			int left = tile->targets - first - 64 * word;
+
+			if (left > 0)
+				present[word] = left >= 64 ? UINT64_MAX : (UINT64_C(1) << left) - 1;
+		}
+		for (size_t probe = 0; probe < count; probe++)
+		{
+			Vector passed = present & overflowing(bitmaps, probes + probe * hashes, hashes, values,
+												  start, levels);
+
+			if (vector_is_zero(passed))
+				continue;
+			for (int word = 0; word < VECTOR_WORDS; word++)
+			{
+				hits[found] = (TileHit){probe, first + 64 * word, passed[word]};
+				found += passed[word] != 0;
+			}
+		}
+	}
+	return found;
+}
+
+static KERNEL size_t
+tile_scan(const Tile *tile, const uint8_t *probes, size_t count, int min_matches, TileHit *hits)
+{
+	if (tile->hash_bits == 1)
+		return scan_slices(tile, probes, count, min_matches, hits, 2);
+	return scan_slices(tile, probes, count, min_matches, hits, 16);
+}

@@ -1,0 +1,100 @@
+/*
+ * scalar.c
+ *		The kernels in plain C.  These define the results that the others must give.
+ */
+#include "base/mix.h"
+#include "simd/variants.h"
+
+#define KERNEL
+#define VECTOR_WORDS 1
+
+typedef uint64_t Vector __attribute__((vector_size(8)));
+
+static inline bool
+vector_is_zero(Vector a)
+{
+	return a[0] == 0;
+}
+
+static inline Vector
+vector_add(Vector *sum, Vector a, Vector b)
+{
+	Vector carry = (a & b) | (*sum & (a ^ b));
+
+	*sum ^= a ^ b;
+	return carry;
+}
+
+static inline void
+spread_bits(uint64_t word, int weight, uint8_t *bytes)
+{
+	for (int i = 0; i < 64; i++)
+		bytes[i] += ((word >> i) & 1) * weight;
+}
+
+#include "simd/compare_template.h"
+
+static void
+minhash_codes(const int64_t *features, size_t count, uint64_t key, uint32_t *codes)
+{
+	for (size_t i = 0; i < count; i++)
+		codes[i] = (mix64((uint64_t) features[i] * MIX_GOLDEN + key) >> 32) | 1;
+}
+
+static void
+minhash_lower(const uint32_t *codes, size_t count, const uint32_t *multipliers, uint32_t *minima)
+{
+	for (int lane = 0; lane < MINHASH_LANES; lane++)
+	{
+		uint32_t least = minima[lane];
+
+		for (size_t i = 0; i < count; i++)
+		{
+			uint32_t hash = codes[i] * multipliers[lane];
+
+			least = hash < least ? hash : least;
+		}
+		minima[lane] = least;
+	}
+}
+
+static void
+minhash_bytes(const uint32_t *minima, const uint32_t *multipliers, uint8_t *bytes)
+{
+	for (int lane = 0; lane < MINHASH_LANES; lane++)
+		bytes[lane] = minhash_remix(minima[lane], multipliers[lane]) >> 24;
+}
+
+static void
+pack_block(const uint8_t *bytes, SketchBlock *block)
+{
+	for (int word = 0; word < BLOCK_WORDS; word++)
+	{
+		block->words[word] = 0;
+		for (int i = 0; i < 64; i++)
+			block->words[word] |= (uint64_t) ((bytes[i] >> word) & 1) << i;
+	}
+}
+
+static size_t
+count_marked(const uint8_t *marks, const uint32_t *ids, size_t count)
+{
+	size_t marked = 0;
+
+	for (size_t i = 0; i < count; i++)
+		marked += marks[ids[i]];
+	return marked;
+}
+
+const Kernels scalar_kernels = {
+	.name = "scalar",
+	.minhash_codes = minhash_codes,
+	.minhash_lower = minhash_lower,
+	.minhash_bytes = minhash_bytes,
+	.pack_block = pack_block,
+	.add_matches = add_matches,
+	.tile_build = tile_build,
+	.tile_probes = tile_probes,
+	.tile_scan = tile_scan,
+	.count_marked = count_marked,
+};

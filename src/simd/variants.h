@@ -1,0 +1,30 @@
+/*
+ * variants.h
+ *		The sets of kernels that this build has.
+ *
+ * With BAYESLSH_EMULATE_SIMD, the x86 sets are built on SIMDe's portable intrinsics, so that they
+ * can be tested on a processor that lacks their instructions.
+ */
+#ifndef BAYESLSH_VARIANTS_H
+#define BAYESLSH_VARIANTS_H
+
+#include "simd/kernels.h"
+
+extern const Kernels scalar_kernels;
+
+#if defined(BAYESLSH_EMULATE_SIMD)
+#define HAVE_X86_KERNELS
+#define X86_TARGET(instructions)
+#define X86_SUPPORTS(instructions) true
+#elif defined(__x86_64__)
+#define HAVE_X86_KERNELS
+#define X86_TARGET(instructions) __attribute__((target(instructions)))
+#define X86_SUPPORTS(instructions) __builtin_cpu_supports(instructions)
+#endif
+
+#ifdef HAVE_X86_KERNELS
+extern const Kernels avx2_kernels;
+extern const Kernels avx512_kernels;
+#endif
+
+#endif

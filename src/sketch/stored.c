@@ -1,0 +1,58 @@
+/*
+ * stored.c
+ *		The family of sketches that were made earlier.
+ */
+#include <string.h>
+
+#include "sketch/minhash.h"
+#include "sketch/stored.h"
+
+static void
+stored_hash(Family *family, const Content *content, UnitRun units, uint8_t *out)
+{
+	size_t length = (size_t) family->hashes * family->hash_bits / 8;
+	size_t first = units.first * family_unit_bytes(family);
+	size_t wanted = units.count * family_unit_bytes(family);
+
+	memset(out, 0, wanted);
+	if (first < length)
+		memcpy(out, content->hashes + first, length - first < wanted ? length - first : wanted);
+}
+
+Family *
+stored_minhash_family(int hashes, int bits)
+{
+	Family *family = host_alloc(sizeof(Family));
+
+	*family = (Family){
+		.name = "stored",
+		.measure = &jaccard_measure,
+		.hash_bits = 8,
+		.random_bits = bits,
+		.hashes = hashes,
+		.unit_cost = 40,
+		.hash = stored_hash,
+		.collision = minhash_collision,
+		.similarity = minhash_similarity,
+	};
+	return family;
+}
+
+/* An estimate that reaches the threshold needs at least the collisions that the threshold names. */
+static double
+stored_most_mismatches(const Family *family, double threshold, Scale first, Scale second)
+{
+	double collision = family->collision(family, threshold, first, second);
+
+	return family->hashes * (1 - collision * (1 - MEASURE_SLACK));
+}
+
+Family *
+stored_bound_family(const Family *stored)
+{
+	Family *family = host_alloc(sizeof(Family));
+
+	*family = *stored;
+	family->most_mismatches = stored_most_mismatches;
+	return family;
+}

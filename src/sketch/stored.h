@@ -1,0 +1,22 @@
+/*
+ * stored.h
+ *		The family of sketches that were made earlier.
+ *
+ * Its stream is short, and every purpose reads the same one.  Past its end it is padded with hashes
+ * that always agree, which can keep a pair but never drop one.
+ */
+#ifndef BAYESLSH_STORED_H
+#define BAYESLSH_STORED_H
+
+#include "sketch/family.h"
+
+/* For MinHash sketches that Content gives as a byte per hash, of which so many bits are in use. */
+extern Family *stored_minhash_family(int hashes, int bits);
+
+/*
+ * The same hashes as a bound that is certain: the threshold then applies to the estimate that the
+ * whole sketches give.
+ */
+extern Family *stored_bound_family(const Family *stored);
+
+#endif
