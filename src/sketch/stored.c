@@ -38,13 +38,14 @@ stored_minhash_family(int hashes, int bits)
 	return family;
 }
 
-/* An estimate that reaches the threshold needs at least the collisions that the threshold names. */
+/* An estimate that reaches the threshold needs the agreements expected at the threshold. */
 static double
 stored_most_mismatches(const Family *family, double threshold, Scale first, Scale second)
 {
 	double collision = family->collision(family, threshold, first, second);
 
-	return family->hashes * (1 - collision * (1 - MEASURE_SLACK));
+	return family->hashes *
+		   (1 - family_agreement(family, collision, family->random_bits) + MEASURE_SLACK);
 }
 
 Family *

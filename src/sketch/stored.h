@@ -3,14 +3,14 @@
  *		The family of sketches that were made earlier.
  *
  * Its stream is short, and every purpose reads the same one.  Past its end it is padded with hashes
- * that always agree, which can keep a pair but never drop one.
+ * that always agree.
  */
 #ifndef BAYESLSH_STORED_H
 #define BAYESLSH_STORED_H
 
 #include "sketch/family.h"
 
-/* For MinHash sketches that Content gives as a byte per hash, of which so many bits are in use. */
+/* For MinHash sketches of hashes so many bits wide, which Content gives cut to a byte each. */
 extern Family *stored_minhash_family(int hashes, int bits);
 
 /*

@@ -1,0 +1,45 @@
+/*
+ * estimator.h
+ *		Sequential tests that stop once the rate of agreement is known well enough.
+ *
+ * The estimate is matches / hashes at the look where the test stops.
+ */
+#ifndef BAYESLSH_ESTIMATOR_H
+#define BAYESLSH_ESTIMATOR_H
+
+#include "verify/table.h"
+
+/* What an estimator is built for. */
+typedef struct Precision
+{
+	Looks looks;	   /* it takes as many of these as it needs */
+	double half_width; /* the error allowed in the rate, */
+	double confidence; /* with this probability */
+	bool calibrate;	   /* false takes the confidence as the rule's own level, as the papers do */
+} Precision;
+
+typedef struct Estimator
+{
+	Looks looks;
+	uint8_t *table;
+} Estimator;
+
+/* The chance, as a rule reckons it, that matches / hashes is off by more than half_width. */
+typedef double (*Doubt)(int matches, int hashes, double half_width);
+
+/* BayesLSH's: the posterior mass outside the interval, under a flat prior. */
+extern double bayes_doubt(int matches, int hashes, double half_width);
+
+/* An estimator that keeps every pair, or NULL if the looks are too few for the precision. */
+extern Estimator *estimator_create(Doubt doubt, const Precision *precision);
+
+/* The chance that the estimate is within half_width of this true rate. */
+extern double estimator_coverage(const Estimator *estimator, double agreement, double half_width);
+
+/*
+ * A copy that drops the lowest estimates: as many as it can while a pair at the threshold, whose
+ * rate is agreement, survives with this probability.
+ */
+extern Estimator *estimator_with_cut(const Estimator *estimator, double agreement, double survival);
+
+#endif

@@ -1,0 +1,138 @@
+/*
+ * verifier.c
+ *		Building and calibrating verifiers, whatever their rule.
+ */
+#include <math.h>
+#include <string.h>
+
+#include "verify/verifier.h"
+
+/* The search for an error level runs between these log odds. */
+#define LEAST_LOG_ODDS (-96.0)
+#define MOST_LOG_ODDS 32.0
+#define SEARCH_STEPS 12
+
+/* The search stops early once it loses this much of what it may. */
+#define CLOSE_ENOUGH 0.9
+
+/* A verifier with one table, and no room for it yet. */
+static Verifier *
+verifier_begin(const Looks *looks)
+{
+	Verifier *verifier = host_alloc_zero(sizeof(Verifier));
+
+	verifier->looks = *looks;
+	verifier->table_count = 1;
+	verifier->table_of = host_alloc_zero(looks->hashes[0] + 1);
+	return verifier;
+}
+
+/* Make room for the tables. */
+static void
+allocate_tables(Verifier *verifier)
+{
+	verifier->tables = host_alloc(verifier->table_count * table_length(&verifier->looks));
+}
+
+/* Derive the first cut from the filled tables. */
+static Verifier *
+verifier_end(Verifier *verifier)
+{
+	int cut = 0;
+
+	while (cut <= verifier->looks.hashes[0] && verifier_table(verifier, cut)[cut] == ACTION_DROP)
+		cut++;
+	verifier->first_cut = cut;
+	return verifier;
+}
+
+void
+table_cut_look(const Looks *looks, uint8_t *table, int look, int min_matches)
+{
+	int entries = looks->hashes[look] + 1;
+	int dropped = min_matches < 0 ? 0 : min_matches < entries ? min_matches : entries;
+	uint8_t *row = table + looks->offset[look];
+
+	memset(row, ACTION_DROP, dropped);
+	memset(row + dropped, look + 1 < looks->count ? ACTION_GO_ON : ACTION_KEEP, entries - dropped);
+}
+
+double
+verifier_survival(const Verifier *verifier, double agreement)
+{
+	size_t length = table_length(&verifier->looks);
+	uint8_t *table = host_alloc(length);
+	double survival = 0;
+
+	/* Each table accounts for the first looks that choose it. */
+	for (int number = 0; number < verifier->table_count; number++)
+	{
+		memcpy(table, verifier->tables + number * length, length);
+		for (int matches = 0; matches <= verifier->looks.hashes[0]; matches++)
+			if (verifier->table_of[matches] != number)
+				table[matches] = ACTION_DROP;
+		survival += table_survival(&verifier->looks, table, agreement);
+	}
+	host_free(table);
+	return survival;
+}
+
+Verifier *
+verifier_calibrated(const Rule *rule, const Problem *problem, double survival)
+{
+	Verifier *verifier = verifier_begin(&problem->looks);
+	void *prepared = rule->prepare(problem, verifier);
+	double safe = LEAST_LOG_ODDS;
+	double unsafe = MOST_LOG_ODDS;
+
+	allocate_tables(verifier);
+	for (int step = 0; step < SEARCH_STEPS; step++)
+	{
+		double middle = (safe + unsafe) / 2;
+		double loss;
+
+		rule->fill(prepared, middle, verifier);
+		loss = 1 - verifier_survival(verifier, problem->agreement);
+		if (loss > 1 - survival)
+			unsafe = middle;
+		else
+		{
+			safe = middle;
+			if (loss >= CLOSE_ENOUGH * (1 - survival))
+				break;
+		}
+	}
+
+	/* Only a level that was tried is known to be safe.  Without one, drop nothing. */
+	if (safe > LEAST_LOG_ODDS)
+		rule->fill(prepared, safe, verifier);
+	else
+		memset(verifier->tables, ACTION_KEEP,
+			   verifier->table_count * table_length(&verifier->looks));
+	host_free(prepared);
+	return verifier_end(verifier);
+}
+
+Verifier *
+verifier_uncalibrated(const Rule *rule, const Problem *problem, double error)
+{
+	Verifier *verifier = verifier_begin(&problem->looks);
+	void *prepared = rule->prepare(problem, verifier);
+
+	allocate_tables(verifier);
+	rule->fill(prepared, log(error / (1 - error)), verifier);
+	host_free(prepared);
+	return verifier_end(verifier);
+}
+
+Verifier *
+verifier_of_bound(const Looks *looks, double most_mismatches)
+{
+	Verifier *verifier = verifier_begin(looks);
+
+	allocate_tables(verifier);
+	for (int look = 0; look < looks->count; look++)
+		table_cut_look(looks, verifier->tables, look,
+					   (int) fmax(0, looks->hashes[look] - floor(most_mismatches)));
+	return verifier_end(verifier);
+}

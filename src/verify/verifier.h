@@ -1,0 +1,68 @@
+/*
+ * verifier.h
+ *		Sequential tests that drop the pairs which cannot be expected to reach the threshold.
+ *
+ * A rule fills the tables from one knob, its error level.  Calibration turns that knob until a pair
+ * exactly at the threshold survives as often as was promised.  README.md has the argument.
+ */
+#ifndef BAYESLSH_VERIFIER_H
+#define BAYESLSH_VERIFIER_H
+
+#include "verify/prior.h"
+#include "verify/table.h"
+
+/* What a verifier is built for. */
+typedef struct Problem
+{
+	Looks looks;
+	double agreement; /* the chance that one hash of a pair at the threshold agrees */
+	const Prior *prior;
+} Problem;
+
+typedef struct Verifier
+{
+	Looks looks;
+	int first_cut; /* with fewer matches at the first look, a pair is dropped */
+	int table_count;
+	uint8_t *tables;   /* one after another */
+	uint8_t *table_of; /* the table that applies, by the matches at the first look */
+} Verifier;
+
+typedef struct Rule
+{
+	const char *name;
+
+	/* Work out what does not depend on the error level.  Set table_count and table_of, if need be.
+	 */
+	void *(*prepare)(const Problem *problem, Verifier *verifier);
+
+	/* Fill the tables.  A lower error level keeps more pairs. */
+	void (*fill)(void *prepared, double log_odds_of_error, Verifier *verifier);
+} Rule;
+
+/* BayesLSH-Lite. */
+extern const Rule bayes_rule;
+
+/* A verifier that keeps a pair at the threshold with at least this probability. */
+extern Verifier *verifier_calibrated(const Rule *rule, const Problem *problem, double survival);
+
+/* A verifier as its paper has it, at this error level.  It promises nothing. */
+extern Verifier *verifier_uncalibrated(const Rule *rule, const Problem *problem, double error);
+
+/* A verifier that drops a pair as soon as more than this many hashes disagree. */
+extern Verifier *verifier_of_bound(const Looks *looks, double most_mismatches);
+
+/* The chance that a pair survives, if each of its hashes agrees with this probability. */
+extern double verifier_survival(const Verifier *verifier, double agreement);
+
+/* The table for a pair with so many matches at the first look. */
+static inline const uint8_t *
+verifier_table(const Verifier *verifier, int first_matches)
+{
+	return verifier->tables + verifier->table_of[first_matches] * table_length(&verifier->looks);
+}
+
+/* For rules: fill one look's row of a table so that it drops the pairs below a cut. */
+extern void table_cut_look(const Looks *looks, uint8_t *table, int look, int min_matches);
+
+#endif
