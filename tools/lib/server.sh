@@ -1,0 +1,95 @@
+# shellcheck shell=bash
+# A throwaway PostgreSQL that has the extension. Nothing outside the scratch directory is written:
+#
+#   install/   a copy of the installation, which finds its files relative to its own programs
+#   source/    a copy of the checkout, where the build and the tests run
+#   server/    the data, the log and the socket, closed to other users
+#
+# shellcheck disable=SC2154  # common.sh and packages.sh set the shared variables
+
+source_dir=$scratch/source
+server_dir=$scratch/server
+
+# Run a command as the server's user: the caller or, since PostgreSQL refuses root, nobody.
+unprivileged() (
+	cd "$source_dir" || exit
+	export HOME=$server_dir TMPDIR=$server_dir
+	((EUID != 0)) || set -- setpriv --reuid=nobody --regid="$(id -g nobody)" --clear-groups "$@"
+	exec "$@"
+)
+
+# Copy the checkout, without what an earlier build left in it.
+copy_source() {
+	mkdir "$source_dir"
+	tar -C "$checkout" --exclude=./.git --exclude=./tmp_check -cf - . |
+		tar -C "$source_dir" --no-same-owner -xf -
+	quietly make -C "$source_dir" PG_CONFIG="$pg_config" clean
+}
+
+# Copy the installation of pg_config, and point PG_CONFIG and PATH at the copy.
+copy_postgres() {
+	local copy=$scratch/install bindir=${pg_config%/*} option directory
+
+	# Only PostgreSQL's programs: on some systems their directory is /usr/bin.
+	mkdir -p "$copy$bindir"
+	cp "$bindir"/{postgres,initdb,psql,pgbench*,pg_*} "$copy$bindir"
+	export PG_CONFIG=$copy$bindir/pg_config PATH=$copy$bindir:$PATH
+	"$PG_CONFIG" >/dev/null || die "programs do not run from $scratch; set TMPDIR to where they do"
+
+	for option in --pkglibdir --sharedir --includedir-server; do
+		directory=$("$pg_config" "$option")
+		mkdir -p "$copy$directory"
+		cp -RL "$directory/." "$copy$directory"
+		# Otherwise "make install" would write to the original.
+		[[ $("$PG_CONFIG" "$option") -ef $copy$directory ]] ||
+			die "the PostgreSQL in $bindir cannot be relocated; set PG_CONFIG to another"
+	done
+}
+
+# Stop our server, and any that an interrupted TAP test left running.
+stop_servers() {
+	local pid_file
+
+	while IFS= read -r pid_file; do
+		unprivileged pg_ctl stop --mode=immediate --pgdata="${pid_file%/*}" >/dev/null 2>&1
+	done < <(find "$server_dir" "$source_dir" -name postmaster.pid)
+}
+
+# start_server [SETTING=VALUE...]: build and install the extension, start a server, and point
+# libpq's environment at it.
+start_server() {
+	local setting locale=C
+
+	say "Building for $("$pg_config" --version)"
+	copy_source
+	copy_postgres
+	quietly make -C "$source_dir" -j "$cores" install
+
+	mkdir "$server_dir"
+	if ((EUID == 0)); then
+		chmod -R a+rX "$scratch"
+		chown -R nobody "$source_dir" "$server_dir"
+		unprivileged test -x "$PG_CONFIG" ||
+			die "the user nobody cannot reach $scratch; set TMPDIR to a public directory"
+	fi
+	chmod 700 "$server_dir"
+
+	# The caller's PGHOST, PGSERVICE and the like must not lead us to a server that matters.
+	for setting in "${!PG@}"; do
+		[[ $setting == PG_* ]] || unset "$setting"
+	done
+	export PGHOST=$server_dir PGPORT=5432 PGUSER=postgres PGDATABASE=postgres
+
+	say "Starting a throwaway server"
+	at_exit stop_servers
+	[[ $(LC_ALL=C.UTF-8 locale charmap 2>/dev/null) != UTF-8 ]] || locale=C.UTF-8
+	quietly unprivileged initdb --pgdata="$server_dir/data" --username="$PGUSER" --auth=trust \
+		--encoding=UTF8 --locale="$locale" --no-sync
+	for setting in listen_addresses= "unix_socket_directories=$PGHOST" fsync=off "$@"; do
+		printf "%s = '%s'\n" "${setting%%=*}" "${setting#*=}"
+	done >>"$server_dir/data/postgresql.conf"
+	if ! unprivileged pg_ctl start --silent --pgdata="$server_dir/data" --log="$server_dir/log"; then
+		cat "$server_dir/log" >&2
+		die "the server did not start"
+	fi
+}
