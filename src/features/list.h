@@ -7,6 +7,9 @@
 
 #include "base/host.h"
 
+/* The most features that one value may have.  With a weight each, they fill half of a varlena. */
+#define MAX_FEATURES (1 << 25)
+
 /* A zeroed struct is an empty list. */
 typedef struct FeatureList
 {
@@ -20,5 +23,17 @@ extern void feature_list_reserve(FeatureList *list, size_t more);
 
 /* Sort the features and drop repeats. */
 extern void feature_list_to_set(FeatureList *list);
+
+/* How many features two sets share.  Each is in ascending order, with no repeats. */
+extern size_t features_shared(const int64_t *a, size_t a_count, const int64_t *b, size_t b_count);
+
+/* Add one feature at the end. */
+static inline void
+feature_list_append(FeatureList *list, int64_t feature)
+{
+	if (list->count == list->capacity)
+		feature_list_reserve(list, 1);
+	list->features[list->count++] = feature;
+}
 
 #endif

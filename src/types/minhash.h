@@ -7,21 +7,60 @@
 
 #include "fmgr.h"
 
+#define MINHASH_VERSION 1
+#define MINHASH_MAX_HASHES 16384
+
+/* A sketch of this width holds the minima themselves; a narrower one holds hashes of them. */
+#define MINHASH_RAW_BITS 32
+
+/* These numbers are stored. */
+typedef enum MinhashScheme
+{
+	MINHASH_INDEPENDENT = 1
+} MinhashScheme;
+
 typedef struct Minhash
 {
 	int32 vl_len_; /* varlena header; do not touch directly */
 	uint8 version;
-	uint8 scheme;
-	uint8 bits; /* width of each hash */
-	uint8 flags;
+	uint8 scheme; /* a MinhashScheme */
+	uint8 bits;	  /* width of each hash */
+	uint8 flags;  /* none is defined */
 	int32 hashes;
 	int32 seed;
 	double size; /* features in the sketched set; 0 if it was empty */
 	uint8 data[FLEXIBLE_ARRAY_MEMBER];
 } Minhash;
 
+#define PG_GETARG_MINHASH(n) DatumGetMinhash(PG_GETARG_DATUM(n))
+
 /* Detoast a sketch, and refuse a format version that we do not know. */
 extern Minhash *DatumGetMinhash(Datum datum);
+
+/* Raise an error with this SQLSTATE, unless we can read this format. */
+extern void minhash_check_format(int64 version, int flags, int sqlstate);
+
+/* Likewise, unless a scheme has this number. */
+extern void minhash_check_scheme(int scheme, int sqlstate);
+
+/* Likewise, unless a sketch can have this length and width. */
+extern void minhash_check_shape(int64 hashes, int64 bits, int sqlstate);
+
+/* The scheme of this name.  If there is none, raise an error with this SQLSTATE. */
+extern MinhashScheme minhash_scheme_named(const char *name, int sqlstate);
+
+/* The name of a scheme, or NULL if no scheme has this number. */
+extern const char *minhash_scheme_name(int scheme);
+
+/* Allocate a sketch of a valid shape, with its size and its hashes zeroed. */
+extern Minhash *minhash_allocate(MinhashScheme scheme, int hashes, int bits, int32 seed);
+
+/* How many bytes the hashes fill. */
+static inline size_t
+minhash_data_size(const Minhash *sketch)
+{
+	return ((size_t) sketch->hashes * sketch->bits + 7) / 8;
+}
 
 /* Raise an error that names the difference, unless the two can be compared. */
 extern void minhash_check_comparable(const Minhash *a, const Minhash *b);
@@ -32,7 +71,7 @@ extern uint32 minhash_hash_at(const Minhash *sketch, int position);
 /* The chance that two hashes agree although different features won them. */
 extern double minhash_chance(const Minhash *sketch);
 
-/* How many hashes two comparable sketches agree on. */
+/* How many hashes two comparable sketches agree on; none if either set was empty. */
 extern int minhash_matches(const Minhash *a, const Minhash *b);
 
 /* The Jaccard similarity that this many agreements suggest, in [0, 1]. */

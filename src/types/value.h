@@ -7,6 +7,9 @@
 
 #include "features/list.h"
 
+/* The longest text that is cut into features, in bytes of the database's encoding. */
+#define MAX_TEXT_BYTES (32 * 1024 * 1024)
+
 typedef enum ValueKind
 {
 	VALUE_UNSUPPORTED,
@@ -32,5 +35,12 @@ extern void value_check_set_element(Oid element_type);
  * the current context.
  */
 extern void value_features(ValueKind kind, Datum value, FeatureList *list);
+
+/* Likewise, the shingles of a text, as text_word_shingles or text_char_shingles cuts them. */
+typedef bool (*ShingleCutter)(const char *text, size_t length, int size, FeatureList *list);
+extern void value_shingles(Datum value, ShingleCutter cut, int size, FeatureList *list);
+
+/* Raise an error if one value has more than MAX_FEATURES. */
+extern void value_check_feature_count(size_t count);
 
 #endif

@@ -1,0 +1,107 @@
+/*
+ * compare.c
+ *		Equality, order and hashing of our types, for btree and hash operator classes.
+ *
+ * Equal values have equal bytes, so hashing needs to know nothing about a type.  Index support
+ * functions run in long-lived contexts, so each frees what it detoasts.
+ */
+#include "postgres.h"
+
+#include "common/hashfn.h"
+
+#include "types/featureset.h"
+#include "types/minhash.h"
+
+#define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
+
+/* Order sets as arrays of their features are ordered. */
+static int
+featureset_order(FunctionCallInfo fcinfo)
+{
+	FeatureSet *a = PG_GETARG_FEATURESET(0);
+	FeatureSet *b = PG_GETARG_FEATURESET(1);
+	size_t a_count = featureset_count(a);
+	size_t b_count = featureset_count(b);
+	size_t common = Min(a_count, b_count);
+	size_t i = 0;
+	int order;
+
+	while (i < common && a->features[i] == b->features[i])
+		i++;
+	order = i < common ? COMPARE(a->features[i], b->features[i]) : COMPARE(a_count, b_count);
+
+	PG_FREE_IF_COPY(a, 0);
+	PG_FREE_IF_COPY(b, 1);
+	return order;
+}
+
+/* Order sketches by their parameters, then by the size of their sets, then by their bytes. */
+static int
+minhash_order(FunctionCallInfo fcinfo)
+{
+	Minhash *a = PG_GETARG_MINHASH(0);
+	Minhash *b = PG_GETARG_MINHASH(1);
+	int order = COMPARE(a->scheme, b->scheme);
+
+	if (order == 0)
+		order = COMPARE(a->hashes, b->hashes);
+	if (order == 0)
+		order = COMPARE(a->bits, b->bits);
+	if (order == 0)
+		order = COMPARE(a->seed, b->seed);
+	if (order == 0)
+		order = COMPARE(a->size, b->size);
+	if (order == 0)
+		order = memcmp(a->data, b->data, minhash_data_size(a));
+
+	PG_FREE_IF_COPY(a, 0);
+	PG_FREE_IF_COPY(b, 1);
+	return COMPARE(order, 0);
+}
+
+/* Define a SQL-callable function that returns an expression. */
+#define SQL_FUNCTION(name, result)                                                                 \
+	PGDLLEXPORT PG_FUNCTION_INFO_V1(name);                                                         \
+	Datum name(PG_FUNCTION_ARGS)                                                                   \
+	{                                                                                              \
+		return result;                                                                             \
+	}                                                                                              \
+	extern int no_such_variable
+
+/* Define a type's btree support function and the functions of its six operators. */
+#define COMPARISON_FUNCTIONS(type)                                                                 \
+	SQL_FUNCTION(bayeslsh_##type##_cmp, Int32GetDatum(type##_order(fcinfo)));                      \
+	SQL_FUNCTION(bayeslsh_##type##_eq, BoolGetDatum(type##_order(fcinfo) == 0));                   \
+	SQL_FUNCTION(bayeslsh_##type##_ne, BoolGetDatum(type##_order(fcinfo) != 0));                   \
+	SQL_FUNCTION(bayeslsh_##type##_lt, BoolGetDatum(type##_order(fcinfo) < 0));                    \
+	SQL_FUNCTION(bayeslsh_##type##_le, BoolGetDatum(type##_order(fcinfo) <= 0));                   \
+	SQL_FUNCTION(bayeslsh_##type##_gt, BoolGetDatum(type##_order(fcinfo) > 0));                    \
+	SQL_FUNCTION(bayeslsh_##type##_ge, BoolGetDatum(type##_order(fcinfo) >= 0))
+
+COMPARISON_FUNCTIONS(featureset);
+COMPARISON_FUNCTIONS(minhash);
+
+/* The hash of a value of any of our types. */
+PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_hash);
+Datum
+bayeslsh_hash(PG_FUNCTION_ARGS)
+{
+	bytea *value = PG_GETARG_BYTEA_PP(0);
+	Datum hash = hash_any((unsigned char *) VARDATA_ANY(value), VARSIZE_ANY_EXHDR(value));
+
+	PG_FREE_IF_COPY(value, 0);
+	return hash;
+}
+
+/* Likewise with a seed and 64 bits, for hash partitioning. */
+PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_hash_extended);
+Datum
+bayeslsh_hash_extended(PG_FUNCTION_ARGS)
+{
+	bytea *value = PG_GETARG_BYTEA_PP(0);
+	Datum hash = hash_any_extended((unsigned char *) VARDATA_ANY(value), VARSIZE_ANY_EXHDR(value),
+								   PG_GETARG_INT64(1));
+
+	PG_FREE_IF_COPY(value, 0);
+	return hash;
+}

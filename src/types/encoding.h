@@ -1,0 +1,17 @@
+/*
+ * encoding.h
+ *		Features are made from UTF-8, so that they are the same in a database of any encoding.
+ */
+#ifndef BAYESLSH_ENCODING_H
+#define BAYESLSH_ENCODING_H
+
+typedef struct Utf8String
+{
+	const char *bytes; /* need not end with a zero byte */
+	size_t length;
+} Utf8String;
+
+/* Return the same bytes if they are UTF-8 already, or else a palloc'd conversion. */
+extern Utf8String server_to_utf8(const char *bytes, size_t length);
+
+#endif

@@ -1,0 +1,82 @@
+/*
+ * io.c
+ *		Errors that the types' input functions share.
+ */
+#include "postgres.h"
+
+#include "mb/pg_wchar.h"
+
+#include "types/io.h"
+
+/* A literal can be hundreds of megabytes long, so an error quotes only this many bytes of it. */
+#define EXCERPT_BYTES 24
+
+/* The beginning of a text, cut between characters. */
+static char *
+excerpt(const char *text)
+{
+	int length =
+		pg_mbcliplen(text, strnlen(text, EXCERPT_BYTES + MAX_MULTIBYTE_CHAR_LEN), EXCERPT_BYTES);
+
+	return psprintf("%.*s%s", length, text, text[length] ? "..." : "");
+}
+
+void
+check_literal(const Literal *literal, const char *type_name, const char *example)
+{
+	/* All that was read before a problem is ASCII, so bytes are characters. */
+	int position = literal->next - literal->start + 1;
+
+	switch (literal->problem)
+	{
+		case LITERAL_OK:
+			break;
+		case LITERAL_UNEXPECTED:
+			ereport(ERROR, errcode(ERRCODE_INVALID_TEXT_REPRESENTATION),
+					errmsg("invalid input syntax for type %s: \"%s\"", type_name,
+						   excerpt(literal->start)),
+					*literal->next
+						? errdetail("Expected %s at character %d, but found \"%s\".",
+									literal->expected, position, excerpt(literal->next))
+						: errdetail("Expected %s, but the input ended.", literal->expected),
+					errhint("A %s looks like %s.", type_name, example));
+			break;
+		case LITERAL_OUT_OF_RANGE:
+			ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+					errmsg("integer is out of range for type %s", type_name),
+					errdetail("The integer at character %d, \"%s\", does not fit in 64 bits.",
+							  position, excerpt(literal->next)),
+					errhint("Write integers that fit in a bigint."));
+			break;
+		case LITERAL_TOO_MANY_FEATURES:
+			ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+					errmsg("value has too many features"),
+					errdetail("It has more than the limit of %d.", MAX_FEATURES),
+					errhint("Split the value into smaller ones."));
+			break;
+	}
+}
+
+void
+check_binary_header(StringInfo buffer, const char *type_name, size_t size)
+{
+	size_t left = buffer->len - buffer->cursor;
+
+	if (left < size)
+		ereport(ERROR, errcode(ERRCODE_INVALID_BINARY_REPRESENTATION),
+				errmsg("binary %s is too short", type_name),
+				errdetail("It has %zu bytes, and its header alone takes %zu.", left, size),
+				errhint("Send the bytes that %s_send() returns.", type_name));
+}
+
+void
+check_binary_body(StringInfo buffer, const char *type_name, size_t size)
+{
+	size_t left = buffer->len - buffer->cursor;
+
+	if (left != size)
+		ereport(ERROR, errcode(ERRCODE_INVALID_BINARY_REPRESENTATION),
+				errmsg("binary %s has the wrong length", type_name),
+				errdetail("Its header calls for %zu more bytes, but %zu follow.", size, left),
+				errhint("Send the bytes that %s_send() returns.", type_name));
+}

@@ -1,0 +1,270 @@
+/*
+ * minhash.c
+ *		The minhash type: making sketches, and counting where they agree.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "port/pg_bitutils.h"
+#include "utils/builtins.h"
+
+#include "compat.h"
+#include "sketch/minhash.h"
+#include "types/minhash.h"
+#include "types/value.h"
+
+static const char *const scheme_names[] = {[MINHASH_INDEPENDENT] = "independent"};
+
+const char *
+minhash_scheme_name(int scheme)
+{
+	return scheme >= 0 && scheme < (int) lengthof(scheme_names) ? scheme_names[scheme] : NULL;
+}
+
+MinhashScheme
+minhash_scheme_named(const char *name, int sqlstate)
+{
+	for (int scheme = 0; scheme < (int) lengthof(scheme_names); scheme++)
+		if (scheme_names[scheme] && strcmp(name, scheme_names[scheme]) == 0)
+			return scheme;
+	ereport(ERROR, errcode(sqlstate), errmsg("unknown minhash scheme \"%s\"", name),
+			errhint("The only scheme is \"independent\"."));
+}
+
+void
+minhash_check_format(int64 version, int flags, int sqlstate)
+{
+	if (version != MINHASH_VERSION || flags != 0)
+		ereport(
+			ERROR, errcode(sqlstate), errmsg("unsupported minhash format"),
+			errdetail(
+				"The value has version %lld and flags %d; this release reads version %d with no flags.",
+				(long long) version, flags, MINHASH_VERSION),
+			errhint("If a later release of bayeslsh wrote it, upgrade the extension."));
+}
+
+void
+minhash_check_scheme(int scheme, int sqlstate)
+{
+	if (!minhash_scheme_name(scheme))
+		ereport(ERROR, errcode(sqlstate), errmsg("unknown minhash scheme number %d", scheme),
+				errhint("If a later release of bayeslsh wrote it, upgrade the extension."));
+}
+
+void
+minhash_check_shape(int64 hashes, int64 bits, int sqlstate)
+{
+	if (hashes < 1 || hashes > MINHASH_MAX_HASHES)
+		ereport(ERROR, errcode(sqlstate),
+				errmsg("a minhash must have between 1 and %d hashes", MINHASH_MAX_HASHES),
+				errdetail("The number of hashes is %lld.", (long long) hashes),
+				errhint("The default, 256, estimates a similarity to within about 0.06."));
+	if (bits < 1 || bits > MINHASH_RAW_BITS || (bits & (bits - 1)) != 0)
+		ereport(ERROR, errcode(sqlstate),
+				errmsg("the hashes of a minhash must have 1, 2, 4, 8, 16 or 32 bits"),
+				errdetail("The number of bits is %lld.", (long long) bits),
+				errhint("This is the width of each hash, not of the whole sketch."));
+}
+
+Minhash *
+DatumGetMinhash(Datum datum)
+{
+	Minhash *sketch = (Minhash *) PG_DETOAST_DATUM(datum);
+
+	minhash_check_format(sketch->version, sketch->flags, ERRCODE_FEATURE_NOT_SUPPORTED);
+	minhash_check_scheme(sketch->scheme, ERRCODE_FEATURE_NOT_SUPPORTED);
+	return sketch;
+}
+
+Minhash *
+minhash_allocate(MinhashScheme scheme, int hashes, int bits, int32 seed)
+{
+	Minhash header = {
+		.version = MINHASH_VERSION, .scheme = scheme, .bits = bits, .hashes = hashes, .seed = seed};
+	size_t size = offsetof(Minhash, data) + minhash_data_size(&header);
+	Minhash *sketch = palloc0(size);
+
+	*sketch = header;
+	SET_VARSIZE(sketch, size);
+	return sketch;
+}
+
+/* Report a parameter in which two sketches differ. */
+static void
+report_difference(const char *parameter, const char *a, const char *b)
+{
+	ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
+			errmsg("cannot compare minhash sketches that differ in \"%s\"", parameter),
+			errdetail("One has %s => %s, and the other has %s => %s.", parameter, a, parameter, b),
+			errhint("Make both with the same arguments to to_minhash()."));
+}
+
+void
+minhash_check_comparable(const Minhash *a, const Minhash *b)
+{
+	if (a->scheme != b->scheme)
+		report_difference("scheme", minhash_scheme_name(a->scheme), minhash_scheme_name(b->scheme));
+	if (a->hashes != b->hashes)
+		report_difference("hashes", psprintf("%d", a->hashes), psprintf("%d", b->hashes));
+	if (a->bits != b->bits)
+		report_difference("bits", psprintf("%d", a->bits), psprintf("%d", b->bits));
+	if (a->seed != b->seed)
+		report_difference("seed", psprintf("%d", a->seed), psprintf("%d", b->seed));
+}
+
+/* A hash of this width with every bit set. */
+static uint32
+hash_mask(int bits)
+{
+	return PG_UINT32_MAX >> (32 - bits);
+}
+
+uint32
+minhash_hash_at(const Minhash *sketch, int position)
+{
+	int first_bit = position * sketch->bits;
+	const uint8 *bytes = sketch->data + first_bit / 8;
+	uint32 hash = 0;
+
+	for (int i = 0; i * 8 < sketch->bits; i++)
+		hash |= (uint32) bytes[i] << (i * 8);
+	return (hash >> (first_bit % 8)) & hash_mask(sketch->bits);
+}
+
+/* Store the low bits of a hash in a place that is still zero. */
+static void
+set_hash(Minhash *sketch, int position, uint32 hash)
+{
+	int first_bit = position * sketch->bits;
+	uint8 *bytes = sketch->data + first_bit / 8;
+
+	hash = (hash & hash_mask(sketch->bits)) << (first_bit % 8);
+	for (int i = 0; i * 8 < sketch->bits; i++)
+		bytes[i] |= (uint8) (hash >> (i * 8));
+}
+
+double
+minhash_chance(const Minhash *sketch)
+{
+	/* Raw minima collide about once in 2^32 / size, which is far below what a sketch can resolve.
+	 */
+	return sketch->bits == MINHASH_RAW_BITS ? 0 : ldexp(1, -sketch->bits);
+}
+
+int
+minhash_matches(const Minhash *a, const Minhash *b)
+{
+	size_t size = minhash_data_size(a);
+	uint64 lowest_bits = PG_UINT64_MAX / hash_mask(a->bits);
+	int matches = a->hashes;
+
+	if (a->size == 0 || b->size == 0)
+		return 0;
+
+	for (size_t offset = 0; offset < size; offset += sizeof(uint64))
+	{
+		uint64 differences = 0;
+
+		if (offset + sizeof(uint64) <= size)
+			differences =
+				*(const uint64 *) (a->data + offset) ^ *(const uint64 *) (b->data + offset);
+		else
+			for (size_t i = offset; i < size; i++)
+				differences = differences << 8 | (a->data[i] ^ b->data[i]);
+
+		/* Gather each hash's differences in its lowest bit. */
+		for (int shift = 1; shift < a->bits; shift *= 2)
+			differences |= differences >> shift;
+		matches -= pg_popcount64(differences & lowest_bits);
+	}
+	return matches;
+}
+
+double
+minhash_estimate(const Minhash *sketch, int matches)
+{
+	double by_chance = minhash_chance(sketch) * sketch->hashes;
+
+	/* Both terms are exact, so this rounds once, as the Jaccard similarity of two sets does. */
+	return matches <= by_chance ? 0 : (matches - by_chance) / (sketch->hashes - by_chance);
+}
+
+/* Fill a new sketch from a set. */
+static void
+sketch_set(Minhash *sketch, const FeatureList *set)
+{
+	uint32 *minima = palloc(sketch->hashes * sizeof(uint32));
+
+	sketch->size = set->count;
+	minhash_minima(set->features, set->count, sketch->seed, sketch->hashes, minima);
+
+	/* The empty set keeps MINHASH_EMPTY, so that at every width it is all ones. */
+	if (set->count > 0 && sketch->bits < MINHASH_RAW_BITS)
+		minhash_narrow(minima, sketch->seed, sketch->hashes, sketch->bits);
+	for (int i = 0; i < sketch->hashes; i++)
+		set_hash(sketch, i, minima[i]);
+	pfree(minima);
+}
+
+/* The body of to_minhash(value, hashes, bits, seed, scheme). */
+static Datum
+to_minhash(FunctionCallInfo fcinfo, ValueKind kind)
+{
+	int32 hashes = PG_GETARG_INT32(1);
+	int32 bits = PG_GETARG_INT32(2);
+	int32 seed = PG_GETARG_INT32(3);
+	MinhashScheme scheme = minhash_scheme_named(text_to_cstring(PG_GETARG_TEXT_PP(4)),
+												ERRCODE_INVALID_PARAMETER_VALUE);
+	FeatureList list = {0};
+	Minhash *sketch;
+
+	minhash_check_shape(hashes, bits, ERRCODE_INVALID_PARAMETER_VALUE);
+	value_features(kind, PG_GETARG_DATUM(0), &list);
+	feature_list_to_set(&list);
+
+	sketch = minhash_allocate(scheme, hashes, bits, seed);
+	sketch_set(sketch, &list);
+	host_free(list.features);
+	PG_RETURN_POINTER(sketch);
+}
+
+/* to_minhash(text, ...) */
+PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_text_to_minhash);
+Datum
+bayeslsh_text_to_minhash(PG_FUNCTION_ARGS)
+{
+	return to_minhash(fcinfo, VALUE_TEXT);
+}
+
+/* to_minhash(tsvector, ...) */
+PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_tsvector_to_minhash);
+Datum
+bayeslsh_tsvector_to_minhash(PG_FUNCTION_ARGS)
+{
+	return to_minhash(fcinfo, VALUE_TSVECTOR);
+}
+
+/* to_minhash(anyarray, ...) */
+PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_array_to_minhash);
+Datum
+bayeslsh_array_to_minhash(PG_FUNCTION_ARGS)
+{
+	return to_minhash(fcinfo, VALUE_ARRAY);
+}
+
+/* to_minhash(featureset, ...) */
+PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_featureset_to_minhash);
+Datum
+bayeslsh_featureset_to_minhash(PG_FUNCTION_ARGS)
+{
+	return to_minhash(fcinfo, VALUE_FEATURESET);
+}
+
+/* feature_count(minhash) */
+PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_minhash_count);
+Datum
+bayeslsh_minhash_count(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_INT64((int64) PG_GETARG_MINHASH(0)->size);
+}
