@@ -42,7 +42,14 @@ build/unit/%: test/unit/%.c test/unit/harness.c $(CORE_SOURCES:.c=.o)
 	@mkdir -p $(@D)
 	$(CC) $(filter-out -MMD -MP,$(CFLAGS)) -Isrc $^ $(SHLIB_LINK) -o $@
 
-unitcheck: $(UNIT_TESTS)
+# The kernel test again, on SIMDe's intrinsics, to reach the sets that this processor cannot run.
+build/unit/test_kernels_emulated: test/unit/test_kernels.c test/unit/harness.c \
+		$(wildcard src/simd/*.[ch] src/base/*.h)
+	@mkdir -p $(@D)
+	$(CC) $(filter-out -MMD -MP,$(CFLAGS)) -Wno-psabi -DBAYESLSH_EMULATE_SIMD -Isrc \
+		$(filter %.c,$^) -lm -o $@
+
+unitcheck: $(UNIT_TESTS) $(addsuffix _emulated,$(filter %/test_kernels,$(UNIT_TESTS)))
 	prove --exec '' $^
 
 .PHONY: unitcheck
