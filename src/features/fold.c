@@ -27,7 +27,7 @@
  * ours. */
 #define BARRIER 0x034F
 
-/* Before version 2.11, utf8proc mistakes this vowel for an empty final consonant, and drops it. */
+/* utf8proc 2.8 mistakes this vowel for an empty final consonant, and drops it. */
 #define HANGUL_O_YAE 0x11A7
 
 /* Long enough to cost nothing, short enough to be cancelled promptly. */

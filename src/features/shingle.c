@@ -13,6 +13,7 @@
 #include "features/text.h"
 
 #define MAX_UTF8_WIDTH 4
+#define FIRST_CAPACITY 256
 
 typedef struct Words
 {
@@ -68,7 +69,7 @@ static bool
 append_shingles(const char *text, size_t length, int size, UnitEnd unit_end, size_t gap,
 				FeatureList *list)
 {
-	Words words = {NULL, 0, 0};
+	Words words = {host_alloc(FIRST_CAPACITY), 0, FIRST_CAPACITY};
 	Folder folder;
 
 	fold_start(&folder, text, length);

@@ -6,36 +6,30 @@
 #include "features/text.h"
 
 #define CODE_BITS 21
-#define TWO_SPACES ((uint64_t) ' ' << (2 * CODE_BITS) | (uint64_t) ' ' << CODE_BITS)
+#define THREE_SPACES ((uint64_t) ' ' << (2 * CODE_BITS) | (uint64_t) ' ' << CODE_BITS | ' ')
 
 /*
- * The two characters before the next one, in their places in a trigram.  Each is XORed with a
- * space, so that padding is zero and the end of a word needs a mask rather than a branch.
+ * Take in a folded character.  This always writes, but moves on only if it wrote a trigram.
+ *
+ * The window holds the two characters before this one, in their places in a trigram.  Each is XORed
+ * with a space, so that padding is zero and no step needs a branch: a negated character has all of
+ * the window's bits set, unless it is a space, which clears the window.
  */
-typedef struct Window
-{
-	uint64_t first;
-	uint64_t second;
-} Window;
-
-/* Take in a folded character.  This always writes, but moves on only if it wrote a trigram. */
 static inline int64_t *
-slide(Window *window, uint64_t code, int64_t *output)
+slide(uint64_t *window, uint64_t code, int64_t *output)
 {
 	uint64_t third = code ^ ' ';
-	uint64_t trigram = window->first | window->second | third;
-	uint64_t in_word = -(uint64_t) (third != 0);
+	uint64_t trigram = *window | third;
 
-	*output = (int64_t) (trigram ^ (TWO_SPACES | ' '));
-	window->first = (window->second << CODE_BITS) & in_word;
-	window->second = third << CODE_BITS;
+	*output = (int64_t) (trigram ^ THREE_SPACES);
+	*window = (trigram << CODE_BITS) & (-third & INT64_MAX);
 	return output + (trigram != 0);
 }
 
 bool
 text_trigrams(const char *text, size_t length, FeatureList *list)
 {
-	Window window = {0, 0};
+	uint64_t window = 0;
 	Folder folder;
 
 	fold_start(&folder, text, length);
@@ -57,7 +51,7 @@ text_trigrams(const char *text, size_t length, FeatureList *list)
 		list->count = output - list->features;
 	}
 
-	if (window.second)
+	if (window)
 		slide(&window, ' ', &list->features[list->count++]);
 	return !folder.too_long;
 }

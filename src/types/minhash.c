@@ -117,7 +117,7 @@ minhash_check_comparable(const Minhash *a, const Minhash *b)
 static uint32
 hash_mask(int bits)
 {
-	return PG_UINT32_MAX >> (32 - bits);
+	return (UINT64CONST(1) << bits) - 1;
 }
 
 uint32
