@@ -14,7 +14,7 @@ DATA_built = $(EXTENSION)--$(EXTVERSION).sql
 
 REGRESS = $(sort $(basename $(notdir $(wildcard sql/*.sql))))
 REGRESS_OPTS = --load-extension=$(EXTENSION) --encoding=UTF8 --no-locale
-TAP_TESTS = $(if $(wildcard test/t/*.pl),1)
+TAP_TESTS = 1
 PROVE_TESTS = test/t/*.pl
 
 # Stored bytes must not depend on the processor, so no multiply and add may be fused.

@@ -67,3 +67,23 @@ family_most_mismatches(const Family *family, double threshold, ScaleRange first,
 													  corner(second, j)));
 	return most;
 }
+
+int
+family_hashes_in(const Family *family, int blocks)
+{
+	int hashes = blocks * family_unit_hashes(family);
+
+	return family->hashes > 0 && family->hashes < hashes ? family->hashes : hashes;
+}
+
+int
+family_padding_in(const Family *family, int blocks)
+{
+	return blocks * family_unit_hashes(family) - family_hashes_in(family, blocks);
+}
+
+int
+family_blocks_for(const Family *family, int hashes)
+{
+	return (hashes + family_unit_hashes(family) - 1) / family_unit_hashes(family);
+}

@@ -116,6 +116,15 @@ unit_position(UnitRun units)
 	return (int) units.purpose * UNITS_PER_PURPOSE + units.first;
 }
 
+/* The hashes in the first blocks, which a short stream may not fill. */
+extern int family_hashes_in(const Family *family, int blocks);
+
+/* The rest of those blocks, on which any two sketches agree. */
+extern int family_padding_in(const Family *family, int blocks);
+
+/* The blocks that hold so many hashes. */
+extern int family_blocks_for(const Family *family, int hashes);
+
 /* Make a block of each unit. */
 extern void family_sketch(Family *family, const Content *content, UnitRun units, SketchBlock *out);
 

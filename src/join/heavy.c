@@ -1,0 +1,79 @@
+/*
+ * heavy.c
+ *		Joining the items that stand for many rows.
+ */
+#include "postgres.h"
+
+#include "join/costs.h"
+#include "join/heavy.h"
+#include "join/planner.h"
+#include "join/scan.h"
+
+/* Write the numbers of the items with at least so many rows, unless they are too many. */
+static bool
+find_items(const Items *items, uint32 min_rows, uint32 *numbers, uint32 *count)
+{
+	*count = 0;
+	for (uint32 item = 0; item < items->count; item++)
+	{
+		if (item_rows(items, item) < min_rows)
+			continue;
+		if (*count == HEAVY_MAX_ITEMS)
+			return false;
+		numbers[(*count)++] = item;
+	}
+	return true;
+}
+
+ItemList
+heavy_items(const Items *items)
+{
+	uint32 *numbers = palloc(HEAVY_MAX_ITEMS * sizeof(uint32));
+	uint32 min_rows = HEAVY_MIN_ROWS;
+	uint32 count;
+
+	while (!find_items(items, min_rows, numbers, &count))
+		min_rows += min_rows / 4;
+	return (ItemList){numbers, count};
+}
+
+/* The part of a list that is on one side of the join. */
+static ItemList
+on_side(ItemList list, ItemList side)
+{
+	if (side.count == 0)
+		return side;
+	return item_list_within(list, (Window){side.numbers[0], side.numbers[0] + side.count});
+}
+
+/* The items of a list that are not in a part of it. */
+static ItemList
+all_but(ItemList list, ItemList part)
+{
+	uint32 *numbers = host_alloc(list.count * sizeof(uint32));
+	uint32 count = 0;
+	uint32 next = 0;
+
+	for (uint32 i = 0; i < list.count; i++)
+	{
+		if (next < part.count && part.numbers[next] == list.numbers[i])
+			next++;
+		else
+			numbers[count++] = list.numbers[i];
+	}
+	return (ItemList){numbers, count};
+}
+
+void
+heavy_join(PairJoin *join)
+{
+	const Items *items = join->items;
+	ItemList heavy_probes = on_side(join->heavy, items->probes);
+	ItemList heavy_targets = on_side(join->heavy, items->targets);
+	Pass *pass = pass_begin(join, plan_exact_scan(join, join->heavy.count), (ItemList){0});
+	Scanner *scanner = scanner_create(pass);
+
+	scanner_run(scanner, heavy_probes, items->targets);
+	scanner_run(scanner, all_but(items->probes, heavy_probes), heavy_targets);
+	pass_end(pass);
+}

@@ -1,0 +1,170 @@
+/*
+ * input.c
+ *		Reading the rows of a join from its one or two queries.
+ */
+#include "postgres.h"
+
+#include "executor/executor.h"
+#include "utils/builtins.h"
+
+#include "join/blocking.h"
+#include "join/input.h"
+#include "join/metric.h"
+
+#define KEY_COLUMN 0
+#define VALUE_COLUMN 1
+
+/* What the callback needs to read one side's rows. */
+typedef struct Reader
+{
+	Input *input;
+	Side *side;
+	MemoryContext context; /* where rows are kept */
+	ExprContext *expressions;
+	const Datum *key; /* of the row whose value is being read, else NULL */
+} Reader;
+
+/* Prepare one query, and note its key. */
+static void
+prepare_side(Side *side, const char *text)
+{
+	Form_pg_attribute key;
+
+	side->query = query_prepare(text);
+	if (side->query.columns->natts <= VALUE_COLUMN)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("the query must return at least two columns"),
+				errdetail("It returns %d.", side->query.columns->natts),
+				errhint("Select a key first and the value to compare second, such as 'SELECT id, "
+						"name FROM t'."));
+	key = TupleDescAttr(side->query.columns, KEY_COLUMN);
+	column_init(&side->key, key->atttypid, key->atttypmod, key->attcollation);
+}
+
+Input *
+input_prepare(const char *query, const char *other_query, const char *metric)
+{
+	Input *input = palloc0(sizeof(Input));
+	Oid value_types[MAX_SIDES] = {InvalidOid};
+
+	input->side_count = other_query ? 2 : 1;
+	input->nest_level = queries_begin();
+	for (int i = 0; i < input->side_count; i++)
+	{
+		Side *side = &input->sides[i];
+
+		prepare_side(side, i == 0 ? query : other_query);
+		value_types[i] = TupleDescAttr(side->query.columns, VALUE_COLUMN)->atttypid;
+		side->kind = value_kind(value_types[i]);
+	}
+	input->store = metric_create_store(metric, value_types[0], value_types[input->side_count - 1]);
+	blocking_prepare(input);
+	if (!other_query)
+		column_prepare_order(&input->sides[0].key, "key");
+
+	input->row_capacity = 1024;
+	input->keys = palloc(input->row_capacity * sizeof(Datum));
+	input->values = palloc(input->row_capacity * sizeof(uint32));
+	input->block_values =
+		host_alloc((size_t) input->row_capacity * input->block_count * sizeof(Datum));
+	return input;
+}
+
+/* Double the arrays that go by row. */
+static void
+grow_rows(Input *input)
+{
+	size_t capacity = (size_t) input->row_capacity * 2;
+
+	if (capacity > MAX_ROWS)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("the join has too many rows"),
+				errdetail("It can read at most %d.", MAX_ROWS),
+				errhint("Join a part of the table at a time."));
+	input->row_capacity = capacity;
+	input->keys = repalloc_huge(input->keys, capacity * sizeof(Datum));
+	input->values = repalloc_huge(input->values, capacity * sizeof(uint32));
+	input->block_values =
+		repalloc_huge(input->block_values, capacity * input->block_count * sizeof(Datum));
+}
+
+/* Keep a row's blocking values.  Returns false if one is NULL. */
+static bool
+read_blocks(Reader *reader, TupleTableSlot *slot, uint32 row)
+{
+	Input *input = reader->input;
+
+	reader->expressions->ecxt_scantuple = slot;
+	for (int i = 0; i < input->block_count; i++)
+	{
+		bool is_null;
+		Datum value = ExecEvalExpr(reader->side->blocks[i], reader->expressions, &is_null);
+
+		if (is_null)
+			return false;
+		input->block_values[(size_t) row * input->block_count + i] =
+			column_keep(&input->block_columns[i], value, reader->context);
+	}
+	return true;
+}
+
+static void
+read_row(TupleTableSlot *slot, void *argument)
+{
+	Reader *reader = argument;
+	Input *input = reader->input;
+	uint32 row = input->row_count;
+
+	if (slot->tts_isnull[KEY_COLUMN])
+		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED), errmsg("a key must not be null"),
+				errdetail("The first column is null in row %u of the query's result.",
+						  row - reader->side->first_row + 1),
+				errhint("Select a column that identifies each row first, or leave such rows out."));
+	if (row == input->row_capacity)
+		grow_rows(input);
+	input->keys[row] =
+		column_keep(&reader->side->key, slot->tts_values[KEY_COLUMN], reader->context);
+	input->values[row] = NO_VALUE;
+	if (!slot->tts_isnull[VALUE_COLUMN] && read_blocks(reader, slot, row))
+	{
+		reader->key = &input->keys[row];
+		input->values[row] =
+			store_add(input->store, reader->side->kind, slot->tts_values[VALUE_COLUMN]);
+		reader->key = NULL;
+	}
+	input->row_count++;
+}
+
+/* Name the row whose value caused an error. */
+static void
+report_row(void *argument)
+{
+	Reader *reader = argument;
+	const Datum *key = reader->key;
+
+	/* Showing the key could itself fail.  A cancel is no fault of the row's. */
+	reader->key = NULL;
+	if (key && geterrcode() != ERRCODE_QUERY_CANCELED && geterrcode() != ERRCODE_OUT_OF_MEMORY)
+		errcontext("value of the row with key %s", column_show(&reader->side->key, *key));
+}
+
+void
+input_read(Input *input)
+{
+	Reader reader = {input, NULL, CurrentMemoryContext, CreateStandaloneExprContext(), NULL};
+	ErrorContextCallback report = {error_context_stack, report_row, &reader};
+
+	error_context_stack = &report;
+	for (int i = 0; i < input->side_count; i++)
+	{
+		reader.side = &input->sides[i];
+		reader.side->first_row = input->row_count;
+		query_run(&reader.side->query, read_row, &reader);
+		reader.side->end_row = input->row_count;
+	}
+	error_context_stack = report.previous;
+	FreeExprContext(reader.expressions, true);
+	store_finish(input->store);
+	blocking_number(input);
+	queries_end(input->nest_level);
+}

@@ -1,0 +1,53 @@
+/*
+ * input.h
+ *		Reading the rows of a join from its one or two queries.
+ */
+#ifndef BAYESLSH_INPUT_H
+#define BAYESLSH_INPUT_H
+
+#include "join/column.h"
+#include "join/query.h"
+#include "join/store.h"
+
+#define MAX_SIDES 2
+
+/* Rows and values are numbered in 32 bits, and some arrays double. */
+#define MAX_ROWS (1 << 30)
+
+typedef struct Side
+{
+	UserQuery query;
+	Column key;
+	ValueKind kind;
+	ExprState **blocks; /* each blocking column, converted to the type that both sides share */
+	uint32 first_row;
+	uint32 end_row;
+} Side;
+
+typedef struct Input
+{
+	int side_count;
+	Side sides[MAX_SIDES];
+	Store *store;
+
+	/* By row.  The second query's rows follow the first's. */
+	uint32 row_count;
+	Datum *keys;
+	uint32 *values; /* NO_VALUE if the row pairs with nothing */
+	uint32 *blocks; /* equal for rows that may pair; NULL without blocking columns */
+
+	/* Only while reading. */
+	int nest_level;
+	int block_count;
+	Column *block_columns;
+	Datum *block_values;
+	uint32 row_capacity;
+} Input;
+
+/* Prepare the queries and check their columns.  The second may be NULL, and so may the metric. */
+extern Input *input_prepare(const char *query, const char *other_query, const char *metric);
+
+/* Run them.  This must follow, since the transaction is read-only until it has. */
+extern void input_read(Input *input);
+
+#endif

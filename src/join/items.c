@@ -1,0 +1,236 @@
+/*
+ * items.c
+ *		Collapsing and ordering the rows of a join.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "miscadmin.h"
+
+#include "join/items.h"
+
+/* A class spans at least this part of a doubling in size. */
+#define CLASS_OCTAVES (1.0 / 16)
+
+/* A row, with all that orders it. */
+typedef struct SortRow
+{
+	double size;
+	uint64 hash;
+	uint32 block;
+	uint32 value;
+	uint32 row;
+} SortRow;
+
+#define ORDER_BY(field)                                                                            \
+	if (a->field != b->field)                                                                      \
+	return a->field < b->field ? -1 : 1
+
+static inline int
+compare_rows(const SortRow *a, const SortRow *b)
+{
+	ORDER_BY(block);
+	ORDER_BY(size);
+	ORDER_BY(hash);
+	ORDER_BY(value);
+	ORDER_BY(row);
+	return 0;
+}
+
+#define ST_SORT sort_rows
+#define ST_ELEMENT_TYPE SortRow
+#define ST_COMPARE(a, b) compare_rows(a, b)
+#define ST_CHECK_FOR_INTERRUPTS
+#define ST_SCOPE static
+#define ST_DEFINE
+#include "lib/sort_template.h"
+
+/* Append the items of one side. */
+static void
+add_side(Items *items, const Input *input, const Side *side)
+{
+	const Value *values = input->store->values;
+	SortRow *rows = host_alloc((side->end_row - side->first_row) * sizeof(SortRow));
+	uint32 member = items->first_member[items->count];
+	uint32 count = 0;
+
+	for (uint32 row = side->first_row; row < side->end_row; row++)
+	{
+		uint32 value = input->values[row];
+
+		CHECK_FOR_INTERRUPTS();
+		if (value != NO_VALUE)
+			rows[count++] = (SortRow){values[value].scale.size, values[value].hash,
+									  input->blocks ? input->blocks[row] : 0, value, row};
+	}
+	sort_rows(rows, count);
+	for (uint32 i = 0; i < count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (i == 0 || rows[i].value != rows[i - 1].value || rows[i].block != rows[i - 1].block)
+		{
+			items->values[items->count] = values[rows[i].value];
+			items->blocks[items->count++] = rows[i].block;
+		}
+		items->members[member++] = rows[i].row;
+		items->first_member[items->count] = member;
+	}
+	pfree(rows);
+}
+
+/* The first target that is in a later block, or in this one and larger than this size. */
+static uint32
+first_target_above(const Items *items, uint32 block, double size)
+{
+	uint32 low = 0;
+	uint32 high = items->targets.count;
+
+	while (low < high)
+	{
+		uint32 middle = low + (high - low) / 2;
+
+		if (items->blocks[middle] != block ? items->blocks[middle] > block
+										   : items->values[middle].scale.size > size)
+			high = middle;
+		else
+			low = middle + 1;
+	}
+	return low;
+}
+
+/* Find the targets that each probe may pair with. */
+static void
+find_windows(Items *items, const Measure *measure, double threshold)
+{
+	Window window = {0};
+
+	items->windows = host_alloc_zero(items->count * sizeof(Window));
+	for (uint32 i = 0; i < items->probes.count; i++)
+	{
+		uint32 probe = items->probes.numbers[i];
+		uint32 block = items->blocks[probe];
+		double size = items->values[probe].scale.size;
+
+		CHECK_FOR_INTERRUPTS();
+		if (i == 0 || block != items->blocks[probe - 1] ||
+			size != items->values[probe - 1].scale.size)
+		{
+			Span sizes = measure->first_sizes(threshold, size);
+
+			window.first = first_target_above(items, block, sizes.low * (1 - MEASURE_SLACK));
+			window.end = first_target_above(items, block, sizes.high * (1 + MEASURE_SLACK));
+		}
+		items->windows[probe] = window;
+		if (items->self_join)
+			items->windows[probe].end = Max(window.first, Min(window.end, probe));
+		items->pair_count += items->windows[probe].end - window.first;
+	}
+}
+
+/* Divide the items into classes, in steps of equal ratio. */
+static void
+find_classes(Items *items)
+{
+	Span sizes = {INFINITY, 0};
+	int class_of_step[MAX_CLASSES];
+	double step;
+
+	for (uint32 item = 0; item < items->count; item++)
+	{
+		sizes.low = Min(sizes.low, items->values[item].scale.size);
+		sizes.high = Max(sizes.high, items->values[item].scale.size);
+	}
+	step = Max(CLASS_OCTAVES, (log2(sizes.high) - log2(sizes.low)) / (MAX_CLASSES - 1));
+	memset(class_of_step, -1, sizeof(class_of_step));
+
+	items->classes = host_alloc(items->count);
+	for (uint32 item = 0; item < items->count; item++)
+	{
+		Scale scale = items->values[item].scale;
+		int *class = &class_of_step[(int) ((log2(scale.size) - log2(sizes.low)) / step)];
+		ScaleRange *range;
+
+		CHECK_FOR_INTERRUPTS();
+		if (*class < 0)
+		{
+			*class = items->class_count++;
+			items->class_scales[*class] = (ScaleRange){scale, scale};
+		}
+		range = &items->class_scales[*class];
+		range->low.size = Min(range->low.size, scale.size);
+		range->high.size = Max(range->high.size, scale.size);
+		items->classes[item] = *class;
+	}
+}
+
+Items *
+items_create(Input *input, double threshold)
+{
+	Items *items = palloc0(sizeof(Items));
+	size_t rows = input->row_count;
+	uint32 target_count;
+	uint32 *numbers;
+
+	items->self_join = input->side_count == 1;
+	items->values = host_alloc(rows * sizeof(Value));
+	items->blocks = host_alloc(rows * sizeof(uint32));
+	items->members = host_alloc(rows * sizeof(uint32));
+	items->first_member = host_alloc((rows + 1) * sizeof(uint32));
+	items->first_member[0] = 0;
+	add_side(items, input, &input->sides[0]);
+	target_count = items->count;
+	if (!items->self_join)
+		add_side(items, input, &input->sides[1]);
+	pfree(input->store->values);
+	input->store->values = NULL;
+
+	numbers = host_alloc(items->count * sizeof(uint32));
+	for (uint32 item = 0; item < items->count; item++)
+		numbers[item] = item;
+	items->all = (ItemList){numbers, items->count};
+	items->targets = (ItemList){numbers, target_count};
+	items->probes = items->self_join
+						? items->all
+						: (ItemList){numbers + target_count, items->count - target_count};
+	find_windows(items, input->store->measure, threshold);
+	find_classes(items);
+	return items;
+}
+
+double
+items_copy_pairs(const Items *items)
+{
+	double pairs = 0;
+
+	for (uint32 item = 0; items->self_join && item < items->count; item++)
+		pairs += item_rows(items, item) * (item_rows(items, item) - 1.0) / 2;
+	return pairs;
+}
+
+uint32
+item_list_find(ItemList list, uint32 number)
+{
+	uint32 low = 0;
+	uint32 high = list.count;
+
+	while (low < high)
+	{
+		uint32 middle = low + (high - low) / 2;
+
+		if (list.numbers[middle] >= number)
+			high = middle;
+		else
+			low = middle + 1;
+	}
+	return low;
+}
+
+ItemList
+item_list_within(ItemList list, Window window)
+{
+	uint32 first = item_list_find(list, window.first);
+	uint32 end = item_list_find(list, window.end);
+
+	return (ItemList){list.numbers + first, end > first ? end - first : 0};
+}

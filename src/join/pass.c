@@ -1,0 +1,188 @@
+/*
+ * pass.c
+ *		The way from a candidate to a result.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+#include "base/mix.h"
+#include "join/estimates.h"
+#include "join/pass.h"
+
+/* How many pairs ahead to fetch values; their descriptions are fetched twice as far ahead. */
+#define PREFETCH_PAIRS 6
+
+/* The pairs that have been verified already. */
+typedef struct SeenEntry
+{
+	Pair pair;
+	char status;
+} SeenEntry;
+
+#define PAIR_HASH(pair) ((uint32) mix64((uint64) (pair).probe << 32 | (pair).target))
+
+#define SH_PREFIX seen
+#define SH_ELEMENT_TYPE SeenEntry
+#define SH_KEY_TYPE Pair
+#define SH_KEY pair
+#define SH_HASH_KEY(table, key) PAIR_HASH(key)
+#define SH_EQUAL(table, a, b) ((a).probe == (b).probe && (a).target == (b).target)
+#define SH_SCOPE static inline
+#define SH_DECLARE
+#define SH_DEFINE
+#include "lib/simplehash.h"
+
+/* Run the verifier on the candidates, and leave the survivors in kept. */
+static void
+verify(Pass *pass)
+{
+	Undecided *batch = &pass->undecided;
+	Verifiers *verifiers = pass->verifiers;
+	size_t alive = 0;
+
+	batch->count = pass->candidates.count;
+	memcpy(batch->pairs, pass->candidates.pairs, batch->count * sizeof(Pair));
+	batch_look(batch, pass->sketches, &verifiers->looks, 0);
+	for (size_t i = 0; i < batch->count; i++)
+	{
+		Pair pair = batch->pairs[i];
+		uint16 matches = batch->matches[i];
+		const Verifier *verifier =
+			verifier_for_classes(verifiers, verifier_class(verifiers, pair.probe),
+								 verifier_class(verifiers, pair.target));
+
+		if (matches < verifier->first_cut)
+			continue;
+		batch->pairs[alive] = pair;
+		batch->matches[alive] = matches;
+		batch->tables[alive++] = verifier_table(verifier, matches);
+	}
+	batch->count = alive;
+	batch_follow_tables(batch, pass->sketches, &verifiers->looks, &pass->kept);
+}
+
+/* Remove the pairs that are left out or came before.  Returns how many remain. */
+static size_t
+remove_unwanted(Pass *pass, Pair *pairs, size_t count)
+{
+	size_t wanted = 0;
+
+	for (size_t i = 0; i < count; i++)
+	{
+		bool found = false;
+
+		if (pass->left_out && (pass->left_out[pairs[i].probe] || pass->left_out[pairs[i].target]))
+			continue;
+		if (pass->seen)
+		{
+			if (i + PREFETCH_PAIRS < count)
+				__builtin_prefetch(
+					&pass->seen->data[PAIR_HASH(pairs[i + PREFETCH_PAIRS]) & pass->seen->sizemask]);
+			seen_insert(pass->seen, pairs[i], &found);
+		}
+		if (!found)
+			pairs[wanted++] = pairs[i];
+	}
+	return wanted;
+}
+
+/* Compute the similarity of each pair, and pass on those that reach the threshold. */
+static void
+check(PairJoin *join, const Pair *pairs, size_t count)
+{
+	const Value *values = join->items->values;
+	Store *store = join->store;
+
+	for (size_t i = 0; i < count; i++)
+	{
+		double similarity;
+
+		CHECK_FOR_INTERRUPTS();
+		if (i + (size_t) 2 * PREFETCH_PAIRS < count)
+		{
+			const Pair *near = &pairs[i + PREFETCH_PAIRS];
+
+			__builtin_prefetch(&values[near[PREFETCH_PAIRS].probe]);
+			__builtin_prefetch(&values[near[PREFETCH_PAIRS].target]);
+			value_prefetch(&values[near->target]);
+			if (near->probe != near[-1].probe)
+				value_prefetch(&values[near->probe]);
+		}
+		similarity =
+			store->methods->similarity(store, &values[pairs[i].target], &values[pairs[i].probe]);
+		if (similarity >= join->check_threshold)
+		{
+			join->stages.work[STAGE_CHECK].rows_out++;
+			join->sink->take(join->sink, pairs[i], similarity);
+		}
+	}
+}
+
+/* Take a batch of candidates all the way. */
+static void
+drain(Candidates *candidates)
+{
+	Pass *pass = (Pass *) candidates;
+	Stages *stages = &pass->join->stages;
+	Stage stage = stage_enter(stages, STAGE_VERIFY);
+	Pair *pairs = candidates->pairs;
+	size_t count = candidates->count;
+
+	CHECK_FOR_INTERRUPTS();
+	stages->work[STAGE_CANDIDATES].rows_out += (double) count;
+	if (pass->verifiers)
+	{
+		verify(pass);
+		pairs = pass->kept.pairs;
+		count = pass->kept.count;
+	}
+	count = remove_unwanted(pass, pairs, count);
+	stages->work[STAGE_VERIFY].rows_out += (double) count;
+
+	stage_enter(stages, STAGE_CHECK);
+	if (pass->estimates)
+		count = estimates_take(pass->estimates, pairs, count);
+	check(pass->join, pairs, count);
+	candidates->count = 0;
+	stage_enter(stages, stage);
+}
+
+Pass *
+pass_begin(PairJoin *join, const JoinPlan *plan, ItemList left_out)
+{
+	MemoryContext caller = MemoryContextSwitchTo(
+		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh pass", ALLOCSET_DEFAULT_SIZES));
+	Pass *pass = palloc0(sizeof(Pass));
+
+	pass->caller = caller;
+	pass->candidates.drain = drain;
+	pass->join = join;
+	pass->plan = plan;
+	if (plan->family)
+	{
+		pass->sketches = sketches_create(join, plan->family, PURPOSE_VERIFY, plan->blocks);
+		pass->verifiers = verifiers_create(join, plan);
+	}
+	if (plan->generator->repeats)
+		pass->seen = seen_create(CurrentMemoryContext, BATCH_PAIRS, NULL);
+	if (plan->estimates)
+		pass->estimates = estimates_create(join);
+	if (left_out.count > 0)
+		pass->left_out = host_alloc_zero(join->items->count * sizeof(bool));
+	for (uint32 i = 0; i < left_out.count; i++)
+		pass->left_out[left_out.numbers[i]] = true;
+	return pass;
+}
+
+void
+pass_end(Pass *pass)
+{
+	StageWork *sketch = &pass->join->stages.work[STAGE_SKETCH];
+
+	drain(&pass->candidates);
+	if (pass->sketches)
+		sketch->rows_out = Max(sketch->rows_out, pass->sketches->items_made);
+	MemoryContextDelete(MemoryContextSwitchTo(pass->caller));
+}

@@ -1,0 +1,35 @@
+/*
+ * pass.h
+ *		The way from a candidate to a result: verified, freed of repeats, and checked or estimated.
+ */
+#ifndef BAYESLSH_PASS_H
+#define BAYESLSH_PASS_H
+
+#include "join/batch.h"
+#include "join/verifiers.h"
+
+typedef struct Pass
+{
+	Candidates candidates; /* for the generator to fill */
+	PairJoin *join;
+	const JoinPlan *plan;
+	Sketches *sketches;	  /* NULL without a verifier */
+	Verifiers *verifiers; /* likewise */
+
+	bool *left_out; /* by item; may be NULL */
+	struct seen_hash *seen;
+	struct Estimates *estimates;
+	Undecided undecided;
+	Kept kept;
+	MemoryContext caller;
+} Pass;
+
+/*
+ * Begin to carry out a plan, leaving out every pair with one of the listed items.  All that is
+ * allocated until pass_end() is freed by it.
+ */
+extern Pass *pass_begin(PairJoin *join, const JoinPlan *plan, ItemList left_out);
+
+extern void pass_end(Pass *pass);
+
+#endif

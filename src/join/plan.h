@@ -1,0 +1,57 @@
+/*
+ * plan.h
+ *		How a join will be computed.
+ */
+#ifndef BAYESLSH_PLAN_H
+#define BAYESLSH_PLAN_H
+
+#include "join/join.h"
+#include "verify/verifier.h"
+
+struct Pass;
+struct Planner;
+
+/* A way to propose pairs. */
+typedef struct Generator
+{
+	const char *name;
+	bool repeats; /* it may propose a pair more than once */
+
+	/* Call planner_consider() for each way in which it could serve the join, if there is any. */
+	void (*offer)(struct Planner *planner);
+
+	/* Add to the pass's candidates pairs whose target lies in their probe's window. */
+	void (*run)(struct Pass *pass);
+} Generator;
+
+extern const Generator scan_generator;
+extern const Generator bands_generator;
+extern const Generator prefix_generator;
+
+typedef struct JoinPlan
+{
+	const Generator *generator;
+	int band_hashes;
+	int band_count;
+	double proposal_chance; /* that the generator proposes a pair at the threshold */
+
+	/* The verifier looks first at first_blocks of the sketch, then at one more each time. */
+	Family *family;	  /* NULL if every candidate is checked */
+	const Rule *rule; /* NULL also if the family is a certain bound */
+	int first_blocks;
+	int blocks;
+	double verifier_survival;
+	Prior prior;
+
+	bool estimates; /* survivors are estimated and not checked */
+	StageWork expected[STAGE_COUNT];
+} JoinPlan;
+
+/* Is it certain to find every pair? */
+static inline bool
+plan_is_exact(const JoinPlan *plan)
+{
+	return plan->proposal_chance == 1 && !plan->rule && !plan->estimates;
+}
+
+#endif

@@ -1,0 +1,345 @@
+/*
+ * planner.c
+ *		Choosing the cheapest plan that keeps the promise.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "utils/float.h"
+
+#include "join/costs.h"
+#include "join/estimates.h"
+#include "join/planner.h"
+#include "join/scan.h"
+#include "settings.h"
+#include "verify/normal.h"
+
+/* A verifier spends about this part of its loss on any one look. */
+#define LOSS_SHARE_OF_LOOK 0.5
+
+/* An estimate takes about this many blocks. */
+#define TYPICAL_ESTIMATE_BLOCKS 8
+
+/* What is left of an offer's candidates after a look at so many blocks; entry 0 is all of them. */
+typedef struct Survivors
+{
+	double proposals; /* counting repeats */
+	Load distinct;
+} Survivors;
+
+/* The shape of a verifier. */
+typedef struct Shape
+{
+	Family *family; /* NULL for no verifier */
+	int first_blocks;
+	int blocks;
+} Shape;
+
+/* The cost of hashing one more unit of one item. */
+static double
+unit_cost(const Planner *planner, const Family *family)
+{
+	return family->unit_cost + family->element_cost * planner->sample->mean_elements;
+}
+
+/* About how many of the items occur in so many pairs. */
+static double
+items_in(const Planner *planner, double pairs)
+{
+	double count = planner->join->items->count;
+
+	return -count * expm1(-2 * pairs / count);
+}
+
+/* About how likely a pair of a cell is to pass a look, by the normal approximation. */
+static double
+pass_chance(const Family *family, const Cell *cell, int hashes, double deviations)
+{
+	int bits = family_block_bits(family);
+	double own = family_agreement(family, cell->collision, bits);
+	double needed = family_agreement(family, cell->threshold_collision, bits);
+
+	/* This transform gives every binomial the same spread, and thins the error in the tails. */
+	return normal_cdf(deviations +
+					  2 * sqrt(hashes) * (asin(sqrt(Min(own, 1))) - asin(sqrt(Min(needed, 1)))));
+}
+
+/* How many of a cell's pairs an offer proposes at least once, as a fraction. */
+static double
+proposed_share(const Offer *offer, int cell)
+{
+	return offer->repeats ? -expm1(-offer->repeats[cell]) : 1;
+}
+
+/* Estimate what survives the looks at up to this many blocks. */
+static void
+estimate_survivors(const Planner *planner, const Offer *offer, int blocks, Survivors *after)
+{
+	const PairJoin *join = planner->join;
+	double loss = 1 - join->survival / offer->proposal_chance;
+	double deviations = blocks ? normal_quantile(1 - loss * LOSS_SHARE_OF_LOOK) : 0;
+
+	memset(after, 0, (blocks + 1) * sizeof(Survivors));
+	for (int i = 0; i < offer->profile->count; i++)
+	{
+		const Cell *cell = &offer->profile->cells[i];
+		double share = proposed_share(offer, i);
+		double passing = 1;
+
+		for (int seen = 0; seen <= blocks; seen++)
+		{
+			if (seen > 0)
+				passing =
+					Min(passing, pass_chance(join->family, cell,
+											 family_hashes_in(join->family, seen), deviations));
+			after[seen].proposals +=
+				passing * cell->load.pairs * (offer->repeats ? offer->repeats[i] : 1);
+			after[seen].distinct.pairs += passing * share * cell->load.pairs;
+			after[seen].distinct.check_cost += passing * share * cell->load.check_cost;
+		}
+	}
+}
+
+/* Add the work of a verifier's first look. */
+static void
+expect_first_look(const Planner *planner, const Offer *offer, Shape shape, const Survivors *after,
+				  StageWork *work)
+{
+	double items = planner->join->items->count;
+	double blocks = shape.first_blocks;
+	double tile_cost = shape.family->hash_bits == 1 ? COST_TILE_NARROW : COST_TILE_WIDE;
+
+	switch (offer->first_look)
+	{
+		case FIRST_LOOK_IN_TILES:
+			work[STAGE_CANDIDATES].nanoseconds +=
+				blocks * (after[0].proposals * tile_cost + items * COST_TILE_ITEM);
+			work[STAGE_CANDIDATES].rows_out = after[shape.first_blocks].proposals;
+			break;
+		case FIRST_LOOK_IN_BUCKETS:
+			work[STAGE_CANDIDATES].nanoseconds += blocks * after[0].proposals * COST_BAND_PAIR;
+			work[STAGE_CANDIDATES].rows_out = after[shape.first_blocks].proposals;
+			break;
+		case FIRST_LOOK_BY_PAIR:
+			items = items_in(planner, after[0].proposals);
+			break;
+	}
+	work[STAGE_SKETCH].rows_out = items;
+	work[STAGE_SKETCH].nanoseconds += items * blocks * unit_cost(planner, shape.family);
+	work[STAGE_VERIFY].nanoseconds += work[STAGE_CANDIDATES].rows_out * blocks * COST_LOOK;
+}
+
+/* Add the work of its other looks, and of calibrating it. */
+static void
+expect_later_looks(const Planner *planner, Shape shape, const Survivors *after, StageWork *work)
+{
+	int tables = shape.family->scale_matters ? planner->join->items->class_count : 1;
+
+	for (int seen = shape.first_blocks; seen < shape.blocks; seen++)
+	{
+		work[STAGE_SKETCH].nanoseconds +=
+			items_in(planner, after[seen].distinct.pairs) * unit_cost(planner, shape.family);
+		work[STAGE_VERIFY].nanoseconds += after[seen].proposals * COST_LOOK;
+	}
+	if (!shape.family->most_mismatches)
+		work[STAGE_VERIFY].nanoseconds +=
+			COST_CALIBRATE * Min(tables, 30) * (shape.blocks - shape.first_blocks + 1);
+}
+
+/* Add the work of turning the survivors into results. */
+static void
+expect_check(const Planner *planner, const Offer *offer, const Survivors *last, StageWork *work)
+{
+	work[STAGE_VERIFY].rows_out = last->distinct.pairs;
+	if (offer->generator->repeats)
+		work[STAGE_VERIFY].nanoseconds += last->proposals * COST_REPEAT;
+	if (planner->estimates)
+		work[STAGE_CHECK].nanoseconds =
+			TYPICAL_ESTIMATE_BLOCKS *
+			(last->distinct.pairs * COST_LOOK +
+			 items_in(planner, last->distinct.pairs) * unit_cost(planner, planner->join->family));
+	else
+	{
+		/* A probe's pairs come together unless they are spread over many buckets or tiles. */
+		bool scattered = offer->first_look != FIRST_LOOK_BY_PAIR &&
+						 last->distinct.pairs < planner->join->items->pair_count / 64;
+
+		work[STAGE_CHECK].nanoseconds =
+			last->distinct.check_cost * (scattered ? COST_CHECK_SCATTERED_FACTOR : 1);
+	}
+	for (int i = 0; i < offer->profile->count; i++)
+		work[STAGE_CHECK].rows_out += offer->profile->cells[i].qualifying;
+}
+
+/* Fit the prior to the pairs that the verifier will see. */
+static void
+fit_prior(const Offer *offer, const Family *family, Prior *prior)
+{
+	for (int i = 0; i < offer->profile->count; i++)
+	{
+		const Cell *cell = &offer->profile->cells[i];
+
+		prior_add(prior, family_agreement(family, cell->collision, family_block_bits(family)),
+				  cell->load.pairs * (offer->repeats ? offer->repeats[i] : 1));
+	}
+	prior_finish(prior);
+}
+
+/* Cost an offer with one shape of verifier, and keep the plan if it is the best so far. */
+static void
+consider_shape(Planner *planner, const Offer *offer, Shape shape, const Survivors *after)
+{
+	const PairJoin *join = planner->join;
+	const Survivors *last = &after[shape.blocks];
+	StageWork work[STAGE_COUNT] = {{0}};
+	double cost = 0;
+	JoinPlan *plan = planner->best;
+
+	work[STAGE_SKETCH].rows_out = offer->units ? join->items->count : 0;
+	work[STAGE_SKETCH].nanoseconds =
+		(double) join->items->count * offer->units * unit_cost(planner, join->family);
+	work[STAGE_CANDIDATES] = (StageWork){join->items->pair_count, after[0].proposals, offer->cost};
+	if (shape.family)
+	{
+		expect_first_look(planner, offer, shape, after, work);
+		expect_later_looks(planner, shape, after, work);
+	}
+	work[STAGE_CANDIDATES].nanoseconds += work[STAGE_CANDIDATES].rows_out * COST_CANDIDATE;
+	expect_check(planner, offer, last, work);
+	for (int stage = 0; stage < STAGE_COUNT; stage++)
+		cost += work[stage].nanoseconds;
+
+	/* The more that remembering the survivors would overrun memory, the less welcome it is. */
+	if (offer->generator->repeats)
+		cost *= Max(1, last->distinct.pairs * REPEAT_BYTES / (settings.work_mem * 1024.0));
+	if (cost >= planner->best_cost)
+		return;
+
+	planner->best_cost = cost;
+	*plan = (JoinPlan){
+		.generator = offer->generator,
+		.band_hashes = offer->band_hashes,
+		.band_count = offer->band_count,
+		.proposal_chance = offer->proposal_chance,
+		.family = shape.family,
+		.first_blocks = shape.first_blocks,
+		.blocks = shape.blocks,
+		.verifier_survival = join->survival / offer->proposal_chance,
+		.estimates = planner->estimates,
+	};
+	memcpy(plan->expected, work, sizeof(work));
+	if (shape.family && !shape.family->most_mismatches)
+	{
+		plan->rule = &bayes_rule;
+		fit_prior(offer, shape.family, &plan->prior);
+	}
+}
+
+/* The most blocks of a family that a verifier can use. */
+static int
+usable_blocks(const Family *family)
+{
+	return family->hashes ? Min(MAX_BLOCKS, family_blocks_for(family, family->hashes)) : MAX_BLOCKS;
+}
+
+/* Consider the verifiers that lose nothing. */
+static void
+consider_bounds(Planner *planner, const Offer *offer, Survivors *after)
+{
+	for (int size = 0; size < BOUND_SIZES && planner->sample->bounds[size]; size++)
+	{
+		Family *family = planner->sample->bounds[size]->family;
+		int blocks = Min(1 << size, usable_blocks(family));
+		Load passing = offer->profile->within_bound[size];
+
+		after[blocks] = (Survivors){passing.pairs, passing};
+		consider_shape(planner, offer, (Shape){family, blocks, blocks}, after);
+	}
+}
+
+void
+planner_consider(Planner *planner, const Offer *offer)
+{
+	Family *family = planner->join->family;
+	bool may_lose = planner->join->survival < offer->proposal_chance;
+	bool verifies = may_lose && settings.verifier != VERIFIER_NONE;
+	int blocks = verifies ? usable_blocks(family) : 0;
+	Survivors after[MAX_BLOCKS + 1];
+
+	estimate_survivors(planner, offer, blocks, after);
+	if (!verifies || settings.verifier == VERIFIER_AUTO)
+		consider_shape(planner, offer, (Shape){0}, after);
+	for (int first = 1; first <= blocks; first++)
+		for (int last = first; last <= blocks; last++)
+			consider_shape(planner, offer, (Shape){family, first, last}, after);
+	if (!may_lose && settings.verifier != VERIFIER_NONE)
+		consider_bounds(planner, offer, after);
+}
+
+/* Sample the join, and let the generators make their offers. */
+static void
+choose(Planner *planner)
+{
+	static const Generator *const generators[] = {
+		[CANDIDATES_SCAN] = &scan_generator,
+		[CANDIDATES_BANDS] = &bands_generator,
+		[CANDIDATES_PREFIX] = &prefix_generator,
+	};
+	Profiler *profiler = profiler_begin(planner->sample);
+
+	propose_all(planner->join->items, planner->sample->probes, planner->sample->targets,
+				profiler_candidates(profiler));
+	planner->all_pairs = profiler_end(profiler);
+
+	/* A generator that was asked for but cannot serve gives way to the others. */
+	if (settings.candidates != CANDIDATES_AUTO)
+		generators[settings.candidates]->offer(planner);
+	if (isinf(planner->best_cost))
+		for (size_t i = CANDIDATES_SCAN; i < lengthof(generators); i++)
+			generators[i]->offer(planner);
+}
+
+JoinPlan *
+plan_join(PairJoin *join)
+{
+	Planner planner = {
+		.join = join, .best = palloc(sizeof(JoinPlan)), .best_cost = get_float8_infinity()};
+	Stages before = join->stages;
+	Sample *sample;
+
+	*planner.best = (JoinPlan){.generator = &scan_generator, .proposal_chance = 1};
+	if (join->items->pair_count == 0)
+		return planner.best;
+	planner.estimates = join->estimate_survival > 0 && !estimates_are_out_of_reach(join);
+	planner.sample = sample = sample_create(join, join->survival == 1);
+	choose(&planner);
+	for (int size = 0; size < BOUND_SIZES; size++)
+		if (sample->bounds[size])
+			sketches_free(sample->bounds[size]);
+
+	/* All of this was planning, even where it sketched. */
+	join->stages = before;
+	return planner.best;
+}
+
+JoinPlan *
+plan_exact_scan(PairJoin *join, uint32 item_count)
+{
+	JoinPlan *plan = palloc(sizeof(JoinPlan));
+	double elements = 0;
+	int blocks = 1;
+
+	/* A bound needs a few bits for each element to tell anything. */
+	for (uint32 item = 0; item < join->items->count; item++)
+		elements += join->items->values[item].count;
+	while (blocks < MAX_BLOCKS && blocks * BLOCK_BITS < 2 * elements / join->items->count)
+		blocks *= 2;
+
+	*plan = (JoinPlan){.generator = &scan_generator, .proposal_chance = 1};
+	if (item_count >= TILE_MIN_PAIRS_PER_ITEM)
+		plan->family = join->store->methods->bound(join->store, blocks);
+	if (plan->family)
+		plan->first_blocks = plan->blocks = Min(blocks, usable_blocks(plan->family));
+	return plan;
+}

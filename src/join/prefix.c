@@ -1,0 +1,309 @@
+/*
+ * prefix.c
+ *		The generator that proposes the pairs which share one of their rarest features.
+ *
+ * With its features in order of rarity, a set's prefix ends where the rest alone could not give the
+ * overlap that it needs.  So the first feature that a qualifying pair shares lies in both prefixes,
+ * and this generator loses nothing.  It is AllPairs, with PPJoin's filters on position and suffix.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/float.h"
+
+#include "join/costs.h"
+#include "join/pass.h"
+#include "join/planner.h"
+#include "join/set_store.h"
+
+/* One feature of a prefix. */
+typedef struct Term
+{
+	uint32 rank;
+	double rest; /* the size of the set from this feature on */
+} Term;
+
+/* A set's prefix, less the features that no other row has. */
+typedef struct Prefix
+{
+	Term *terms;
+	uint32 count;
+	size_t capacity;
+	double suffix; /* the size of what follows it */
+} Prefix;
+
+/* One target's term, in the list of its feature. */
+typedef struct Posting
+{
+	uint32 target; /* its position in the list of targets */
+	double rest;
+} Posting;
+
+/* A target, and how it stands with the current probe. */
+typedef struct Tally
+{
+	uint32 probe; /* the last that met it, plus 1 */
+	uint32 last_rank;
+	double size;
+	double suffix;
+	double missing; /* overlap still needed; infinite once it is out of reach */
+} Tally;
+
+typedef struct PrefixJoin
+{
+	PairJoin *join;
+	const Ranking *ranking;
+	ItemList targets;
+	size_t *first_posting; /* by rank */
+	Posting *postings;
+	Tally *tallies; /* by position in the list of targets */
+	uint32 *met;
+	FeatureList order;
+	Prefix prefix;
+	double visits;
+} PrefixJoin;
+
+/* The overlap that two sets need, less a little for rounding. */
+static inline double
+needed_overlap(const PrefixJoin *self, double target_size, double probe_size)
+{
+	const PairJoin *join = self->join;
+
+	return join->store->measure->overlap(join->options.threshold, target_size, probe_size) *
+		   (1 - MEASURE_SLACK);
+}
+
+/* Find the prefix of a set that needs this overlap. */
+static void
+find_prefix(PrefixJoin *self, const Value *value, double needed)
+{
+	const uint32 *ids = set_ids(value);
+	Prefix *prefix = &self->prefix;
+	double rest;
+
+	self->order.count = 0;
+	feature_list_reserve(&self->order, value->count);
+	for (uint32 i = 0; i < value->count; i++)
+	{
+		self->order.features[self->order.count] = self->ranking->ranks[ids[i]];
+		self->order.count += self->ranking->ranks[ids[i]] != RANK_UNSHARED;
+	}
+	prefix->count = 0;
+	rest = (double) self->order.count;
+	if (rest >= needed)
+		feature_list_to_set(&self->order);
+	if (prefix->capacity < self->order.count)
+	{
+		prefix->capacity = self->order.capacity;
+		prefix->terms = host_realloc(prefix->terms, prefix->capacity * sizeof(Term));
+	}
+	for (size_t i = 0; i < self->order.count && rest >= needed; i++)
+		prefix->terms[prefix->count++] = (Term){self->order.features[i], rest--};
+	prefix->suffix = rest;
+}
+
+/* Find a target's prefix: long enough for the smallest probe that it can meet. */
+static void
+find_target_prefix(PrefixJoin *self, uint32 target)
+{
+	const PairJoin *join = self->join;
+	const Value *value = &join->items->values[target];
+	double size = value->scale.size;
+	double smallest = join->items->self_join
+						  ? size
+						  : join->store->measure->first_sizes(join->options.threshold, size).low;
+
+	find_prefix(self, value, needed_overlap(self, size, smallest));
+}
+
+/* List, for each feature, the targets that have it in their prefix. */
+static void
+index_targets(PrefixJoin *self)
+{
+	size_t *first = host_alloc_zero((self->ranking->count + (size_t) 2) * sizeof(size_t));
+	uint32 *lengths = host_alloc(self->targets.count * sizeof(uint32));
+	Term *terms = NULL;
+	size_t count = 0;
+	size_t capacity = 0;
+
+	for (uint32 i = 0; i < self->targets.count; i++)
+	{
+		const Prefix *prefix = &self->prefix;
+
+		CHECK_FOR_INTERRUPTS();
+		find_target_prefix(self, self->targets.numbers[i]);
+		if (count + prefix->count > capacity)
+		{
+			capacity = 2 * (count + prefix->count);
+			terms = host_realloc(terms, capacity * sizeof(Term));
+		}
+		for (uint32 j = 0; j < prefix->count; j++)
+		{
+			terms[count++] = prefix->terms[j];
+			first[prefix->terms[j].rank + 2]++;
+		}
+		lengths[i] = prefix->count;
+		self->tallies[i] = (Tally){
+			.last_rank = prefix->count ? prefix->terms[prefix->count - 1].rank : 0,
+			.size = self->join->items->values[self->targets.numbers[i]].scale.size,
+			.suffix = prefix->suffix,
+		};
+	}
+
+	/* first[rank + 1] serves as the rank's cursor, and so ends as the start of the next rank. */
+	for (uint32 rank = 0; rank < self->ranking->count; rank++)
+		first[rank + 2] += first[rank + 1];
+	self->postings = host_alloc(count * sizeof(Posting));
+	count = 0;
+	for (uint32 i = 0; i < self->targets.count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		for (uint32 j = 0; j < lengths[i]; j++, count++)
+			self->postings[first[terms[count].rank + 1]++] = (Posting){i, terms[count].rest};
+	}
+	self->first_posting = first;
+	host_free(terms);
+	pfree(lengths);
+}
+
+/* The first posting of a feature whose target is at this position or later. */
+static const Posting *
+first_posting_from(const PrefixJoin *self, uint32 rank, uint32 position)
+{
+	size_t low = self->first_posting[rank];
+	size_t high = self->first_posting[rank + 1];
+
+	while (low < high)
+	{
+		size_t middle = low + (high - low) / 2;
+
+		if (self->postings[middle].target >= position)
+			high = middle;
+		else
+			low = middle + 1;
+	}
+	return &self->postings[low];
+}
+
+/* Tally what the probe's prefix shares with the targets at these positions.  Returns how many. */
+static uint32
+tally_targets(PrefixJoin *self, uint32 probe, Window positions)
+{
+	double size = self->join->items->values[probe].scale.size;
+	uint32 met = 0;
+
+	for (uint32 i = 0; i < self->prefix.count; i++)
+	{
+		Term term = self->prefix.terms[i];
+		const Posting *first = first_posting_from(self, term.rank, positions.first);
+		const Posting *end = &self->postings[self->first_posting[term.rank + 1]];
+		const Posting *posting;
+
+		CHECK_FOR_INTERRUPTS();
+		for (posting = first; posting < end && posting->target < positions.end; posting++)
+		{
+			Tally *tally = &self->tallies[posting->target];
+			double reachable = Min(term.rest, posting->rest);
+
+			if (tally->probe != probe + 1)
+			{
+				tally->probe = probe + 1;
+				tally->missing = needed_overlap(self, tally->size, size);
+				self->met[met] = posting->target;
+				met += reachable >= tally->missing;
+			}
+			tally->missing =
+				reachable >= tally->missing ? tally->missing - 1 : get_float8_infinity();
+		}
+		self->visits += (double) (posting - first);
+	}
+	return met;
+}
+
+/* Propose the targets that can still reach the threshold with one probe. */
+static void
+probe_index(PrefixJoin *self, uint32 probe, Candidates *out)
+{
+	const Items *items = self->join->items;
+	const Value *value = &items->values[probe];
+	const Prefix *prefix = &self->prefix;
+	Window positions = {item_list_find(self->targets, items->windows[probe].first),
+						item_list_find(self->targets, items->windows[probe].end)};
+	uint32 met;
+
+	if (positions.first >= positions.end)
+		return;
+	find_prefix(self, value,
+				needed_overlap(self, self->tallies[positions.first].size, value->scale.size));
+	met = tally_targets(self, probe, positions);
+	for (uint32 i = 0; i < met; i++)
+	{
+		const Tally *tally = &self->tallies[self->met[i]];
+
+		/* What else they share lies in the suffix of the one whose prefix ends first. */
+		bool probe_ends_first = prefix->terms[prefix->count - 1].rank < tally->last_rank;
+
+		if ((probe_ends_first ? prefix->suffix : tally->suffix) >= tally->missing)
+			candidates_add(out, probe, self->targets.numbers[self->met[i]]);
+	}
+}
+
+/* Join two lists of items.  Returns the number of postings that it visited. */
+static double
+prefix_join(PairJoin *join, ItemList probes, ItemList targets, Candidates *out)
+{
+	PrefixJoin self = {
+		.join = join,
+		.ranking = set_store_ranking(join->store),
+		.targets = targets,
+		.tallies = host_alloc(targets.count * sizeof(Tally)),
+		.met = host_alloc((targets.count + 1) * sizeof(uint32)),
+	};
+
+	index_targets(&self);
+	for (uint32 i = 0; i < probes.count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		probe_index(&self, probes.numbers[i], out);
+	}
+	return self.visits;
+}
+
+static void
+prefix_generate(Pass *pass)
+{
+	PairJoin *join = pass->join;
+
+	prefix_join(join, join->items->probes, join->items->targets, &pass->candidates);
+}
+
+/* The cost depends on the data in ways that no formula knows, so join the sample. */
+static void
+prefix_offer(Planner *planner)
+{
+	PairJoin *join = planner->join;
+	const Sample *sample = planner->sample;
+	double sorted = join->items->probes.count + join->items->targets.count;
+	Offer offer = {
+		.generator = &prefix_generator,
+		.proposal_chance = 1,
+		.first_look = FIRST_LOOK_BY_PAIR,
+		.cost = sorted * sample->mean_elements * COST_PREFIX_FEATURE,
+	};
+	Profiler *profiler;
+
+	/* Ranking the features is itself some work. */
+	if (offer.cost >= planner->best_cost || !set_store_ranking(join->store))
+		return;
+	profiler = profiler_begin(sample);
+	offer.cost += COST_PREFIX_POSTING * sample->weight *
+				  prefix_join(join, sample->probes, sample->targets, profiler_candidates(profiler));
+	offer.profile = profiler_end(profiler);
+	planner_consider(planner, &offer);
+}
+
+const Generator prefix_generator = {
+	.name = "prefix",
+	.offer = prefix_offer,
+	.run = prefix_generate,
+};

@@ -1,0 +1,230 @@
+/*
+ * query.c
+ *		Running a caller's query through SPI.
+ */
+#include "postgres.h"
+
+#include "access/table.h"
+#include "catalog/namespace.h"
+#include "catalog/pg_type.h"
+#include "parser/scansup.h"
+#include "utils/builtins.h"
+#include "utils/guc.h"
+#include "utils/lsyscache.h"
+#include "utils/memutils.h"
+#include "utils/plancache.h"
+#include "utils/rel.h"
+#include "utils/varlena.h"
+
+#include "join/query.h"
+
+#define QUERY_HINT "Pass one SELECT that gives a key and a value, such as 'SELECT id, name FROM t'."
+
+/* A receiver, unlike a cursor, lets the query have a parallel plan. */
+typedef struct Receiver
+{
+	DestReceiver base;
+	const UserQuery *query;
+	RowCallback callback;
+	void *argument;
+	MemoryContext row_context;
+} Receiver;
+
+int
+queries_begin(void)
+{
+	MemoryContext caller = CurrentMemoryContext;
+	int nest_level = NewGUCNestLevel();
+
+	/* SPI's own read-only flag would not stop a function in the query from writing. */
+	set_config_option("transaction_read_only", "on", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE,
+					  true, 0, false);
+	if (SPI_connect() != SPI_OK_CONNECT)
+		elog(ERROR, "SPI_connect failed");
+	MemoryContextSwitchTo(caller);
+	return nest_level;
+}
+
+void
+queries_end(int nest_level)
+{
+	SPI_finish();
+	AtEOXact_GUC(true, nest_level);
+}
+
+/* Is the text nothing but a name, perhaps quoted or qualified? */
+static bool
+is_bare_name(const char *text)
+{
+	int parts = 0;
+
+	do
+	{
+		const char *start;
+
+		while (scanner_isspace(*text))
+			text++;
+		start = text;
+		while (*text == '"' && strchr(text + 1, '"'))
+			text = strchr(text + 1, '"') + 1;
+		if (text == start)
+			while (isalnum((unsigned char) *text) || *text == '_' || IS_HIGHBIT_SET(*text))
+				text++;
+		if (text == start || ++parts > 2)
+			return false;
+		while (scanner_isspace(*text))
+			text++;
+	} while (*text == '.' && text++);
+	return *text == '\0';
+}
+
+/* A guess at a table's key and value: its first column, and the first string or else the second. */
+static char *
+likely_columns(Oid table)
+{
+	Relation relation = table_open(table, AccessShareLock);
+	TupleDesc columns = RelationGetDescr(relation);
+	const char *key = NULL;
+	const char *value = NULL;
+
+	for (int i = 0; i < columns->natts; i++)
+	{
+		Form_pg_attribute column = TupleDescAttr(columns, i);
+		char category;
+		bool preferred;
+
+		if (column->attisdropped)
+			continue;
+		get_type_category_preferred(column->atttypid, &category, &preferred);
+		if (!key)
+			key = pstrdup(NameStr(column->attname));
+		else if (!value || category == TYPCATEGORY_STRING)
+		{
+			value = pstrdup(NameStr(column->attname));
+			if (category == TYPCATEGORY_STRING)
+				break;
+		}
+	}
+	table_close(relation, AccessShareLock);
+	return value ? psprintf("%s, %s", quote_identifier(key), quote_identifier(value)) : NULL;
+}
+
+/* Refuse a table's name, and show the query to write in its place. */
+static void
+refuse_bare_name(const char *text)
+{
+	RangeVar *name = makeRangeVarFromNameList(textToQualifiedNameList(cstring_to_text(text)));
+	Oid table = RangeVarGetRelid(name, AccessShareLock, true);
+	char kind = OidIsValid(table) ? get_rel_relkind(table) : '\0';
+	bool readable = kind == RELKIND_RELATION || kind == RELKIND_PARTITIONED_TABLE ||
+					kind == RELKIND_VIEW || kind == RELKIND_MATVIEW ||
+					kind == RELKIND_FOREIGN_TABLE;
+	const char *columns = readable ? likely_columns(table) : NULL;
+	char *query = psprintf("SELECT %s FROM %s", columns ? columns : "id, name",
+						   quote_qualified_identifier(name->schemaname, name->relname));
+
+	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("a query is needed, not the name of a table"),
+			errdetail("The argument is %s.", quote_literal_cstr(text)),
+			errhint("Select the key and the value, such as %s.", quote_literal_cstr(query)));
+}
+
+/* Refuse a statement that is not a SELECT, or that writes or locks rows. */
+static void
+check_reads_only(CachedPlanSource *source)
+{
+	Query *query = list_length(source->query_list) == 1 ? linitial(source->query_list) : NULL;
+	const char *detail;
+
+	if (!IsA(source->raw_parse_tree->stmt, SelectStmt) || !query ||
+		query->commandType != CMD_SELECT)
+		detail = psprintf("The statement is %s.", source->commandTag == CMDTAG_SELECT
+													  ? "SELECT INTO"
+													  : GetCommandTagName(source->commandTag));
+	else if (query->hasModifyingCTE)
+		detail = "Its WITH clause changes data.";
+	else if (query->rowMarks != NIL)
+		detail = "It locks rows.";
+	else
+		return;
+	ereport(ERROR, errcode(ERRCODE_READ_ONLY_SQL_TRANSACTION),
+			errmsg("the query must be a read-only SELECT"), errdetail_internal("%s", detail),
+			errhint(QUERY_HINT));
+}
+
+UserQuery
+query_prepare(const char *text)
+{
+	MemoryContext caller = CurrentMemoryContext;
+	UserQuery query;
+	List *statements;
+
+	if (is_bare_name(text))
+		refuse_bare_name(text);
+	query.plan = SPI_prepare_cursor(text, 0, NULL, CURSOR_OPT_PARALLEL_OK);
+	if (!query.plan)
+		elog(ERROR, "SPI_prepare_cursor failed: %s", SPI_result_code_string(SPI_result));
+	MemoryContextSwitchTo(caller);
+
+	statements = SPI_plan_get_plan_sources(query.plan);
+	if (list_length(statements) != 1)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("the query must be a single statement"),
+				errdetail("It holds %d statements.", list_length(statements)), errhint(QUERY_HINT));
+	check_reads_only(linitial(statements));
+	query.columns = CreateTupleDescCopy(((CachedPlanSource *) linitial(statements))->resultDesc);
+	return query;
+}
+
+/* The query is parsed again if search_path changed since it was prepared, so check its types. */
+static void
+receiver_start(DestReceiver *self, int operation, TupleDesc columns)
+{
+	TupleDesc expected = ((Receiver *) self)->query->columns;
+	bool same = columns->natts == expected->natts;
+
+	for (int i = 0; same && i < columns->natts; i++)
+		same = TupleDescAttr(columns, i)->atttypid == TupleDescAttr(expected, i)->atttypid;
+	if (!same)
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("the columns of the query changed after it was prepared"),
+				errhint("Qualify the names in the query with their schemas."));
+}
+
+static bool
+receiver_take(TupleTableSlot *row, DestReceiver *self)
+{
+	Receiver *receiver = (Receiver *) self;
+	MemoryContext caller = MemoryContextSwitchTo(receiver->row_context);
+
+	slot_getallattrs(row);
+	receiver->callback(row, receiver->argument);
+	MemoryContextSwitchTo(caller);
+	MemoryContextReset(receiver->row_context);
+	return true;
+}
+
+static void
+receiver_ignore(DestReceiver *self)
+{
+}
+
+void
+query_run(const UserQuery *query, RowCallback callback, void *argument)
+{
+	MemoryContext caller = CurrentMemoryContext;
+	Receiver receiver = {
+		.base = {receiver_take, receiver_start, receiver_ignore, receiver_ignore, DestNone},
+		.query = query,
+		.callback = callback,
+		.argument = argument,
+		.row_context = AllocSetContextCreate(caller, "bayeslsh row", ALLOCSET_DEFAULT_SIZES),
+	};
+	SPIExecuteOptions options = {.read_only = true, .dest = &receiver.base};
+	int result = SPI_execute_plan_extended(query->plan, &options);
+
+	if (result < 0)
+		elog(ERROR, "SPI_execute_plan_extended failed: %s", SPI_result_code_string(result));
+	MemoryContextSwitchTo(caller);
+	MemoryContextDelete(receiver.row_context);
+}

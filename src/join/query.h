@@ -1,0 +1,32 @@
+/*
+ * query.h
+ *		Running a caller's query, read-only, with the caller's rights and snapshot.
+ */
+#ifndef BAYESLSH_QUERY_H
+#define BAYESLSH_QUERY_H
+
+#include "executor/spi.h"
+
+typedef struct UserQuery
+{
+	SPIPlanPtr plan;
+	TupleDesc columns; /* valid until queries_end() */
+} UserQuery;
+
+/* Takes one row.  It runs in a memory context that is reset before the next. */
+typedef void (*RowCallback)(TupleTableSlot *row, void *argument);
+
+/*
+ * Queries are prepared and run between these two calls, during which the transaction is read-only.
+ * Neither changes the current memory context.  The first returns what the second takes.
+ */
+extern int queries_begin(void);
+extern void queries_end(int nest_level);
+
+/* Parse the text, and refuse anything but one query that only reads. */
+extern UserQuery query_prepare(const char *text);
+
+/* Run the query to its end. */
+extern void query_run(const UserQuery *query, RowCallback callback, void *argument);
+
+#endif

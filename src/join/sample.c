@@ -1,0 +1,201 @@
+/*
+ * sample.c
+ *		Sampling the items of a join, and profiling their pairs.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "miscadmin.h"
+
+#include "base/mix.h"
+#include "join/costs.h"
+#include "join/sample.h"
+
+/* Cells are this fine in the chance of collision, and in that chance at the threshold. */
+#define COLLISION_BINS 64
+#define THRESHOLD_BINS 16
+
+struct Profiler
+{
+	Candidates candidates;
+	const Sample *sample;
+	Profile *profile;
+	Cell cells[THRESHOLD_BINS][COLLISION_BINS]; /* sums, until the end */
+};
+
+/* Each item of a list, with this probability. */
+static ItemList
+pick(ItemList list, double probability)
+{
+	uint32 *numbers = host_alloc(list.count * sizeof(uint32));
+	uint32 count = 0;
+
+	for (uint32 i = 0; i < list.count; i++)
+		if (random_fraction(random_at(0, list.numbers[i])) < probability)
+			numbers[count++] = list.numbers[i];
+	return (ItemList){numbers, count};
+}
+
+/* Pick from both sides so that about the wanted number of pairs results. */
+static void
+pick_sides(Sample *sample)
+{
+	const Items *items = sample->join->items;
+	double wanted = Min(SAMPLE_PAIRS_PER_ITEM * items->count, items->pair_count / 16);
+	double share = wanted / items->pair_count;
+	double probe_share;
+
+	if (items->self_join)
+	{
+		sample->probes = sample->targets = pick(items->all, sqrt(share));
+		return;
+	}
+
+	/* The same number from each side, as far as the smaller one has them. */
+	probe_share = sqrt(share * items->targets.count / items->probes.count);
+	probe_share = Max(share, Min(1, probe_share));
+	sample->probes = pick(items->probes, probe_share);
+	sample->targets = pick(items->targets, share / probe_share);
+}
+
+Sample *
+sample_create(PairJoin *join, bool with_bounds)
+{
+	const Items *items = join->items;
+	Sample *sample = palloc0(sizeof(Sample));
+	double pairs = 0;
+
+	sample->join = join;
+	pick_sides(sample);
+	for (uint32 i = 0; i < sample->probes.count; i++)
+		pairs += item_list_within(sample->targets, items->windows[sample->probes.numbers[i]]).count;
+	sample->weight = items->pair_count / Max(pairs, 1);
+	for (uint32 item = 0; item < items->count; item++)
+		sample->mean_elements += items->values[item].count;
+	sample->mean_elements /= items->count;
+
+	for (int size = 0; with_bounds && size < BOUND_SIZES; size++)
+	{
+		Family *family = join->store->methods->bound(join->store, 1 << size);
+
+		if (family)
+			sample->bounds[size] = sketches_create(join, family, PURPOSE_VERIFY, 1 << size);
+	}
+	return sample;
+}
+
+/* Count one sampled pair in a load. */
+static void
+add_load(const Sample *sample, Pair pair, Load *load)
+{
+	const PairJoin *join = sample->join;
+
+	load->pairs += sample->weight;
+	load->check_cost += sample->weight * (COST_CHECK + join->store->element_cost *
+														   join->items->values[pair.target].count);
+}
+
+/* Count the pairs of the batch that one bound lets through. */
+static void
+try_bound(Profiler *profiler, int size)
+{
+	const PairJoin *join = profiler->sample->join;
+	const Candidates *batch = &profiler->candidates;
+	Sketches *sketches = profiler->sample->bounds[size];
+	const Family *family = sketches->family;
+	BlockRun run = sketches_run(sketches, 0, sketches->stride);
+	uint16 matches[BATCH_PAIRS] = {0};
+
+	sketches_make_for_pairs(sketches, batch->pairs, batch->count, run.blocks);
+	kernels->add_matches(&run, batch->pairs, batch->count, matches);
+	for (size_t i = 0; i < batch->count; i++)
+	{
+		Pair pair = batch->pairs[i];
+
+		if (run.blocks * family_unit_hashes(family) - matches[i] <=
+			family->most_mismatches(family, join->check_threshold,
+									join->items->values[pair.target].scale,
+									join->items->values[pair.probe].scale))
+			add_load(profiler->sample, pair, &profiler->profile->within_bound[size]);
+	}
+}
+
+/* The bin of a number between 0 and 1. */
+static int
+bin_of(double fraction, int bins)
+{
+	return (int) Max(0, Min(bins - 1, fraction * bins));
+}
+
+static void
+profile_batch(Candidates *batch)
+{
+	Profiler *profiler = (Profiler *) batch;
+	const Sample *sample = profiler->sample;
+	PairJoin *join = sample->join;
+	const Family *family = join->family;
+
+	for (size_t i = 0; i < batch->count; i++)
+	{
+		const Value *first = &join->items->values[batch->pairs[i].target];
+		const Value *second = &join->items->values[batch->pairs[i].probe];
+		double similarity = join->store->methods->similarity(join->store, first, second);
+		double collision = family->collision(family, similarity, first->scale, second->scale);
+		double at_threshold =
+			family->collision(family, join->options.threshold, first->scale, second->scale);
+		Cell *cell = &profiler->cells[family->scale_matters ? bin_of(at_threshold, THRESHOLD_BINS)
+															: 0][bin_of(collision, COLLISION_BINS)];
+
+		CHECK_FOR_INTERRUPTS();
+		add_load(sample, batch->pairs[i], &cell->load);
+		cell->collision += sample->weight * collision;
+		cell->threshold_collision += sample->weight * at_threshold;
+		cell->qualifying += similarity >= join->check_threshold ? sample->weight : 0;
+	}
+	for (int size = 0; size < BOUND_SIZES; size++)
+		if (sample->bounds[size])
+			try_bound(profiler, size);
+	batch->count = 0;
+}
+
+Profiler *
+profiler_begin(const Sample *sample)
+{
+	Profiler *profiler = palloc0(sizeof(Profiler));
+
+	profiler->candidates.drain = profile_batch;
+	profiler->sample = sample;
+	profiler->profile = palloc0(sizeof(Profile));
+	return profiler;
+}
+
+Candidates *
+profiler_candidates(Profiler *profiler)
+{
+	return &profiler->candidates;
+}
+
+Profile *
+profiler_end(Profiler *profiler)
+{
+	Profile *profile = profiler->profile;
+
+	profile_batch(&profiler->candidates);
+	profile->cells = palloc(sizeof(profiler->cells));
+	for (int i = 0; i < THRESHOLD_BINS; i++)
+	{
+		for (int j = 0; j < COLLISION_BINS; j++)
+		{
+			Cell cell = profiler->cells[i][j];
+
+			if (cell.load.pairs == 0)
+				continue;
+			cell.collision /= cell.load.pairs;
+			cell.threshold_collision /= cell.load.pairs;
+			profile->cells[profile->count++] = cell;
+		}
+	}
+	pfree(profiler);
+	return profile;
+}

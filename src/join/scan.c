@@ -1,0 +1,249 @@
+/*
+ * scan.c
+ *		The generator that considers every pair, and takes the verifier's first look in bulk.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "port/pg_bitutils.h"
+
+#include "join/costs.h"
+#include "join/planner.h"
+#include "join/scan.h"
+
+/* A stretch of probes stays in the second-level cache while tiles are built and pass by. */
+#define STRETCH_BYTES (256 * 1024)
+#define STRETCH_MIN_PROBES 1024
+
+/* The most probes in one call of the kernel. */
+#define RUN_PROBES 256
+
+/* A list this short is searched from its start. */
+#define SHORT_LIST 16
+
+struct Scanner
+{
+	Pass *pass;
+	BlockRun run;
+	int hashes; /* in the first look, padding included */
+	int padding;
+	uint32 stretch; /* probes at a time */
+	uint8 *probe_bytes;
+
+	Tile tile;
+	ItemList targets; /* in the tile */
+	int target_classes[MAX_CLASSES];
+	int target_class_count;
+	int cuts[MAX_CLASSES]; /* for this tile, by the probe's class; -1 until needed */
+
+	/* One spare, which the kernel may write to. */
+	TileHit hits[RUN_PROBES * TILE_HITS_PER_PROBE + 1];
+};
+
+Scanner *
+scanner_create(Pass *pass)
+{
+	Scanner *scanner = palloc0(sizeof(Scanner));
+	int blocks = pass->plan->first_blocks;
+
+	scanner->pass = pass;
+	if (!pass->sketches)
+		return scanner;
+	sketches_make(pass->sketches, pass->join->items->all, blocks);
+	scanner->run = sketches_run(pass->sketches, 0, blocks);
+	scanner->hashes = blocks * family_unit_hashes(pass->plan->family);
+	scanner->padding = family_padding_in(pass->plan->family, blocks);
+	scanner->stretch = Max(STRETCH_MIN_PROBES, STRETCH_BYTES / scanner->hashes);
+	scanner->probe_bytes = palloc((size_t) scanner->stretch * scanner->hashes);
+	scanner->tile.bitmaps =
+		(void *) TYPEALIGN(TILE_ALIGNMENT, palloc(blocks * TILE_BYTES_PER_BLOCK + TILE_ALIGNMENT));
+	return scanner;
+}
+
+void
+propose_all(const Items *items, ItemList probes, ItemList targets, Candidates *out)
+{
+	for (uint32 i = 0; i < probes.count; i++)
+	{
+		uint32 probe = probes.numbers[i];
+		Window window = items->windows[probe];
+		uint32 j = targets.count > SHORT_LIST ? item_list_find(targets, window.first) : 0;
+
+		CHECK_FOR_INTERRUPTS();
+		for (; j < targets.count && targets.numbers[j] < window.end; j++)
+			if (targets.numbers[j] >= window.first)
+				candidates_add(out, probe, targets.numbers[j]);
+	}
+}
+
+/* Lay targets into the tile, and note their classes. */
+static void
+load_tile(Scanner *scanner, ItemList targets)
+{
+	const Verifiers *verifiers = scanner->pass->verifiers;
+	bool present[MAX_CLASSES] = {false};
+
+	kernels->tile_build(&scanner->run, targets.numbers, (int) targets.count, &scanner->tile);
+	scanner->targets = targets;
+	scanner->target_class_count = 0;
+	for (uint32 i = 0; i < (verifiers->classes ? targets.count : 1); i++)
+	{
+		int class = verifier_class(verifiers, targets.numbers[i]);
+
+		if (!present[class])
+			scanner->target_classes[scanner->target_class_count++] = class;
+		present[class] = true;
+	}
+	memset(scanner->cuts, -1, verifiers->class_count * sizeof(int));
+}
+
+/* The fewest matches with which a probe and a target of the tile can pass the first look. */
+static inline int
+cut_for(Scanner *scanner, uint32 probe)
+{
+	Verifiers *verifiers = scanner->pass->verifiers;
+	int class = verifier_class(verifiers, probe);
+
+	if (unlikely(scanner->cuts[class] < 0))
+	{
+		int cut = scanner->hashes - scanner->padding;
+
+		for (int i = 0; i < scanner->target_class_count; i++)
+		{
+			const Verifier *verifier =
+				verifier_for_classes(verifiers, class, scanner->target_classes[i]);
+
+			cut = Min(cut, verifier->first_cut);
+		}
+		scanner->cuts[class] = cut;
+	}
+	return scanner->cuts[class];
+}
+
+/* Scan the tile with consecutive probes that have the same cut. */
+static void
+scan_run(Scanner *scanner, ItemList probes, const uint8 *bytes, int cut)
+{
+	Pass *pass = scanner->pass;
+	const Items *items = pass->join->items;
+	size_t hit_count;
+
+	if (cut == 0)
+	{
+		propose_all(items, probes, scanner->targets, &pass->candidates);
+		return;
+	}
+	hit_count = kernels->tile_scan(&scanner->tile, bytes, probes.count, cut + scanner->padding,
+								   scanner->hits);
+	for (size_t i = 0; i < hit_count; i++)
+	{
+		const TileHit *hit = &scanner->hits[i];
+		const uint32 *targets = scanner->targets.numbers + hit->first_target;
+		uint32 probe = probes.numbers[hit->probe];
+		Window window = items->windows[probe];
+
+		for (uint64 mask = hit->mask; mask != 0; mask &= mask - 1)
+		{
+			uint32 target = targets[pg_rightmost_one_pos64(mask)];
+
+			if (window_holds(window, target))
+				candidates_add(&pass->candidates, probe, target);
+		}
+	}
+}
+
+/* Scan the tile with those probes of the stretch whose windows reach into it. */
+static void
+scan_tile(Scanner *scanner, ItemList probes)
+{
+	const Window *windows = scanner->pass->join->items->windows;
+	uint32 lowest = scanner->targets.numbers[0];
+	uint32 highest = scanner->targets.numbers[scanner->targets.count - 1];
+	uint32 start = 0;
+	int run_cut = -1;
+
+	for (uint32 i = 0; i <= probes.count; i++)
+	{
+		Window window = i < probes.count ? windows[probes.numbers[i]] : (Window){0, 0};
+		bool reaches = window.first <= highest && window.end > Max(lowest, window.first);
+		int cut = reaches ? cut_for(scanner, probes.numbers[i]) : -1;
+
+		if (cut == run_cut && i - start < RUN_PROBES)
+			continue;
+		if (run_cut >= 0)
+			scan_run(scanner, (ItemList){probes.numbers + start, i - start},
+					 scanner->probe_bytes + (size_t) start * scanner->hashes, run_cut);
+		start = i;
+		run_cut = cut;
+	}
+}
+
+/* Scan with as many probes as fit the cache. */
+static void
+scan_stretch(Scanner *scanner, ItemList probes, ItemList targets)
+{
+	const Window *windows = scanner->pass->join->items->windows;
+	Window reach = {PG_UINT32_MAX, 0};
+
+	for (uint32 i = 0; i < probes.count; i++)
+	{
+		Window window = windows[probes.numbers[i]];
+
+		if (window.first < window.end)
+			reach = (Window){Min(reach.first, window.first), Max(reach.end, window.end)};
+	}
+	targets = item_list_within(targets, reach);
+	kernels->tile_probes(&scanner->run, probes.numbers, probes.count, scanner->probe_bytes);
+	for (uint32 first = 0; first < targets.count; first += TILE_TARGETS)
+	{
+		CHECK_FOR_INTERRUPTS();
+		load_tile(scanner,
+				  (ItemList){targets.numbers + first, Min(TILE_TARGETS, targets.count - first)});
+		scan_tile(scanner, probes);
+	}
+}
+
+void
+scanner_run(Scanner *scanner, ItemList probes, ItemList targets)
+{
+	Pass *pass = scanner->pass;
+	uint64 pairs =
+		(uint64) probes.count * targets.count / (probes.numbers == targets.numbers ? 2 : 1);
+
+	if (!pass->sketches ||
+		pairs < (uint64) TILE_MIN_PAIRS_PER_ITEM * (probes.count + targets.count))
+	{
+		propose_all(pass->join->items, probes, targets, &pass->candidates);
+		return;
+	}
+	for (uint32 first = 0; first < probes.count; first += scanner->stretch)
+		scan_stretch(
+			scanner,
+			(ItemList){probes.numbers + first, Min(scanner->stretch, probes.count - first)},
+			targets);
+}
+
+static void
+scan_offer(Planner *planner)
+{
+	Offer offer = {
+		.generator = &scan_generator,
+		.profile = planner->all_pairs,
+		.proposal_chance = 1,
+		.first_look = FIRST_LOOK_IN_TILES,
+	};
+
+	planner_consider(planner, &offer);
+}
+
+static void
+scan_generate(Pass *pass)
+{
+	scanner_run(scanner_create(pass), pass->join->items->probes, pass->join->items->targets);
+}
+
+const Generator scan_generator = {
+	.name = "scan",
+	.offer = scan_offer,
+	.run = scan_generate,
+};

@@ -1,0 +1,21 @@
+/*
+ * scan.h
+ *		Comparing every probe of one list with every target of another, a tile at a time.
+ */
+#ifndef BAYESLSH_SCAN_H
+#define BAYESLSH_SCAN_H
+
+#include "join/pass.h"
+
+typedef struct Scanner Scanner;
+
+/* This makes the blocks of the first look for every item, if the pass has a verifier. */
+extern Scanner *scanner_create(Pass *pass);
+
+/* Propose the pairs, within their probes' windows, that might pass the verifier's first look. */
+extern void scanner_run(Scanner *scanner, ItemList probes, ItemList targets);
+
+/* Propose every pair within its probe's window. */
+extern void propose_all(const Items *items, ItemList probes, ItemList targets, Candidates *out);
+
+#endif

@@ -1,0 +1,104 @@
+/*
+ * sketches.c
+ *		The sketches of a join's items, each made only as far as it is needed.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "join/sketches.h"
+
+/* How many items ahead to fetch values. */
+#define PREFETCH_ITEMS 4
+
+Sketches *
+sketches_create(PairJoin *join, Family *family, Purpose purpose, int max_blocks)
+{
+	Sketches *sketches = palloc0(sizeof(Sketches));
+	size_t bytes = (size_t) join->items->count * max_blocks * sizeof(SketchBlock);
+
+	sketches->join = join;
+	sketches->family = family;
+	sketches->purpose = purpose;
+	sketches->stride = max_blocks;
+	sketches->allocation = host_alloc(bytes + PG_CACHE_LINE_SIZE);
+	sketches->blocks = (SketchBlock *) CACHELINEALIGN(sketches->allocation);
+	sketches->ready = host_alloc_zero(join->items->count);
+	return sketches;
+}
+
+void
+sketches_free(Sketches *sketches)
+{
+	pfree(sketches->allocation);
+	pfree(sketches->ready);
+	pfree(sketches);
+}
+
+/* Make an item's blocks, up to this many. */
+static void
+make_item(Sketches *sketches, uint32 item, int blocks)
+{
+	Store *store = sketches->join->store;
+	SketchBlock *out = sketches->blocks + (size_t) item * sketches->stride;
+	Content content;
+
+	CHECK_FOR_INTERRUPTS();
+	store->methods->content(store, &sketches->join->items->values[item], &content);
+	sketches->items_made += sketches->ready[item] == 0;
+	for (int first = sketches->ready[item]; first < blocks; first += FAMILY_MAX_UNITS)
+		family_sketch(sketches->family, &content,
+					  (UnitRun){sketches->purpose, first, Min(FAMILY_MAX_UNITS, blocks - first)},
+					  out + first);
+	sketches->ready[item] = blocks;
+}
+
+void
+sketches_make(Sketches *sketches, ItemList list, int blocks)
+{
+	const Items *items = sketches->join->items;
+	Stage stage;
+
+	if (blocks <= sketches->all_ready || list.count == 0)
+		return;
+	stage = stage_enter(&sketches->join->stages, STAGE_SKETCH);
+	for (uint32 i = 0; i < list.count; i++)
+	{
+		if (i + PREFETCH_ITEMS < list.count)
+			value_prefetch(&items->values[list.numbers[i + PREFETCH_ITEMS]]);
+		if (sketches->ready[list.numbers[i]] < blocks)
+			make_item(sketches, list.numbers[i], blocks);
+	}
+	if (list.numbers == items->all.numbers && list.count == items->count)
+		sketches->all_ready = blocks;
+	stage_enter(&sketches->join->stages, stage);
+}
+
+void
+sketches_make_for_pairs(Sketches *sketches, const Pair *pairs, size_t count, int blocks)
+{
+	uint32 missing[256];
+	uint32 missing_count = 0;
+
+	if (blocks <= sketches->all_ready)
+		return;
+	for (size_t i = 0; i < count; i++)
+	{
+		if (sketches->ready[pairs[i].probe] < blocks)
+			missing[missing_count++] = pairs[i].probe;
+		if (sketches->ready[pairs[i].target] < blocks)
+			missing[missing_count++] = pairs[i].target;
+		if (missing_count + 2 > lengthof(missing) || i + 1 == count)
+		{
+			sketches_make(sketches, (ItemList){missing, missing_count}, blocks);
+			missing_count = 0;
+		}
+	}
+}
+
+BlockRun
+sketches_run(const Sketches *sketches, int first, int end)
+{
+	return (BlockRun){sketches->blocks + first, sketches->stride, end - first,
+					  family_block_bits(sketches->family)};
+}

@@ -1,0 +1,34 @@
+/*
+ * sketches.h
+ *		The sketches of a join's items, each made only as far as it is needed.
+ */
+#ifndef BAYESLSH_SKETCHES_H
+#define BAYESLSH_SKETCHES_H
+
+#include "join/join.h"
+
+typedef struct Sketches
+{
+	PairJoin *join;
+	Family *family;
+	Purpose purpose;
+	int stride;			 /* the most blocks that an item can have */
+	SketchBlock *blocks; /* by item */
+	uint8 *ready;		 /* by item: how many of them are made */
+	int all_ready;		 /* every item has at least so many */
+	double items_made;
+	void *allocation;
+} Sketches;
+
+extern Sketches *sketches_create(PairJoin *join, Family *family, Purpose purpose, int max_blocks);
+extern void sketches_free(Sketches *sketches);
+
+/* Make the first blocks of the listed items, or of both items of each pair. */
+extern void sketches_make(Sketches *sketches, ItemList list, int blocks);
+extern void sketches_make_for_pairs(Sketches *sketches, const Pair *pairs, size_t count,
+									int blocks);
+
+/* The blocks from first up to end, for a kernel. */
+extern BlockRun sketches_run(const Sketches *sketches, int first, int end);
+
+#endif

@@ -1,0 +1,110 @@
+/*
+ * store.c
+ *		Keeping one copy of each distinct value.
+ */
+#include "postgres.h"
+
+#include "utils/memutils.h"
+
+#include "join/store.h"
+
+/* Values are packed into chunks, to spare each one the allocator's header and rounding. */
+#define CHUNK_BYTES ((size_t) 1024 * 1024)
+
+typedef struct DistinctEntry
+{
+	uint32 number;
+	uint32 hash;
+	char status;
+} DistinctEntry;
+
+/* The table's keys are value numbers.  The one being looked up is always the newest. */
+#define STORE_OF(table) ((Store *) (table)->private_data)
+#define SH_PREFIX distinct
+#define SH_ELEMENT_TYPE DistinctEntry
+#define SH_KEY_TYPE uint32
+#define SH_KEY number
+#define SH_HASH_KEY(table, key) ((uint32) (STORE_OF(table)->values[key].hash >> 32))
+#define SH_EQUAL(table, kept, read) same_value(STORE_OF(table), kept, read)
+#define SH_STORE_HASH
+#define SH_GET_HASH(table, entry) (entry)->hash
+#define SH_SCOPE static inline
+#define SH_DECLARE
+#define SH_DEFINE
+
+static bool
+same_value(Store *store, uint32 kept_number, uint32 read_number)
+{
+	const Value *kept = &store->values[kept_number];
+	const Value *read = &store->values[read_number];
+
+	return kept->hash == read->hash && kept->bytes == read->bytes &&
+		   store->methods->equal(store, kept, read);
+}
+
+#include "lib/simplehash.h"
+
+void *
+store_allocate(size_t size, const StoreMethods *methods, const Measure *measure)
+{
+	Store *store = palloc0(size);
+
+	store->methods = methods;
+	store->measure = measure;
+	store->context = CurrentMemoryContext;
+	store->capacity = 1024;
+	store->values = palloc(store->capacity * sizeof(Value));
+	store->distinct = distinct_create(CurrentMemoryContext, store->capacity, store);
+	return store;
+}
+
+/* Copy a value's data to where it will last. */
+static void
+keep_data(Store *store, Value *value)
+{
+	size_t bytes = MAXALIGN(value->bytes);
+	void *copy;
+
+	if (bytes > CHUNK_BYTES / 8)
+		copy = MemoryContextAllocHuge(store->context, bytes);
+	else
+	{
+		if (bytes > store->free_bytes)
+		{
+			store->free_space = MemoryContextAlloc(store->context, CHUNK_BYTES);
+			store->free_bytes = CHUNK_BYTES;
+		}
+		copy = store->free_space;
+		store->free_space += bytes;
+		store->free_bytes -= bytes;
+	}
+	value->data = memcpy(copy, value->data, value->bytes);
+}
+
+uint32
+store_add(Store *store, ValueKind kind, Datum datum)
+{
+	DistinctEntry *entry;
+	bool found;
+
+	if (store->count == store->capacity)
+	{
+		store->capacity *= 2;
+		store->values = repalloc_huge(store->values, store->capacity * sizeof(Value));
+	}
+	if (!store->methods->read(store, kind, datum, &store->values[store->count]))
+		return NO_VALUE;
+	entry = distinct_insert(store->distinct, store->count, &found);
+	if (!found)
+		keep_data(store, &store->values[store->count++]);
+	return entry->number;
+}
+
+void
+store_finish(Store *store)
+{
+	distinct_destroy(store->distinct);
+	store->distinct = NULL;
+	if (store->methods->finish)
+		store->methods->finish(store);
+}

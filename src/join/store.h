@@ -1,0 +1,90 @@
+/*
+ * store.h
+ *		The distinct values of a join, in the form in which they are compared.
+ *
+ * There is a kind of store for each such form.  It reads values, computes their similarity as the
+ * measure's SQL function does, and knows which hash families suit them.
+ */
+#ifndef BAYESLSH_STORE_H
+#define BAYESLSH_STORE_H
+
+#include "sketch/family.h"
+#include "types/value.h"
+
+/* Stands for a NULL or empty value, which pairs with nothing. */
+#define NO_VALUE PG_UINT32_MAX
+
+typedef struct Value
+{
+	const void *data;
+	uint32 bytes;
+	uint32 count; /* features, or stored hashes */
+	Scale scale;
+	uint64 hash; /* of the content alone, so that it does not depend on the order of the rows */
+} Value;
+
+typedef struct Store Store;
+
+typedef struct StoreMethods
+{
+	/* Read a value into memory that lasts until the next call.  Returns false if it is empty. */
+	bool (*read)(Store *store, ValueKind kind, Datum datum, Value *value);
+
+	/* Is a kept value the same as the one just read? */
+	bool (*equal)(Store *store, const Value *kept, const Value *read);
+
+	/* Called once, when every value has been read.  May be NULL. */
+	void (*finish)(Store *store);
+
+	/* The value for a hash family.  It is valid until the next call. */
+	void (*content)(Store *store, const Value *value, Content *content);
+
+	/* The exact similarity.  It is cheapest when successive calls have the same second value. */
+	double (*similarity)(Store *store, const Value *first, const Value *second);
+
+	/* The hash family for these values. */
+	Family *(*family)(Store *store);
+
+	/* A family of so many blocks that bounds the similarity for certain, or NULL. */
+	Family *(*bound)(Store *store, int blocks);
+} StoreMethods;
+
+struct Store
+{
+	const StoreMethods *methods;
+	const Measure *measure;
+	const char *form;	 /* what the values are, in the plural */
+	bool estimates;		 /* similarity() is itself only an estimate */
+	double element_cost; /* nanoseconds that each element adds to similarity() */
+
+	MemoryContext context;
+	Value *values;
+	uint32 count;
+	uint32 capacity;
+	struct distinct_hash *distinct;
+	char *free_space;
+	size_t free_bytes;
+};
+
+/* The kinds of store. */
+extern Store *set_store_create(const Measure *measure);
+extern Store *sketch_store_create(void);
+
+/* For those functions: allocate a struct of this size that begins with a Store. */
+extern void *store_allocate(size_t size, const StoreMethods *methods, const Measure *measure);
+
+/* Read a value, and return its number, which identical values share, or NO_VALUE. */
+extern uint32 store_add(Store *store, ValueKind kind, Datum datum);
+
+/* No more values will come. */
+extern void store_finish(Store *store);
+
+/* Start fetching a value that will be needed soon. */
+static inline void
+value_prefetch(const Value *value)
+{
+	for (uint32 offset = 0; offset < value->bytes && offset < 512; offset += 64)
+		__builtin_prefetch((const char *) value->data + offset);
+}
+
+#endif

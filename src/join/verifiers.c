@@ -1,0 +1,90 @@
+/*
+ * verifiers.c
+ *		A plan's verifier for each pair of classes.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "join/verifiers.h"
+#include "settings.h"
+
+Verifiers *
+verifiers_create(const PairJoin *join, const JoinPlan *plan)
+{
+	Verifiers *verifiers = palloc0(sizeof(Verifiers));
+	int most_hashes = family_hashes_in(plan->family, plan->blocks);
+
+	verifiers->join = join;
+	verifiers->plan = plan;
+	for (int blocks = plan->first_blocks; blocks <= plan->blocks; blocks++)
+		looks_add(&verifiers->looks, family_hashes_in(plan->family, blocks));
+	verifiers->classes = plan->family->scale_matters ? join->items->classes : NULL;
+	verifiers->class_count = verifiers->classes ? join->items->class_count : 1;
+	verifiers->by_classes =
+		palloc0(sizeof(Verifier *) * verifiers->class_count * verifiers->class_count);
+	verifiers->by_level = palloc0(sizeof(Verifier *) * (Max(most_hashes, AGREEMENT_STEPS) + 1));
+	return verifiers;
+}
+
+bool
+classes_can_pair(const PairJoin *join, int probe_class, int target_class)
+{
+	const Measure *measure = join->store->measure;
+	ScaleRange probes = join->items->class_scales[probe_class];
+	ScaleRange targets = join->items->class_scales[target_class];
+	Span small = measure->first_sizes(join->options.threshold, probes.low.size);
+	Span large = measure->first_sizes(join->options.threshold, probes.high.size);
+
+	return targets.high.size >= Min(small.low, large.low) * (1 - MEASURE_SLACK) &&
+		   targets.low.size <= Max(small.high, large.high) * (1 + MEASURE_SLACK);
+}
+
+double
+classes_collision(const PairJoin *join, int probe_class, int target_class)
+{
+	const ScaleRange *scales = join->items->class_scales;
+
+	return family_least_collision(join->family, join->options.threshold, scales[target_class],
+								  scales[probe_class]);
+}
+
+/* The verifier of a family that is a certain bound. */
+static const Verifier *
+bound_verifier(Verifiers *verifiers, int probe_class, int target_class)
+{
+	const ScaleRange *scales = verifiers->join->items->class_scales;
+	double most = family_most_mismatches(verifiers->plan->family, verifiers->join->check_threshold,
+										 scales[target_class], scales[probe_class]);
+	int level = (int) Min(most, verifiers->looks.hashes[verifiers->looks.count - 1]);
+
+	if (!verifiers->by_level[level])
+		verifiers->by_level[level] = verifier_of_bound(&verifiers->looks, level);
+	return verifiers->by_level[level];
+}
+
+const Verifier *
+verifiers_build(Verifiers *verifiers, int probe_class, int target_class)
+{
+	const JoinPlan *plan = verifiers->plan;
+	Problem problem = {.looks = verifiers->looks, .prior = &plan->prior};
+	int level = 0;
+
+	if (!plan->rule)
+		return bound_verifier(verifiers, probe_class, target_class);
+
+	problem.agreement = family_agreement(
+		plan->family, classes_collision(verifiers->join, probe_class, target_class),
+		family_block_bits(plan->family));
+	if (verifiers->classes)
+	{
+		level = (int) (problem.agreement * AGREEMENT_STEPS);
+		problem.agreement = (double) level / AGREEMENT_STEPS;
+	}
+	if (!verifiers->by_level[level])
+		verifiers->by_level[level] =
+			settings.calibrate
+				? verifier_calibrated(plan->rule, &problem, plan->verifier_survival)
+				: verifier_uncalibrated(plan->rule, &problem, 1 - verifiers->join->options.recall);
+	return verifiers->by_level[level];
+}

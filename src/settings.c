@@ -1,0 +1,81 @@
+/*
+ * settings.c
+ *		Defining the bayeslsh.* settings.
+ */
+#include "postgres.h"
+
+#include <limits.h>
+
+#include "utils/guc.h"
+
+#include "settings.h"
+#include "simd/kernels.h"
+
+Settings settings;
+
+static int simd;
+
+static const struct config_enum_entry candidates_options[] = {
+	{"auto", CANDIDATES_AUTO, false},
+	{"scan", CANDIDATES_SCAN, false},
+	{"bands", CANDIDATES_BANDS, false},
+	{"prefix", CANDIDATES_PREFIX, false},
+	{NULL, 0, false},
+};
+
+static const struct config_enum_entry verifier_options[] = {
+	{"auto", VERIFIER_AUTO, false},
+	{"bayes", VERIFIER_BAYES, false},
+	{"none", VERIFIER_NONE, false},
+	{NULL, 0, false},
+};
+
+/* Each value is its entry's position. */
+static const struct config_enum_entry simd_options[] = {
+	{"auto", 0, false},	  {"scalar", 1, false}, {"avx2", 2, false},
+	{"avx512", 3, false}, {"neon", 4, false},	{NULL, 0, false},
+};
+
+/* Refuse kernels that would crash the server with an illegal instruction. */
+static bool
+check_simd(int *value, void **extra, GucSource source)
+{
+	if (kernels_find(simd_options[*value].name))
+		return true;
+	GUC_check_errcode(ERRCODE_FEATURE_NOT_SUPPORTED);
+	GUC_check_errdetail("There are no %s kernels for this processor.", simd_options[*value].name);
+	GUC_check_errhint("Use \"auto\", which here means \"%s\".", kernels_find("auto")->name);
+	return false;
+}
+
+static void
+assign_simd(int value, void *extra)
+{
+	kernels = kernels_find(simd_options[value].name);
+}
+
+void
+settings_define(void)
+{
+	DefineCustomRealVariable(
+		"bayeslsh.confidence", "Sets the chance that an estimate lies within its tolerance.", NULL,
+		&settings.confidence, 0.97, 0.5, 0.999999, PGC_USERSET, 0, NULL, NULL, NULL);
+	DefineCustomIntVariable("bayeslsh.work_mem", "Sets the memory that one join plans to use.",
+							NULL, &settings.work_mem, 256 * 1024, 1024, MAX_KILOBYTES, PGC_USERSET,
+							GUC_UNIT_KB, NULL, NULL, NULL);
+	DefineCustomEnumVariable("bayeslsh.candidates", "Forces a join's candidate generator.", NULL,
+							 &settings.candidates, CANDIDATES_AUTO, candidates_options, PGC_USERSET,
+							 0, NULL, NULL, NULL);
+	DefineCustomEnumVariable("bayeslsh.verifier", "Forces the test that prunes candidates.", NULL,
+							 &settings.verifier, VERIFIER_AUTO, verifier_options, PGC_USERSET, 0,
+							 NULL, NULL, NULL);
+	DefineCustomBoolVariable("bayeslsh.calibrate", "Calibrates verifiers so that recall is kept.",
+							 "When off, a verifier follows its paper's rule and promises nothing.",
+							 &settings.calibrate, true, PGC_USERSET, 0, NULL, NULL, NULL);
+	DefineCustomIntVariable("bayeslsh.seed", "Picks the hash functions of joins.", NULL,
+							&settings.seed, 0, INT_MIN, INT_MAX, PGC_USERSET, 0, NULL, NULL, NULL);
+	DefineCustomEnumVariable("bayeslsh.simd", "Forces the vector instructions in use.",
+							 "Results do not depend on them.", &simd, 0, simd_options, PGC_USERSET,
+							 0, check_simd, assign_simd, NULL);
+	MarkGUCPrefixReserved("bayeslsh");
+}
