@@ -11,6 +11,7 @@
 #include <math.h>
 
 #include "miscadmin.h"
+#include "port/pg_bitutils.h"
 
 #include "base/mix.h"
 #include "join/costs.h"
@@ -28,6 +29,10 @@
 #define DIGIT_VALUES (1 << DIGIT_BITS)
 
 #define PREFETCH_ITEMS 4
+#define PREFETCH_ENTRIES 16
+
+/* The filter has two bits for each value of so many bits of a key. */
+#define FILTER_BYTES(bits) (((size_t) 1 << (bits)) / 4)
 
 /* An item's key in one band, above its number. */
 typedef uint64 Entry;
@@ -38,6 +43,8 @@ typedef struct Bands
 	Scanner *scanner;
 	int digits;	  /* of a key that are sorted on, and so tell buckets apart */
 	uint32 *keys; /* of one round: by band, then by item */
+	int filter_bits;
+	uint64 *filter;
 	Entry *entries;
 	Entry *spare;
 	uint32 *bucket;
@@ -60,23 +67,26 @@ round_bands(const Family *family, int round, int band_hashes)
 	return Max(0, after - before) / band_hashes;
 }
 
-/* Hash a field of bits.  Eight bytes must be readable at any place in it. */
-static inline uint32
-band_key(const uint8 *bytes, int first_bit, int bits, uint64 key)
+/* Up to MAX_BAND_BITS bits.  Eight bytes must be readable from the first. */
+static inline uint64
+bit_field(const uint8 *bytes, uint32 first_bit, int bits)
 {
-	for (int done = 0; done < bits; done += MAX_BAND_BITS)
-	{
-		int at = first_bit + done;
-		uint64 word;
+	uint64 word;
 
-		memcpy(&word, bytes + at / 8, sizeof(word));
+	memcpy(&word, bytes + first_bit / 8, sizeof(word));
 #ifdef WORDS_BIGENDIAN
-		word = __builtin_bswap64(word);
+	word = __builtin_bswap64(word);
 #endif
-		word = (word >> (at % 8)) & ((UINT64_C(1) << Min(MAX_BAND_BITS, bits - done)) - 1);
-		key = ((key ^ (key >> 32)) + word) * MIX_GOLDEN;
-	}
-	return key >> 32;
+	return (word >> (first_bit % 8)) & ((UINT64_C(1) << bits) - 1);
+}
+
+/* Hash a field of bits, of any length, into a key. */
+static inline uint32
+band_key(const uint8 *bytes, uint32 first_bit, int bits, uint64 key)
+{
+	for (; bits > MAX_BAND_BITS; bits -= MAX_BAND_BITS, first_bit += MAX_BAND_BITS)
+		key = mix64(key + bit_field(bytes, first_bit, MAX_BAND_BITS));
+	return ((key + bit_field(bytes, first_bit, bits)) * MIX_GOLDEN) >> 32;
 }
 
 /* Make every item's keys for the bands of one round. */
@@ -111,15 +121,41 @@ make_keys(Bands *bands, int round, int band_count)
 	stage_enter(&join->stages, stage);
 }
 
-/* Sort the items by one band's keys, keeping their order within a bucket. */
-static void
-sort_band(Bands *bands, const uint32 *keys)
+/*
+ * Write the entries of the items that may share their key with another, and return how many they
+ * are.  Most items are alone in their bucket, and a pass over a small filter spares sorting those.
+ */
+static uint32
+find_shared(Bands *bands, const uint32 *keys)
 {
-	uint32 count = bands->pass->join->items->count;
-	int unused_bits = Max(0, 32 - bands->digits * DIGIT_BITS);
+	const uint32 count = bands->pass->join->items->count;
+	const int shift = 32 - bands->filter_bits;
+	const int unused_bits = Max(0, 32 - bands->digits * DIGIT_BITS);
+	Entry *entries = bands->entries;
+	uint64 *filter = bands->filter;
+	uint32 shared = 0;
 
+	/* A word of the filter has 32 bits for "seen", and 32 above them for "seen again". */
+	memset(filter, 0, FILTER_BYTES(bands->filter_bits));
 	for (uint32 item = 0; item < count; item++)
-		bands->entries[item] = (Entry) (keys[item] >> unused_bits) << 32 | item;
+	{
+		uint64 *word = &filter[(keys[item] >> shift) / 32];
+		uint64 seen = UINT64_C(1) << ((keys[item] >> shift) % 32);
+
+		*word |= seen | (*word & seen) << 32;
+	}
+	for (uint32 item = 0; item < count; item++)
+	{
+		entries[shared] = (Entry) (keys[item] >> unused_bits) << 32 | item;
+		shared += (filter[(keys[item] >> shift) / 32] >> (32 + (keys[item] >> shift) % 32)) & 1;
+	}
+	return shared;
+}
+
+/* Sort the entries by their keys, keeping their order within a bucket. */
+static void
+sort_entries(Bands *bands, uint32 count)
+{
 	for (int shift = 32; shift < 32 + bands->digits * DIGIT_BITS; shift += DIGIT_BITS)
 	{
 		Entry *from = bands->entries;
@@ -142,35 +178,63 @@ sort_band(Bands *bands, const uint32 *keys)
 	}
 }
 
-/* Propose the pairs in each bucket of the sorted entries. */
+/* Of the sorted entries, keep those that have company.  Returns how many they are. */
+static uint32
+drop_loners(Entry *entries, uint32 count)
+{
+	uint32 kept = 0;
+	bool follows = false;
+
+	for (uint32 i = 0; i < count; i++)
+	{
+		bool leads = i + 1 < count && entries[i] >> 32 == entries[i + 1] >> 32;
+
+		entries[kept] = entries[i];
+		kept += leads | follows;
+		follows = leads;
+	}
+	return kept;
+}
+
+/* Propose the pairs in one bucket. */
 static void
-join_buckets(Bands *bands)
+join_bucket(Bands *bands, ItemList bucket)
 {
 	const Items *items = bands->pass->join->items;
-	const Entry *entries = bands->entries;
+	uint32 targets;
 
-	for (uint32 first = 0; first + 1 < items->count; first++)
+	if (items->self_join)
 	{
-		ItemList bucket = {bands->bucket, 0};
-		uint32 targets;
+		scanner_run(bands->scanner, bucket, bucket);
+		return;
+	}
+	targets = item_list_find(bucket, items->targets.count);
+	scanner_run(bands->scanner, (ItemList){bucket.numbers + targets, bucket.count - targets},
+				(ItemList){bucket.numbers, targets});
+}
 
-		if (entries[first] >> 32 != entries[first + 1] >> 32)
-			continue;
-		while (first + bucket.count < items->count &&
-			   entries[first + bucket.count] >> 32 == entries[first] >> 32)
+/* Propose the pairs that have the same key. */
+static void
+join_band(Bands *bands, const uint32 *keys)
+{
+	const Window *windows = bands->pass->join->items->windows;
+	uint32 count = find_shared(bands, keys);
+	uint32 size = 0;
+	const Entry *entries;
+
+	sort_entries(bands, count);
+	count = drop_loners(bands->entries, count);
+	entries = bands->entries;
+	for (uint32 i = 0; i < count; i++)
+	{
+		if (i + PREFETCH_ENTRIES < count)
+			__builtin_prefetch(&windows[(uint32) entries[i + PREFETCH_ENTRIES]]);
+		bands->bucket[size++] = (uint32) entries[i];
+		if (i + 1 == count || entries[i] >> 32 != entries[i + 1] >> 32)
 		{
-			bands->bucket[bucket.count] = (uint32) entries[first + bucket.count];
-			bucket.count++;
+			join_bucket(bands, (ItemList){bands->bucket, size});
+			size = 0;
 		}
-		first += bucket.count - 1;
-		if (items->self_join)
-		{
-			scanner_run(bands->scanner, bucket, bucket);
-			continue;
-		}
-		targets = item_list_find(bucket, items->targets.count);
-		scanner_run(bands->scanner, (ItemList){bucket.numbers + targets, bucket.count - targets},
-					(ItemList){bucket.numbers, targets});
 	}
 }
 
@@ -181,6 +245,7 @@ bands_generate(Pass *pass)
 	const JoinPlan *plan = pass->plan;
 	size_t count = pass->join->items->count;
 	int most_bands = Min(plan->band_count, round_bands(family, 0, plan->band_hashes));
+	int filter_bits = Min(32, Max(5, (int) pg_ceil_log2_32(count) + 2));
 	Bands bands = {
 		.pass = pass,
 		.scanner = scanner_create(pass),
@@ -190,6 +255,8 @@ bands_generate(Pass *pass)
 				  : count < 1 << 21 ? 2
 									: 3,
 		.keys = host_alloc(count * most_bands * sizeof(uint32)),
+		.filter_bits = filter_bits,
+		.filter = host_alloc(FILTER_BYTES(filter_bits)),
 		.entries = host_alloc(count * sizeof(Entry)),
 		.spare = host_alloc(count * sizeof(Entry)),
 		.bucket = host_alloc(count * sizeof(uint32)),
@@ -202,10 +269,7 @@ bands_generate(Pass *pass)
 
 		make_keys(&bands, round, band_count);
 		for (int band = 0; band < band_count; band++)
-		{
-			sort_band(&bands, bands.keys + band * count);
-			join_buckets(&bands);
-		}
+			join_band(&bands, bands.keys + band * count);
 		done += band_count;
 	}
 }

@@ -7,32 +7,12 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "base/mix.h"
 #include "join/estimates.h"
+#include "join/pair_set.h"
 #include "join/pass.h"
 
 /* How many pairs ahead to fetch values; their descriptions are fetched twice as far ahead. */
 #define PREFETCH_PAIRS 6
-
-/* The pairs that have been verified already. */
-typedef struct SeenEntry
-{
-	Pair pair;
-	char status;
-} SeenEntry;
-
-#define PAIR_HASH(pair) ((uint32) mix64((uint64) (pair).probe << 32 | (pair).target))
-
-#define SH_PREFIX seen
-#define SH_ELEMENT_TYPE SeenEntry
-#define SH_KEY_TYPE Pair
-#define SH_KEY pair
-#define SH_HASH_KEY(table, key) PAIR_HASH(key)
-#define SH_EQUAL(table, a, b) ((a).probe == (b).probe && (a).target == (b).target)
-#define SH_SCOPE static inline
-#define SH_DECLARE
-#define SH_DEFINE
-#include "lib/simplehash.h"
 
 /* Run the verifier on the candidates, and leave the survivors in kept. */
 static void
@@ -63,28 +43,15 @@ verify(Pass *pass)
 	batch_follow_tables(batch, pass->sketches, &verifiers->looks, &pass->kept);
 }
 
-/* Remove the pairs that are left out or came before.  Returns how many remain. */
+/* Remove the pairs that are left out.  Returns how many remain. */
 static size_t
-remove_unwanted(Pass *pass, Pair *pairs, size_t count)
+remove_left_out(const bool *left_out, Pair *pairs, size_t count)
 {
 	size_t wanted = 0;
 
 	for (size_t i = 0; i < count; i++)
-	{
-		bool found = false;
-
-		if (pass->left_out && (pass->left_out[pairs[i].probe] || pass->left_out[pairs[i].target]))
-			continue;
-		if (pass->seen)
-		{
-			if (i + PREFETCH_PAIRS < count)
-				__builtin_prefetch(
-					&pass->seen->data[PAIR_HASH(pairs[i + PREFETCH_PAIRS]) & pass->seen->sizemask]);
-			seen_insert(pass->seen, pairs[i], &found);
-		}
-		if (!found)
+		if (!left_out[pairs[i].probe] && !left_out[pairs[i].target])
 			pairs[wanted++] = pairs[i];
-	}
 	return wanted;
 }
 
@@ -138,7 +105,10 @@ drain(Candidates *candidates)
 		pairs = pass->kept.pairs;
 		count = pass->kept.count;
 	}
-	count = remove_unwanted(pass, pairs, count);
+	if (pass->left_out)
+		count = remove_left_out(pass->left_out, pairs, count);
+	if (pass->seen)
+		count = pair_set_add(pass->seen, pairs, count);
 	stages->work[STAGE_VERIFY].rows_out += (double) count;
 
 	stage_enter(stages, STAGE_CHECK);
@@ -166,7 +136,7 @@ pass_begin(PairJoin *join, const JoinPlan *plan, ItemList left_out)
 		pass->verifiers = verifiers_create(join, plan);
 	}
 	if (plan->generator->repeats)
-		pass->seen = seen_create(CurrentMemoryContext, BATCH_PAIRS, NULL);
+		pass->seen = pair_set_create();
 	if (plan->estimates)
 		pass->estimates = estimates_create(join);
 	if (left_out.count > 0)

@@ -17,7 +17,7 @@ typedef struct Pass
 	Verifiers *verifiers; /* likewise */
 
 	bool *left_out; /* by item; may be NULL */
-	struct seen_hash *seen;
+	struct PairSet *seen;
 	struct Estimates *estimates;
 	Undecided undecided;
 	Kept kept;

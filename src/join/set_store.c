@@ -155,7 +155,7 @@ static const StoreMethods set_methods = {
 Store *
 set_store_create(const Measure *measure)
 {
-	SetStore *self = store_allocate(sizeof(SetStore), &set_methods, measure);
+	SetStore *self = store_create(sizeof(SetStore), &set_methods, measure);
 
 	self->store.form = "sets";
 	self->store.element_cost = 0.6;

@@ -101,7 +101,7 @@ static const StoreMethods sketch_methods = {
 Store *
 sketch_store_create(void)
 {
-	Store *store = store_allocate(sizeof(SketchStore), &sketch_methods, &jaccard_measure);
+	Store *store = store_create(sizeof(SketchStore), &sketch_methods, &jaccard_measure);
 
 	store->form = "sketches";
 	store->estimates = true;

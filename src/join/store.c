@@ -9,7 +9,8 @@
 #include "join/store.h"
 
 /* Values are packed into chunks, to spare each one the allocator's header and rounding. */
-#define CHUNK_BYTES ((size_t) 1024 * 1024)
+#define FIRST_CHUNK_BYTES ((size_t) 64 * 1024)
+#define MAX_CHUNK_BYTES ((size_t) 32 * 1024 * 1024)
 
 typedef struct DistinctEntry
 {
@@ -45,7 +46,7 @@ same_value(Store *store, uint32 kept_number, uint32 read_number)
 #include "lib/simplehash.h"
 
 void *
-store_allocate(size_t size, const StoreMethods *methods, const Measure *measure)
+store_create(size_t size, const StoreMethods *methods, const Measure *measure)
 {
 	Store *store = palloc0(size);
 
@@ -58,27 +59,31 @@ store_allocate(size_t size, const StoreMethods *methods, const Measure *measure)
 	return store;
 }
 
+void *
+store_alloc(Store *store, size_t size)
+{
+	MemoryContext caller = MemoryContextSwitchTo(store->context);
+	void *memory = host_alloc(size);
+
+	MemoryContextSwitchTo(caller);
+	return memory;
+}
+
 /* Copy a value's data to where it will last. */
 static void
 keep_data(Store *store, Value *value)
 {
 	size_t bytes = MAXALIGN(value->bytes);
-	void *copy;
 
-	if (bytes > CHUNK_BYTES / 8)
-		copy = MemoryContextAllocHuge(store->context, bytes);
-	else
+	if (bytes > store->free_bytes)
 	{
-		if (bytes > store->free_bytes)
-		{
-			store->free_space = MemoryContextAlloc(store->context, CHUNK_BYTES);
-			store->free_bytes = CHUNK_BYTES;
-		}
-		copy = store->free_space;
-		store->free_space += bytes;
-		store->free_bytes -= bytes;
+		store->chunk_bytes = Min(2 * Max(store->chunk_bytes, FIRST_CHUNK_BYTES), MAX_CHUNK_BYTES);
+		store->free_bytes = Max(store->chunk_bytes, bytes);
+		store->free_space = store_alloc(store, store->free_bytes);
 	}
-	value->data = memcpy(copy, value->data, value->bytes);
+	value->data = memcpy(store->free_space, value->data, value->bytes);
+	store->free_space += bytes;
+	store->free_bytes -= bytes;
 }
 
 uint32

@@ -64,6 +64,7 @@ struct Store
 	struct distinct_hash *distinct;
 	char *free_space;
 	size_t free_bytes;
+	size_t chunk_bytes;
 };
 
 /* The kinds of store. */
@@ -71,7 +72,10 @@ extern Store *set_store_create(const Measure *measure);
 extern Store *sketch_store_create(void);
 
 /* For those functions: allocate a struct of this size that begins with a Store. */
-extern void *store_allocate(size_t size, const StoreMethods *methods, const Measure *measure);
+extern void *store_create(size_t size, const StoreMethods *methods, const Measure *measure);
+
+/* Memory that lasts as long as the store. */
+extern void *store_alloc(Store *store, size_t size);
 
 /* Read a value, and return its number, which identical values share, or NO_VALUE. */
 extern uint32 store_add(Store *store, ValueKind kind, Datum datum);
