@@ -1,0 +1,20 @@
+"""What a suite is given to work with."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from database import Database
+
+
+class BenchError(Exception):
+    """The benchmark cannot go on, for a reason that its message explains."""
+
+
+@dataclass(frozen=True)
+class Bench:
+    database: Database
+    cache: Path
+    peers: bool
+    # The limits on a sample from which a peer's time is scaled up.
+    probes: int
+    probe_seconds: float

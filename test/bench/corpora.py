@@ -1,0 +1,105 @@
+"""The corpora: real data, all of it from Debian's packages."""
+
+import csv
+import gzip
+import re
+import tarfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from cache import cached
+
+
+@dataclass(frozen=True)
+class Corpus:
+    """The rows of a table (id, value), and where they come from."""
+
+    name: str
+    package: str
+    source: Path
+    read: Callable[[Path], Iterator[str]]
+    value_type: str = "text"
+
+    def is_available(self, cache: Path) -> bool:
+        return self._path(cache).exists() or self.source.exists()
+
+    def copy_file(self, cache: Path) -> Path:
+        """A file of the rows in COPY's text format."""
+        return cached(self._path(cache), self._copy_lines)
+
+    def _path(self, cache: Path) -> Path:
+        return cache / "corpora" / f"{self.name}.tsv"
+
+    def _copy_lines(self) -> Iterator[bytes]:
+        for number, value in enumerate(self.read(self.source), 1):
+            text = " ".join(value.replace("\0", " ").split()).replace("\\", "\\\\")
+            yield f"{number}\t{text}\n".encode()
+
+
+def _orgs(directory: Path) -> Iterator[str]:
+    """IEEE registrants' names and addresses: typos, and a thousand copies of a few rows."""
+    for name in ("oui", "mam", "oui36", "iab"):
+        with (directory / f"{name}.csv").open(encoding="utf-8", newline="") as rows:
+            for row in csv.DictReader(rows):
+                yield f"{row['Organization Name']} {row['Organization Address']}"
+
+
+def _glosses(directory: Path) -> Iterator[str]:
+    """WordNet definitions: short sentences."""
+    for part in ("noun", "verb", "adj", "adv"):
+        with (directory / f"data.{part}").open(encoding="utf-8") as rows:
+            yield from (row.split("|", 1)[1] for row in rows if not row.startswith(" "))
+
+
+def _dictionary(path: Path) -> str:
+    with gzip.open(path, "rt", encoding="latin-1") as text:
+        return text.read()
+
+
+def _entries(path: Path) -> Iterator[str]:
+    """Webster's dictionary entries: paragraphs of very uneven length."""
+    yield from re.split(r"\n\n(?=\S)", _dictionary(path))
+
+
+def _lines(path: Path) -> Iterator[str]:
+    """The same dictionary's distinct lines of 30 characters or more: many short rows."""
+    stripped = (line.strip() for line in _dictionary(path).split("\n"))
+    yield from dict.fromkeys(line for line in stripped if len(line) >= 30)
+
+
+def _sources(path: Path) -> Iterator[str]:
+    """Source files under Linux's arch/: long documents, many copied and then edited."""
+    with tarfile.open(path, "r|xz") as archive:
+        seen = False
+        for member in archive:
+            inside = member.name.split("/")[1:2] == ["arch"]
+            if seen and not inside:
+                return
+            seen = inside
+            if inside and member.isfile() and member.name.endswith((".c", ".h", ".dts", ".dtsi")):
+                content = archive.extractfile(member)
+                assert content is not None
+                yield content.read().decode("utf-8", "replace")
+
+
+def _images(directory: Path) -> Iterator[str]:
+    """Fashion-MNIST: 70,000 dense vectors of 784 pixels."""
+    header_bytes, image_bytes = 16, 784
+    for part in ("train", "t10k"):
+        with gzip.open(directory / f"{part}-images-idx3-ubyte.gz") as pixels:
+            pixels.read(header_bytes)
+            while image := pixels.read(image_bytes):
+                yield "{" + ",".join(map(str, image)) + "}"
+
+
+_SHARE = Path("/usr/share")
+
+ORGS = Corpus("orgs", "ieee-data", _SHARE / "ieee-data", _orgs)
+GLOSSES = Corpus("glosses", "wordnet-base", _SHARE / "wordnet", _glosses)
+ENTRIES = Corpus("entries", "dict-gcide", _SHARE / "dictd/gcide.dict.dz", _entries)
+LINES = Corpus("lines", "dict-gcide", _SHARE / "dictd/gcide.dict.dz", _lines)
+SOURCES = Corpus("sources", "linux-source-6.1", Path("/usr/src/linux-source-6.1.tar.xz"), _sources)
+IMAGES = Corpus(
+    "images", "dataset-fashion-mnist", _SHARE / "datasets/fashion-mnist", _images, "real[]"
+)

@@ -1,0 +1,131 @@
+"""Run bayeslsh beside its peers on real data, and print the results as Markdown."""
+
+import argparse
+import sys
+from pathlib import Path
+
+import psycopg
+
+import machine
+import suites
+from bench import Bench, BenchError
+from corpora import Corpus
+from database import Database
+
+
+def positive(text: str) -> int:
+    if int(text) < 1:
+        raise ValueError(text)
+    return int(text)
+
+
+def setting(text: str) -> tuple[str, str]:
+    name, value = text.split("=", 1)
+    return name, value
+
+
+def make_parser(available: dict[str, suites.Suite]) -> argparse.ArgumentParser:
+    listing = "\n".join(
+        f"  {name}: {', '.join(corpus.name for corpus in suite.CORPORA)}"
+        for name, suite in available.items()
+    )
+    parser = argparse.ArgumentParser(
+        prog="test/bench/run",
+        description=__doc__,
+        epilog=f"suites and their corpora:\n{listing}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("names", nargs="*", metavar="NAME", help="run only these suites, or only on these corpora")
+    add(
+        "--dsn",
+        default="",
+        help="use this server, which must have bayeslsh installed, in place of a throwaway one; "
+        "the corpora stay in its schema bayeslsh_bench for the next run",
+    )
+    add(
+        "--cache",
+        type=Path,
+        metavar="DIR",
+        help="keep corpora, exact results and Python packages here (default: ~/.cache/bayeslsh)",
+    )
+    add("--no-peers", action="store_true", help="measure only bayeslsh")
+    add(
+        "--probes",
+        type=positive,
+        default=300,
+        metavar="N",
+        help="rows to probe with, where a peer's time is scaled up from a sample (default: 300)",
+    )
+    add(
+        "--probe-seconds",
+        type=positive,
+        default=10,
+        metavar="N",
+        help="stop probing early after this long in one case (default: 10)",
+    )
+    add(
+        "--set",
+        type=setting,
+        action="append",
+        default=[],
+        metavar="SETTING=VALUE",
+        help="change a setting in the timed sessions, such as bayeslsh.simd=avx2",
+    )
+    # Instead of running, list in this file the Debian packages that the chosen corpora lack.
+    add("--write-missing", type=Path, help=argparse.SUPPRESS)
+    return parser
+
+
+def choose(
+    available: dict[str, suites.Suite], names: set[str]
+) -> list[tuple[suites.Suite, list[Corpus]]]:
+    """The suites that the names ask for, each with the corpora to run it on."""
+    corpus_names = {corpus.name for suite in available.values() for corpus in suite.CORPORA}
+    if unknown := names - corpus_names - available.keys():
+        raise BenchError(f"no suite or corpus is named {', '.join(sorted(unknown))}; see --help")
+    wanted_suites = names & available.keys() or available.keys()
+    wanted_corpora = names & corpus_names or corpus_names
+    plan = []
+    for name, suite in available.items():
+        corpora = [corpus for corpus in suite.CORPORA if corpus.name in wanted_corpora]
+        if name in wanted_suites and corpora:
+            plan.append((suite, corpora))
+    if not plan:
+        raise BenchError("those suites use none of those corpora; see --help")
+    return plan
+
+
+def main() -> None:
+    available = suites.discover()
+    options = make_parser(available).parse_intermixed_args()
+    plan = choose(available, set(options.names))
+
+    if options.write_missing:
+        needed = {corpus for _, corpora in plan for corpus in corpora}
+        packages = {corpus.package for corpus in needed if not corpus.is_available(options.cache)}
+        options.write_missing.write_text("".join(f"{package}\n" for package in sorted(packages)))
+        return
+
+    bench = Bench(
+        database=Database(options.dsn, dict(options.set)),
+        cache=options.cache,
+        peers=not options.no_peers,
+        probes=options.probes,
+        probe_seconds=options.probe_seconds,
+    )
+    machine.describe(bench.database)
+    for suite, corpora in plan:
+        for corpus in corpora:
+            bench.database.load(corpus, bench.cache)
+        suite.run(bench, corpora)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except (BenchError, psycopg.Error) as error:
+        sys.exit(f"test/bench/run: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -1,0 +1,24 @@
+"""The suites. To add one, put a module here that has what Suite describes."""
+
+import importlib
+import pkgutil
+from collections.abc import Sequence
+from typing import Protocol, cast
+
+from bench import Bench
+from corpora import Corpus
+
+
+class Suite(Protocol):
+    # Every corpus that the suite can run on.
+    CORPORA: Sequence[Corpus]
+
+    def run(self, bench: Bench, corpora: Sequence[Corpus]) -> None:
+        """Measure on these of its corpora, which are loaded, and print a section of the report."""
+
+
+def discover() -> dict[str, Suite]:
+    return {
+        module.name: cast(Suite, importlib.import_module(f"{__name__}.{module.name}"))
+        for module in pkgutil.iter_modules(__path__)
+    }
