@@ -23,34 +23,34 @@
 #define SAMPLE_PAIRS_PER_ITEM 1.0
 
 /* One pair and block in a tile, with hashes of four bits and of one. */
-#define COST_TILE_WIDE 0.16
-#define COST_TILE_NARROW 0.36
+#define COST_TILE_WIDE 0.19
+#define COST_TILE_NARROW 0.42
 
 /* One item and block, to be laid in a tile and to probe one. */
 #define COST_TILE_ITEM 100.0
 
 /* To hand on a candidate, and to compare one of its blocks. */
-#define COST_CANDIDATE 4.0
-#define COST_LOOK 7.0
+#define COST_CANDIDATE 10.0
+#define COST_LOOK 18.0
 
 /* To build a verifier for one class of pairs, for each look. */
 #define COST_CALIBRATE 150000.0
 
 /* To fetch two values for the exact check; more when successive pairs share neither. */
-#define COST_CHECK 35.0
+#define COST_CHECK 60.0
 #define COST_CHECK_SCATTERED_FACTOR 2.5
 
 /* One item in one band, and one block of a pair that shares a bucket. */
-#define COST_BAND_ITEM 18.0
-#define COST_BAND_PAIR 3.0
+#define COST_BAND_ITEM 35.0
+#define COST_BAND_PAIR 7.0
 
 /* To find out whether a pair was seen before, and the bytes that remembering it takes. */
-#define COST_REPEAT 30.0
-#define REPEAT_BYTES 24.0
+#define COST_REPEAT 40.0
+#define REPEAT_BYTES 20.0
 
 /* To order one feature of an item by rarity, and to visit one posting. */
-#define COST_PREFIX_FEATURE 20.0
-#define COST_PREFIX_POSTING 8.0
+#define COST_PREFIX_FEATURE 30.0
+#define COST_PREFIX_POSTING 25.0
 
 /* Below this many pairs for each item, a bucket is not worth a tile. */
 #define TILE_MIN_PAIRS_PER_ITEM 8
