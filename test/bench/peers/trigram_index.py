@@ -1,5 +1,6 @@
 """pg_trgm's self-join through a GIN index. It would take hours, so a sample is scaled up."""
 
+import itertools
 import math
 import random
 import statistics
@@ -14,10 +15,15 @@ from database import Session, configure, scalar
 from report import progress
 from timing import Stopwatch
 
-# However slow they are, fewer probes than this would say too little.
-MIN_PROBES = 10
+# The real join is planned and sent once, so one statement for each probe would overstate its time.
+BATCH_SIZE = 4
+# However slow they are, fewer batches than this would say too little.
+MIN_BATCHES = 3
 
 GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
+
+# Keys, and their values.
+Batch = tuple[list[int], list[str]]
 
 
 @dataclass(frozen=True)
@@ -29,38 +35,48 @@ class Estimate:
 
 def method(bench: Bench) -> str:
     return (
-        "pg_trgm's time is that of building a GIN index, plus one probe of it for each row: "
-        "the plan of `a.value % b.value AND a.id < b.id`. The probes' time is the mean of "
-        f"{bench.probes} sampled rows, or of as many as fit in {bench.probe_seconds} seconds "
-        f"but at least {min(MIN_PROBES, bench.probes)}, times the number of rows. It is not "
-        "halved, since the index finds each pair from both sides. The sample is spread evenly "
-        "over the rows' lengths from a random start; ± is the standard error of a simple "
-        "random sample of its size."
+        "pg_trgm's time is that of building a GIN index and joining on `a.value % b.value AND "
+        "a.id < b.id`, with a sample of the rows as `a`, scaled up to all of them. It is not "
+        "halved, since the index finds each pair from both sides. The sample is "
+        f"{bench.probes} rows, or as many as fit in {bench.probe_seconds} seconds, but at least "
+        f"{MIN_BATCHES * BATCH_SIZE}. It is spread evenly over the rows' lengths from a random "
+        f"start, and joined in batches of {BATCH_SIZE}; ± is the standard error of their mean."
     )
 
 
-def _sample(session: Session, table: Identifier, size: int) -> list[tuple[int, str]]:
+def _sample(session: Session, table: Identifier, size: int) -> list[Batch]:
     """Rows to probe with. Length decides a probe's cost, so every prefix covers all lengths."""
     query = SQL("SELECT id, value FROM {} ORDER BY length(value), id").format(table)
     rows = session.execute(query).fetchall()
     start = random.Random(0).random()
-    return [rows[int((start + step * GOLDEN_RATIO) % 1 * len(rows))] for step in range(size)]
+    places = (int((start + step * GOLDEN_RATIO) % 1 * len(rows)) for step in itertools.count())
+    batches = []
+    for _ in range(max(MIN_BATCHES, math.ceil(size / BATCH_SIZE))):
+        batch = [rows[place] for place in itertools.islice(places, BATCH_SIZE)]
+        batches.append(([key for key, _ in batch], [value for _, value in batch]))
+    return batches
 
 
-def _probe_times(
-    bench: Bench, session: Session, table: Identifier, sample: list[tuple[int, str]]
+def _batch_times(
+    bench: Bench, session: Session, table: Identifier, sample: list[Batch]
 ) -> list[float]:
-    query = SQL("SELECT count(*) FROM {} WHERE id > %s AND value %% %s").format(table)
+    query = SQL(
+        """
+        SELECT count(*)
+        FROM unnest(%s::bigint[], %s::text[]) AS a (id, value)
+        JOIN {} AS b ON a.value %% b.value AND a.id < b.id
+        """
+    ).format(table)
     plan = scalar(session, SQL("EXPLAIN (FORMAT YAML) ") + query, sample[0])
     if "Bitmap Index Scan" not in plan:
-        raise BenchError(f"pg_trgm's probes do not use its index:\n{plan}")
+        raise BenchError(f"pg_trgm's join does not use its index:\n{plan}")
 
     times: list[float] = []
-    for row in sample:
+    for batch in sample:
         with Stopwatch() as watch:
-            session.execute(query, row, prepare=True)
+            session.execute(query, batch, prepare=True)
         times.append(watch.seconds)
-        if len(times) >= MIN_PROBES and sum(times) > bench.probe_seconds:
+        if len(times) >= MIN_BATCHES and sum(times) > bench.probe_seconds:
             break
     return times
 
@@ -68,7 +84,7 @@ def _probe_times(
 def self_joins(bench: Bench, corpus: Corpus, thresholds: Sequence[float]) -> Iterator[Estimate]:
     """Estimate the join's time at each threshold."""
     table = Identifier(corpus.name)
-    rows = bench.database.row_count(corpus)
+    scale = bench.database.row_count(corpus) / BATCH_SIZE
     bench.database.create_extension("pg_trgm")
 
     # Rolling back drops the index, however the run ends.
@@ -77,15 +93,14 @@ def self_joins(bench: Bench, corpus: Corpus, thresholds: Sequence[float]) -> Ite
         sample = _sample(session, table, bench.probes)
         with Stopwatch() as build:
             session.execute(SQL("CREATE INDEX ON {} USING gin (value gin_trgm_ops)").format(table))
-        configure(session, {"enable_seqscan": "off"})
+        configure(session, {"enable_seqscan": "off", "plan_cache_mode": "force_generic_plan"})
 
         for threshold in thresholds:
             progress(f"{corpus.name} at {threshold}: pg_trgm")
             configure(session, {"pg_trgm.similarity_threshold": str(threshold)})
-            times = _probe_times(bench, session, table, sample)
-            spread = statistics.stdev(times) if len(times) > 1 else math.inf
+            times = _batch_times(bench, session, table, sample)
             yield Estimate(
-                seconds=build.seconds + rows * statistics.fmean(times),
-                standard_error=rows * spread / math.sqrt(len(times)),
-                probes=len(times),
+                seconds=build.seconds + scale * statistics.fmean(times),
+                standard_error=scale * statistics.stdev(times) / math.sqrt(len(times)),
+                probes=len(times) * BATCH_SIZE,
             )
