@@ -2,7 +2,9 @@
  * measure.h
  *		The similarity measures, each as a function of an overlap and two sizes.
  *
- * The overlap of two sets is the number of features that they share.  A value's size is its overlap
+ * The overlap of two values is a sum over the features or dimensions that they share: of the lesser
+ * weight for Jaccard and containment, and of the product of the weights for cosine and inner
+ * product.  For plain sets both are the number of shared features.  A value's size is its overlap
  * with itself.  Filters and hash families reason about these three numbers alone, so they serve
  * every measure.
  */
@@ -18,9 +20,19 @@ typedef struct Span
 	double high;
 } Span;
 
+typedef enum MeasureKind
+{
+	MEASURE_JACCARD,
+	MEASURE_CONTAINMENT, /* of the first value in the second */
+	MEASURE_COSINE,
+	MEASURE_INNER_PRODUCT
+} MeasureKind;
+
 typedef struct Measure
 {
+	MeasureKind kind;
 	const char *name;
+	bool products; /* the overlap is a sum of products, and may exceed the lesser size */
 
 	/* The similarity of a first and a second value, whose sizes are above zero. */
 	double (*similarity)(double overlap, double first_size, double second_size);
@@ -38,6 +50,16 @@ typedef struct Measure
  */
 #define MEASURE_SLACK 1e-9
 
+/* Sizes lie between these, so that no formula here overflows or underflows. */
+#define MEASURE_MIN_SIZE 1e-140
+#define MEASURE_MAX_SIZE 1e140
+
 extern const Measure jaccard_measure;
+extern const Measure containment_measure;
+extern const Measure cosine_measure;
+extern const Measure inner_product_measure;
+
+/* The same measure, for values known to be plain sets, whose sizes rule out more pairs. */
+extern const Measure *measure_on_plain_sets(const Measure *measure);
 
 #endif

@@ -35,6 +35,18 @@ lanes_min(Lanes a, Lanes b)
 	return (Lanes) _mm256_min_epu32((__m256i) a, (__m256i) b);
 }
 
+static inline KERNEL Lanes
+lanes_permute(Lanes a, Lanes from)
+{
+	return (Lanes) _mm256_permutevar8x32_epi32((__m256i) a, (__m256i) from);
+}
+
+static inline KERNEL uint32_t
+lanes_top_bits(Lanes a)
+{
+	return _mm256_movemask_ps((__m256) a);
+}
+
 static inline KERNEL void
 spread_bits(uint64_t word, int weight, uint8_t *bytes)
 {
@@ -54,6 +66,7 @@ spread_bits(uint64_t word, int weight, uint8_t *bytes)
 }
 
 #include "simd/compare_template.h"
+#include "simd/float_template.h"
 #include "simd/hash_template.h"
 
 static KERNEL void
@@ -91,17 +104,6 @@ count_marked(const uint8_t *marks, const uint32_t *ids, size_t count)
 	return marked;
 }
 
-const Kernels avx2_kernels = {
-	.name = "avx2",
-	.minhash_codes = minhash_codes,
-	.minhash_lower = minhash_lower,
-	.minhash_bytes = minhash_bytes,
-	.pack_block = pack_block,
-	.add_matches = add_matches,
-	.tile_build = tile_build,
-	.tile_probes = tile_probes,
-	.tile_scan = tile_scan,
-	.count_marked = count_marked,
-};
+const Kernels avx2_kernels = KERNELS_NAMED("avx2");
 
 #endif

@@ -42,6 +42,18 @@ lanes_min(Lanes a, Lanes b)
 	return (Lanes) _mm512_min_epu32((__m512i) a, (__m512i) b);
 }
 
+static inline KERNEL Lanes
+lanes_permute(Lanes a, Lanes from)
+{
+	return (Lanes) _mm512_permutexvar_epi32((__m512i) from, (__m512i) a);
+}
+
+static inline KERNEL uint32_t
+lanes_top_bits(Lanes a)
+{
+	return _mm512_movepi32_mask((__m512i) a);
+}
+
 static inline KERNEL void
 spread_bits(uint64_t word, int weight, uint8_t *bytes)
 {
@@ -52,6 +64,7 @@ spread_bits(uint64_t word, int weight, uint8_t *bytes)
 }
 
 #include "simd/compare_template.h"
+#include "simd/float_template.h"
 #include "simd/hash_template.h"
 
 static KERNEL void
@@ -81,17 +94,6 @@ count_marked(const uint8_t *marks, const uint32_t *ids, size_t count)
 	return marked;
 }
 
-const Kernels avx512_kernels = {
-	.name = "avx512",
-	.minhash_codes = minhash_codes,
-	.minhash_lower = minhash_lower,
-	.minhash_bytes = minhash_bytes,
-	.pack_block = pack_block,
-	.add_matches = add_matches,
-	.tile_build = tile_build,
-	.tile_probes = tile_probes,
-	.tile_scan = tile_scan,
-	.count_marked = count_marked,
-};
+const Kernels avx512_kernels = KERNELS_NAMED("avx512");
 
 #endif

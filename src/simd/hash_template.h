@@ -2,16 +2,13 @@
  * hash_template.h
  *		The MinHash kernels, for vectors of any width.
  *
- * The including file first defines what compare_template.h needs, and:
- *
- *		Lanes			a compiler vector of uint32_t, as wide as Vector
- *		lanes_min(a, b)
+ * The including file first includes float_template.h.
  */
 #include <string.h>
 
 #include "base/mix.h"
 
-#define LANE_VECTORS (MINHASH_LANES / (2 * VECTOR_WORDS))
+#define LANE_VECTORS (MINHASH_LANES / LANES)
 
 typedef uint32_t HalfLanes __attribute__((vector_size(4 * VECTOR_WORDS)));
 
@@ -47,8 +44,8 @@ minhash_lower(const uint32_t *codes, size_t count, const uint32_t *multipliers, 
 #pragma GCC unroll 16
 	for (size_t v = 0; v < LANE_VECTORS; v++)
 	{
-		memcpy(&factors[v], multipliers + v * 2 * VECTOR_WORDS, sizeof(Lanes));
-		memcpy(&least[v], minima + v * 2 * VECTOR_WORDS, sizeof(Lanes));
+		memcpy(&factors[v], multipliers + v * LANES, sizeof(Lanes));
+		memcpy(&least[v], minima + v * LANES, sizeof(Lanes));
 	}
 	for (size_t i = 0; i < count; i++)
 	{
@@ -58,7 +55,7 @@ minhash_lower(const uint32_t *codes, size_t count, const uint32_t *multipliers, 
 	}
 #pragma GCC unroll 16
 	for (size_t v = 0; v < LANE_VECTORS; v++)
-		memcpy(minima + v * 2 * VECTOR_WORDS, &least[v], sizeof(Lanes));
+		memcpy(minima + v * LANES, &least[v], sizeof(Lanes));
 }
 
 static KERNEL void

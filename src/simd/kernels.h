@@ -83,6 +83,10 @@ typedef struct Kernels
 	void (*minhash_lower)(const uint32_t *codes, size_t count, const uint32_t *multipliers,
 						  uint32_t *minima);
 
+	/* The same by consistent weighted sampling.  The logs are at most 400 from zero. */
+	void (*weighted_lower)(const uint32_t *codes, const float *log_weights, size_t count,
+						   const uint32_t *multipliers, uint32_t *minima);
+
 	/* The top byte of minhash_remix() of each of MINHASH_LANES minima. */
 	void (*minhash_bytes)(const uint32_t *minima, const uint32_t *multipliers, uint8_t *bytes);
 
@@ -108,6 +112,22 @@ typedef struct Kernels
 
 	/* Add up marks[ids[i]].  Marks are 0 or 1, and ids are below 2^31. */
 	size_t (*count_marked)(const uint8_t *marks, const uint32_t *ids, size_t count);
+
+	/* Dot products, in double precision.  Both give the same result for the same numbers. */
+	double (*dot_reals)(const float *a, const float *b, size_t count);
+	double (*dot_doubles)(const double *a, const double *b, size_t count);
+
+	/* Add factor times each value to its sum.  count is a multiple of 16. */
+	void (*add_scaled)(float *sums, const float *values, float factor, size_t count);
+
+	/*
+	 * Negate each value whose bit is set in flips, then apply the Hadamard transform, unscaled.
+	 * count is a power of two, 32 or more.
+	 */
+	void (*hadamard)(float *values, const uint32_t *flips, size_t count);
+
+	/* Write a bit for each value, set if it is above zero.  count is a multiple of 16. */
+	void (*pack_signs)(const float *values, size_t count, uint8_t *bytes);
 } Kernels;
 
 /* The kernels in use.  They start as the scalar ones. */

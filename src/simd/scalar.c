@@ -9,6 +9,7 @@
 #define VECTOR_WORDS 1
 
 typedef uint64_t Vector __attribute__((vector_size(8)));
+typedef uint32_t Lanes __attribute__((vector_size(8)));
 
 static inline bool
 vector_is_zero(Vector a)
@@ -25,6 +26,24 @@ vector_add(Vector *sum, Vector a, Vector b)
 	return carry;
 }
 
+static inline Lanes
+lanes_min(Lanes a, Lanes b)
+{
+	return (Lanes){a[0] < b[0] ? a[0] : b[0], a[1] < b[1] ? a[1] : b[1]};
+}
+
+static inline Lanes
+lanes_permute(Lanes a, Lanes from)
+{
+	return (Lanes){a[from[0]], a[from[1]]};
+}
+
+static inline uint32_t
+lanes_top_bits(Lanes a)
+{
+	return a[0] >> 31 | a[1] >> 31 << 1;
+}
+
 static inline void
 spread_bits(uint64_t word, int weight, uint8_t *bytes)
 {
@@ -33,6 +52,7 @@ spread_bits(uint64_t word, int weight, uint8_t *bytes)
 }
 
 #include "simd/compare_template.h"
+#include "simd/float_template.h"
 
 static void
 minhash_codes(const int64_t *features, size_t count, uint64_t key, uint32_t *codes)
@@ -86,15 +106,4 @@ count_marked(const uint8_t *marks, const uint32_t *ids, size_t count)
 	return marked;
 }
 
-const Kernels scalar_kernels = {
-	.name = "scalar",
-	.minhash_codes = minhash_codes,
-	.minhash_lower = minhash_lower,
-	.minhash_bytes = minhash_bytes,
-	.pack_block = pack_block,
-	.add_matches = add_matches,
-	.tile_build = tile_build,
-	.tile_probes = tile_probes,
-	.tile_scan = tile_scan,
-	.count_marked = count_marked,
-};
+const Kernels scalar_kernels = KERNELS_NAMED("scalar");

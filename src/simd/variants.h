@@ -10,6 +10,17 @@
 
 #include "simd/kernels.h"
 
+/* A set of kernels, from the functions of the same names in the file that defines it. */
+#define KERNELS_NAMED(set_name)                                                                    \
+	{                                                                                              \
+		.name = (set_name), .minhash_codes = minhash_codes, .minhash_lower = minhash_lower,        \
+		.weighted_lower = weighted_lower, .minhash_bytes = minhash_bytes,                          \
+		.pack_block = pack_block, .add_matches = add_matches, .tile_build = tile_build,            \
+		.tile_probes = tile_probes, .tile_scan = tile_scan, .count_marked = count_marked,          \
+		.dot_reals = dot_reals, .dot_doubles = dot_doubles, .add_scaled = add_scaled,              \
+		.hadamard = hadamard, .pack_signs = pack_signs,                                            \
+	}
+
 extern const Kernels scalar_kernels;
 
 #if defined(BAYESLSH_EMULATE_SIMD)

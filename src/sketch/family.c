@@ -49,6 +49,8 @@ family_least_collision(const Family *family, double similarity, ScaleRange first
 {
 	double least = 1;
 
+	if (family->least_collision)
+		return family->least_collision(family, similarity, first, second);
 	for (int i = 0; i < CORNERS; i++)
 		for (int j = 0; j < CORNERS; j++)
 			least = fmin(

@@ -11,6 +11,7 @@
 #ifndef BAYESLSH_FAMILY_H
 #define BAYESLSH_FAMILY_H
 
+#include "features/content.h"
 #include "features/measure.h"
 #include "simd/kernels.h"
 
@@ -19,18 +20,11 @@
 /* The most units that one call may ask for. */
 #define FAMILY_MAX_UNITS 8
 
-/* A value, as a family reads it. */
-typedef struct Content
-{
-	size_t count; /* features, or stored hashes */
-	const int64_t *features;
-	const uint8_t *hashes; /* of a stored sketch */
-} Content;
-
 /* What the chance of agreement may depend on, apart from the similarity. */
 typedef struct Scale
 {
 	double size;
+	double radius; /* see centred_family(); 0 for other families */
 } Scale;
 
 /* The least and the greatest scale among some values. */
@@ -59,6 +53,9 @@ typedef struct UnitRun
 
 #define UNITS_PER_PURPOSE 64
 
+/* What least_collision() may say of ranges in which no pair can be that similar. */
+#define COLLISION_IMPOSSIBLE 2.0
+
 typedef struct Family Family;
 
 struct Family
@@ -69,6 +66,8 @@ struct Family
 	int random_bits;	 /* hashes that do not collide agree on this many bits by chance; or 0 */
 	int hashes;			 /* the length of the stream if it is short, else 0 */
 	bool scale_matters;	 /* false if collision() ignores its scales */
+	bool asymmetric;	 /* a value hashes differently as the second of a pair */
+	int units_at_once;	 /* cost no more than one, if they start at a multiple of this; or 0 */
 	double unit_cost;	 /* nanoseconds to make a unit, */
 	double element_cost; /* plus this for each feature */
 
@@ -78,12 +77,16 @@ struct Family
 	/* The chance that the hashes of two values of this similarity collide.  It rises with it. */
 	double (*collision)(const Family *family, double similarity, Scale first, Scale second);
 
+	/* A lower bound on collision() over two ranges.  NULL if the least is at one of their ends. */
+	double (*least_collision)(const Family *family, double similarity, ScaleRange first,
+							  ScaleRange second);
+
 	/* The inverse of collision(). */
 	double (*similarity)(const Family *family, double collision, Scale first, Scale second);
 
 	/*
-	 * Set only by a family that bounds the similarity for certain, in place of the two above: the
-	 * most hashes on which values that reach the threshold can disagree.
+	 * Set only by a family that bounds the similarity for certain, which needs none of the three
+	 * above: the most hashes on which values that reach the threshold can disagree.
 	 */
 	double (*most_mismatches)(const Family *family, double threshold, Scale first, Scale second);
 };

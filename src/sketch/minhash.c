@@ -4,11 +4,13 @@
  *
  * A feature is hashed once, well, to an odd 32-bit code.  Each lane then permutes the codes by
  * multiplying them with its own random odd number.  A bare multiplication would be biased on keys
- * with a pattern, but the codes have none.
+ * with a pattern, but the codes have none.  For a weighted set, the product seeds the random
+ *numbers of consistent weighted sampling instead.
  */
 #include <math.h>
 #include <string.h>
 
+#include "base/logarithm.h"
 #include "base/mix.h"
 #include "sketch/minhash.h"
 
@@ -21,6 +23,7 @@ typedef struct MinhashFamily
 {
 	Family family;
 	int32_t seed;
+	bool weighted;
 	bool has_multipliers[PURPOSE_COUNT * UNITS_PER_PURPOSE];
 	uint32_t multipliers[STREAM_HASHES];
 } MinhashFamily;
@@ -42,46 +45,102 @@ fill_multipliers(int32_t seed, int first_lane, int count, uint32_t *multipliers)
 		multipliers[i] = (random_at(key, first_lane + i) >> 32) | 1;
 }
 
-/* The minima of some lanes, whose number is a multiple of MINHASH_LANES. */
+/* Some lanes, whose number is a multiple of MINHASH_LANES. */
+typedef struct LaneRun
+{
+	uint64_t key;
+	bool weighted;
+	const uint32_t *multipliers;
+	size_t count;
+} LaneRun;
+
+/* Lower the minima of the lanes by a chunk of weighted features.  NULL weights are all 1. */
 static void
-find_minima(const Content *content, uint64_t key, const uint32_t *multipliers, size_t lanes,
-			uint32_t *minima)
+lower_weighted(LaneRun lanes, const uint32_t *codes, const double *weights, size_t count,
+			   uint32_t *minima)
+{
+	float log_weights[CHUNK_FEATURES];
+
+	for (size_t i = 0; i < count; i++)
+		log_weights[i] = weights ? (float) portable_log(weights[i]) : 0;
+	for (size_t lane = 0; lane < lanes.count; lane += MINHASH_LANES)
+		kernels->weighted_lower(codes, log_weights, count, lanes.multipliers + lane, minima + lane);
+}
+
+/* The minimum of each lane. */
+static void
+find_minima(const Content *content, LaneRun lanes, uint32_t *minima)
 {
 	uint32_t codes[CHUNK_FEATURES];
 
-	memset(minima, 0xff, lanes * sizeof(uint32_t));
+	memset(minima, 0xff, lanes.count * sizeof(uint32_t));
 	for (size_t first = 0; first < content->count; first += CHUNK_FEATURES)
 	{
 		size_t left = content->count - first;
 		size_t count = left < CHUNK_FEATURES ? left : CHUNK_FEATURES;
 
 		host_check_interrupts();
-		kernels->minhash_codes(content->features + first, count, key, codes);
-		for (size_t lane = 0; lane < lanes; lane += MINHASH_LANES)
-			kernels->minhash_lower(codes, count, multipliers + lane, minima + lane);
+		kernels->minhash_codes(content->features + first, count, lanes.key, codes);
+		if (lanes.weighted)
+			lower_weighted(lanes, codes, content->weights ? content->weights + first : NULL, count,
+						   minima);
+		else
+			for (size_t lane = 0; lane < lanes.count; lane += MINHASH_LANES)
+				kernels->minhash_lower(codes, count, lanes.multipliers + lane, minima + lane);
 	}
 }
 
-void
-minhash_minima(const int64_t *features, size_t count, int32_t seed, int hashes, uint32_t *minima)
+/* The minima of the first lanes, however many. */
+static void
+first_minima(const Content *content, int32_t seed, int hashes, uint32_t *minima)
 {
 	enum
 	{
 		BATCH = FAMILY_MAX_UNITS * MINHASH_LANES
 	};
-	Content content = {.count = count, .features = features};
 	uint32_t multipliers[BATCH];
 	uint32_t found[BATCH];
 
 	for (int first = 0; first < hashes; first += BATCH)
 	{
 		int wanted = hashes - first < BATCH ? hashes - first : BATCH;
-		int lanes = (wanted + MINHASH_LANES - 1) / MINHASH_LANES * MINHASH_LANES;
+		int count = (wanted + MINHASH_LANES - 1) / MINHASH_LANES * MINHASH_LANES;
 
-		fill_multipliers(seed, first, lanes, multipliers);
-		find_minima(&content, code_key(seed), multipliers, lanes, found);
+		fill_multipliers(seed, first, count, multipliers);
+		find_minima(content,
+					(LaneRun){code_key(seed), content->weights != NULL, multipliers, count}, found);
 		memcpy(minima + first, found, wanted * sizeof(uint32_t));
 	}
+}
+
+void
+minhash_minima(const int64_t *features, size_t count, int32_t seed, int hashes, uint32_t *minima)
+{
+	first_minima(&(Content){.count = count, .features = features}, seed, hashes, minima);
+}
+
+void
+minhash_weighted_minima(const Content *content, int32_t seed, int hashes, uint32_t *minima)
+{
+	first_minima(content, seed, hashes, minima);
+}
+
+double
+minhash_estimate_size(const uint32_t *minima, int hashes, bool weighted)
+{
+	double sum = 0;
+
+	/* Each minimum stands for an exponential variable whose rate is the size. */
+	for (int lane = 0; lane < hashes; lane++)
+	{
+		uint32_t bits = minima[lane] >> 31 ? minima[lane] << 1 >> 1 : ~minima[lane];
+		float logarithm;
+
+		memcpy(&logarithm, &bits, sizeof(logarithm));
+		sum +=
+			weighted ? portable_exp(logarithm) : -portable_log(1 - (minima[lane] + 0.5) * 0x1p-32);
+	}
+	return (hashes > 1 ? hashes - 1 : 1) / sum;
 }
 
 void
@@ -114,7 +173,8 @@ minhash_hash(Family *family, const Content *content, UnitRun units, uint8_t *out
 							 self->multipliers + (size_t) unit * MINHASH_LANES);
 		self->has_multipliers[unit] = true;
 	}
-	find_minima(content, code_key(self->seed), multipliers, lanes, minima);
+	find_minima(content, (LaneRun){code_key(self->seed), self->weighted, multipliers, lanes},
+				minima);
 	for (size_t lane = 0; lane < lanes; lane += MINHASH_LANES)
 		kernels->minhash_bytes(minima + lane, multipliers + lane, out + lane);
 }
@@ -148,7 +208,7 @@ minhash_family(const Measure *measure, int32_t seed)
 		.measure = measure,
 		.hash_bits = 8,
 		.random_bits = 8,
-		.scale_matters = measure != &jaccard_measure,
+		.scale_matters = measure->kind != MEASURE_JACCARD,
 		.unit_cost = 120,
 		.element_cost = 7,
 		.hash = minhash_hash,
@@ -156,4 +216,15 @@ minhash_family(const Measure *measure, int32_t seed)
 		.similarity = minhash_similarity,
 	};
 	return &self->family;
+}
+
+Family *
+weighted_minhash_family(const Measure *measure, int32_t seed)
+{
+	Family *family = minhash_family(measure, seed);
+
+	((MinhashFamily *) family)->weighted = true;
+	family->name = "weighted";
+	family->element_cost = 200;
+	return family;
 }

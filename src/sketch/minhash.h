@@ -22,6 +22,18 @@ extern void minhash_minima(const int64_t *features, size_t count, int32_t seed, 
 						   uint32_t *minima);
 
 /*
+ * The same for a set with positive weights, by consistent weighted sampling.  Two sets agree on a
+ * minimum with probability equal to their weighted Jaccard similarity.  These minima cannot be
+ * compared with those of plain sets.
+ */
+extern void minhash_weighted_minima(const Content *content, int32_t seed, int hashes,
+									uint32_t *minima);
+
+/* Estimate the number of features, or their total weight, from the minima of a set that has some.
+ */
+extern double minhash_estimate_size(const uint32_t *minima, int hashes, bool weighted);
+
+/*
  * Replace each minimum with a hash of it, this many bits wide (1 to 31).  Different minima then
  * agree with probability 2^-bits, independently from lane to lane.
  */
@@ -29,6 +41,9 @@ extern void minhash_narrow(uint32_t *minima, int32_t seed, int hashes, int bits)
 
 /* The family that joins use, for any measure of plain sets. */
 extern Family *minhash_family(const Measure *measure, int32_t seed);
+
+/* The family for the Jaccard similarity or containment of sets among which some have weights. */
+extern Family *weighted_minhash_family(const Measure *measure, int32_t seed);
 
 /* collision() and similarity() of any family whose hashes collide at the Jaccard similarity. */
 extern double minhash_collision(const Family *family, double similarity, Scale first, Scale second);

@@ -1,0 +1,41 @@
+/*
+ * simhash.h
+ *		The signs of random projections.  Two values agree on one with probability 1 - angle / pi.
+ */
+#ifndef BAYESLSH_SIMHASH_H
+#define BAYESLSH_SIMHASH_H
+
+#include "sketch/projector.h"
+
+/* The most bits that a stored sketch has. */
+#define SIMHASH_MAX_BITS (UNITS_PER_PURPOSE * BLOCK_BITS)
+
+/*
+ * Write the first bits of a set or a vector whose size, the sum of its squares, is above zero.  Bit
+ * i is bit i % 8 of byte i / 8, and the rest of the last byte is zero.
+ */
+extern void simhash_bits(Projector *projector, const Content *content, int bits, uint8_t *out);
+
+/* The chance of agreement at a cosine, which is clamped to [-1, 1], and the inverse. */
+extern double simhash_agreement(double cosine);
+extern double simhash_cosine(double agreement);
+
+/* collision() and similarity() of any family that hashes the values' own directions. */
+extern double simhash_collision(const Family *family, double similarity, Scale first, Scale second);
+extern double simhash_similarity(const Family *family, double collision, Scale first, Scale second);
+
+/* The members that any family of a projector's signs has. */
+extern Family simhash_family_base(const Measure *measure, const Projector *projector);
+
+/* The family for cosine or inner product, on values of up to so many features or dimensions. */
+extern Family *simhash_family(const Measure *measure, Projector *projector, size_t most_elements);
+
+/*
+ * The same for vectors, seen from a centre: each is scaled to length 1 and has the centre taken
+ * from it.  What remains has the length Scale.radius.  Vectors that crowd in one direction then
+ * look far apart, and fewer bits tell them apart.
+ */
+extern Family *centred_family(const Measure *measure, Projector *projector, const float *centre,
+							  size_t dimensions);
+
+#endif
