@@ -49,7 +49,7 @@ prepare_column(Input *input, int number)
 						  column_reference(&input->sides[input->side_count - 1], number)};
 	Oid type = select_common_type(NULL, list_make2(references[0], references[1]), NULL, NULL);
 
-	for (int i = 0; i < input->side_count; i++)
+	for (int i = 0; i < Min(input->side_count, MAX_SIDES); i++)
 	{
 		Node *converted = NULL;
 

@@ -33,7 +33,7 @@ feature_hash(int64 feature)
 
 /* The slot that holds the feature, or the empty one where it belongs. */
 static inline DictionarySlot *
-find_slot(DictionarySlot *slots, int slot_bits, int64 feature, uint64 hash)
+find_slot(DictionarySlot *slots, uint32 slot_bits, int64 feature, uint64 hash)
 {
 	size_t position = hash >> (64 - slot_bits);
 
@@ -44,7 +44,7 @@ find_slot(DictionarySlot *slots, int slot_bits, int64 feature, uint64 hash)
 
 /* Allocate an empty table, and room by id for what it may hold. */
 static void
-allocate(Dictionary *dictionary, int slot_bits)
+allocate(Dictionary *dictionary, uint32 slot_bits)
 {
 	size_t slots = (size_t) 1 << slot_bits;
 
@@ -94,7 +94,7 @@ add_stretch(Dictionary *dictionary, const int64 *features, size_t count, uint32 
 {
 	DictionarySlot *slots = dictionary->slots;
 	uint32 *frequencies = dictionary->frequencies;
-	const int slot_bits = dictionary->slot_bits;
+	const uint32 slot_bits = dictionary->slot_bits;
 	const uint32 set = dictionary->sets;
 	uint64 hashes[STRETCH];
 	uint64 sum = 0;

@@ -22,7 +22,7 @@ typedef struct Dictionary
 	uint32 *frequencies; /* by id: how many sets held it */
 
 	DictionarySlot *slots;
-	int slot_bits;
+	uint32 slot_bits;
 	uint32 room; /* for so many features */
 	uint32 sets;
 } Dictionary;

@@ -18,6 +18,6 @@ extern bool estimates_are_out_of_reach(PairJoin *join);
  * Estimate the pairs, and give those that pass the cut to the join's sink.  Pairs that would need
  * too many hashes are moved to the front, to be checked exactly.  Returns how many those are.
  */
-extern size_t estimates_take(Estimates *estimates, Pair *pairs, size_t count);
+extern size_t estimates_take(Estimates *self, Pair *pairs, size_t count);
 
 #endif
