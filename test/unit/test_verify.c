@@ -212,9 +212,10 @@ check_binomial_cut(void)
 	bool highest = true;
 
 	for (int hashes = 1; hashes < 3000; hashes = 3 * hashes + 1)
-		for (double p = 0.02; p < 1; p += 0.12)
+		for (int percent = 2; percent < 100; percent += 12)
 			for (size_t i = 0; i < lengthof(probabilities); i++)
 			{
+				double p = percent / 100.0;
 				int cut = binomial_cut(hashes, p, probabilities[i]);
 
 				highest &= binomial_tail(hashes, p, cut) >= probabilities[i] - 1e-10 &&
@@ -335,8 +336,9 @@ check_estimator(double half_width, double confidence)
 	}
 	for (int point = 0; point <= 997; point++)
 		least = fmin(least, estimator_coverage(estimator, point / 997.0, half_width));
-	for (double rate = 0.31; rate < 1; rate += 0.22)
+	for (int percent = 31; percent < 100; percent += 22)
 	{
+		double rate = percent / 100.0;
 		double computed = estimator_coverage(estimator, rate, half_width);
 		Estimator *cut = estimator_with_cut(estimator, rate, 0.95);
 
