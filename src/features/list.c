@@ -180,9 +180,8 @@ sort_features(int64_t *features, int64_t *scratch, size_t count)
 	return features;
 }
 
-/* Is the list a set already? */
-static bool
-is_ascending(const FeatureList *list)
+bool
+feature_list_is_set(const FeatureList *list)
 {
 	for (size_t i = 1; i < list->count; i++)
 		if (list->features[i - 1] >= list->features[i])
@@ -190,8 +189,9 @@ is_ascending(const FeatureList *list)
 	return true;
 }
 
-void
-feature_list_to_set(FeatureList *list)
+/* Sort a list, and perhaps drop its repeats on the way back from the scratch array. */
+static inline void
+sort_list(FeatureList *list, bool keep_repeats)
 {
 	int64_t on_stack[STACK_FEATURES];
 	int64_t *features = list->features;
@@ -201,7 +201,7 @@ feature_list_to_set(FeatureList *list)
 	int64_t *sorted;
 	int64_t previous;
 
-	if (is_ascending(list))
+	if (feature_list_is_set(list))
 		return;
 
 	scratch = count <= STACK_FEATURES ? on_stack : host_alloc(count * sizeof(int64_t));
@@ -213,13 +213,25 @@ feature_list_to_set(FeatureList *list)
 		int64_t feature = sorted[i];
 
 		features[kept] = feature;
-		kept += feature != previous;
+		kept += keep_repeats | (feature != previous);
 		previous = feature;
 	}
 	list->count = kept;
 
 	if (scratch != on_stack)
 		host_free(scratch);
+}
+
+void
+feature_list_sort(FeatureList *list)
+{
+	sort_list(list, true);
+}
+
+void
+feature_list_to_set(FeatureList *list)
+{
+	sort_list(list, false);
 }
 
 size_t

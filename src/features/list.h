@@ -21,6 +21,12 @@ typedef struct FeatureList
 /* Make room for this many more features. */
 extern void feature_list_reserve(FeatureList *list, size_t more);
 
+/* Do the features ascend, with no repeats? */
+extern bool feature_list_is_set(const FeatureList *list);
+
+/* Sort the features, and keep repeats. */
+extern void feature_list_sort(FeatureList *list);
+
 /* Sort the features and drop repeats. */
 extern void feature_list_to_set(FeatureList *list);
 

@@ -21,12 +21,7 @@ static void
 check_format(int version, int flags, int sqlstate)
 {
 	if (version != FEATURESET_VERSION || flags != 0)
-		ereport(
-			ERROR, errcode(sqlstate), errmsg("unsupported featureset format"),
-			errdetail(
-				"The value has version %d and flags %d; this release reads version %d with no flags.",
-				version, flags, FEATURESET_VERSION),
-			errhint("If a later release of bayeslsh wrote it, upgrade the extension."));
+		report_unknown_format("featureset", version, flags, sqlstate);
 }
 
 /* Allocate a set, for the caller to fill. */
@@ -66,6 +61,18 @@ featureset_from_list(FeatureList *list)
 	host_free(list->features);
 	*list = (FeatureList){0};
 	return set;
+}
+
+Content
+featureset_content(const FeatureSet *set, const Measure *measure)
+{
+	size_t count = featureset_count(set);
+	const double *weights = featureset_weights(set);
+
+	return (Content){.count = count,
+					 .size = weights_size(weights, count, measure),
+					 .features = set->features,
+					 .weights = weights};
 }
 
 /* Read '{3,17}', in any order and with repeats. */

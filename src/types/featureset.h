@@ -8,16 +8,19 @@
 #include "fmgr.h"
 
 #include "compat.h"
-#include "features/list.h"
+#include "features/weights.h"
 
 #define FEATURESET_VERSION 1
+
+/* A flag: a float8 for each feature follows the features.  The empty set never has it. */
+#define FEATURESET_WEIGHTED 0x01
 
 typedef struct FeatureSet
 {
 	int32 vl_len_; /* varlena header; do not touch directly */
 	uint8 version;
-	uint8 flags;   /* none is defined; one may announce an array that follows the features */
-	uint16 unused; /* zero */
+	uint8 flags;
+	uint16 unused;						   /* zero */
 	int64 features[FLEXIBLE_ARRAY_MEMBER]; /* ascending, with no repeats */
 } FeatureSet;
 
@@ -33,7 +36,21 @@ extern FeatureSet *featureset_from_list(FeatureList *list);
 static inline size_t
 featureset_count(const FeatureSet *set)
 {
-	return (VARSIZE(set) - offsetof(FeatureSet, features)) / sizeof(int64);
+	size_t words = (VARSIZE(set) - offsetof(FeatureSet, features)) / sizeof(int64);
+
+	return set->flags & FEATURESET_WEIGHTED ? words / 2 : words;
 }
+
+/* The weights, which are finite and not zero but may be negative.  NULL for a plain set. */
+static inline const double *
+featureset_weights(const FeatureSet *set)
+{
+	if (!(set->flags & FEATURESET_WEIGHTED))
+		return NULL;
+	return (const double *) (set->features + featureset_count(set));
+}
+
+/* A set as a measure reads it.  This raises the errors of weights_size(). */
+extern Content featureset_content(const FeatureSet *set, const Measure *measure);
 
 #endif

@@ -1,6 +1,6 @@
 /*
  * io.c
- *		Errors that the types' input functions share.
+ *		Errors that the types share.
  */
 #include "postgres.h"
 
@@ -79,4 +79,22 @@ check_binary_body(StringInfo buffer, const char *type_name, size_t size)
 				errmsg("binary %s has the wrong length", type_name),
 				errdetail("Its header calls for %zu more bytes, but %zu follow.", size, left),
 				errhint("Send the bytes that %s_send() returns.", type_name));
+}
+
+void
+report_unknown_format(const char *type_name, int64 version, int flags, int sqlstate)
+{
+	ereport(ERROR, errcode(sqlstate), errmsg("unsupported %s format", type_name),
+			errdetail("The value has version %lld and flags %d, which this release does not know.",
+					  (long long) version, flags),
+			errhint("If a later release of bayeslsh wrote it, upgrade the extension."));
+}
+
+void
+report_difference(const char *type_name, const char *argument, const char *a, const char *b)
+{
+	ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
+			errmsg("cannot compare %s sketches that differ in \"%s\"", type_name, argument),
+			errdetail("One has %s => %s, and the other has %s => %s.", argument, a, argument, b),
+			errhint("Make both with the same arguments to to_%s().", type_name));
 }

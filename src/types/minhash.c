@@ -6,11 +6,12 @@
 
 #include <math.h>
 
-#include "port/pg_bitutils.h"
 #include "utils/builtins.h"
 
 #include "compat.h"
+#include "features/packed.h"
 #include "sketch/minhash.h"
+#include "types/io.h"
 #include "types/minhash.h"
 #include "types/value.h"
 
@@ -36,12 +37,7 @@ void
 minhash_check_format(int64 version, int flags, int sqlstate)
 {
 	if (version != MINHASH_VERSION || flags != 0)
-		ereport(
-			ERROR, errcode(sqlstate), errmsg("unsupported minhash format"),
-			errdetail(
-				"The value has version %lld and flags %d; this release reads version %d with no flags.",
-				(long long) version, flags, MINHASH_VERSION),
-			errhint("If a later release of bayeslsh wrote it, upgrade the extension."));
+		report_unknown_format("minhash", version, flags, sqlstate);
 }
 
 void
@@ -90,27 +86,37 @@ minhash_allocate(MinhashScheme scheme, int hashes, int bits, int32 seed)
 	return sketch;
 }
 
-/* Report a parameter in which two sketches differ. */
-static void
-report_difference(const char *parameter, const char *a, const char *b)
-{
-	ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
-			errmsg("cannot compare minhash sketches that differ in \"%s\"", parameter),
-			errdetail("One has %s => %s, and the other has %s => %s.", parameter, a, parameter, b),
-			errhint("Make both with the same arguments to to_minhash()."));
-}
-
 void
 minhash_check_comparable(const Minhash *a, const Minhash *b)
 {
 	if (a->scheme != b->scheme)
-		report_difference("scheme", minhash_scheme_name(a->scheme), minhash_scheme_name(b->scheme));
+		report_difference("minhash", "scheme", minhash_scheme_name(a->scheme),
+						  minhash_scheme_name(b->scheme));
 	if (a->hashes != b->hashes)
-		report_difference("hashes", psprintf("%d", a->hashes), psprintf("%d", b->hashes));
+		report_difference("minhash", "hashes", psprintf("%d", a->hashes),
+						  psprintf("%d", b->hashes));
 	if (a->bits != b->bits)
-		report_difference("bits", psprintf("%d", a->bits), psprintf("%d", b->bits));
+		report_difference("minhash", "bits", psprintf("%d", a->bits), psprintf("%d", b->bits));
 	if (a->seed != b->seed)
-		report_difference("seed", psprintf("%d", a->seed), psprintf("%d", b->seed));
+		report_difference("minhash", "seed", psprintf("%d", a->seed), psprintf("%d", b->seed));
+	if (minhash_is_weighted(a) != minhash_is_weighted(b) && a->size > 0 && b->size > 0)
+		ereport(
+			ERROR, errcode(ERRCODE_DATA_EXCEPTION),
+			errmsg("cannot compare a weighted minhash with a plain one"),
+			errdetail("Sets with weights are hashed in another way than sets without."),
+			errhint(
+				"Give the plain set weights of 1 before sketching it: to_minhash(with_weights(set))."));
+}
+
+void
+minhash_check_measure(const Minhash *sketch, const Measure *measure)
+{
+	if (minhash_is_weighted(sketch) && measure->kind != MEASURE_JACCARD &&
+		measure->kind != MEASURE_CONTAINMENT)
+		ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
+				errmsg("a weighted minhash cannot estimate the measure \"%s\"", measure->name),
+				errdetail("It estimates only Jaccard similarity and containment."),
+				errhint("Sketch the sets with to_simhash() instead."));
 }
 
 /* A hash of this width with every bit set. */
@@ -155,30 +161,9 @@ minhash_chance(const Minhash *sketch)
 int
 minhash_matches(const Minhash *a, const Minhash *b)
 {
-	size_t size = minhash_data_size(a);
-	uint64 lowest_bits = PG_UINT64_MAX / hash_mask(a->bits);
-	int matches = a->hashes;
-
 	if (a->size == 0 || b->size == 0)
 		return 0;
-
-	for (size_t offset = 0; offset < size; offset += sizeof(uint64))
-	{
-		uint64 differences = 0;
-
-		if (offset + sizeof(uint64) <= size)
-			differences =
-				*(const uint64 *) (a->data + offset) ^ *(const uint64 *) (b->data + offset);
-		else
-			for (size_t i = offset; i < size; i++)
-				differences = differences << 8 | (a->data[i] ^ b->data[i]);
-
-		/* Gather each hash's differences in its lowest bit. */
-		for (int shift = 1; shift < a->bits; shift *= 2)
-			differences |= differences >> shift;
-		matches -= pg_popcount64(differences & lowest_bits);
-	}
-	return matches;
+	return a->hashes - packed_mismatches(a->data, b->data, minhash_data_size(a), a->bits);
 }
 
 double
@@ -188,6 +173,18 @@ minhash_estimate(const Minhash *sketch, int matches)
 
 	/* Both terms are exact, so this rounds once, as the Jaccard similarity of two sets does. */
 	return matches <= by_chance ? 0 : (matches - by_chance) / (sketch->hashes - by_chance);
+}
+
+double
+minhash_score(const Measure *measure, const Minhash *a, const Minhash *b)
+{
+	double jaccard = minhash_estimate(a, minhash_matches(a, b));
+	double overlap;
+
+	if (measure->kind == MEASURE_JACCARD || jaccard == 0)
+		return jaccard;
+	overlap = fmin(jaccard_measure.overlap(jaccard, a->size, b->size), fmin(a->size, b->size));
+	return measure->similarity(overlap, a->size, b->size);
 }
 
 /* Fill a new sketch from a set. */

@@ -7,16 +7,23 @@
 
 #include "fmgr.h"
 
+#include "features/measure.h"
+
 #define MINHASH_VERSION 1
 #define MINHASH_MAX_HASHES 16384
 
 /* A sketch of this width holds the minima themselves; a narrower one holds hashes of them. */
 #define MINHASH_RAW_BITS 32
 
+/* A flag: the set had weights.  The sketch of the empty set never has it. */
+#define MINHASH_WEIGHTED 0x01
+
 /* These numbers are stored. */
 typedef enum MinhashScheme
 {
-	MINHASH_INDEPENDENT = 1
+	MINHASH_INDEPENDENT = 1,
+	MINHASH_ONE_PERMUTATION = 2,
+	MINHASH_ROTATION = 3
 } MinhashScheme;
 
 typedef struct Minhash
@@ -25,10 +32,10 @@ typedef struct Minhash
 	uint8 version;
 	uint8 scheme; /* a MinhashScheme */
 	uint8 bits;	  /* width of each hash */
-	uint8 flags;  /* none is defined */
+	uint8 flags;
 	int32 hashes;
 	int32 seed;
-	double size; /* features in the sketched set; 0 if it was empty */
+	double size; /* the set's feature count, or its total weight; 0 if it was empty */
 	uint8 data[FLEXIBLE_ARRAY_MEMBER];
 } Minhash;
 
@@ -62,7 +69,24 @@ minhash_data_size(const Minhash *sketch)
 	return ((size_t) sketch->hashes * sketch->bits + 7) / 8;
 }
 
-/* Raise an error that names the difference, unless the two can be compared. */
+/* Was the set weighted? */
+static inline bool
+minhash_is_weighted(const Minhash *sketch)
+{
+	return sketch->flags & MINHASH_WEIGHTED;
+}
+
+/* Do the hashes agree or differ independently of each other, however small the sets? */
+static inline bool
+minhash_is_independent(const Minhash *sketch)
+{
+	return sketch->scheme == MINHASH_INDEPENDENT;
+}
+
+/*
+ * Raise an error that names the difference, unless the two can be compared.  The sketch of the
+ * empty set goes with weighted and plain ones alike.
+ */
 extern void minhash_check_comparable(const Minhash *a, const Minhash *b);
 
 /* One of the sketch's hashes. */
@@ -76,5 +100,11 @@ extern int minhash_matches(const Minhash *a, const Minhash *b);
 
 /* The Jaccard similarity that this many agreements suggest, in [0, 1]. */
 extern double minhash_estimate(const Minhash *sketch, int matches);
+
+/* Raise an error unless the sketch can estimate the measure: a weighted one has no cosine. */
+extern void minhash_check_measure(const Minhash *sketch, const Measure *measure);
+
+/* The estimate that two comparable sketches give of such a measure. */
+extern double minhash_score(const Measure *measure, const Minhash *a, const Minhash *b);
 
 #endif

@@ -11,9 +11,11 @@
 #include "catalog/pg_proc.h"
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
+#include "parser/parse_coerce.h"
 #include "tsearch/ts_type.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
+#include "utils/float.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 #include "utils/uuid.h"
@@ -36,6 +38,7 @@ extension_type_kind(Oid type)
 	ValueKind kind = VALUE_UNSUPPORTED;
 	Oid input_function;
 	Oid io_parameter;
+	Oid cast_function;
 	HeapTuple tuple;
 	Oid language;
 	char *symbol;
@@ -55,6 +58,11 @@ extension_type_kind(Oid type)
 		kind = VALUE_FEATURESET;
 	else if (language == ClanguageId && strcmp(symbol, "bayeslsh_minhash_in") == 0)
 		kind = VALUE_MINHASH;
+	else if (language == ClanguageId && strcmp(symbol, "bayeslsh_simhash_in") == 0)
+		kind = VALUE_SIMHASH;
+	else if (find_coercion_pathway(FLOAT4ARRAYOID, type, COERCION_IMPLICIT, &cast_function) !=
+			 COERCION_PATH_NONE)
+		kind = VALUE_VECTOR;
 
 	pfree(symbol);
 	return kind;
@@ -104,6 +112,38 @@ value_check_feature_count(size_t count)
 				errmsg("value has too many features"),
 				errdetail("It has %zu, and the limit is %d.", count, MAX_FEATURES),
 				errhint("Split the value into smaller ones."));
+}
+
+void
+value_check_size(double size, const char *value_name, const char *terms)
+{
+	if (!value_size_in_range(size))
+		ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+				errmsg("%s is too %s to measure", value_name, size < 1 ? "small" : "large"),
+				errdetail("The %s add up to %s, which is not between %g and %g.", terms,
+						  float8out_internal(size), MEASURE_MIN_SIZE, MEASURE_MAX_SIZE),
+				errhint("Scale the numbers so that they are nearer to 1."));
+}
+
+double
+weights_size(const double *weights, size_t count, const Measure *measure)
+{
+	bool squares = measure->kind == MEASURE_COSINE || measure->kind == MEASURE_INNER_PRODUCT;
+	double size = 0;
+
+	if (!weights || count == 0)
+		return (double) count;
+	for (size_t i = 0; i < count; i++)
+	{
+		if (!squares && weights[i] < 0)
+			ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
+					errmsg("weights must not be negative under the measure \"%s\"", measure->name),
+					errdetail("A feature has the weight %s.", float8out_internal(weights[i])),
+					errhint("Only cosine, inner product and simhash allow negative weights."));
+		size += squares ? weights[i] * weights[i] : weights[i];
+	}
+	value_check_size(size, "featureset", squares ? "squares of its weights" : "weights");
+	return size;
 }
 
 /* The feature for a string in the database's encoding, which is not folded. */
@@ -245,9 +285,54 @@ value_features(ValueKind kind, Datum value, FeatureList *list)
 			featureset_features(DatumGetFeatureSet(value), list);
 			break;
 		case VALUE_MINHASH:
+		case VALUE_SIMHASH:
+		case VALUE_VECTOR:
 		case VALUE_UNSUPPORTED:
 			elog(ERROR, "values of kind %d have no features", (int) kind);
 	}
+}
+
+/* Append a tsvector's lexemes, each once for each of its positions. */
+static void
+tsvector_occurrences(TSVector vector, FeatureList *list)
+{
+	const WordEntry *entries = ARRPTR(vector);
+
+	for (int i = 0; i < vector->size; i++)
+	{
+		int64 feature = string_feature(STRPTR(vector) + entries[i].pos, entries[i].len);
+
+		for (int left = Max(POSDATALEN(vector, &entries[i]), 1); left > 0; left--)
+			feature_list_append(list, feature);
+	}
+}
+
+/* Fill an empty list with a featureset's features and weights. */
+static void
+featureset_counts(const FeatureSet *set, WeightedList *counts)
+{
+	const double *weights = featureset_weights(set);
+
+	featureset_features(set, &counts->list);
+	weighted_list_reserve(counts, 0);
+	for (size_t i = 0; i < counts->list.count; i++)
+		counts->weights[i] = weights ? weights[i] : 1;
+}
+
+void
+value_counts(ValueKind kind, Datum value, WeightedList *counts)
+{
+	counts->list.count = 0;
+	if (kind == VALUE_FEATURESET)
+	{
+		featureset_counts(DatumGetFeatureSet(value), counts);
+		return;
+	}
+	if (kind == VALUE_TSVECTOR)
+		tsvector_occurrences(DatumGetTSVector(value), &counts->list);
+	else
+		value_features(kind, value, &counts->list);
+	weighted_list_tally(counts);
 }
 
 void

@@ -5,7 +5,7 @@
 #ifndef BAYESLSH_VALUE_H
 #define BAYESLSH_VALUE_H
 
-#include "features/list.h"
+#include "features/weights.h"
 
 /* The longest text that is cut into features, in bytes of the database's encoding. */
 #define MAX_TEXT_BYTES (32 * 1024 * 1024)
@@ -17,7 +17,9 @@ typedef enum ValueKind
 	VALUE_TSVECTOR,
 	VALUE_ARRAY,
 	VALUE_FEATURESET,
-	VALUE_MINHASH
+	VALUE_MINHASH,
+	VALUE_SIMHASH,
+	VALUE_VECTOR /* not an array, but casts implicitly to real[]; the caller applies the cast */
 } ValueKind;
 
 /*
@@ -30,17 +32,41 @@ extern ValueKind value_kind(Oid type);
 extern void value_check_set_element(Oid element_type);
 
 /*
- * Append the features of a value that is not NULL and not a sketch, in any order and perhaps with
- * repeats.  The list grows in the context that it was first allocated in; other memory is left in
- * the current context.
+ * Append the features of a value that is not NULL and can be read as a set, in any order and
+ * perhaps with repeats, and without any weights.  The list grows in the context that it was first
+ * allocated in; other memory is left in the current context.
  */
 extern void value_features(ValueKind kind, Datum value, FeatureList *list);
 
-/* Likewise, the shingles of a text, as text_word_shingles or text_char_shingles cuts them. */
+/*
+ * Replace the contents of a list with the ascending, distinct features of such a value, each
+ * weighted by how often it occurs.  A lexeme occurs once for each position, and at least once.  A
+ * featureset gives its own weights, or 1.  Memory is treated in the same way.
+ */
+extern void value_counts(ValueKind kind, Datum value, WeightedList *counts);
+
+/* Append the shingles of a text, as text_word_shingles or text_char_shingles cuts them. */
 typedef bool (*ShingleCutter)(const char *text, size_t length, int size, FeatureList *list);
 extern void value_shingles(Datum value, ShingleCutter cut, int size, FeatureList *list);
 
 /* Raise an error if one value has more than MAX_FEATURES. */
 extern void value_check_feature_count(size_t count);
+
+/* Can the measures work with a value of this size?  Not if it is 0 or NaN. */
+static inline bool
+value_size_in_range(double size)
+{
+	return size >= MEASURE_MIN_SIZE && size <= MEASURE_MAX_SIZE;
+}
+
+/* Raise an error unless they can.  The message names the value, and the terms of its size. */
+extern void value_check_size(double size, const char *value_name, const char *terms);
+
+/*
+ * The size of a set under a measure: the sum of its weights or of their squares, from first to
+ * last.  NULL weights are all 1.  Raise an error for a negative weight under Jaccard or
+ * containment, and for a size out of range, unless the set is empty.
+ */
+extern double weights_size(const double *weights, size_t count, const Measure *measure);
 
 #endif
