@@ -96,7 +96,7 @@ log_odds(Posterior *posterior, const Looks *looks, int look, int matches)
 }
 
 static void
-bayes_fill(void *prepared, double log_odds_of_error, Verifier *verifier)
+bayes_fill(const Problem *problem, void *prepared, double log_odds_of_error, Verifier *verifier)
 {
 	const Looks *looks = &verifier->looks;
 
@@ -123,4 +123,5 @@ const Rule bayes_rule = {
 	.name = "bayes",
 	.prepare = bayes_prepare,
 	.fill = bayes_fill,
+	.doubt = bayes_doubt,
 };

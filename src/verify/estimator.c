@@ -7,6 +7,8 @@
 
 #include "verify/beta.h"
 #include "verify/estimator.h"
+#include "verify/interval.h"
+#include "verify/normal.h"
 
 /*
  * Coverage is a ragged function of the true rate, and is checked at this many.  Rules treat rates
@@ -30,6 +32,12 @@ bayes_doubt(int matches, int hashes, double half_width)
 
 	return beta_cdf(estimate - half_width, agreed, disagreed) +
 		   beta_cdf(1 - estimate - half_width, disagreed, agreed);
+}
+
+double
+wald_doubt(int matches, int hashes, double half_width)
+{
+	return 2 * normal_cdf(-half_width / wald_error(matches, hashes));
 }
 
 /*
@@ -120,11 +128,12 @@ estimator_create(Doubt doubt, const Precision *precision)
 {
 	Estimator *estimator = host_alloc(sizeof(Estimator));
 	double level = 1 - precision->confidence;
+	bool calibrate = precision->calibrate || doubt == wald_doubt;
 
 	estimator->table = host_alloc(table_length(&precision->looks));
 	for (int try = 0; try < LEVEL_TRIES && fill_stops(estimator, doubt, precision, level); try++)
 	{
-		if (!precision->calibrate || covers(estimator, precision))
+		if (!calibrate || covers(estimator, precision))
 			return estimator;
 		level *= LEVEL_STEP;
 	}

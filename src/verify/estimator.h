@@ -15,7 +15,7 @@ typedef struct Precision
 	Looks looks;	   /* it takes as many of these as it needs */
 	double half_width; /* the error allowed in the rate, */
 	double confidence; /* with this probability */
-	bool calibrate;	   /* false takes the confidence as the rule's own level, as the papers do */
+	bool calibrate;	   /* false does no more than the rule's paper does */
 } Precision;
 
 typedef struct Estimator
@@ -29,6 +29,12 @@ typedef double (*Doubt)(int matches, int hashes, double half_width);
 
 /* BayesLSH's: the posterior mass outside the interval, under a flat prior. */
 extern double bayes_doubt(int matches, int hashes, double half_width);
+
+/*
+ * Hybrid-HT-Approx's: the normal tails outside the interval, by Wald's standard error.  Its paper
+ * lowers the level until the counted paths give the coverage, so it is always calibrated.
+ */
+extern double wald_doubt(int matches, int hashes, double half_width);
 
 /* An estimator that keeps every pair, or NULL if the looks are too few for the precision. */
 extern Estimator *estimator_create(Doubt doubt, const Precision *precision);

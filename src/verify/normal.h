@@ -1,6 +1,6 @@
 /*
  * normal.h
- *		The standard normal distribution, for approximations that decide only speed or a message.
+ *		The standard normal distribution, for approximations on which no promise rests.
  */
 #ifndef BAYESLSH_NORMAL_H
 #define BAYESLSH_NORMAL_H

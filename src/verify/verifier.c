@@ -67,21 +67,52 @@ verifier_survival(const Verifier *verifier, double agreement)
 	/* Each table accounts for the first looks that choose it. */
 	for (int number = 0; number < verifier->table_count; number++)
 	{
+		bool drops_all = true;
+
 		memcpy(table, verifier->tables + number * length, length);
 		for (int matches = 0; matches <= verifier->looks.hashes[0]; matches++)
+		{
 			if (verifier->table_of[matches] != number)
 				table[matches] = ACTION_DROP;
-		survival += table_survival(&verifier->looks, table, agreement);
+			drops_all &= table[matches] == ACTION_DROP;
+		}
+		if (!drops_all)
+			survival += table_survival(&verifier->looks, table, agreement);
 	}
 	host_free(table);
 	return survival;
+}
+
+/*
+ * Fill the tables, but drop no pair whose hashes so far agree more often than the threshold's do.
+ * That makes the threshold the worst of the qualifying rates, whatever the shape of the tables.
+ */
+static void
+fill_safely(const Rule *rule, const Problem *problem, void *prepared, double log_odds_of_error,
+			Verifier *verifier)
+{
+	const Looks *looks = &verifier->looks;
+
+	rule->fill(problem, prepared, log_odds_of_error, verifier);
+	for (int number = 0; number < verifier->table_count; number++)
+	{
+		for (int look = 0; look < looks->count; look++)
+		{
+			uint8_t *row = verifier->tables + number * table_length(looks) + looks->offset[look];
+			uint8_t *end = row + looks->hashes[look] + 1;
+			uint8_t *entry = row + (int) (problem->agreement * looks->hashes[look]) + 1;
+
+			while ((entry = memchr(entry, ACTION_DROP, end - entry)) != NULL)
+				*entry++ = look + 1 < looks->count ? ACTION_GO_ON : ACTION_KEEP;
+		}
+	}
 }
 
 Verifier *
 verifier_calibrated(const Rule *rule, const Problem *problem, double survival)
 {
 	Verifier *verifier = verifier_begin(&problem->looks);
-	void *prepared = rule->prepare(problem, verifier);
+	void *prepared = rule->prepare ? rule->prepare(problem, verifier) : NULL;
 	double safe = LEAST_LOG_ODDS;
 	double unsafe = MOST_LOG_ODDS;
 
@@ -91,7 +122,7 @@ verifier_calibrated(const Rule *rule, const Problem *problem, double survival)
 		double middle = (safe + unsafe) / 2;
 		double loss;
 
-		rule->fill(prepared, middle, verifier);
+		fill_safely(rule, problem, prepared, middle, verifier);
 		loss = 1 - verifier_survival(verifier, problem->agreement);
 		if (loss > 1 - survival)
 			unsafe = middle;
@@ -105,11 +136,12 @@ verifier_calibrated(const Rule *rule, const Problem *problem, double survival)
 
 	/* Only a level that was tried is known to be safe.  Without one, drop nothing. */
 	if (safe > LEAST_LOG_ODDS)
-		rule->fill(prepared, safe, verifier);
+		fill_safely(rule, problem, prepared, safe, verifier);
 	else
 		memset(verifier->tables, ACTION_KEEP,
 			   verifier->table_count * table_length(&verifier->looks));
-	host_free(prepared);
+	if (prepared)
+		host_free(prepared);
 	return verifier_end(verifier);
 }
 
@@ -117,11 +149,14 @@ Verifier *
 verifier_uncalibrated(const Rule *rule, const Problem *problem, double error)
 {
 	Verifier *verifier = verifier_begin(&problem->looks);
-	void *prepared = rule->prepare(problem, verifier);
+	void *prepared = rule->prepare ? rule->prepare(problem, verifier) : NULL;
+	Fill fill = rule->fill_published ? rule->fill_published : rule->fill;
+	double log_odds = fmax(LEAST_LOG_ODDS, fmin(MOST_LOG_ODDS, log(error / (1 - error))));
 
 	allocate_tables(verifier);
-	rule->fill(prepared, log(error / (1 - error)), verifier);
-	host_free(prepared);
+	fill(problem, prepared, log_odds, verifier);
+	if (prepared)
+		host_free(prepared);
 	return verifier_end(verifier);
 }
 

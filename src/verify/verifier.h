@@ -8,6 +8,7 @@
 #ifndef BAYESLSH_VERIFIER_H
 #define BAYESLSH_VERIFIER_H
 
+#include "verify/estimator.h"
 #include "verify/prior.h"
 #include "verify/table.h"
 
@@ -28,22 +29,35 @@ typedef struct Verifier
 	uint8_t *table_of; /* the table that applies, by the matches at the first look */
 } Verifier;
 
+/* Fills a verifier's tables.  A lower error level keeps more pairs. */
+typedef void (*Fill)(const Problem *problem, void *prepared, double log_odds_of_error,
+					 Verifier *verifier);
+
 typedef struct Rule
 {
 	const char *name;
 
-	/* Work out what does not depend on the error level.  Set table_count and table_of, if need be.
+	/*
+	 * Work out what does not depend on the error level, in one allocation, and set table_count and
+	 * table_of if one table is not enough.  May be NULL.
 	 */
 	void *(*prepare)(const Problem *problem, Verifier *verifier);
 
-	/* Fill the tables.  A lower error level keeps more pairs. */
-	void (*fill)(void *prepared, double log_odds_of_error, Verifier *verifier);
+	Fill fill;
+
+	/* For a paper that adjusts the level itself, which calibration makes needless.  Or NULL. */
+	Fill fill_published;
+
+	/* When the rule's estimates stop. */
+	Doubt doubt;
 } Rule;
 
-/* BayesLSH-Lite. */
-extern const Rule bayes_rule;
+extern const Rule bayes_rule;  /* BayesLSH-Lite */
+extern const Rule sprt_rule;   /* Wald's sequential probability ratio test */
+extern const Rule ci_rule;	   /* One-Sided-CI-HT */
+extern const Rule hybrid_rule; /* Hybrid-HT */
 
-/* A verifier that keeps a pair at the threshold with at least this probability. */
+/* A verifier that keeps a pair at or above the threshold with at least this probability. */
 extern Verifier *verifier_calibrated(const Rule *rule, const Problem *problem, double survival);
 
 /* A verifier as its paper has it, at this error level.  It promises nothing. */
