@@ -2,11 +2,13 @@
  * test_kernels.c
  *		Every kernel of every set, against a naive loop that states what it must compute.
  *
- * The scalar set is held to the same loops, so the sets also agree with each other.  This file is
- * built twice: for the sets that the processor runs, and for all of them on emulated instructions.
+ * The scalar set is held to the same loops, so the sets also agree with each other.  Where a loop
+ * rounds differently, each set must also give the scalar set's bits.  This file is built twice: for
+ *the sets that the processor runs, and for all of them on emulated instructions.
  *
  * Buffers end at an inaccessible page, so a kernel that runs past one crashes the test.
  */
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -242,6 +244,168 @@ marked_count_is_right(const Kernels *set, size_t count)
 	return set->count_marked(marks, ids, count) == expected;
 }
 
+/* Guarded numbers of both signs and many sizes, so that the order of a sum shows in its bits. */
+static float *
+random_reals(size_t count)
+{
+	float *reals = guarded(count * sizeof(float));
+
+	for (size_t i = 0; i < count; i++)
+		reals[i] = (float) ldexp(random_fraction(test_random()) - 0.5, (int) (test_random() % 20));
+	return reals;
+}
+
+/* Ioffe's log of a, in double precision. */
+static double
+weighted_sample(uint32_t key, double log_weight)
+{
+	double u[6];
+	double step;
+	double position;
+
+	for (size_t i = 0; i < 3; i++)
+	{
+		uint32_t bits = key + i * 0x9e3779b9U;
+
+		bits = minhash_remix(bits, bits >> 16);
+		bits ^= bits >> 16;
+		u[2 * i] = ((bits >> 16) + 0.5) / 65536;
+		u[2 * i + 1] = ((bits & 0xffff) + 0.5) / 65536;
+	}
+	step = -log(u[0] * u[1]);
+	position = log_weight / step + u[4];
+	return log(-log(u[2] * u[3])) - step * (floor(position) - u[4] + 1);
+}
+
+/* Does weighted_lower() find the least sample, and keep the minima that were lower already? */
+static bool
+weighted_minima_are_right(const Kernels *set, size_t count)
+{
+	uint32_t *codes = guarded(count * sizeof(uint32_t));
+	float *log_weights = guarded(count * sizeof(float));
+	uint32_t *multipliers = guarded(MINHASH_LANES * sizeof(uint32_t));
+	uint32_t *minima = guarded(MINHASH_LANES * sizeof(uint32_t));
+	uint32_t scalar[MINHASH_LANES];
+	int wrong = 0;
+
+	for (size_t i = 0; i < count; i++)
+		log_weights[i] = (float) ((random_fraction(test_random()) - 0.5) * (count % 3 ? 8 : 800));
+	for (int lane = 0; lane < MINHASH_LANES; lane++)
+		scalar[lane] = minima[lane] = lane % 7 ? UINT32_MAX : 0;
+	set->weighted_lower(codes, log_weights, count, multipliers, minima);
+	scalar_kernels.weighted_lower(codes, log_weights, count, multipliers, scalar);
+	for (int lane = 0; lane < MINHASH_LANES; lane++)
+	{
+		uint32_t bits = minima[lane] >> 31 ? minima[lane] & INT32_MAX : ~minima[lane];
+		double least = INFINITY;
+		float found;
+
+		memcpy(&found, &bits, sizeof(found));
+		for (size_t i = 0; i < count; i++)
+			least = fmin(least, weighted_sample(codes[i] * multipliers[lane], log_weights[i]));
+		if (lane % 7 == 0 || count == 0)
+			wrong += minima[lane] != (lane % 7 ? UINT32_MAX : 0);
+		else
+			wrong += !(fabs(found - least) < 1e-3);
+	}
+	return wrong == 0 && memcmp(minima, scalar, sizeof(scalar)) == 0;
+}
+
+/* Do both dot products give the scalar set's bits, and the sum to within its rounding? */
+static bool
+dots_are_right(const Kernels *set, size_t count)
+{
+	float *a = random_reals(count);
+	float *b = random_reals(count);
+	double *wide_a = guarded(count * sizeof(double));
+	double *wide_b = guarded(count * sizeof(double));
+	double scalar = scalar_kernels.dot_reals(a, b, count);
+	double sum = 0;
+	double magnitude = 0;
+	bool right;
+
+	for (size_t i = 0; i < count; i++)
+	{
+		wide_a[i] = a[i];
+		wide_b[i] = b[i];
+		sum += wide_a[i] * wide_b[i];
+		magnitude += fabs(wide_a[i] * wide_b[i]);
+	}
+	right = fabs(scalar - sum) <= 1e-14 * magnitude && set->dot_reals(a, b, count) == scalar &&
+			set->dot_doubles(wide_a, wide_b, count) == scalar;
+
+	/* These products are not exact, so a fused multiply and add would show. */
+	for (size_t i = 0; i < count; i++)
+		wide_a[i] /= 3;
+	scalar = scalar_kernels.dot_doubles(wide_a, wide_b, count);
+	return right && fabs(scalar - sum / 3) <= 1e-14 * magnitude &&
+		   set->dot_doubles(wide_a, wide_b, count) == scalar;
+}
+
+/* Does add_scaled() round each product, and then each sum? */
+static bool
+scaled_sums_are_right(const Kernels *set, size_t sixteens)
+{
+	size_t count = 16 * sixteens;
+	float *sums = random_reals(count);
+	float *values = random_reals(count);
+	float *expected = guarded(count * sizeof(float));
+
+	for (size_t i = 0; i < count; i++)
+		expected[i] = sums[i] + values[i] * -0.3F;
+	set->add_scaled(sums, values, -0.3F, count);
+	return memcmp(sums, expected, count * sizeof(float)) == 0;
+}
+
+/* Does hadamard() multiply by Sylvester's matrix?  The choice picks a width from 32 to 16,384. */
+static bool
+transform_is_right(const Kernels *set, size_t choice)
+{
+	size_t count = (size_t) 32 << choice % 10;
+	size_t size = count * sizeof(float);
+	float *input = random_reals(count);
+	float *values = memcpy(guarded(size), input, size);
+	float *scalar = memcpy(guarded(size), input, size);
+	uint32_t *flips = guarded(count / 8);
+	bool right = true;
+
+	set->hadamard(values, flips, count);
+	scalar_kernels.hadamard(scalar, flips, count);
+	for (size_t row = 0; row < count; row += 1 + count / 128 * 2)
+	{
+		double sum = 0;
+		double square = 0;
+
+		for (size_t i = 0; i < count; i++)
+		{
+			bool negated = __builtin_parity(row & i) != ((flips[i / 32] >> (i % 32)) & 1);
+
+			sum += negated ? -input[i] : input[i];
+			square += (double) input[i] * input[i];
+		}
+		right &= fabs(values[row] - sum) <= 1e-5 * sqrt(square);
+	}
+	return right && memcmp(values, scalar, size) == 0;
+}
+
+/* Does pack_signs() set the bits of the positive values alone? */
+static bool
+signs_are_right(const Kernels *set, size_t sixteens)
+{
+	static const float extremes[] = {0.0F, -0.0F, 1e-45F, -1e-45F, INFINITY, -INFINITY, NAN};
+	size_t count = 16 * sixteens;
+	float *values = random_reals(count);
+	uint8_t *bytes = guarded(count / 8);
+	bool right = true;
+
+	for (size_t i = 0; i < count; i += 3)
+		values[i] = extremes[i % lengthof(extremes)];
+	set->pack_signs(values, count, bytes);
+	for (size_t i = 0; i < count; i++)
+		right &= ((bytes[i / 8] >> (i % 8)) & 1) == (values[i] > 0);
+	return right;
+}
+
 /* Does add_matches() add to what each pair had? */
 static bool
 matches_are_right(const Kernels *set, const BlockRun *run, size_t count)
@@ -402,6 +566,11 @@ main(void)
 		check_counts(set, "minhash_bytes", bytes_are_right);
 		check_counts(set, "pack_block", block_is_right);
 		check_counts(set, "count_marked", marked_count_is_right);
+		check_counts(set, "weighted_lower", weighted_minima_are_right);
+		check_counts(set, "dot_reals and dot_doubles", dots_are_right);
+		check_counts(set, "add_scaled", scaled_sums_are_right);
+		check_counts(set, "hadamard", transform_is_right);
+		check_counts(set, "pack_signs", signs_are_right);
 		check_comparisons(set, 1);
 		check_comparisons(set, 4);
 	}

@@ -1,44 +1,16 @@
 /*
  * test_verify.c
  *		Verifiers and estimators, against known figures, closed forms and simulated pairs.
- *
- * The simulations draw each hash with a coin, so they share nothing with the dynamic program that
- * calibration relies on.
  */
 #include <math.h>
 #include <string.h>
 
-#include "base/mix.h"
-#include "harness.h"
+#include "simulation.h"
 #include "verify/beta.h"
 #include "verify/estimator.h"
 #include "verify/verifier.h"
 
-#define lengthof(array) (sizeof(array) / sizeof((array)[0]))
-
-#define VERIFIER_TRIALS 40000
 #define ESTIMATOR_TRIALS 4000
-
-/* How far a simulated rate may stray, in standard deviations. */
-#define DEVIATIONS 4.5
-
-/* Where a simulated pair left a test. */
-typedef struct Outcome
-{
-	bool kept;
-	double estimate;
-} Outcome;
-
-/* So many looks, evenly spaced. */
-static Looks
-even_looks(int count, int step)
-{
-	Looks looks = {0};
-
-	for (int look = 1; look <= count; look++)
-		looks_add(&looks, look * step);
-	return looks;
-}
 
 /* A prior whose density is that of Beta(a, b). */
 static Prior
@@ -66,50 +38,6 @@ sampled_prior(double agreement, double pairs)
 	return prior;
 }
 
-/* How many of these hashes agree, if each does with this probability. */
-static int
-draw_matches(int hashes, double agreement)
-{
-	int matches = 0;
-
-	while (hashes-- > 0)
-		matches += random_fraction(test_random()) < agreement;
-	return matches;
-}
-
-/* Take a pair through a table, given its matches at the first look. */
-static Outcome
-follow_table(const Looks *looks, const uint8_t *table, int matches, double agreement)
-{
-	int look = 0;
-
-	while (table[looks->offset[look] + matches] == ACTION_GO_ON && look + 1 < looks->count)
-	{
-		matches += draw_matches(looks->hashes[look + 1] - looks->hashes[look], agreement);
-		look++;
-	}
-	return (Outcome){table[looks->offset[look] + matches] == ACTION_KEEP,
-					 (double) matches / looks->hashes[look]};
-}
-
-/* The share of simulated pairs that a verifier keeps. */
-static double
-simulated_survival(const Verifier *verifier, double agreement)
-{
-	int kept = 0;
-
-	for (int trial = 0; trial < VERIFIER_TRIALS; trial++)
-	{
-		int first = draw_matches(verifier->looks.hashes[0], agreement);
-
-		if (first >= verifier->first_cut)
-			kept +=
-				follow_table(&verifier->looks, verifier_table(verifier, first), first, agreement)
-					.kept;
-	}
-	return (double) kept / VERIFIER_TRIALS;
-}
-
 /* The share of simulated pairs that an estimator keeps, with an estimate this near their rate. */
 static double
 simulated_coverage(const Estimator *estimator, double agreement, double half_width)
@@ -124,25 +52,6 @@ simulated_coverage(const Estimator *estimator, double agreement, double half_wid
 		covered += outcome.kept && fabs(outcome.estimate - agreement) <= half_width;
 	}
 	return (double) covered / ESTIMATOR_TRIALS;
-}
-
-/* How far the share of successes in so many trials may stray from their chance. */
-static double
-noise(double chance, int trials)
-{
-	return (DEVIATIONS * sqrt(fmax(0, chance * (1 - chance)) * trials) + 1) / trials;
-}
-
-/* The chance of this many successes or more, summed term by term. */
-static double
-binomial_tail(int trials, double p, int least)
-{
-	double sum = 0;
-
-	for (int k = least; k <= trials; k++)
-		sum += exp(lgamma(trials + 1) - lgamma(k + 1) - lgamma(trials - k + 1) + k * log(p) +
-				   (trials - k) * log1p(-p));
-	return sum;
 }
 
 /* The fewest matches that a verifier does not drop at a look. */
@@ -319,11 +228,11 @@ check_bound(void)
 
 /* One estimator: its coverage at rates that calibration did not try, and its final cut. */
 static void
-check_estimator(double half_width, double confidence)
+check_estimator(const Rule *rule, double half_width, double confidence)
 {
 	Precision precision = {even_looks(MAX_LOOKS, half_width < 0.05 ? 128 : 64), half_width,
 						   confidence, true};
-	Estimator *estimator = estimator_create(bayes_doubt, &precision);
+	Estimator *estimator = estimator_create(rule->doubt, &precision);
 	double least = 1;
 	bool as_simulated = true;
 	bool cut_keeps = true;
@@ -331,7 +240,8 @@ check_estimator(double half_width, double confidence)
 
 	if (estimator == NULL)
 	{
-		check(false, "within %g with confidence %g: the looks suffice", half_width, confidence);
+		check(false, "%s within %g with confidence %g: the looks suffice", rule->name, half_width,
+			  confidence);
 		return;
 	}
 	for (int point = 0; point <= 997; point++)
@@ -347,17 +257,35 @@ check_estimator(double half_width, double confidence)
 		cut_keeps &= simulated_coverage(cut, rate, 1) >= 0.95 - noise(0.95, ESTIMATOR_TRIALS);
 		cut_drops &= table_survival(&cut->looks, cut->table, rate - 2 * half_width) < 0.1;
 	}
-	check(least >= confidence, "within %g with confidence %g, at every rate (least %.4f)",
-		  half_width, confidence, least);
-	check(as_simulated, "within %g with confidence %g: simulated pairs agree", half_width,
-		  confidence);
-	check(cut_keeps && cut_drops, "within %g with confidence %g: the cut keeps 95%%, and drops",
+	check(least >= confidence, "%s within %g with confidence %g, at every rate (least %.4f)",
+		  rule->name, half_width, confidence, least);
+	check(as_simulated, "%s within %g with confidence %g: simulated pairs agree", rule->name,
 		  half_width, confidence);
+	check(cut_keeps && cut_drops, "%s within %g with confidence %g: the cut keeps 95%%, and drops",
+		  rule->name, half_width, confidence);
+}
+
+/* Wald's doubt, and the path counting that is part of its rule. */
+static void
+check_wald(void)
+{
+	Precision precision = {even_looks(MAX_LOOKS, 32), 0.05, 0.95, false};
+	Estimator *estimator = estimator_create(wald_doubt, &precision);
+	double least = 1;
+
+	/* 46 of 92 is 50 of 100 after the pseudo-counts, and 1.959964 deviations leave out 5%. */
+	check(fabs(wald_doubt(46, 92, 1.959964 * 0.5 / sqrt(92)) - 0.05) < 1e-6 &&
+			  fabs(wald_doubt(6, 92, 1.959964 * 0.3 / sqrt(92)) - 0.05) < 1e-6,
+		  "Wald's doubt is the two normal tails");
+	for (int point = 0; point <= 997; point++)
+		least = fmin(least, estimator_coverage(estimator, point / 997.0, 0.05));
+	check(least >= 0.95, "Wald's estimator covers even when uncalibrated (least %.4f)", least);
 }
 
 int
 main(void)
 {
+	static const Rule *const rules[] = {&bayes_rule, &hybrid_rule};
 	Precision impossible = {even_looks(4, 64), 0.01, 0.97, true};
 
 	check_beta();
@@ -365,11 +293,15 @@ main(void)
 	check_uncalibrated();
 	check_calibrated();
 	check_bound();
-	check_estimator(0.03, 0.97);
-	check_estimator(0.05, 0.9);
-	check_estimator(0.05, 0.97);
-	check_estimator(0.1, 0.8);
-	check_estimator(0.1, 0.999);
+	for (size_t i = 0; i < lengthof(rules); i++)
+	{
+		check_estimator(rules[i], 0.03, 0.97);
+		check_estimator(rules[i], 0.05, 0.9);
+		check_estimator(rules[i], 0.05, 0.97);
+		check_estimator(rules[i], 0.1, 0.8);
+		check_estimator(rules[i], 0.1, 0.999);
+	}
+	check_wald();
 	check(estimator_create(bayes_doubt, &impossible) == NULL, "too few hashes give no estimator");
 	return finish();
 }
