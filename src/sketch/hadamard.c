@@ -5,6 +5,7 @@
  * That is a random rotation, so its coordinates are Super-Bit's projections at full depth.  It
  * takes O(d log d) additions and no matrix.  The stream is one such rotation after another.
  */
+#include <math.h>
 #include <string.h>
 
 #include "base/mix.h"
@@ -14,6 +15,13 @@
 
 /* A narrow transform is not random enough: at 64 dimensions, close pairs agree far too unevenly. */
 #define MIN_WIDTH 1024
+
+/*
+ * Sums and differences take a vector such as (1, 0) or (1, 1) to whole numbers, of which about 1 in
+ * 300 is zero, and vectors all but equal to it then disagree on those signs.  So the two halves are
+ * at last turned against each other, by an angle with this tangent, which is far from any fraction.
+ */
+#define TURN 0.618034F
 
 typedef struct HadamardProjector
 {
@@ -43,10 +51,14 @@ hadamard_project(Projector *projector, Point point, int first_unit, int units, f
 	for (int unit = 0; unit < units; unit++, out += BLOCK_BITS)
 	{
 		size_t position = (size_t) (first_unit + unit) * BLOCK_BITS;
+		size_t within = position % self->width;
+		size_t half = self->width / 2;
 
-		if (unit == 0 || position % self->width == 0)
+		if (unit == 0 || within == 0)
 			rotate(self, point, position / self->width);
-		memcpy(out, self->rotated + position % self->width, BLOCK_BITS * sizeof(float));
+		memcpy(out, self->rotated + within, BLOCK_BITS * sizeof(float));
+		kernels->add_scaled(out, self->rotated + (within ^ half), within < half ? TURN : -TURN,
+							BLOCK_BITS);
 	}
 }
 
@@ -71,7 +83,7 @@ hadamard_projector(int32_t seed, size_t dimensions)
 		self->flips[word] = random_at(key, word) >> 32;
 	self->projector = (Projector){
 		.name = "superbit",
-		.spread = (double) width,
+		.spread = (double) width * sqrt(1 + (double) TURN * TURN),
 		.units_at_once = at_once,
 		.unit_cost = 3.0 * (double) width / at_once,
 		.element_cost = 2.0 / at_once,
