@@ -107,6 +107,14 @@ estimator_coverage(const Estimator *estimator, double agreement, double half_wid
 	return coverage;
 }
 
+/* Does the estimator meet the confidence at this true rate, with the margin? */
+static bool
+covers_rate(const Estimator *estimator, const Precision *precision, double rate)
+{
+	return 1 - estimator_coverage(estimator, rate, precision->half_width) <=
+		   COVERAGE_MARGIN * (1 - precision->confidence);
+}
+
 /* Does the estimator meet the confidence, whatever the true rate? */
 static bool
 covers(const Estimator *estimator, const Precision *precision)
@@ -116,8 +124,22 @@ covers(const Estimator *estimator, const Precision *precision)
 		/* The points crowd towards zero, where the looks at which tests stop change fastest. */
 		double rate = 0.5 * pow((point + 1.0) / COVERAGE_POINTS, 2);
 
-		if (1 - estimator_coverage(estimator, rate, precision->half_width) >
-			COVERAGE_MARGIN * (1 - precision->confidence))
+		if (!covers_rate(estimator, precision, rate))
+			return false;
+	}
+
+	/* Coverage dips sharply just out of reach of the highest estimate that a look stops at. */
+	for (int look = 0; look + 1 < estimator->looks.count; look++)
+	{
+		int hashes = estimator->looks.hashes[look];
+		const uint8_t *row = estimator->table + estimator->looks.offset[look];
+		int stopping = 0;
+
+		while (row[stopping] != ACTION_GO_ON)
+			stopping++;
+		if (stopping > 0 &&
+			!covers_rate(estimator, precision,
+						 fmin(1, (stopping - 1.0) / hashes + precision->half_width + 1e-9)))
 			return false;
 	}
 	return true;

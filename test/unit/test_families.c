@@ -56,7 +56,7 @@ typedef Family *(*Maker)(const Measure *measure, int32_t seed);
 /* Consecutive numbers, which are the hardest on a weak hash. */
 static int64_t features[MOST_ELEMENTS];
 
-/* Most of the way to the first axis, about which the pairs with a crowded name lie. */
+/* Most of the way to the first axis, about which the crowded pairs lie. */
 static const float centre[MOST_DIMENSIONS] = {0.9F, 0.05F};
 
 static Family *
@@ -297,6 +297,12 @@ check_tally(const Family *family, const char *label, const Sample *sample, const
 	double inverse = family->similarity(family, collision, scale_of(&sample->values[0]),
 										scale_of(&sample->values[1]));
 	double worst_tail = 0;
+
+	/* One-permutation hashing allows for a bin that is empty in a set which is just safe. */
+	double understated =
+		strcmp(family->name, "rotation") == 0 || strcmp(family->name, "one_permutation") == 0
+			? exp(-ONE_PERMUTATION_SAFE_FEATURES / 256.0)
+			: 0;
 	bool light = (double) tally->agreed_bands / tally->bands >= band - noise(band, tally->bands);
 
 	for (int length = 0; length < RUN_LENGTHS; length++)
@@ -306,7 +312,8 @@ check_tally(const Family *family, const char *label, const Sample *sample, const
 		light &= tail <= TAIL + noise(TAIL, tally->runs[length]);
 		worst_tail = fmax(worst_tail, tail);
 	}
-	check(fabs(measured - expected) <= noise(expected, tally->hashes),
+	check(measured >= expected - noise(expected, tally->hashes) &&
+			  measured <= expected + understated + noise(expected, tally->hashes),
 		  "%s, %s: hashes agree at %.4f (%.4f)", label, sample->name, expected, measured);
 	check(light, "%s, %s: runs and bands do as well as independent hashes (tail %.3f)", label,
 		  sample->name, worst_tail);
@@ -519,6 +526,7 @@ check_vector_families(void)
 		vectors("2 dimensions", 2, 0.7, 1, 1, LARGEST_NORM),
 		vectors("2 dimensions, close", 2, 0.995, 1, 0.01, LARGEST_NORM),
 		vectors("2 crowded dimensions", 2, 0.98, 1e6, LARGEST_NORM, 60),
+		vectors("all but on one axis", 3, 1 - 1e-8, 1e6, 1, 1),
 		vectors("2 dimensions, negative", 2, -0.6, 1, LARGEST_NORM, 80),
 		vectors("3 dimensions, orthogonal", 3, 0, 1, 1, 0.01),
 		vectors("nearly opposite", 17, -0.99, 1, 0.01, 90),
