@@ -45,11 +45,14 @@ fill_bins(const Content *content, uint64_t key, int bins, uint32_t *minima)
 static void
 fill_gap(uint32_t *minima, int bins, int left, int right, uint64_t key, Densification densification)
 {
+	/* Under the same key, the direction of bin i would be the top bit of feature i + 1's hash. */
+	uint64_t direction_key = mix64(~key);
+
 	for (int position = left + 1; position < right; position++)
 	{
 		int bin = position % bins;
 
-		if (densification == DENSIFY_ROTATION || random_at(key, bin) >> 63)
+		if (densification == DENSIFY_ROTATION || random_at(direction_key, bin) >> 63)
 			minima[bin] = minima[right % bins] + (right - position) * BORROW_OFFSET;
 		else
 			minima[bin] = minima[left % bins] + (position - left) * BORROW_OFFSET;

@@ -15,9 +15,7 @@
 #include "statistics.h"
 #include "verify/table.h"
 
-#ifndef SEEDS
 #define SEEDS 64
-#endif
 
 #define MOST_ELEMENTS 20000
 #define MOST_DIMENSIONS 1500

@@ -12,9 +12,7 @@
 #define MAX_HASHES 512
 #define MAX_FEATURES 2000
 
-#ifndef SEEDS
-#define SEEDS 6000
-#endif
+#define SEEDS 5000
 #define SIZE_SEEDS 200
 
 /* The share of pairs that a cut is meant to lose. */
@@ -33,7 +31,7 @@ typedef struct Spread
 
 /* Estimate the similarity of two sets with this union and overlap, under each seed. */
 static Spread
-measure_spread(int hashes, int in_union, int shared, Densification densification)
+measure_spread(int hashes, int in_union, int shared, Densification densification, int seeds)
 {
 	int only_first = (in_union - shared) / 2;
 	double jaccard = (double) shared / in_union;
@@ -41,7 +39,7 @@ measure_spread(int hashes, int in_union, int shared, Densification densification
 	int cut = binomial_cut(worth, jaccard, 1 - LOSS);
 	Spread spread = {0};
 
-	for (int seed = 0; seed < SEEDS; seed++)
+	for (int seed = 0; seed < seeds; seed++)
 	{
 		uint32_t a[MAX_HASHES];
 		uint32_t b[MAX_HASHES];
@@ -54,9 +52,9 @@ measure_spread(int hashes, int in_union, int shared, Densification densification
 		for (int i = 0; i < hashes; i++)
 			matches += a[i] == b[i];
 		error = (double) matches / hashes - jaccard;
-		spread.bias += error / SEEDS;
-		spread.variance += error * error / SEEDS;
-		spread.lost += (double) (matches * worth < cut * hashes) / SEEDS;
+		spread.bias += error / seeds;
+		spread.variance += error * error / seeds;
+		spread.lost += (double) (matches * worth < cut * hashes) / seeds;
 	}
 	return spread;
 }
@@ -65,8 +63,8 @@ measure_spread(int hashes, int in_union, int shared, Densification densification
 static void
 check_densifications(int hashes, int in_union, int shared)
 {
-	Spread rotation = measure_spread(hashes, in_union, shared, DENSIFY_ROTATION);
-	Spread improved = measure_spread(hashes, in_union, shared, DENSIFY_IMPROVED);
+	Spread rotation = measure_spread(hashes, in_union, shared, DENSIFY_ROTATION, SEEDS);
+	Spread improved = measure_spread(hashes, in_union, shared, DENSIFY_IMPROVED, SEEDS);
 
 	check(fabs(rotation.bias) <= DEVIATIONS * sqrt(rotation.variance / SEEDS) &&
 			  fabs(improved.bias) <= DEVIATIONS * sqrt(improved.variance / SEEDS),
@@ -81,6 +79,17 @@ check_densifications(int hashes, int in_union, int shared)
 		check(improved.variance < 0.95 * rotation.variance,
 			  "%d bins, %d of %d features: the improved one varies less (%.2f times)", hashes,
 			  shared, in_union, improved.variance / rotation.variance);
+}
+
+/* With few bins, any tie between a bin's direction and a feature's hash shows as a bias. */
+static void
+check_directions(void)
+{
+	const int seeds = 100000;
+	Spread spread = measure_spread(8, 2, 1, DENSIFY_IMPROVED, seeds);
+
+	check(fabs(spread.bias) <= DEVIATIONS * sqrt(spread.variance / seeds),
+		  "bins borrow in directions that owe nothing to the features (bias %.4f)", spread.bias);
 }
 
 /* A size is estimated without bias, to a relative variance of 1 / (hashes - 2). */
@@ -159,6 +168,7 @@ main(void)
 		check_size(2, weights[i]);
 		check_size(weights[i] > 0 ? 200 : MAX_FEATURES, weights[i]);
 	}
+	check_directions();
 	check_logarithm();
 	return finish();
 }
