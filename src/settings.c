@@ -26,7 +26,23 @@ static const struct config_enum_entry candidates_options[] = {
 static const struct config_enum_entry verifier_options[] = {
 	{"auto", VERIFIER_AUTO, false},
 	{"bayes", VERIFIER_BAYES, false},
+	{"sprt", VERIFIER_SPRT, false},
+	{"ci", VERIFIER_CI, false},
+	{"hybrid", VERIFIER_HYBRID, false},
 	{"none", VERIFIER_NONE, false},
+	{NULL, 0, false},
+};
+
+static const struct config_enum_entry scheme_options[] = {
+	{"auto", SCHEME_AUTO, false},
+	{"independent", SCHEME_INDEPENDENT, false},
+	{"one_permutation", SCHEME_ONE_PERMUTATION, false},
+	{"rotation", SCHEME_ROTATION, false},
+	{"superbit", SCHEME_SUPERBIT, false},
+	{"srp", SCHEME_SRP, false},
+	{"sign_alsh", SCHEME_SIGN_ALSH, false},
+	{"l2_alsh", SCHEME_L2_ALSH, false},
+	{"mh_alsh", SCHEME_MH_ALSH, false},
 	{NULL, 0, false},
 };
 
@@ -72,6 +88,9 @@ settings_define(void)
 	DefineCustomBoolVariable("bayeslsh.calibrate", "Calibrates verifiers so that recall is kept.",
 							 "When off, a verifier follows its paper's rule and promises nothing.",
 							 &settings.calibrate, true, PGC_USERSET, 0, NULL, NULL, NULL);
+	DefineCustomEnumVariable("bayeslsh.scheme", "Forces the hash family of joins.", NULL,
+							 &settings.scheme, SCHEME_AUTO, scheme_options, PGC_USERSET, 0, NULL,
+							 NULL, NULL);
 	DefineCustomIntVariable("bayeslsh.seed", "Picks the hash functions of joins.", NULL,
 							&settings.seed, 0, INT_MIN, INT_MAX, PGC_USERSET, 0, NULL, NULL, NULL);
 	DefineCustomEnumVariable("bayeslsh.simd", "Forces the vector instructions in use.",

@@ -17,8 +17,24 @@ typedef enum VerifierSetting
 {
 	VERIFIER_AUTO,
 	VERIFIER_BAYES,
+	VERIFIER_SPRT,
+	VERIFIER_CI,
+	VERIFIER_HYBRID,
 	VERIFIER_NONE
 } VerifierSetting;
+
+typedef enum Scheme
+{
+	SCHEME_AUTO,
+	SCHEME_INDEPENDENT,
+	SCHEME_ONE_PERMUTATION,
+	SCHEME_ROTATION,
+	SCHEME_SUPERBIT,
+	SCHEME_SRP,
+	SCHEME_SIGN_ALSH,
+	SCHEME_L2_ALSH,
+	SCHEME_MH_ALSH
+} Scheme;
 
 typedef struct Settings
 {
@@ -27,6 +43,7 @@ typedef struct Settings
 	int candidates; /* a CandidatesSetting */
 	int verifier;	/* a VerifierSetting */
 	bool calibrate;
+	int scheme; /* a Scheme */
 	int seed;
 } Settings;
 

@@ -106,12 +106,11 @@ make_keys(Bands *bands, int round, int band_count)
 	for (uint32 item = 0; item < items->count; item++)
 	{
 		uint64 block = mix64(items->blocks[item]);
-		Content content;
+		Content content = item_content(items, join->store, item);
 
 		CHECK_FOR_INTERRUPTS();
 		if (item + PREFETCH_ITEMS < items->count)
 			value_prefetch(&items->values[item + PREFETCH_ITEMS]);
-		join->store->methods->content(join->store, &items->values[item], &content);
 		family->hash(family, &content, units, bytes);
 		for (int band = 0; band < band_count; band++)
 			bands->keys[(size_t) band * items->count + item] =
@@ -203,7 +202,7 @@ join_bucket(Bands *bands, ItemList bucket)
 	const Items *items = bands->pass->join->items;
 	uint32 targets;
 
-	if (items->self_join)
+	if (items->probes.count == items->count)
 	{
 		scanner_run(bands->scanner, bucket, bucket);
 		return;

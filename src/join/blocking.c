@@ -4,30 +4,23 @@
  */
 #include "postgres.h"
 
+#include "access/htup_details.h"
 #include "catalog/pg_collation.h"
-#include "executor/executor.h"
+#include "catalog/pg_operator.h"
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
 #include "parser/parse_coerce.h"
-#include "parser/parse_collate.h"
+#include "parser/parse_oper.h"
+#include "parser/parser.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
+#include "utils/syscache.h"
 
 #include "join/blocking.h"
 
 /* They follow the key and the value. */
 #define FIRST_BLOCKING_COLUMN 2
-
-/* A reference to one of a side's blocking columns. */
-static Node *
-column_reference(const Side *side, int number)
-{
-	Form_pg_attribute column = TupleDescAttr(side->query.columns, FIRST_BLOCKING_COLUMN + number);
-
-	return (Node *) makeVar(1, (AttrNumber) (FIRST_BLOCKING_COLUMN + number + 1), column->atttypid,
-							column->atttypmod, column->attcollation, 0);
-}
 
 /* Only equality matters, on which all deterministic collations agree, so take the fastest. */
 static Oid
@@ -41,34 +34,51 @@ comparison_collation(Oid type, Node *first, Node *second)
 	return type_is_collatable(type) ? C_COLLATION_OID : InvalidOid;
 }
 
+/* The type in which = would compare two columns, or InvalidOid. */
+static Oid
+comparison_type(Node *first, Node *second)
+{
+	List *columns = list_make2(first, second);
+	Operator equals;
+
+	if (getBaseType(exprType(first)) == getBaseType(exprType(second)))
+		return getBaseType(exprType(first));
+	equals = oper(NULL, SystemFuncName("="), exprType(first), exprType(second), true, -1);
+	if (equals)
+	{
+		Form_pg_operator form = (Form_pg_operator) GETSTRUCT(equals);
+
+		if (!IsPolymorphicType(form->oprleft))
+			columns = list_make2(makeNullConst(form->oprleft, -1, InvalidOid),
+								 makeNullConst(form->oprright, -1, InvalidOid));
+		ReleaseSysCache(equals);
+	}
+	return select_common_type(NULL, columns, NULL, NULL);
+}
+
 /* Prepare one blocking column. */
 static void
 prepare_column(Input *input, int number)
 {
-	Node *references[] = {column_reference(&input->sides[0], number),
-						  column_reference(&input->sides[input->side_count - 1], number)};
-	Oid type = select_common_type(NULL, list_make2(references[0], references[1]), NULL, NULL);
+	int column = FIRST_BLOCKING_COLUMN + number;
+	Node *first = query_column(&input->sides[0].query, column);
+	Node *second = query_column(&input->sides[input->side_count - 1].query, column);
+	Oid type = comparison_type(first, second);
 
-	for (int i = 0; i < Min(input->side_count, MAX_SIDES); i++)
+	for (int i = 0; i < input->side_count; i++)
 	{
-		Node *converted = NULL;
+		Side *side = &input->sides[i];
 
-		if (OidIsValid(type))
-			converted = coerce_to_target_type(NULL, references[i], exprType(references[i]), type,
-											  -1, COERCION_IMPLICIT, COERCE_IMPLICIT_CAST, -1);
-		if (!converted)
+		side->blocks[number] =
+			OidIsValid(type) ? query_convert_column(&side->query, column, type) : NULL;
+		if (!side->blocks[number])
 			ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 					errmsg("the blocking columns of the two queries cannot be compared"),
-					errdetail("Column %d is of type %s in one and %s in the other.",
-							  FIRST_BLOCKING_COLUMN + number + 1,
-							  format_type_be(exprType(references[0])),
-							  format_type_be(exprType(references[1]))),
+					errdetail("Column %d is of type %s in one and %s in the other.", column + 1,
+							  format_type_be(exprType(first)), format_type_be(exprType(second))),
 					errhint("Cast both to the same type."));
-		assign_expr_collations(NULL, converted);
-		input->sides[i].blocks[number] = ExecInitExpr((Expr *) converted, NULL);
 	}
-	column_init(&input->block_columns[number], type, -1,
-				comparison_collation(type, references[0], references[1]));
+	column_init(&input->block_columns[number], type, -1, comparison_collation(type, first, second));
 	column_prepare_order(&input->block_columns[number], "blocking column");
 }
 

@@ -9,9 +9,12 @@
 
 #include <math.h>
 
+#include "miscadmin.h"
+
 #include "join/estimates.h"
 #include "join/verifiers.h"
 #include "settings.h"
+#include "verify/beta.h"
 #include "verify/estimator.h"
 
 /* The blocks seen by each look.  Past the last, the exact check is the cheaper way to a score. */
@@ -23,6 +26,9 @@ static const int look_blocks[] = {1,  2,  3,  4,  5,  6,  7,  8,  10, 12,
 #define WIDTH_LEVELS 64
 
 #define SLOPE_POINTS 16
+
+/* The search for a length that stored sketches would need ends here. */
+#define ABSURD_HASHES 1e6
 
 /* The estimators of one half-width. */
 typedef struct Width
@@ -85,13 +91,77 @@ half_width(const PairJoin *join, Scale first, Scale second)
 	return least * (1 - family_chance(family, family_block_bits(family)));
 }
 
+/* The chance that stored hashes agree, at a similarity. */
+static double
+stored_rate(const Family *family, double similarity, Scale first, Scale second)
+{
+	return family_agreement(family, family->collision(family, similarity, first, second),
+							family->random_bits);
+}
+
+/* At least the chance that so many trials have under this share of successes, and smooth in it. */
+static double
+chance_below(double trials, double rate, double share)
+{
+	return share <= 0 ? 0 : beta_cdf(1 - rate, trials * (1 - share), trials * share + 1);
+}
+
+/* Do so many stored hashes meet the tolerance for every true pair of these scales? */
+static bool
+stored_hashes_suffice(const PairJoin *join, double hashes, Scale first, Scale second)
+{
+	const Family *family = join->family;
+	double tolerance = join->options.tolerance;
+	double threshold = join->options.threshold;
+	double highest = family->similarity(family, 1, first, second);
+
+	for (int point = 0; point < SLOPE_POINTS && threshold < highest; point++)
+	{
+		double similarity = threshold + (highest - threshold) * point / SLOPE_POINTS;
+		double rate = stored_rate(family, similarity, first, second);
+		double low = stored_rate(family, similarity - tolerance, first, second);
+		double high = stored_rate(family, similarity + tolerance, first, second);
+
+		if (chance_below(hashes, rate, low) + chance_below(hashes, 1 - rate, 1 - high) >
+			1 - settings.confidence)
+			return false;
+	}
+	return true;
+}
+
+void
+estimates_check_stored(const PairJoin *join)
+{
+	const Items *items = join->items;
+	double needed = join->family->hashes;
+
+	for (int probe = 0; probe < items->class_count; probe++)
+	{
+		for (int target = 0; target < items->class_count; target++)
+		{
+			CHECK_FOR_INTERRUPTS();
+			while (needed < ABSURD_HASHES && classes_can_pair(join, probe, target) &&
+				   !stored_hashes_suffice(join, needed, items->class_scales[target].high,
+										  items->class_scales[probe].high))
+				needed = ceil(needed * 1.02);
+		}
+	}
+	if (needed > join->family->hashes)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("the sketches are too short for a tolerance of %g", join->options.tolerance),
+				errdetail("They have %d %s, and would need %s%.0f.", join->family->hashes,
+						  join->family->hash_bits == 1 ? "bits" : "hashes",
+						  needed < ABSURD_HASHES ? "" : "over ", needed),
+				errhint("Store longer sketches, or leave out tolerance to get what these allow."));
+}
+
 /* An estimator of this half-width, or NULL. */
 static Estimator *
 build_estimator(const Looks *looks, double width)
 {
 	Precision precision = {*looks, width, settings.confidence, settings.calibrate};
 
-	return estimator_create(bayes_doubt, &precision);
+	return estimator_create(rule_in_use()->doubt, &precision);
 }
 
 bool

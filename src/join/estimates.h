@@ -11,6 +11,9 @@ typedef struct Estimates Estimates;
 
 extern Estimates *estimates_create(PairJoin *join);
 
+/* Raise an error if the join's values are sketches too short for its tolerance. */
+extern void estimates_check_stored(const PairJoin *join);
+
 /* Does every pair need more hashes than an estimate may take? */
 extern bool estimates_are_out_of_reach(PairJoin *join);
 

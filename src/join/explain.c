@@ -86,8 +86,8 @@ describe_check(const PairJoin *join)
 	if (join->plan->estimates)
 		return psprintf("within %g, with probability %g", join->options.tolerance,
 						settings.confidence);
-	return psprintf("%s of %.4g or more%s", join->store->measure->name, join->check_threshold,
-					join->store->estimates ? ", by the whole sketches" : "");
+	return psprintf("%s of %.4g or more%s", join->store->measure->name, join->options.threshold,
+					store_estimates(join->store) ? ", as far as the whole sketches tell" : "");
 }
 
 void
@@ -121,7 +121,7 @@ explain_join(FunctionCallInfo fcinfo, const PairJoin *join, double rows)
 	add_stage(info, "candidates", plan->generator->name, work[STAGE_CANDIDATES],
 			  describe_candidates(plan));
 	add_stage(info, "verify", verifier, work[STAGE_VERIFY], describe_verifier(plan));
-	add_stage(info, "check", plan->estimates || join->store->estimates ? "estimate" : "exact",
+	add_stage(info, "check", plan->estimates || store_estimates(join->store) ? "estimate" : "exact",
 			  work[STAGE_CHECK], describe_check(join));
 	add_stage(info, "total", rows < 0 ? "expected" : "measured", total,
 			  psprintf("recall %g; planning took %.1f ms", join->options.recall,

@@ -4,36 +4,53 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
+
 #include "join/costs.h"
 #include "join/heavy.h"
 #include "join/planner.h"
 #include "join/scan.h"
 
-/* Write the numbers of the items with at least so many rows, unless they are too many. */
-static bool
-find_items(const Items *items, uint32 min_rows, uint32 *numbers, uint32 *count)
+/* How many items have at least so many rows. */
+static uint32
+count_items(const Items *items, uint32 min_rows)
 {
-	*count = 0;
+	uint32 count = 0;
+
 	for (uint32 item = 0; item < items->count; item++)
-	{
-		if (item_rows(items, item) < min_rows)
-			continue;
-		if (*count == HEAVY_MAX_ITEMS)
-			return false;
-		numbers[(*count)++] = item;
-	}
-	return true;
+		count += item_rows(items, item) >= min_rows;
+	return count;
 }
 
 ItemList
 heavy_items(const Items *items)
 {
 	uint32 *numbers = palloc(HEAVY_MAX_ITEMS * sizeof(uint32));
-	uint32 min_rows = HEAVY_MIN_ROWS;
 	uint32 count;
+	uint32 lighter = HEAVY_MIN_ROWS;
+	uint32 heavier = HEAVY_MIN_ROWS;
+	uint32 spare;
 
-	while (!find_items(items, min_rows, numbers, &count))
-		min_rows += min_rows / 4;
+	/* All the items with heavier rows or more fit.  Those with lighter or more fill what is left.
+	 */
+	while ((count = count_items(items, heavier)) > HEAVY_MAX_ITEMS)
+	{
+		CHECK_FOR_INTERRUPTS();
+		lighter = heavier;
+		heavier += heavier / 4;
+	}
+	spare = HEAVY_MAX_ITEMS - count;
+	count = 0;
+	for (uint32 item = 0; item < items->count; item++)
+	{
+		uint32 rows = item_rows(items, item);
+
+		if (rows >= heavier || (rows >= lighter && spare > 0))
+		{
+			spare -= rows < heavier;
+			numbers[count++] = item;
+		}
+	}
 	return (ItemList){numbers, count};
 }
 

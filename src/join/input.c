@@ -4,12 +4,12 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_type.h"
 #include "executor/executor.h"
 #include "utils/builtins.h"
 
 #include "join/blocking.h"
 #include "join/input.h"
-#include "join/metric.h"
 
 #define KEY_COLUMN 0
 #define VALUE_COLUMN 1
@@ -42,7 +42,7 @@ prepare_side(Side *side, const char *text)
 }
 
 Input *
-input_prepare(const char *query, const char *other_query, const char *metric)
+input_prepare(const char *query, const char *other_query, const Metric *metric)
 {
 	Input *input = palloc0(sizeof(Input));
 	Oid value_types[MAX_SIDES] = {InvalidOid};
@@ -56,6 +56,8 @@ input_prepare(const char *query, const char *other_query, const char *metric)
 		prepare_side(side, i == 0 ? query : other_query);
 		value_types[i] = TupleDescAttr(side->query.columns, VALUE_COLUMN)->atttypid;
 		side->kind = value_kind(value_types[i]);
+		if (side->kind == VALUE_VECTOR)
+			side->cast = query_convert_column(&side->query, VALUE_COLUMN, FLOAT4ARRAYOID);
 	}
 	input->store = metric_create_store(metric, value_types[0], value_types[input->side_count - 1]);
 	blocking_prepare(input);
@@ -90,11 +92,10 @@ grow_rows(Input *input)
 
 /* Keep a row's blocking values.  Returns false if one is NULL. */
 static bool
-read_blocks(Reader *reader, TupleTableSlot *slot, uint32 row)
+read_blocks(Reader *reader, uint32 row)
 {
 	Input *input = reader->input;
 
-	reader->expressions->ecxt_scantuple = slot;
 	for (int i = 0; i < input->block_count; i++)
 	{
 		bool is_null;
@@ -106,6 +107,19 @@ read_blocks(Reader *reader, TupleTableSlot *slot, uint32 row)
 			column_keep(&input->block_columns[i], value, reader->context);
 	}
 	return true;
+}
+
+/* Add the row's value to the store. */
+static uint32
+read_value(Reader *reader, TupleTableSlot *slot)
+{
+	const Side *side = reader->side;
+	Datum value = slot->tts_values[VALUE_COLUMN];
+	bool is_null = slot->tts_isnull[VALUE_COLUMN];
+
+	if (side->cast)
+		value = ExecEvalExpr(side->cast, reader->expressions, &is_null);
+	return is_null ? NO_VALUE : store_add(reader->input->store, side->kind, value);
 }
 
 static void
@@ -124,14 +138,14 @@ read_row(TupleTableSlot *slot, void *argument)
 		grow_rows(input);
 	input->keys[row] =
 		column_keep(&reader->side->key, slot->tts_values[KEY_COLUMN], reader->context);
-	input->values[row] = NO_VALUE;
-	if (!slot->tts_isnull[VALUE_COLUMN] && read_blocks(reader, slot, row))
-	{
-		reader->key = &input->keys[row];
-		input->values[row] =
-			store_add(input->store, reader->side->kind, slot->tts_values[VALUE_COLUMN]);
-		reader->key = NULL;
-	}
+	reader->expressions->ecxt_scantuple = slot;
+	reader->key = &input->keys[row];
+	input->values[row] = read_value(reader, slot);
+	reader->key = NULL;
+
+	/* The value was read even so, because it counts towards the frequencies of tf-idf. */
+	if (!read_blocks(reader, row))
+		input->values[row] = NO_VALUE;
 	input->row_count++;
 }
 

@@ -6,8 +6,8 @@
 #define BAYESLSH_INPUT_H
 
 #include "join/column.h"
+#include "join/metric.h"
 #include "join/query.h"
-#include "join/store.h"
 
 #define MAX_SIDES 2
 
@@ -19,6 +19,7 @@ typedef struct Side
 	UserQuery query;
 	Column key;
 	ValueKind kind;
+	ExprState *cast;	/* that makes the value an array; or NULL */
 	ExprState **blocks; /* each blocking column, converted to the type that both sides share */
 	uint32 first_row;
 	uint32 end_row;
@@ -45,7 +46,7 @@ typedef struct Input
 } Input;
 
 /* Prepare the queries and check their columns.  The second may be NULL, and so may the metric. */
-extern Input *input_prepare(const char *query, const char *other_query, const char *metric);
+extern Input *input_prepare(const char *query, const char *other_query, const Metric *metric);
 
 /* Run them.  This must follow, since the transaction is read-only until it has. */
 extern void input_read(Input *input);

@@ -10,13 +10,18 @@
 
 #include "join/items.h"
 
-/* A class spans at least this part of a doubling in size. */
+/* A class spans at least this part of a doubling in size, and this much of a radius. */
 #define CLASS_OCTAVES (1.0 / 16)
+#define CLASS_RADIUS 0.005
+
+/* How finely radii are divided, if sizes do not vary and if they do. */
+#define RADIUS_STEPS_ALONE 48
+#define RADIUS_STEPS_WITH_SIZES 6
 
 /* A row, with all that orders it. */
 typedef struct SortRow
 {
-	double size;
+	Scale scale;
 	uint64 hash;
 	uint32 block;
 	uint32 value;
@@ -31,7 +36,8 @@ static inline int
 compare_rows(const SortRow *a, const SortRow *b)
 {
 	ORDER_BY(block);
-	ORDER_BY(size);
+	ORDER_BY(scale.size);
+	ORDER_BY(scale.radius);
 	ORDER_BY(hash);
 	ORDER_BY(value);
 	ORDER_BY(row);
@@ -61,7 +67,7 @@ add_side(Items *items, const Input *input, const Side *side)
 
 		CHECK_FOR_INTERRUPTS();
 		if (value != NO_VALUE)
-			rows[count++] = (SortRow){values[value].scale.size, values[value].hash,
+			rows[count++] = (SortRow){values[value].scale, values[value].hash,
 									  input->blocks ? input->blocks[row] : 0, value, row};
 	}
 	sort_rows(rows, count);
@@ -119,37 +125,52 @@ find_windows(Items *items, const Measure *measure, double threshold)
 			Span sizes = measure->first_sizes(threshold, size);
 
 			window.first = first_target_above(items, block, sizes.low * (1 - MEASURE_SLACK));
-			window.end = first_target_above(items, block, sizes.high * (1 + MEASURE_SLACK));
+			window.end = Max(window.first,
+							 first_target_above(items, block, sizes.high * (1 + MEASURE_SLACK)));
 		}
 		items->windows[probe] = window;
-		if (items->self_join)
-			items->windows[probe].end = Max(window.first, Min(window.end, probe));
+		if (items->one_direction)
+			items->windows[probe].end = Max(window.first, Min(window.end, probe - items->mirror));
 		items->pair_count += items->windows[probe].end - window.first;
 	}
 }
 
-/* Divide the items into classes, in steps of equal ratio. */
+/* Widen a range to hold a scale. */
+static void
+widen(ScaleRange *range, Scale scale)
+{
+	range->low = (Scale){Min(range->low.size, scale.size), Min(range->low.radius, scale.radius)};
+	range->high = (Scale){Max(range->high.size, scale.size), Max(range->high.radius, scale.radius)};
+}
+
+/* Divide the items into classes: by size in steps of equal ratio, and by radius in equal steps. */
 static void
 find_classes(Items *items)
 {
-	Span sizes = {INFINITY, 0};
-	int class_of_step[MAX_CLASSES];
-	double step;
+	ScaleRange all = {items->values[0].scale, items->values[0].scale};
+	int class_of_cell[MAX_CLASSES];
+	int radius_steps;
+	int size_steps;
+	double radius_step;
+	double size_step;
 
 	for (uint32 item = 0; item < items->count; item++)
-	{
-		sizes.low = Min(sizes.low, items->values[item].scale.size);
-		sizes.high = Max(sizes.high, items->values[item].scale.size);
-	}
-	step = Max(CLASS_OCTAVES, (log2(sizes.high) - log2(sizes.low)) / (MAX_CLASSES - 1));
-	memset(class_of_step, -1, sizeof(class_of_step));
+		widen(&all, items->values[item].scale);
+	radius_steps = all.low.radius == all.high.radius ? 1
+				   : all.low.size == all.high.size	 ? RADIUS_STEPS_ALONE
+													 : RADIUS_STEPS_WITH_SIZES;
+	size_steps = MAX_CLASSES / radius_steps;
+	radius_step = Max(CLASS_RADIUS, (all.high.radius - all.low.radius) / (radius_steps - 0.5));
+	size_step = Max(CLASS_OCTAVES, log2(all.high.size / all.low.size) / (size_steps - 0.5));
+	memset(class_of_cell, -1, sizeof(class_of_cell));
 
 	items->classes = host_alloc(items->count);
 	for (uint32 item = 0; item < items->count; item++)
 	{
 		Scale scale = items->values[item].scale;
-		int *class = &class_of_step[(int) ((log2(scale.size) - log2(sizes.low)) / step)];
-		ScaleRange *range;
+		int *class =
+			&class_of_cell[(int) (log2(scale.size / all.low.size) / size_step) * radius_steps +
+						   (int) ((scale.radius - all.low.radius) / radius_step)];
 
 		CHECK_FOR_INTERRUPTS();
 		if (*class < 0)
@@ -157,18 +178,17 @@ find_classes(Items *items)
 			*class = items->class_count++;
 			items->class_scales[*class] = (ScaleRange){scale, scale};
 		}
-		range = &items->class_scales[*class];
-		range->low.size = Min(range->low.size, scale.size);
-		range->high.size = Max(range->high.size, scale.size);
+		widen(&items->class_scales[*class], scale);
 		items->classes[item] = *class;
 	}
 }
 
 Items *
-items_create(Input *input, double threshold)
+items_create(Input *input, double threshold, bool asymmetric)
 {
 	Items *items = palloc0(sizeof(Items));
-	size_t rows = input->row_count;
+	bool mirrored = input->side_count == 1 && asymmetric;
+	size_t rows = (size_t) input->row_count * (mirrored ? 2 : 1);
 	uint32 target_count;
 	uint32 *numbers;
 
@@ -180,8 +200,10 @@ items_create(Input *input, double threshold)
 	items->first_member[0] = 0;
 	add_side(items, input, &input->sides[0]);
 	target_count = items->count;
-	if (!items->self_join)
-		add_side(items, input, &input->sides[1]);
+	items->one_direction = items->self_join && input->store->measure->kind != MEASURE_CONTAINMENT;
+	items->mirror = mirrored ? target_count : 0;
+	if (!items->self_join || mirrored)
+		add_side(items, input, &input->sides[input->side_count - 1]);
 	pfree(input->store->values);
 	input->store->values = NULL;
 
@@ -190,12 +212,23 @@ items_create(Input *input, double threshold)
 		numbers[item] = item;
 	items->all = (ItemList){numbers, items->count};
 	items->targets = (ItemList){numbers, target_count};
-	items->probes = items->self_join
+	items->probes = items->self_join && !mirrored
 						? items->all
 						: (ItemList){numbers + target_count, items->count - target_count};
 	find_windows(items, input->store->measure, threshold);
-	find_classes(items);
+	if (items->count > 0)
+		find_classes(items);
 	return items;
+}
+
+Content
+item_content(const Items *items, Store *store, uint32 item)
+{
+	Content content;
+
+	store->methods->content(store, &items->values[item], &content);
+	content.is_second = item >= items->targets.count;
+	return content;
 }
 
 double
@@ -203,9 +236,9 @@ items_copy_pairs(const Items *items)
 {
 	double pairs = 0;
 
-	for (uint32 item = 0; items->self_join && item < items->count; item++)
-		pairs += item_rows(items, item) * (item_rows(items, item) - 1.0) / 2;
-	return pairs;
+	for (uint32 item = 0; items->self_join && item < items->targets.count; item++)
+		pairs += item_rows(items, item) * (item_rows(items, item) - 1.0);
+	return items->one_direction ? pairs / 2 : pairs;
 }
 
 uint32

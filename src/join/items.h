@@ -2,11 +2,12 @@
  * items.h
  *		The things that a join compares: its rows, with identical ones collapsed.
  *
- * Items are numbered by side, block, size and hash.  That order does not depend on the order of the
- * rows, and it makes the items that one item can pair with a single range of numbers.
+ * Items are numbered by side, block, scale and hash.  That order does not depend on the order of
+ *the rows, and it makes the items that one item can pair with a single range of numbers.
  *
  * In a pair, the target is from the first query and the probe from the second.  In a self-join
- * every item is both, and a probe pairs with targets of lower numbers.
+ * every item is both, unless the hash family treats them differently: then the probes are a mirror
+ * image of the targets.
  */
 #ifndef BAYESLSH_ITEMS_H
 #define BAYESLSH_ITEMS_H
@@ -36,6 +37,9 @@ typedef struct Items
 	ItemList targets;
 	ItemList probes;
 	bool self_join;
+	bool
+		one_direction; /* a self-join under a symmetric measure: probes pair with earlier targets */
+	uint32 mirror;	   /* in a self-join, a probe less this is the same value as a target */
 	double pair_count; /* in all windows */
 
 	/* By item. */
@@ -51,7 +55,10 @@ typedef struct Items
 } Items;
 
 /* Collapse and order the input's rows.  This takes over the store's array of values. */
-extern Items *items_create(Input *input, double threshold);
+extern Items *items_create(Input *input, double threshold, bool asymmetric);
+
+/* An item, for a hash family.  It is valid until the store is next asked for content. */
+extern Content item_content(const Items *items, Store *store, uint32 item);
 
 /* How many pairs of rows there are within the items of a self-join. */
 extern double items_copy_pairs(const Items *items);
@@ -66,6 +73,13 @@ static inline bool
 window_holds(Window window, uint32 number)
 {
 	return number >= window.first && number < window.end;
+}
+
+/* Is this a value of a self-join with itself? */
+static inline bool
+items_are_same(const Items *items, Pair pair)
+{
+	return items->self_join && pair.probe - items->mirror == pair.target;
 }
 
 static inline uint32

@@ -10,11 +10,11 @@
 #include "utils/float.h"
 
 #include "join/costs.h"
+#include "join/estimates.h"
 #include "join/heavy.h"
 #include "join/pass.h"
 #include "join/planner.h"
 #include "settings.h"
-#include "verify/normal.h"
 
 /* Refuse an argument's value. */
 static void
@@ -25,87 +25,47 @@ refuse_option(const char *name, double value, const char *range, const char *hin
 }
 
 void
-join_check_options(JoinOptions options)
+join_check_options(JoinOptions options, const Metric *metric)
 {
-	if (!(options.threshold > 0 && options.threshold <= 1))
+	bool is_product = metric && metric->measure->kind == MEASURE_INNER_PRODUCT;
+
+	if (is_product && !(options.threshold > 0 && isfinite(options.threshold)))
+		refuse_option("threshold", options.threshold, "above 0 and finite",
+					  "Give the least inner product that a pair must have.");
+	if (!is_product && !(options.threshold > 0 && options.threshold <= 1))
 		refuse_option("threshold", options.threshold, "above 0 and at most 1",
 					  "Give the least similarity as a fraction, such as 0.8.");
 	if (!(options.recall > 0 && options.recall <= 1))
 		refuse_option("recall", options.recall, "above 0 and at most 1",
 					  "Give a fraction such as 0.99, or 1 for an exact join.");
-	if (!(options.tolerance >= 0 && options.tolerance < 1))
-		refuse_option("tolerance", options.tolerance, "at least 0 and below 1",
+	if (!(options.tolerance >= 0 && options.tolerance < (is_product ? INFINITY : 1)))
+		refuse_option("tolerance", options.tolerance,
+					  is_product ? "at least 0 and finite" : "at least 0 and below 1",
 					  "Give the error that you accept, such as 0.05, or 0 for exact scores.");
-}
-
-/* The chance that a hash of two stored sketches agrees, at this similarity. */
-static double
-stored_agreement(const Family *family, double similarity)
-{
-	Scale any = {.size = 1};
-
-	return family_agreement(family, family->collision(family, similarity, any, any),
-							family->random_bits);
-}
-
-/* Refuse a tolerance that the stored sketches are too short for. */
-static void
-check_stored_tolerance(const PairJoin *join)
-{
-	const Family *family = join->family;
-	double deviations = normal_quantile((1 + settings.confidence) / 2);
-	double needed = 0;
-
-	for (int step = 0; step < 100; step++)
-	{
-		double similarity = join->options.threshold + (1 - join->options.threshold) * step / 100;
-		double agreement = stored_agreement(family, similarity);
-		double half_width =
-			agreement - stored_agreement(family, similarity - join->options.tolerance);
-
-		needed = Max(needed, agreement * (1 - agreement) * pow(deviations / half_width, 2));
-	}
-	if (needed > family->hashes)
-		ereport(
-			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-			errmsg("the sketches are too short for a tolerance of %g", join->options.tolerance),
-			errdetail("They have %d hashes, and would need %.0f.", family->hashes, ceil(needed)),
-			errhint("Store longer sketches, or leave out tolerance to get what these allow."));
-}
-
-/* The estimate that stored sketches of a pair at the threshold reach with this probability. */
-static double
-stored_cut(const PairJoin *join, double survival)
-{
-	const Family *family = join->family;
-	Scale any = {.size = 1};
-	double chance = family_chance(family, family->random_bits);
-	int matches =
-		binomial_cut(family->hashes, stored_agreement(family, join->options.threshold), survival);
-
-	/* Half a match less, so that rounding cannot decide. */
-	double collision = ((matches - 0.5) / family->hashes - chance) / (1 - chance);
-
-	return Min(join->options.threshold, family->similarity(family, collision, any, any));
 }
 
 /* Share out the loss that the recall allows. */
 static void
 share_recall(PairJoin *join)
 {
+	Store *store = join->store;
 	double loss = (1 - join->options.recall) * LOSS_SPENT;
-	double cut_survival = 1 - loss * LOSS_SHARE_OF_CUT;
 
 	join->survival = 1 - loss;
-	if (join->store->estimates && join->options.tolerance > 0)
-		check_stored_tolerance(join);
-	if (loss == 0 || (!join->store->estimates && join->options.tolerance == 0))
+	if (loss == 0 || (!store_estimates(store) && join->options.tolerance == 0))
 		return;
-	join->survival /= cut_survival;
-	if (join->store->estimates)
-		join->check_threshold = stored_cut(join, cut_survival);
-	else
-		join->estimate_survival = cut_survival;
+	join->estimate_survival = 1 - loss * (store->correlated ? 1 : LOSS_SHARE_OF_CUT);
+	join->survival /= join->estimate_survival;
+	if (store_estimates(store))
+		join->check_threshold = store->methods->least_estimate(
+			store, NULL, NULL, join->options.threshold, join->estimate_survival);
+	if (isinf(join->check_threshold) && !join->family->scale_matters && !store->correlated)
+		ereport(
+			NOTICE, errmsg("the sketches are too short to rule out any pair"),
+			errdetail("At a threshold of %g, a true pair may look unrelated.",
+					  join->options.threshold),
+			errhint(
+				"Store longer sketches, or pass recall => 1 to cut the estimates at the threshold."));
 }
 
 PairJoin *
@@ -120,14 +80,17 @@ join_open(Input *input, JoinOptions options)
 	INSTR_TIME_SET_CURRENT(join->stages.since);
 
 	input_read(input);
-	join->items = items_create(input, options.threshold);
+	if (join->store->count > 0)
+		join->family = join->store->methods->family(join->store, settings.scheme, settings.seed);
+	join->items = items_create(input, options.threshold, join->family && join->family->asymmetric);
 	join->stages.work[STAGE_READ].rows_in = input->row_count;
-	join->stages.work[STAGE_READ].rows_out = join->items->count;
+	join->stages.work[STAGE_READ].rows_out = join->items->count - join->items->mirror;
 
 	stage_enter(&join->stages, STAGE_PLAN);
 	if (join->items->count > 0)
 	{
-		join->family = join->store->methods->family(join->store);
+		if (store_estimates(join->store) && options.tolerance > 0)
+			estimates_check_stored(join);
 		share_recall(join);
 	}
 	join->plan = plan_join(join);
@@ -137,23 +100,33 @@ join_open(Input *input, JoinOptions options)
 	return join;
 }
 
+bool
+join_check(PairJoin *join, Pair pair)
+{
+	Store *store = join->store;
+	const Value *first = &join->items->values[pair.target];
+	const Value *second = &join->items->values[pair.probe];
+	double similarity = store->methods->similarity(store, first, second);
+
+	if (similarity < join->check_threshold)
+		return false;
+	if (similarity < join->options.threshold &&
+		similarity < store->methods->least_estimate(store, first, second, join->options.threshold,
+													join->estimate_survival))
+		return false;
+	join->sink->take(join->sink, pair, similarity);
+	return true;
+}
+
 /* Pair each item that stands for several rows with itself. */
 static void
 pair_copies(PairJoin *join)
 {
-	const Items *items = join->items;
-
-	for (uint32 item = 0; item < items->count; item++)
+	for (uint32 item = 0; item < join->items->targets.count; item++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		if (item_rows(items, item) > 1)
-		{
-			const Value *value = &items->values[item];
-			double similarity = join->store->methods->similarity(join->store, value, value);
-
-			if (similarity >= join->check_threshold)
-				join->sink->take(join->sink, (Pair){item, item}, similarity);
-		}
+		if (item_rows(join->items, item) > 1)
+			join_check(join, (Pair){item, item});
 	}
 }
 

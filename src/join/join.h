@@ -30,13 +30,13 @@ typedef struct PairJoin
 	Items *items;
 	Family *family; /* NULL if there is nothing to compare */
 
-	/* A pair is found if the store's similarity reaches this: less than asked, if it estimates. */
+	/* No pair is found whose similarity in the store is lower: less than asked, if it estimates. */
 	double check_threshold;
 
 	/* A pair at the threshold must be proposed and verified with this probability, */
 	double survival;
 
-	/* and then pass an estimator with this one.  It is 0 if pairs are checked instead. */
+	/* and its estimate must then pass the cut with this one.  It is 0 if there is no such cut. */
 	double estimate_survival;
 
 	struct JoinPlan *plan;
@@ -45,12 +45,15 @@ typedef struct PairJoin
 	Stages stages;
 } PairJoin;
 
-/* Raise an error for options that make no sense. */
-extern void join_check_options(JoinOptions options);
+/* Raise an error for options that make no sense.  The metric may be NULL. */
+extern void join_check_options(JoinOptions options, const Metric *metric);
 
 /* Read the prepared input, and plan the join. */
 extern PairJoin *join_open(Input *input, JoinOptions options);
 
 extern void join_run(PairJoin *join, PairSink *sink);
+
+/* Compute a pair's similarity.  If it qualifies, give it to the sink and return true. */
+extern bool join_check(PairJoin *join, Pair pair);
 
 #endif

@@ -7,7 +7,17 @@
 
 #include "join/store.h"
 
-/* The metric may be NULL, for the types' default.  Raises an error if they do not go together. */
-extern Store *metric_create_store(const char *metric, Oid first_type, Oid second_type);
+typedef struct Metric
+{
+	const char *name;
+	const Measure *measure;
+	bool tfidf; /* features are weighted by their counts and their rarity first */
+} Metric;
+
+/* The metric of this name, or an error.  NULL gives NULL, which stands for the values' default. */
+extern const Metric *metric_named(const char *name);
+
+/* Raises an error if the metric and the types do not go together. */
+extern Store *metric_create_store(const Metric *metric, Oid first_type, Oid second_type);
 
 #endif

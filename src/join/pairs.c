@@ -26,7 +26,7 @@ typedef struct Request
 {
 	char *query;
 	char *other_query;
-	char *metric;
+	const Metric *metric;
 	JoinOptions options;
 } Request;
 
@@ -43,7 +43,7 @@ add_rows(RowPairs *self, uint32 first, uint32 second, double similarity)
 
 		if (order == 0)
 			return;
-		if (order > 0)
+		if (order > 0 && self->join->items->one_direction)
 		{
 			values[0] = input->keys[second];
 			values[1] = input->keys[first];
@@ -62,7 +62,9 @@ take_pair(PairSink *sink, Pair pair, double similarity)
 
 	for (uint32 i = items->first_member[pair.target]; i < items->first_member[pair.target + 1]; i++)
 	{
-		uint32 j = pair.probe == pair.target ? i + 1 : items->first_member[pair.probe];
+		uint32 j = pair.probe == pair.target && items->one_direction
+					   ? i + 1
+					   : items->first_member[pair.probe];
 
 		for (; j < items->first_member[pair.probe + 1]; j++)
 		{
@@ -84,9 +86,9 @@ read_request(Arguments *arguments)
 		request.other_query = argument_query(arguments, "other_query");
 	request.options.threshold = DatumGetFloat8(argument_required(arguments, "threshold", "0.8"));
 	request.options.recall = DatumGetFloat8(argument_required(arguments, "recall", "0.99"));
-	request.metric = argument_optional_text(arguments);
+	request.metric = metric_named(argument_optional_text(arguments));
 	request.options.tolerance = DatumGetFloat8(argument_required(arguments, "tolerance", "0"));
-	join_check_options(request.options);
+	join_check_options(request.options, request.metric);
 	return request;
 }
 

@@ -43,29 +43,28 @@ verify(Pass *pass)
 	batch_follow_tables(batch, pass->sketches, &verifiers->looks, &pass->kept);
 }
 
-/* Remove the pairs that are left out.  Returns how many remain. */
+/* Remove the pairs that are left out, and those of a value with itself.  Returns what remains. */
 static size_t
-remove_left_out(const bool *left_out, Pair *pairs, size_t count)
+remove_unwanted(const Pass *pass, Pair *pairs, size_t count)
 {
+	const bool *left_out = pass->left_out;
 	size_t wanted = 0;
 
 	for (size_t i = 0; i < count; i++)
-		if (!left_out[pairs[i].probe] && !left_out[pairs[i].target])
+		if (!items_are_same(pass->join->items, pairs[i]) &&
+			!(left_out && (left_out[pairs[i].probe] || left_out[pairs[i].target])))
 			pairs[wanted++] = pairs[i];
 	return wanted;
 }
 
-/* Compute the similarity of each pair, and pass on those that reach the threshold. */
+/* Check each pair, fetching its values ahead. */
 static void
 check(PairJoin *join, const Pair *pairs, size_t count)
 {
 	const Value *values = join->items->values;
-	Store *store = join->store;
 
 	for (size_t i = 0; i < count; i++)
 	{
-		double similarity;
-
 		CHECK_FOR_INTERRUPTS();
 		if (i + (size_t) 2 * PREFETCH_PAIRS < count)
 		{
@@ -77,13 +76,7 @@ check(PairJoin *join, const Pair *pairs, size_t count)
 			if (near->probe != near[-1].probe)
 				value_prefetch(&values[near->probe]);
 		}
-		similarity =
-			store->methods->similarity(store, &values[pairs[i].target], &values[pairs[i].probe]);
-		if (similarity >= join->check_threshold)
-		{
-			join->stages.work[STAGE_CHECK].rows_out++;
-			join->sink->take(join->sink, pairs[i], similarity);
-		}
+		join->stages.work[STAGE_CHECK].rows_out += join_check(join, pairs[i]);
 	}
 }
 
@@ -98,6 +91,8 @@ drain(Candidates *candidates)
 	size_t count = candidates->count;
 
 	CHECK_FOR_INTERRUPTS();
+	if (pass->left_out || pass->join->items->self_join != pass->join->items->one_direction)
+		count = candidates->count = remove_unwanted(pass, pairs, count);
 	stages->work[STAGE_CANDIDATES].rows_out += (double) count;
 	if (pass->verifiers)
 	{
@@ -105,8 +100,6 @@ drain(Candidates *candidates)
 		pairs = pass->kept.pairs;
 		count = pass->kept.count;
 	}
-	if (pass->left_out)
-		count = remove_left_out(pass->left_out, pairs, count);
 	if (pass->seen)
 		count = pair_set_add(pass->seen, pairs, count);
 	stages->work[STAGE_VERIFY].rows_out += (double) count;

@@ -40,7 +40,7 @@ typedef struct Shape
 static double
 unit_cost(const Planner *planner, const Family *family)
 {
-	return family->unit_cost + family->element_cost * planner->sample->mean_elements;
+	return family->unit_cost + family->element_cost * planner->join->store->mean_elements;
 }
 
 /* About how many of the items occur in so many pairs. */
@@ -231,7 +231,7 @@ consider_shape(Planner *planner, const Offer *offer, Shape shape, const Survivor
 	memcpy(plan->expected, work, sizeof(work));
 	if (shape.family && !shape.family->most_mismatches)
 	{
-		plan->rule = &bayes_rule;
+		plan->rule = rule_in_use();
 		fit_prior(offer, shape.family, &plan->prior);
 	}
 }
@@ -311,7 +311,8 @@ plan_join(PairJoin *join)
 	*planner.best = (JoinPlan){.generator = &scan_generator, .proposal_chance = 1};
 	if (join->items->pair_count == 0)
 		return planner.best;
-	planner.estimates = join->estimate_survival > 0 && !estimates_are_out_of_reach(join);
+	planner.estimates = join->estimate_survival > 0 && !store_estimates(join->store) &&
+						!estimates_are_out_of_reach(join);
 	planner.sample = sample = sample_create(join, join->survival == 1);
 	choose(&planner);
 	for (int size = 0; size < BOUND_SIZES; size++)
@@ -327,17 +328,14 @@ JoinPlan *
 plan_exact_scan(PairJoin *join, uint32 item_count)
 {
 	JoinPlan *plan = palloc(sizeof(JoinPlan));
-	double elements = 0;
 	int blocks = 1;
 
 	/* A bound needs a few bits for each element to tell anything. */
-	for (uint32 item = 0; item < join->items->count; item++)
-		elements += join->items->values[item].count;
-	while (blocks < MAX_BLOCKS && blocks * BLOCK_BITS < 2 * elements / join->items->count)
+	while (blocks < MAX_BLOCKS && blocks * BLOCK_BITS < 2 * join->store->mean_elements)
 		blocks *= 2;
 
 	*plan = (JoinPlan){.generator = &scan_generator, .proposal_chance = 1};
-	if (item_count >= TILE_MIN_PAIRS_PER_ITEM)
+	if (item_count >= TILE_MIN_PAIRS_PER_ITEM && join->store->methods->bound)
 		plan->family = join->store->methods->bound(join->store, blocks);
 	if (plan->family)
 		plan->first_blocks = plan->blocks = Min(blocks, usable_blocks(plan->family));

@@ -5,8 +5,14 @@
  * With its features in order of rarity, a set's prefix ends where the rest alone could not give the
  * overlap that it needs.  So the first feature that a qualifying pair shares lies in both prefixes,
  * and this generator loses nothing.  It is AllPairs, with PPJoin's filters on position and suffix.
+ *
+ * The reach of some features bounds what they can add to an overlap.  It is their total weight, and
+ * two parts overlap by at most the lesser.  Under a measure of products it is their norm, and two
+ * parts overlap by at most the product.
  */
 #include "postgres.h"
+
+#include <math.h>
 
 #include "miscadmin.h"
 #include "utils/float.h"
@@ -20,7 +26,8 @@
 typedef struct Term
 {
 	uint32 rank;
-	double rest; /* the size of the set from this feature on */
+	double weight; /* without its sign */
+	double rest;   /* the reach of the set from this feature on */
 } Term;
 
 /* A set's prefix, less the features that no other row has. */
@@ -29,13 +36,14 @@ typedef struct Prefix
 	Term *terms;
 	uint32 count;
 	size_t capacity;
-	double suffix; /* the size of what follows it */
+	double suffix; /* the reach of what follows it */
 } Prefix;
 
 /* One target's term, in the list of its feature. */
 typedef struct Posting
 {
 	uint32 target; /* its position in the list of targets */
+	double weight;
 	double rest;
 } Posting;
 
@@ -47,12 +55,14 @@ typedef struct Tally
 	double size;
 	double suffix;
 	double missing; /* overlap still needed; infinite once it is out of reach */
+	double unseen;	/* the most that they can share beyond their prefixes */
 } Tally;
 
 typedef struct PrefixJoin
 {
 	PairJoin *join;
 	const Ranking *ranking;
+	bool products;
 	ItemList targets;
 	size_t *first_posting; /* by rank */
 	Posting *postings;
@@ -73,47 +83,89 @@ needed_overlap(const PrefixJoin *self, double target_size, double probe_size)
 		   (1 - MEASURE_SLACK);
 }
 
-/* Find the prefix of a set that needs this overlap. */
+/* The most that two parts with these reaches, or two features with these weights, can overlap. */
+static inline double
+combine(bool products, double a, double b)
+{
+	return products ? a * b : Min(a, b);
+}
+
+/* The reach that a set needs, to pair with one of this size.  is_target says which of the two it
+ * is. */
+static double
+needed_reach(const PrefixJoin *self, double size, double other_size, bool is_target)
+{
+	double overlap =
+		is_target ? needed_overlap(self, size, other_size) : needed_overlap(self, other_size, size);
+
+	return self->products ? overlap / sqrt(other_size) : overlap;
+}
+
+/* Find the prefix of a set that needs this reach. */
 static void
 find_prefix(PrefixJoin *self, const Value *value, double needed)
 {
 	const uint32 *ids = set_ids(value);
+	const double *weights = set_weights(value);
+	FeatureList *order = &self->order;
 	Prefix *prefix = &self->prefix;
-	double rest;
+	double rest = 0;
 
-	self->order.count = 0;
-	feature_list_reserve(&self->order, value->count);
+	/* Sort the ranks, with each feature's position below its rank. */
+	order->count = 0;
+	feature_list_reserve(order, value->count);
 	for (uint32 i = 0; i < value->count; i++)
 	{
-		self->order.features[self->order.count] = self->ranking->ranks[ids[i]];
-		self->order.count += self->ranking->ranks[ids[i]] != RANK_UNSHARED;
+		uint32 rank = self->ranking->ranks[ids[i]];
+
+		order->features[order->count] = (int64) rank << 32 | i;
+		order->count += rank != RANK_UNSHARED;
 	}
-	prefix->count = 0;
-	rest = (double) self->order.count;
-	if (rest >= needed)
-		feature_list_to_set(&self->order);
-	if (prefix->capacity < self->order.count)
+	feature_list_to_set(order);
+	if (prefix->capacity < order->count)
 	{
-		prefix->capacity = self->order.capacity;
+		prefix->capacity = order->capacity;
 		prefix->terms = host_realloc(prefix->terms, prefix->capacity * sizeof(Term));
 	}
-	for (size_t i = 0; i < self->order.count && rest >= needed; i++)
-		prefix->terms[prefix->count++] = (Term){self->order.features[i], rest--};
-	prefix->suffix = rest;
+
+	/* Summing from the end keeps a small rest precise beside a dominant weight. */
+	prefix->count = order->count;
+	prefix->suffix = 0;
+	for (size_t i = order->count; i-- > 0;)
+	{
+		double weight = weights ? fabs(weights[(uint32) order->features[i]]) : 1;
+
+		rest += self->products ? weight * weight : weight;
+		prefix->terms[i] =
+			(Term){order->features[i] >> 32, weight, self->products ? sqrt(rest) : rest};
+		if (prefix->terms[i].rest < needed)
+		{
+			prefix->count = i;
+			prefix->suffix = prefix->terms[i].rest;
+		}
+	}
 }
 
-/* Find a target's prefix: long enough for the smallest probe that it can meet. */
+/* Find a target's prefix.  The probe that asks least of it is the smallest or the largest. */
 static void
 find_target_prefix(PrefixJoin *self, uint32 target)
 {
 	const PairJoin *join = self->join;
 	const Value *value = &join->items->values[target];
 	double size = value->scale.size;
-	double smallest = join->items->self_join
+	double smallest = join->items->one_direction
 						  ? size
 						  : join->store->measure->first_sizes(join->options.threshold, size).low;
 
-	find_prefix(self, value, needed_overlap(self, size, smallest));
+	find_prefix(
+		self, value,
+		needed_reach(self, size, self->products ? join->store->largest_size : smallest, true));
+}
+
+static inline uint32
+prefix_last_rank(const Prefix *prefix)
+{
+	return prefix->count ? prefix->terms[prefix->count - 1].rank : RANK_UNSHARED;
 }
 
 /* List, for each feature, the targets that have it in their prefix. */
@@ -144,7 +196,7 @@ index_targets(PrefixJoin *self)
 		}
 		lengths[i] = prefix->count;
 		self->tallies[i] = (Tally){
-			.last_rank = prefix->count ? prefix->terms[prefix->count - 1].rank : 0,
+			.last_rank = prefix_last_rank(prefix),
 			.size = self->join->items->values[self->targets.numbers[i]].scale.size,
 			.suffix = prefix->suffix,
 		};
@@ -159,7 +211,8 @@ index_targets(PrefixJoin *self)
 	{
 		CHECK_FOR_INTERRUPTS();
 		for (uint32 j = 0; j < lengths[i]; j++, count++)
-			self->postings[first[terms[count].rank + 1]++] = (Posting){i, terms[count].rest};
+			self->postings[first[terms[count].rank + 1]++] =
+				(Posting){i, terms[count].weight, terms[count].rest};
 	}
 	self->first_posting = first;
 	host_free(terms);
@@ -190,6 +243,8 @@ static uint32
 tally_targets(PrefixJoin *self, uint32 probe, Window positions)
 {
 	double size = self->join->items->values[probe].scale.size;
+	const bool products = self->products;
+	uint32 last_rank = prefix_last_rank(&self->prefix);
 	uint32 met = 0;
 
 	for (uint32 i = 0; i < self->prefix.count; i++)
@@ -203,7 +258,7 @@ tally_targets(PrefixJoin *self, uint32 probe, Window positions)
 		for (posting = first; posting < end && posting->target < positions.end; posting++)
 		{
 			Tally *tally = &self->tallies[posting->target];
-			double reachable = Min(term.rest, posting->rest);
+			double reachable = combine(products, term.rest, posting->rest);
 
 			if (tally->probe != probe + 1)
 			{
@@ -212,8 +267,14 @@ tally_targets(PrefixJoin *self, uint32 probe, Window positions)
 				self->met[met] = posting->target;
 				met += reachable >= tally->missing;
 			}
-			tally->missing =
-				reachable >= tally->missing ? tally->missing - 1 : get_float8_infinity();
+			tally->missing = reachable >= tally->missing
+								 ? tally->missing - combine(products, term.weight, posting->weight)
+								 : get_float8_infinity();
+
+			/* What else they share lies in the suffix of the one whose prefix ends first. */
+			tally->unseen = last_rank < tally->last_rank
+								? combine(products, self->prefix.suffix, posting->rest)
+								: combine(products, term.rest, tally->suffix);
 		}
 		self->visits += (double) (posting - first);
 	}
@@ -226,24 +287,21 @@ probe_index(PrefixJoin *self, uint32 probe, Candidates *out)
 {
 	const Items *items = self->join->items;
 	const Value *value = &items->values[probe];
-	const Prefix *prefix = &self->prefix;
 	Window positions = {item_list_find(self->targets, items->windows[probe].first),
 						item_list_find(self->targets, items->windows[probe].end)};
+	uint32 least_demanding = self->products ? positions.end - 1 : positions.first;
 	uint32 met;
 
 	if (positions.first >= positions.end)
 		return;
 	find_prefix(self, value,
-				needed_overlap(self, self->tallies[positions.first].size, value->scale.size));
+				needed_reach(self, value->scale.size, self->tallies[least_demanding].size, false));
 	met = tally_targets(self, probe, positions);
 	for (uint32 i = 0; i < met; i++)
 	{
 		const Tally *tally = &self->tallies[self->met[i]];
 
-		/* What else they share lies in the suffix of the one whose prefix ends first. */
-		bool probe_ends_first = prefix->terms[prefix->count - 1].rank < tally->last_rank;
-
-		if ((probe_ends_first ? prefix->suffix : tally->suffix) >= tally->missing)
+		if (tally->unseen >= tally->missing)
 			candidates_add(out, probe, self->targets.numbers[self->met[i]]);
 	}
 }
@@ -255,6 +313,7 @@ prefix_join(PairJoin *join, ItemList probes, ItemList targets, Candidates *out)
 	PrefixJoin self = {
 		.join = join,
 		.ranking = set_store_ranking(join->store),
+		.products = join->store->measure->products,
 		.targets = targets,
 		.tallies = host_alloc(targets.count * sizeof(Tally)),
 		.met = host_alloc((targets.count + 1) * sizeof(uint32)),
@@ -288,7 +347,7 @@ prefix_offer(Planner *planner)
 		.generator = &prefix_generator,
 		.proposal_chance = 1,
 		.first_look = FIRST_LOOK_BY_PAIR,
-		.cost = sorted * sample->mean_elements * COST_PREFIX_FEATURE,
+		.cost = sorted * join->store->mean_elements * COST_PREFIX_FEATURE,
 	};
 	Profiler *profiler;
 

@@ -7,6 +7,11 @@
 #include "access/table.h"
 #include "catalog/namespace.h"
 #include "catalog/pg_type.h"
+#include "executor/executor.h"
+#include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
+#include "parser/parse_coerce.h"
+#include "parser/parse_collate.h"
 #include "parser/scansup.h"
 #include "utils/builtins.h"
 #include "utils/guc.h"
@@ -174,6 +179,26 @@ query_prepare(const char *text)
 	check_reads_only(linitial(statements));
 	query.columns = CreateTupleDescCopy(((CachedPlanSource *) linitial(statements))->resultDesc);
 	return query;
+}
+
+Node *
+query_column(const UserQuery *query, int column)
+{
+	Form_pg_attribute attribute = TupleDescAttr(query->columns, column);
+
+	return (Node *) makeVar(1, (AttrNumber) (column + 1), attribute->atttypid, attribute->atttypmod,
+							attribute->attcollation, 0);
+}
+
+ExprState *
+query_convert_column(const UserQuery *query, int column, Oid type)
+{
+	Node *reference = query_column(query, column);
+	Node *converted = coerce_to_target_type(NULL, reference, exprType(reference), type, -1,
+											COERCION_IMPLICIT, COERCE_IMPLICIT_CAST, -1);
+
+	assign_expr_collations(NULL, converted);
+	return ExecInitExpr((Expr *) converted, NULL);
 }
 
 /* The query is parsed again if search_path changed since it was prepared, so check its types. */

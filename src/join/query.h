@@ -26,6 +26,12 @@ extern void queries_end(int nest_level);
 /* Parse the text, and refuse anything but one query that only reads. */
 extern UserQuery query_prepare(const char *text);
 
+/* A reference to a column of the result, counted from 0. */
+extern Node *query_column(const UserQuery *query, int column);
+
+/* The column of the scan tuple, converted to a type.  NULL if no implicit cast leads there. */
+extern ExprState *query_convert_column(const UserQuery *query, int column, Oid type);
+
 /* Run the query to its end. */
 extern void query_run(const UserQuery *query, RowCallback callback, void *argument);
 

@@ -26,13 +26,13 @@ struct Profiler
 
 /* Each item of a list, with this probability. */
 static ItemList
-pick(ItemList list, double probability)
+pick(ItemList list, double probability, uint64 stream)
 {
 	uint32 *numbers = host_alloc(list.count * sizeof(uint32));
 	uint32 count = 0;
 
 	for (uint32 i = 0; i < list.count; i++)
-		if (random_fraction(random_at(0, list.numbers[i])) < probability)
+		if (random_fraction(random_at(stream, list.numbers[i])) < probability)
 			numbers[count++] = list.numbers[i];
 	return (ItemList){numbers, count};
 }
@@ -46,17 +46,17 @@ pick_sides(Sample *sample)
 	double share = wanted / items->pair_count;
 	double probe_share;
 
-	if (items->self_join)
+	if (items->one_direction && !items->mirror)
 	{
-		sample->probes = sample->targets = pick(items->all, sqrt(share));
+		sample->probes = sample->targets = pick(items->all, sqrt(share), 0);
 		return;
 	}
 
 	/* The same number from each side, as far as the smaller one has them. */
 	probe_share = sqrt(share * items->targets.count / items->probes.count);
 	probe_share = Max(share, Min(1, probe_share));
-	sample->probes = pick(items->probes, probe_share);
-	sample->targets = pick(items->targets, share / probe_share);
+	sample->probes = pick(items->probes, probe_share, 0);
+	sample->targets = pick(items->targets, share / probe_share, 1);
 }
 
 Sample *
@@ -71,17 +71,9 @@ sample_create(PairJoin *join, bool with_bounds)
 	for (uint32 i = 0; i < sample->probes.count; i++)
 		pairs += item_list_within(sample->targets, items->windows[sample->probes.numbers[i]]).count;
 	sample->weight = items->pair_count / Max(pairs, 1);
-	for (uint32 item = 0; item < items->count; item++)
-		sample->mean_elements += items->values[item].count;
-	sample->mean_elements /= items->count;
-
-	for (int size = 0; with_bounds && size < BOUND_SIZES; size++)
-	{
-		Family *family = join->store->methods->bound(join->store, 1 << size);
-
-		if (family)
-			sample->bounds[size] = sketches_create(join, family, PURPOSE_VERIFY, 1 << size);
-	}
+	for (int size = 0; with_bounds && join->store->methods->bound && size < BOUND_SIZES; size++)
+		sample->bounds[size] = sketches_create(
+			join, join->store->methods->bound(join->store, 1 << size), PURPOSE_VERIFY, 1 << size);
 	return sample;
 }
 
@@ -151,7 +143,7 @@ profile_batch(Candidates *batch)
 		add_load(sample, batch->pairs[i], &cell->load);
 		cell->collision += sample->weight * collision;
 		cell->threshold_collision += sample->weight * at_threshold;
-		cell->qualifying += similarity >= join->check_threshold ? sample->weight : 0;
+		cell->qualifying += similarity >= join->options.threshold ? sample->weight : 0;
 	}
 	for (int size = 0; size < BOUND_SIZES; size++)
 		if (sample->bounds[size])

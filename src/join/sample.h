@@ -21,8 +21,7 @@ typedef struct Sample
 	PairJoin *join;
 	ItemList probes;
 	ItemList targets;
-	double weight; /* the pairs that each pair in the sample stands for */
-	double mean_elements;
+	double weight;				   /* the pairs that each pair in the sample stands for */
 	Sketches *bounds[BOUND_SIZES]; /* of the sampled items; NULL unless a plan must be exact */
 } Sample;
 

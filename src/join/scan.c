@@ -18,6 +18,13 @@
 /* The most probes in one call of the kernel. */
 #define RUN_PROBES 256
 
+/* Without a verifier, a stretch of probes meets targets of about this many bytes at a time. */
+#define UNSKETCHED_BYTES (256 * 1024)
+
+/* In place of a cut: it is not known yet, or no target of the tile can pair with the probe. */
+#define CUT_UNKNOWN (-1)
+#define CUT_NO_PAIR (-2)
+
 /* A list this short is searched from its start. */
 #define SHORT_LIST 16
 
@@ -34,7 +41,7 @@ struct Scanner
 	ItemList targets; /* in the tile */
 	int target_classes[MAX_CLASSES];
 	int target_class_count;
-	int cuts[MAX_CLASSES]; /* for this tile, by the probe's class; -1 until needed */
+	int cuts[MAX_CLASSES]; /* for this tile, by the probe's class */
 
 	/* One spare, which the kernel may write to. */
 	TileHit hits[RUN_PROBES * TILE_HITS_PER_PROBE + 1];
@@ -47,6 +54,7 @@ scanner_create(Pass *pass)
 	int blocks = pass->plan->first_blocks;
 
 	scanner->pass = pass;
+	scanner->stretch = STRETCH_MIN_PROBES;
 	if (!pass->sketches)
 		return scanner;
 	sketches_make(pass->sketches, pass->join->items->all, blocks);
@@ -94,7 +102,7 @@ load_tile(Scanner *scanner, ItemList targets)
 			scanner->target_classes[scanner->target_class_count++] = class;
 		present[class] = true;
 	}
-	memset(scanner->cuts, -1, verifiers->class_count * sizeof(int));
+	memset(scanner->cuts, CUT_UNKNOWN, verifiers->class_count * sizeof(int));
 }
 
 /* The fewest matches with which a probe and a target of the tile can pass the first look. */
@@ -104,16 +112,19 @@ cut_for(Scanner *scanner, uint32 probe)
 	Verifiers *verifiers = scanner->pass->verifiers;
 	int class = verifier_class(verifiers, probe);
 
-	if (unlikely(scanner->cuts[class] < 0))
+	if (unlikely(scanner->cuts[class] == CUT_UNKNOWN))
 	{
-		int cut = scanner->hashes - scanner->padding;
+		int cut = CUT_NO_PAIR;
 
 		for (int i = 0; i < scanner->target_class_count; i++)
 		{
-			const Verifier *verifier =
-				verifier_for_classes(verifiers, class, scanner->target_classes[i]);
+			int target_class = scanner->target_classes[i];
 
-			cut = Min(cut, verifier->first_cut);
+			if (!classes_can_pair(scanner->pass->join, class, target_class))
+				continue;
+			if (cut == CUT_NO_PAIR)
+				cut = scanner->hashes - scanner->padding;
+			cut = Min(cut, verifier_for_classes(verifiers, class, target_class)->first_cut);
 		}
 		scanner->cuts[class] = cut;
 	}
@@ -160,21 +171,39 @@ scan_tile(Scanner *scanner, ItemList probes)
 	uint32 lowest = scanner->targets.numbers[0];
 	uint32 highest = scanner->targets.numbers[scanner->targets.count - 1];
 	uint32 start = 0;
-	int run_cut = -1;
+	int run_cut = CUT_NO_PAIR;
 
 	for (uint32 i = 0; i <= probes.count; i++)
 	{
 		Window window = i < probes.count ? windows[probes.numbers[i]] : (Window){0, 0};
 		bool reaches = window.first <= highest && window.end > Max(lowest, window.first);
-		int cut = reaches ? cut_for(scanner, probes.numbers[i]) : -1;
+		int cut = reaches ? cut_for(scanner, probes.numbers[i]) : CUT_NO_PAIR;
 
 		if (cut == run_cut && i - start < RUN_PROBES)
 			continue;
-		if (run_cut >= 0)
+		if (run_cut != CUT_NO_PAIR)
 			scan_run(scanner, (ItemList){probes.numbers + start, i - start},
 					 scanner->probe_bytes + (size_t) start * scanner->hashes, run_cut);
 		start = i;
 		run_cut = cut;
+	}
+}
+
+/* Propose all pairs, a few targets at a time, so that the exact check finds those in the cache. */
+static void
+propose_in_blocks(Pass *pass, ItemList probes, ItemList targets)
+{
+	const Items *items = pass->join->items;
+
+	while (targets.count > 0)
+	{
+		ItemList block = {targets.numbers, 0};
+
+		for (size_t bytes = 0; block.count < targets.count && bytes < UNSKETCHED_BYTES;
+			 block.count++)
+			bytes += items->values[block.numbers[block.count]].bytes;
+		propose_all(items, probes, block, &pass->candidates);
+		targets = (ItemList){targets.numbers + block.count, targets.count - block.count};
 	}
 }
 
@@ -193,6 +222,11 @@ scan_stretch(Scanner *scanner, ItemList probes, ItemList targets)
 			reach = (Window){Min(reach.first, window.first), Max(reach.end, window.end)};
 	}
 	targets = item_list_within(targets, reach);
+	if (!scanner->pass->sketches)
+	{
+		propose_in_blocks(scanner->pass, probes, targets);
+		return;
+	}
 	kernels->tile_probes(&scanner->run, probes.numbers, probes.count, scanner->probe_bytes);
 	for (uint32 first = 0; first < targets.count; first += TILE_TARGETS)
 	{
@@ -210,8 +244,7 @@ scanner_run(Scanner *scanner, ItemList probes, ItemList targets)
 	uint64 pairs =
 		(uint64) probes.count * targets.count / (probes.numbers == targets.numbers ? 2 : 1);
 
-	if (!pass->sketches ||
-		pairs < (uint64) TILE_MIN_PAIRS_PER_ITEM * (probes.count + targets.count))
+	if (pairs < (uint64) TILE_MIN_PAIRS_PER_ITEM * (probes.count + targets.count))
 	{
 		propose_all(pass->join->items, probes, targets, &pass->candidates);
 		return;

@@ -1,6 +1,6 @@
 /*
  * set_store.c
- *		The store of sets.
+ *		The store of plain sets.
  *
  * To intersect two sets, it marks the ids of one in an array and looks up the ids of the other.
  * The marks stay for the next pair, which usually has that set too.
@@ -10,24 +10,12 @@
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
-#include "join/dictionary.h"
 #include "join/set_store.h"
-#include "settings.h"
+#include "sketch/asymmetric.h"
 #include "sketch/minhash.h"
+#include "sketch/one_permutation.h"
 #include "sketch/parity.h"
-
-typedef struct SetStore
-{
-	Store store;
-	Dictionary dictionary;
-	FeatureList features; /* of the value that was last read or asked for */
-	uint32 *ids;		  /* of the value that was last read */
-	size_t ids_capacity;
-	uint8 *marks; /* by id */
-	size_t marks_capacity;
-	Value marked;
-	Ranking ranking;
-} SetStore;
+#include "sketch/simhash.h"
 
 /* Set the marks of a value's ids. */
 static void
@@ -68,6 +56,28 @@ cover_ids(SetStore *self)
 	self->marked = (Value){0};
 }
 
+void
+set_store_take(SetStore *self, bool with_weights, Value *value)
+{
+	size_t count = self->features.count;
+	size_t bytes = SET_WEIGHTS_OFFSET(count) + (with_weights ? count * sizeof(double) : 0);
+
+	if (bytes > self->data_capacity)
+	{
+		self->data = repalloc_huge(self->data, 2 * bytes);
+		self->data_capacity = 2 * bytes;
+	}
+
+	/* Equal values are to have equal bytes, so clear any gap before the weights. */
+	if (count % 2)
+		((uint32 *) self->data)[count] = 0;
+	value->data = self->data;
+	value->count = dictionary_add_set(&self->dictionary, self->features.features, count, self->data,
+									  &value->hash);
+	value->bytes = with_weights ? bytes : value->count * sizeof(uint32);
+	value->scale = (Scale){.size = value->count};
+}
+
 static bool
 set_read(Store *store, ValueKind kind, Datum datum, Value *value)
 {
@@ -75,16 +85,7 @@ set_read(Store *store, ValueKind kind, Datum datum, Value *value)
 
 	self->features.count = 0;
 	value_features(kind, datum, &self->features);
-	if (self->features.count > self->ids_capacity)
-	{
-		self->ids_capacity = self->features.capacity;
-		self->ids = repalloc_huge(self->ids, self->ids_capacity * sizeof(uint32));
-	}
-	value->data = self->ids;
-	value->count = dictionary_add_set(&self->dictionary, self->features.features,
-									  self->features.count, self->ids, &value->hash);
-	value->bytes = value->count * sizeof(uint32);
-	value->scale = (Scale){.size = value->count};
+	set_store_take(self, false, value);
 	return value->count > 0;
 }
 
@@ -102,12 +103,13 @@ set_finish(Store *store)
 {
 	SetStore *self = (SetStore *) store;
 
+	store->measure = measure_on_plain_sets(store->measure);
 	dictionary_finish(&self->dictionary);
 	cover_ids(self);
 }
 
-static void
-set_content(Store *store, const Value *value, Content *content)
+void
+set_store_content(Store *store, const Value *value, Content *content)
 {
 	SetStore *self = (SetStore *) store;
 	const int64 *by_id = self->dictionary.features;
@@ -119,7 +121,10 @@ set_content(Store *store, const Value *value, Content *content)
 
 	for (uint32 i = 0; i < count; i++)
 		features[i] = by_id[ids[i]];
-	*content = (Content){.count = count, .features = features};
+	*content = (Content){.count = count,
+						 .size = value->scale.size,
+						 .features = features,
+						 .weights = set_weights(value)};
 }
 
 static double
@@ -131,9 +136,26 @@ set_similarity(Store *store, const Value *first, const Value *second)
 }
 
 static Family *
-set_family(Store *store)
+set_family(Store *store, Scheme scheme, int32 seed)
 {
-	return minhash_family(store->measure, settings.seed);
+	const Measure *measure = store->measure;
+	bool has_angle = measure->kind == MEASURE_COSINE || measure->kind == MEASURE_INNER_PRODUCT;
+	bool is_overlap =
+		measure->kind == MEASURE_CONTAINMENT || measure->kind == MEASURE_INNER_PRODUCT;
+
+	if (scheme == SCHEME_SRP && has_angle)
+		return simhash_family(measure, gaussian_projector(seed), store->most_elements);
+	if (scheme == SCHEME_MH_ALSH && is_overlap)
+		return mh_alsh_family(measure, seed, store->most_elements);
+
+	/* One permutation saves time only on the sets that are large enough to be safe with it. */
+	if (scheme == SCHEME_AUTO && store->mean_elements >= 2 * ONE_PERMUTATION_SAFE_FEATURES)
+		scheme = SCHEME_ONE_PERMUTATION;
+	if ((scheme == SCHEME_ONE_PERMUTATION || scheme == SCHEME_ROTATION) &&
+		store->most_elements >= ONE_PERMUTATION_SAFE_FEATURES)
+		return one_permutation_family(
+			measure, seed, scheme == SCHEME_ROTATION ? DENSIFY_ROTATION : DENSIFY_IMPROVED);
+	return minhash_family(measure, seed);
 }
 
 static Family *
@@ -142,20 +164,20 @@ set_bound(Store *store, int blocks)
 	return parity_family(store->measure, blocks);
 }
 
-static const StoreMethods set_methods = {
+const StoreMethods set_methods = {
 	.read = set_read,
 	.equal = set_equal,
 	.finish = set_finish,
-	.content = set_content,
+	.content = set_store_content,
 	.similarity = set_similarity,
 	.family = set_family,
 	.bound = set_bound,
 };
 
-Store *
-set_store_create(const Measure *measure)
+void *
+set_store_create_sized(size_t size, const StoreMethods *methods, const Measure *measure)
 {
-	SetStore *self = store_create(sizeof(SetStore), &set_methods, measure);
+	SetStore *self = store_create(size, methods, measure);
 
 	self->store.form = "sets";
 	self->store.element_cost = 0.6;
@@ -163,8 +185,14 @@ set_store_create(const Measure *measure)
 
 	/* Allocated now, these grow in this context and not in a row's. */
 	feature_list_reserve(&self->features, 1);
-	self->ids = palloc(1);
-	return &self->store;
+	self->data = palloc(1);
+	return self;
+}
+
+Store *
+set_store_create(const Measure *measure)
+{
+	return set_store_create_sized(sizeof(SetStore), &set_methods, measure);
 }
 
 /* Rarer first.  Ties go by the feature, since ids depend on the order of the rows. */
@@ -194,7 +222,7 @@ set_store_ranking(Store *store)
 	uint32 *shared;
 	uint32 count = 0;
 
-	if (store->methods != &set_methods)
+	if (store->methods->content != set_store_content)
 		return NULL;
 	if (self->ranking.ranks)
 		return &self->ranking;

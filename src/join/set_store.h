@@ -1,10 +1,13 @@
 /*
  * set_store.h
- *		What the store of sets offers beyond a Store.  A set's data is the ids of its features.
+ *		What the stores of sets offer beyond a Store.
+ *
+ * A set's data is the ids of its features, and then their weights if it has any.
  */
 #ifndef BAYESLSH_SET_STORE_H
 #define BAYESLSH_SET_STORE_H
 
+#include "join/dictionary.h"
 #include "join/store.h"
 
 /* A feature that only one row has, and that no pair can share, has this rank. */
@@ -17,6 +20,31 @@ typedef struct Ranking
 	uint32 count;		 /* every rank is less */
 } Ranking;
 
+typedef struct SetStore
+{
+	Store store;
+	Dictionary dictionary;
+	FeatureList features; /* of the value that was last read or asked for */
+	void *data;			  /* of the value that was last read */
+	size_t data_capacity;
+	uint8 *marks; /* by id */
+	size_t marks_capacity;
+	Value marked;
+	Ranking ranking;
+} SetStore;
+
+extern const StoreMethods set_methods;
+
+/* For the store of weighted sets: allocate a struct of this size that begins with a SetStore. */
+extern void *set_store_create_sized(size_t size, const StoreMethods *methods,
+									const Measure *measure);
+
+/* Likewise: make a value of the features just read, with room for weights if they are wanted. */
+extern void set_store_take(SetStore *self, bool with_weights, Value *value);
+
+/* Likewise: the content() of both. */
+extern void set_store_content(Store *store, const Value *value, Content *content);
+
 /* The ranking, which is made on first use, or NULL if the store does not hold sets. */
 extern const Ranking *set_store_ranking(Store *store);
 
@@ -24,6 +52,18 @@ static inline const uint32 *
 set_ids(const Value *value)
 {
 	return value->data;
+}
+
+/* Where the weights of so many features begin. */
+#define SET_WEIGHTS_OFFSET(count) MAXALIGN((count) * sizeof(uint32))
+
+/* NULL for a plain set. */
+static inline const double *
+set_weights(const Value *value)
+{
+	if (value->bytes == value->count * sizeof(uint32))
+		return NULL;
+	return (const double *) ((const char *) value->data + SET_WEIGHTS_OFFSET(value->count));
 }
 
 #endif

@@ -1,59 +1,145 @@
 /*
  * sketch_store.c
- *		The store of sketches that were made earlier.  A value's data is the sketch as it came.
+ *		The stores of sketches that were made earlier.  A value's data is the sketch as it came.
  */
 #include "postgres.h"
 
-#include "common/hashfn.h"
+#include <math.h>
 
 #include "compat.h"
+#include "features/hash.h"
 #include "join/store.h"
 #include "sketch/minhash.h"
+#include "sketch/one_permutation.h"
 #include "sketch/stored.h"
 #include "types/minhash.h"
+#include "types/simhash.h"
+#include "verify/table.h"
 
 typedef struct SketchStore
 {
 	Store store;
-	Minhash *model; /* the first sketch, whose parameters all must share */
+	const void *model; /* the sketch whose parameters all must share */
+	bool model_is_empty;
+	double smallest_set;
+	Family *family;
+	double *least_estimates; /* by the hashes that a pair is worth, where only that matters */
 	uint32 *wide;
 	uint8 *narrow;
 } SketchStore;
 
+/*
+ * Make a value of a sketch.  The first that is not empty becomes the model, since an empty one goes
+ * with sketches that do not go with each other.
+ */
 static bool
-sketch_read(Store *store, ValueKind kind, Datum datum, Value *value)
+take(SketchStore *self, const void *sketch, uint32 hashes, double size, Value *value)
 {
-	SketchStore *self = (SketchStore *) store;
-	Minhash *sketch = DatumGetMinhash(datum);
+	MeasureKind kind = self->store.measure->kind;
 
-	if (!self->model)
+	/* Where an estimate does not depend on the sizes, they must not filter pairs either. */
+	bool ignores_size =
+		kind == MEASURE_JACCARD || (kind == MEASURE_COSINE && self->store.measure->products);
+
+	if (!self->model || (self->model_is_empty && size > 0))
 	{
-		self->model =
-			memcpy(MemoryContextAlloc(store->context, VARSIZE(sketch)), sketch, VARSIZE(sketch));
-		self->wide = MemoryContextAlloc(store->context, sketch->hashes * sizeof(uint32));
-		self->narrow = MemoryContextAlloc(store->context, sketch->hashes);
+		self->model = memcpy(store_alloc(&self->store, VARSIZE(sketch)), sketch, VARSIZE(sketch));
+		self->model_is_empty = size == 0;
 	}
-	minhash_check_comparable(self->model, sketch);
-
-	/* An estimate does not depend on the sizes of the sets, so they must not filter pairs. */
+	if (size > 0)
+		self->smallest_set = fmin(self->smallest_set, size);
 	*value = (Value){
 		.data = sketch,
 		.bytes = VARSIZE(sketch),
-		.count = sketch->hashes,
-		.scale = {.size = 1},
-		.hash = hash_bytes_extended((unsigned char *) sketch, (int) VARSIZE(sketch), 0),
+		.count = hashes,
+		.scale = {.size = ignores_size ? 1 : size},
+		.hash = feature_of_bytes(sketch, VARSIZE(sketch)),
 	};
-	return sketch->size > 0;
+	return size > 0;
+}
+
+/* The estimate that a pair at the threshold reaches, if its sketches are worth so many hashes. */
+static double
+quantile_estimate(const Family *family, int hashes, Scale first, Scale second, double threshold,
+				  double probability)
+{
+	double chance = family_chance(family, family->random_bits);
+	double agreement = family_agreement(family, family->collision(family, threshold, first, second),
+										family->random_bits);
+
+	/* Half a match less, so that rounding cannot decide. */
+	double rate = (binomial_cut(hashes, agreement, probability) - 0.5) / hashes;
+
+	if (rate <= chance)
+		return -INFINITY;
+	return fmin(threshold,
+				family->similarity(family, (rate - chance) / (1 - chance), first, second));
+}
+
+static double
+sketch_least_estimate(Store *store, const Value *first, const Value *second, double threshold,
+					  double probability)
+{
+	SketchStore *self = (SketchStore *) store;
+	const Family *family = self->family;
+	Scale any = {.size = 1};
+	int hashes = family->hashes;
+
+	if (store->correlated)
+		hashes = one_permutation_worth(hashes, first ? fmax(((const Minhash *) first->data)->size,
+															((const Minhash *) second->data)->size)
+													 : self->smallest_set);
+	if (family->scale_matters)
+		return first ? quantile_estimate(family, hashes, first->scale, second->scale, threshold,
+										 probability)
+					 : -INFINITY;
+
+	/* The cut rises with the hashes only on the whole, so the least is sought among them all. */
+	if (!first)
+	{
+		double least = threshold;
+
+		for (; hashes <= family->hashes; hashes++)
+		{
+			host_check_interrupts();
+			self->least_estimates[hashes] =
+				quantile_estimate(family, hashes, any, any, threshold, probability);
+			least = fmin(least, self->least_estimates[hashes]);
+		}
+		return least;
+	}
+	return self->least_estimates[hashes];
+}
+
+/* Note the family, which least_estimate() needs. */
+static Family *
+keep_family(SketchStore *self, Family *family)
+{
+	self->least_estimates = palloc((family->hashes + 1) * sizeof(double));
+	return self->family = family;
+}
+
+static Family *
+sketch_bound(Store *store, int blocks)
+{
+	return stored_bound_family(((SketchStore *) store)->family);
 }
 
 static bool
-sketch_equal(Store *store, const Value *kept, const Value *read)
+minhash_read(Store *store, ValueKind kind, Datum datum, Value *value)
 {
-	return memcmp(kept->data, read->data, kept->bytes) == 0;
+	SketchStore *self = (SketchStore *) store;
+	const Minhash *sketch = DatumGetMinhash(datum);
+
+	minhash_check_measure(sketch, store->measure);
+	if (self->model)
+		minhash_check_comparable(self->model, sketch);
+	store->correlated = !minhash_is_independent(sketch);
+	return take(self, sketch, sketch->hashes, sketch->size, value);
 }
 
 static void
-sketch_content(Store *store, const Value *value, Content *content)
+minhash_content(Store *store, const Value *value, Content *content)
 {
 	SketchStore *self = (SketchStore *) store;
 	const Minhash *sketch = value->data;
@@ -62,7 +148,7 @@ sketch_content(Store *store, const Value *value, Content *content)
 		self->wide[i] = minhash_hash_at(sketch, i);
 
 	/* Raw minima have no part that is spread evenly. */
-	if (sketch->bits == 32)
+	if (sketch->bits == MINHASH_RAW_BITS)
 		minhash_narrow(self->wide, sketch->seed, sketch->hashes, 8);
 	for (int i = 0; i < sketch->hashes; i++)
 		self->narrow[i] = (uint8) self->wide[i];
@@ -70,41 +156,91 @@ sketch_content(Store *store, const Value *value, Content *content)
 }
 
 static double
-sketch_similarity(Store *store, const Value *first, const Value *second)
+minhash_store_similarity(Store *store, const Value *first, const Value *second)
 {
-	return minhash_estimate(first->data, minhash_matches(first->data, second->data));
+	return minhash_score(store->measure, first->data, second->data);
 }
 
 static Family *
-sketch_family(Store *store)
+minhash_store_family(Store *store, Scheme scheme, int32 seed)
 {
-	const Minhash *model = ((SketchStore *) store)->model;
+	SketchStore *self = (SketchStore *) store;
+	const Minhash *model = self->model;
 
-	return stored_minhash_family(model->hashes, model->bits);
+	self->wide = palloc(model->hashes * sizeof(uint32));
+	self->narrow = palloc(model->hashes);
+	return keep_family(self, stored_minhash_family(store->measure, model->hashes, model->bits));
+}
+
+static bool
+simhash_read(Store *store, ValueKind kind, Datum datum, Value *value)
+{
+	SketchStore *self = (SketchStore *) store;
+	const Simhash *sketch = DatumGetSimhash(datum);
+
+	if (self->model)
+		simhash_check_comparable(self->model, sketch);
+	return take(self, sketch, sketch->bits, sketch->size, value);
+}
+
+static void
+simhash_content(Store *store, const Value *value, Content *content)
+{
+	*content = (Content){.count = value->count, .hashes = ((const Simhash *) value->data)->data};
+}
+
+static double
+simhash_store_similarity(Store *store, const Value *first, const Value *second)
+{
+	return simhash_score(store->measure, first->data, second->data);
 }
 
 static Family *
-sketch_bound(Store *store, int blocks)
+simhash_store_family(Store *store, Scheme scheme, int32 seed)
 {
-	return stored_bound_family(sketch_family(store));
+	SketchStore *self = (SketchStore *) store;
+
+	return keep_family(
+		self, stored_simhash_family(store->measure, ((const Simhash *) self->model)->bits));
 }
 
-static const StoreMethods sketch_methods = {
-	.read = sketch_read,
-	.equal = sketch_equal,
-	.content = sketch_content,
-	.similarity = sketch_similarity,
-	.family = sketch_family,
-	.bound = sketch_bound,
-};
+static Store *
+sketch_store_create(const StoreMethods *methods, const Measure *measure, double hash_cost)
+{
+	SketchStore *self = store_create(sizeof(SketchStore), methods, measure);
+
+	self->store.form = "sketches";
+	self->store.element_cost = hash_cost;
+	self->smallest_set = INFINITY;
+	return &self->store;
+}
 
 Store *
-sketch_store_create(void)
+minhash_store_create(const Measure *measure)
 {
-	Store *store = store_create(sizeof(SketchStore), &sketch_methods, &jaccard_measure);
+	static const StoreMethods methods = {
+		.read = minhash_read,
+		.content = minhash_content,
+		.similarity = minhash_store_similarity,
+		.least_estimate = sketch_least_estimate,
+		.family = minhash_store_family,
+		.bound = sketch_bound,
+	};
 
-	store->form = "sketches";
-	store->estimates = true;
-	store->element_cost = 0.3;
-	return store;
+	return sketch_store_create(&methods, measure_on_plain_sets(measure), 0.3);
+}
+
+Store *
+simhash_store_create(const Measure *measure)
+{
+	static const StoreMethods methods = {
+		.read = simhash_read,
+		.content = simhash_content,
+		.similarity = simhash_store_similarity,
+		.least_estimate = sketch_least_estimate,
+		.family = simhash_store_family,
+		.bound = sketch_bound,
+	};
+
+	return sketch_store_create(&methods, measure, 0.05);
 }

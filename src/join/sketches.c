@@ -35,16 +35,16 @@ sketches_free(Sketches *sketches)
 	pfree(sketches);
 }
 
-/* Make an item's blocks, up to this many. */
+/* Make an item's blocks up to this many, and those that come with them at no cost. */
 static void
 make_item(Sketches *sketches, uint32 item, int blocks)
 {
-	Store *store = sketches->join->store;
+	int at_once = Max(1, sketches->family->units_at_once);
 	SketchBlock *out = sketches->blocks + (size_t) item * sketches->stride;
-	Content content;
+	Content content = item_content(sketches->join->items, sketches->join->store, item);
 
 	CHECK_FOR_INTERRUPTS();
-	store->methods->content(store, &sketches->join->items->values[item], &content);
+	blocks = Min(sketches->stride, (blocks + at_once - 1) / at_once * at_once);
 	sketches->items_made += sketches->ready[item] == 0;
 	for (int first = sketches->ready[item]; first < blocks; first += FAMILY_MAX_UNITS)
 		family_sketch(sketches->family, &content,

@@ -39,8 +39,10 @@ same_value(Store *store, uint32 kept_number, uint32 read_number)
 	const Value *kept = &store->values[kept_number];
 	const Value *read = &store->values[read_number];
 
-	return kept->hash == read->hash && kept->bytes == read->bytes &&
-		   store->methods->equal(store, kept, read);
+	if (kept->hash != read->hash || kept->bytes != read->bytes)
+		return false;
+	return memcmp(kept->data, read->data, kept->bytes) == 0 ||
+		   (store->methods->equal && store->methods->equal(store, kept, read));
 }
 
 #include "lib/simplehash.h"
@@ -112,4 +114,11 @@ store_finish(Store *store)
 	store->distinct = NULL;
 	if (store->methods->finish)
 		store->methods->finish(store);
+	for (uint32 i = 0; i < store->count; i++)
+	{
+		store->mean_elements += store->values[i].count;
+		store->most_elements = Max(store->most_elements, store->values[i].count);
+		store->largest_size = Max(store->largest_size, store->values[i].scale.size);
+	}
+	store->mean_elements /= Max(store->count, 1);
 }

@@ -8,6 +8,7 @@
 #ifndef BAYESLSH_STORE_H
 #define BAYESLSH_STORE_H
 
+#include "settings.h"
 #include "sketch/family.h"
 #include "types/value.h"
 
@@ -18,7 +19,7 @@ typedef struct Value
 {
 	const void *data;
 	uint32 bytes;
-	uint32 count; /* features, or stored hashes */
+	uint32 count; /* features, dimensions, or stored hashes */
 	Scale scale;
 	uint64 hash; /* of the content alone, so that it does not depend on the order of the rows */
 } Value;
@@ -30,7 +31,7 @@ typedef struct StoreMethods
 	/* Read a value into memory that lasts until the next call.  Returns false if it is empty. */
 	bool (*read)(Store *store, ValueKind kind, Datum datum, Value *value);
 
-	/* Is a kept value the same as the one just read? */
+	/* Is a kept value the same as the one just read, though their bytes differ?  May be NULL. */
 	bool (*equal)(Store *store, const Value *kept, const Value *read);
 
 	/* Called once, when every value has been read.  May be NULL. */
@@ -42,10 +43,18 @@ typedef struct StoreMethods
 	/* The exact similarity.  It is cheapest when successive calls have the same second value. */
 	double (*similarity)(Store *store, const Value *first, const Value *second);
 
-	/* The hash family for these values. */
-	Family *(*family)(Store *store);
+	/*
+	 * Only where similarity() is itself an estimate: the least that it gives, with this
+	 * probability, for values like these whose true similarity is the threshold.  The first call
+	 * has NULL values, and gets the least for any.
+	 */
+	double (*least_estimate)(Store *store, const Value *first, const Value *second,
+							 double threshold, double probability);
 
-	/* A family of so many blocks that bounds the similarity for certain, or NULL. */
+	/* The hash family for these values.  A scheme that does not suit them gives way. */
+	Family *(*family)(Store *store, Scheme scheme, int32 seed);
+
+	/* A family of so many blocks that bounds the similarity for certain.  May be NULL. */
 	Family *(*bound)(Store *store, int blocks);
 } StoreMethods;
 
@@ -54,8 +63,13 @@ struct Store
 	const StoreMethods *methods;
 	const Measure *measure;
 	const char *form;	 /* what the values are, in the plural */
-	bool estimates;		 /* similarity() is itself only an estimate */
+	bool correlated;	 /* the values are sketches whose hashes no verifier can rely on */
 	double element_cost; /* nanoseconds that each element adds to similarity() */
+
+	/* Of the distinct values, once all have been read. */
+	double mean_elements;
+	uint32 most_elements;
+	double largest_size;
 
 	MemoryContext context;
 	Value *values;
@@ -69,7 +83,11 @@ struct Store
 
 /* The kinds of store. */
 extern Store *set_store_create(const Measure *measure);
-extern Store *sketch_store_create(void);
+extern Store *weighted_store_create(const Measure *measure);
+extern Store *tfidf_store_create(void);
+extern Store *vector_store_create(const Measure *measure, bool all_reals);
+extern Store *minhash_store_create(const Measure *measure);
+extern Store *simhash_store_create(const Measure *measure);
 
 /* For those functions: allocate a struct of this size that begins with a Store. */
 extern void *store_create(size_t size, const StoreMethods *methods, const Measure *measure);
@@ -82,6 +100,12 @@ extern uint32 store_add(Store *store, ValueKind kind, Datum datum);
 
 /* No more values will come. */
 extern void store_finish(Store *store);
+
+static inline bool
+store_estimates(const Store *store)
+{
+	return store->methods->least_estimate != NULL;
+}
 
 /* Start fetching a value that will be needed soon. */
 static inline void

@@ -9,6 +9,22 @@
 #include "join/verifiers.h"
 #include "settings.h"
 
+const Rule *
+rule_in_use(void)
+{
+	switch (settings.verifier)
+	{
+		case VERIFIER_SPRT:
+			return &sprt_rule;
+		case VERIFIER_CI:
+			return &ci_rule;
+		case VERIFIER_HYBRID:
+			return &hybrid_rule;
+		default:
+			return &bayes_rule;
+	}
+}
+
 Verifiers *
 verifiers_create(const PairJoin *join, const JoinPlan *plan)
 {
@@ -36,8 +52,12 @@ classes_can_pair(const PairJoin *join, int probe_class, int target_class)
 	Span small = measure->first_sizes(join->options.threshold, probes.low.size);
 	Span large = measure->first_sizes(join->options.threshold, probes.high.size);
 
+	if (!join->family->scale_matters)
+		return true;
 	return targets.high.size >= Min(small.low, large.low) * (1 - MEASURE_SLACK) &&
-		   targets.low.size <= Max(small.high, large.high) * (1 + MEASURE_SLACK);
+		   targets.low.size <= Max(small.high, large.high) * (1 + MEASURE_SLACK) &&
+		   family_least_collision(join->family, join->options.threshold, targets, probes) !=
+			   COLLISION_IMPOSSIBLE;
 }
 
 double
@@ -45,8 +65,8 @@ classes_collision(const PairJoin *join, int probe_class, int target_class)
 {
 	const ScaleRange *scales = join->items->class_scales;
 
-	return family_least_collision(join->family, join->options.threshold, scales[target_class],
-								  scales[probe_class]);
+	return fmin(1, family_least_collision(join->family, join->options.threshold,
+										  scales[target_class], scales[probe_class]));
 }
 
 /* The verifier of a family that is a certain bound. */

@@ -21,12 +21,15 @@ typedef struct Verifiers
 	const Verifier **by_level; /* by agreement step, or by the mismatches that a bound allows */
 } Verifiers;
 
+/* The rule that the settings ask for. */
+extern const Rule *rule_in_use(void);
+
 extern Verifiers *verifiers_create(const PairJoin *join, const JoinPlan *plan);
 
 /* The slow path of verifier_for_classes(). */
 extern const Verifier *verifiers_build(Verifiers *verifiers, int probe_class, int target_class);
 
-/* Do the sizes in two classes allow the threshold? */
+/* Do the scales of two classes allow the threshold? */
 extern bool classes_can_pair(const PairJoin *join, int probe_class, int target_class);
 
 /* The chance of collision at the threshold for two classes, or less. */

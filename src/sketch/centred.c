@@ -17,7 +17,7 @@ typedef struct CentredFamily
 {
 	Family family;
 	Projector *projector;
-	const float *centre;
+	const Centre *centre;
 	float values[];
 } CentredFamily;
 
@@ -25,13 +25,10 @@ static void
 centred_hash(Family *family, const Content *content, UnitRun units, uint8_t *out)
 {
 	CentredFamily *self = (CentredFamily *) family;
-	Point point = point_of(content, 1 / sqrt(content->size), self->values);
-	size_t whole = point.count / 16 * 16;
 
-	kernels->add_scaled(self->values, self->centre, -1, whole);
-	for (size_t i = whole; i < point.count; i++)
-		self->values[i] -= self->centre[i];
-	projector_signs(self->projector, point, unit_position(units), units.count, out);
+	centre_subtract(self->centre, content, self->values);
+	projector_signs(self->projector, (Point){content->count, NULL, self->values},
+					unit_position(units), units.count, out);
 }
 
 /* The distance between the directions of two values of this similarity. */
@@ -84,9 +81,9 @@ centred_similarity(const Family *family, double collision, Scale first, Scale se
 }
 
 Family *
-centred_family(const Measure *measure, Projector *projector, const float *centre, size_t dimensions)
+centred_family(const Measure *measure, Projector *projector, const Centre *centre)
 {
-	CentredFamily *self = host_alloc(sizeof(CentredFamily) + dimensions * sizeof(float));
+	CentredFamily *self = host_alloc(sizeof(CentredFamily) + centre->dimensions * sizeof(float));
 
 	self->family = simhash_family_base(measure, projector);
 	self->family.scale_matters = true;

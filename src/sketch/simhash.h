@@ -5,6 +5,7 @@
 #ifndef BAYESLSH_SIMHASH_H
 #define BAYESLSH_SIMHASH_H
 
+#include "sketch/centre.h"
 #include "sketch/projector.h"
 
 /* The most bits that a stored sketch has. */
@@ -35,7 +36,6 @@ extern Family *simhash_family(const Measure *measure, Projector *projector, size
  * from it.  What remains has the length Scale.radius.  Vectors that crowd in one direction then
  * look far apart, and fewer bits tell them apart.
  */
-extern Family *centred_family(const Measure *measure, Projector *projector, const float *centre,
-							  size_t dimensions);
+extern Family *centred_family(const Measure *measure, Projector *projector, const Centre *centre);
 
 #endif

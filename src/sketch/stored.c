@@ -5,12 +5,13 @@
 #include <string.h>
 
 #include "sketch/minhash.h"
+#include "sketch/simhash.h"
 #include "sketch/stored.h"
 
 static void
 stored_hash(Family *family, const Content *content, UnitRun units, uint8_t *out)
 {
-	size_t length = (size_t) family->hashes * family->hash_bits / 8;
+	size_t length = ((size_t) family->hashes * family->hash_bits + 7) / 8;
 	size_t first = units.first * family_unit_bytes(family);
 	size_t wanted = units.count * family_unit_bytes(family);
 
@@ -20,21 +21,33 @@ stored_hash(Family *family, const Content *content, UnitRun units, uint8_t *out)
 }
 
 Family *
-stored_minhash_family(int hashes, int bits)
+stored_minhash_family(const Measure *measure, int hashes, int bits)
 {
 	Family *family = host_alloc(sizeof(Family));
 
 	*family = (Family){
 		.name = "stored",
-		.measure = &jaccard_measure,
+		.measure = measure,
 		.hash_bits = 8,
 		.random_bits = bits,
 		.hashes = hashes,
+		.scale_matters = measure->kind != MEASURE_JACCARD,
 		.unit_cost = 40,
 		.hash = stored_hash,
 		.collision = minhash_collision,
 		.similarity = minhash_similarity,
 	};
+	return family;
+}
+
+Family *
+stored_simhash_family(const Measure *measure, int bits)
+{
+	Family *family = host_alloc(sizeof(Family));
+
+	*family = simhash_family_base(measure, &(Projector){.name = "stored", .unit_cost = 40});
+	family->hashes = bits;
+	family->hash = stored_hash;
 	return family;
 }
 

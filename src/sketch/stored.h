@@ -11,7 +11,10 @@
 #include "sketch/family.h"
 
 /* For MinHash sketches of hashes so many bits wide, which Content gives cut to a byte each. */
-extern Family *stored_minhash_family(int hashes, int bits);
+extern Family *stored_minhash_family(const Measure *measure, int hashes, int bits);
+
+/* For SimHash sketches of so many bits. */
+extern Family *stored_simhash_family(const Measure *measure, int bits);
 
 /*
  * The same hashes as a bound that is certain: the threshold then applies to the estimate that the
