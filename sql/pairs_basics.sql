@@ -64,6 +64,7 @@ BEGIN;
 SET LOCAL parallel_setup_cost = 0;
 SET LOCAL parallel_tuple_cost = 0;
 SET LOCAL min_parallel_table_scan_size = 0;
+SET LOCAL max_parallel_workers_per_gather = 2;
 EXPLAIN (COSTS OFF) TABLE companies;
 SELECT count(*) FROM similar_pairs('TABLE companies', 0.6, recall => 1);
 COMMIT;
