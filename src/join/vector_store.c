@@ -148,7 +148,7 @@ vector_store_create(const Measure *measure, bool all_reals)
 	VectorStore *self = store_create(sizeof(VectorStore), &vector_methods, measure);
 
 	self->store.form = "vectors";
-	self->store.element_cost = all_reals ? 0.4 : 0.6;
+	self->store.element_cost = all_reals ? 0.8 : 1.6;
 	self->all_reals = all_reals;
 	return &self->store;
 }
