@@ -87,7 +87,7 @@ FROM large, CAST(features::text AS featureset) copy;
 -- A value has at most 2^25 features.
 SELECT to_featureset(array_fill(1::smallint, ARRAY[(1 << 25) + 1]));
 
--- The server finds nothing amiss in the operator classes of either type.
+-- The server finds nothing amiss in the operator classes of any of the types.
 SELECT opcname, amname, amvalidate(class.oid)
 FROM pg_opclass class JOIN pg_am method ON method.oid = opcmethod
-WHERE opcname IN ('featureset_ops', 'minhash_ops') ORDER BY 1, 2;
+WHERE opcname IN ('featureset_ops', 'minhash_ops', 'simhash_ops') ORDER BY 1, 2;

@@ -4,6 +4,7 @@
 -- Features.
 SELECT to_featureset('Añ') AS trigrams, word_shingles('Añ, b', 2) AS words, char_shingles('Añb', 2) AS characters;
 SELECT to_featureset(ARRAY['Añ']) AS text, to_featureset('{00112233-4455-6677-8899-aabbccddeeff}'::uuid[]) AS uuid;
+SELECT in_field('{-2,258}', 'Añ') AS in_field;
 
 -- Folding, of each character of some blocks to which Unicode can add nothing.
 SELECT block, md5(string_agg(to_featureset('x' || chr(code) || 'x')::text, '' ORDER BY code))
@@ -21,9 +22,31 @@ GROUP BY block, first ORDER BY first;
 SELECT to_minhash(ARRAY[1,2,3], 5, bits) FROM unnest(ARRAY[1, 2, 4, 8, 16, 32]) bits;
 SELECT to_minhash('hello world', 8, 8, -1), to_minhash('', 3, 4) AS empty;
 SELECT md5(to_minhash(ARRAY(SELECT generate_series(-2500, 2500)), 1000, 16, 42)::text);
+SELECT to_minhash(ARRAY[1,2,3], 7, bits, -1, scheme)
+FROM unnest(ARRAY['one_permutation', 'rotation']) scheme, unnest(ARRAY[8, 32]) bits;
+SELECT to_minhash('{1:0.5,2:2,3:1e-3}'::featureset, 5, bits, -1) FROM unnest(ARRAY[8, 32]) bits;
+SELECT minhash_union(to_minhash(plain, 5, 32)) AS plain, minhash_union(to_minhash(weighted, 5, 32)) AS weighted
+FROM (VALUES ('{1,2}'::featureset, '{1:0.5}'::featureset), ('{2,3}', '{1:2,3:1}')) sets (plain, weighted);
+SELECT to_simhash(ARRAY[1,-2,3], 61, -1, scheme) FROM unnest(ARRAY['superbit', 'srp']) scheme;
+SELECT to_simhash('{-5:0.5,7:-2}'::featureset, 64), to_simhash(ARRAY[0,0], 9) AS zero;
+
+-- Long ones, which are the same with vector instructions and without.
+CREATE TEMP VIEW long_sketches AS
+SELECT md5(to_minhash(to_featureset(positions, numbers), 1000, 16, 42)::text) AS weighted,
+       md5(to_minhash(positions, 1000, 16, 42, 'one_permutation')::text) AS one_permutation,
+       md5(to_simhash(numbers, 5000, 42)::text) AS superbit,
+       md5(to_simhash(numbers, 300, 42, 'srp')::text) AS srp
+FROM (SELECT array_agg(n), array_agg((n * n % 101 + 1) / 8::float8) FROM generate_series(1, 1100) n)
+     arrays (positions, numbers);
+TABLE long_sketches;
+SET bayeslsh.simd = scalar;
+TABLE long_sketches;
+RESET bayeslsh.simd;
 
 -- Binary forms.
 SELECT featureset_send('{258,-2}'), minhash_send('v1:independent:3:4:-7:2:ab0c');
+SELECT featureset_send('{258:0.5,-2:-1}'), minhash_send('v1:weighted:3:4:-7:2.5:ab0c');
+SELECT simhash_send('v1:superbit:12:-7:3:14:ab0c');
 
 -- Read one binary value, through a COPY whose input is printed by the shell.
 CREATE FUNCTION pg_temp.receive(type regtype, hex text) RETURNS text LANGUAGE plpgsql AS $$
@@ -47,16 +70,22 @@ $$;
 
 -- What is sent can be received.
 SELECT bool_and(pg_temp.receive('featureset', encode(featureset_send(features), 'hex')) = features::text) AS featureset,
-       bool_and(pg_temp.receive('minhash', encode(minhash_send(sketch), 'hex')) = sketch::text) AS minhash
-FROM unnest(ARRAY['', 'to be or not']) phrase, unnest(ARRAY[1, 8, 32]) bits,
-     word_shingles(phrase, 1) features, to_minhash(features, 13, bits, -bits) sketch;
+       bool_and(pg_temp.receive('minhash', encode(minhash_send(sketch), 'hex')) = sketch::text) AS minhash,
+       bool_and(pg_temp.receive('simhash', encode(simhash_send(signs), 'hex')) = signs::text) AS simhash
+FROM unnest(ARRAY['', 'to be or not to']) phrase, unnest(ARRAY[1, 8, 32]) bits, unnest(ARRAY[false, true]) counts,
+     word_shingles(phrase, 1, counts) features, to_minhash(features, 13, bits, -bits) sketch,
+     to_simhash(features, bits, -bits) signs;
 
 -- Nothing else can.  In each list, the first is good.
 SELECT pg_temp.receive('featureset', hex)
 FROM unnest(ARRAY['01 00 00000002 fffffffffffffffe 0000000000000102',
                   '01 00 0000',
                   '02 00 00000000',
+                  '01 02 00000000',
                   '01 01 00000000',
+                  '01 01 00000001 0000000000000001',
+                  '01 01 00000001 0000000000000001 8000000000000000',
+                  '01 01 00000001 0000000000000001 7ff8000000000000',
                   '01 00 ffffffff',
                   '01 00 02000000 0000000000000001',
                   '01 00 00000000 00',
@@ -68,6 +97,8 @@ FROM unnest(ARRAY['01 01 04 00 00000003 fffffff9 4000000000000000 ab0c',
                   '00 01 04 00 00000003 fffffff9 4000000000000000 ab0c',
                   '01 09 04 00 00000003 fffffff9 4000000000000000 ab0c',
                   '01 01 00 00 00000003 fffffff9 4000000000000000 ab0c',
+                  '01 02 04 01 00000003 fffffff9 4000000000000000 ab0c',
+                  '01 01 04 01 00000003 fffffff9 0000000000000000 ff0f',
                   '01 01 04 80 00000003 fffffff9 4000000000000000 ab0c',
                   '01 01 04 00 ffffffff fffffff9 4000000000000000 ab0c',
                   '01 01 04 00 00000003 fffffff9 7ff8000000000000 ab0c',
@@ -77,3 +108,14 @@ FROM unnest(ARRAY['01 01 04 00 00000003 fffffff9 4000000000000000 ab0c',
                   '01 01 04 00 00000003 fffffff9 4000000000000000 ab',
                   '01 01 04 00 00000003 fffffff9 4000000000000000 ab0c00',
                   '01 01 04 00 00000003 fffffff9 4000000000000000 ab1c']) hex;
+SELECT pg_temp.receive('simhash', hex)
+FROM unnest(ARRAY['01 02 0000 000c 0003 fffffff9 0000000000000000 402c000000000000 ab0c',
+                  '01 02 0000 000c 0003 fffffff9',
+                  '02 02 0000 000c 0003 fffffff9 0000000000000000 402c000000000000 ab0c',
+                  '01 00 0000 000c 0003 fffffff9 0000000000000000 402c000000000000 ab0c',
+                  '01 02 0100 000c 0003 fffffff9 0000000000000000 402c000000000000 ab0c',
+                  '01 02 0000 ffff 0003 fffffff9 0000000000000000 402c000000000000 ab0c',
+                  '01 02 0000 000c ffff fffffff9 0000000000000000 402c000000000000 ab0c',
+                  '01 02 0000 000c 0003 fffffff9 0000000000000001 402c000000000000 ab0c',
+                  '01 02 0000 000c 0003 fffffff9 0000000000000000 7ff8000000000000 ab0c',
+                  '01 02 0000 000c 0003 fffffff9 0000000000000000 402c000000000000 ab']) hex;

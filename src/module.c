@@ -7,6 +7,7 @@
 #include "fmgr.h"
 
 #include "settings.h"
+#include "types/thresholds.h"
 
 PG_MODULE_MAGIC;
 
@@ -15,5 +16,6 @@ extern PGDLLEXPORT void _PG_init(void);
 void
 _PG_init(void)
 {
+	thresholds_define();
 	settings_define();
 }

@@ -64,3 +64,28 @@ COMMENT ON FUNCTION to_minhash(featureset, integer, integer, integer, text)
 CREATE FUNCTION feature_count(minhash) RETURNS bigint
     AS 'MODULE_PATHNAME', 'bayeslsh_minhash_count' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION feature_count(minhash) IS 'number of features in the sketched set';
+
+CREATE FUNCTION total_weight(minhash) RETURNS float8
+    AS 'MODULE_PATHNAME', 'bayeslsh_minhash_weight' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
+COMMENT ON FUNCTION total_weight(minhash) IS 'sum of the weights in the sketched set';
+
+CREATE FUNCTION minhash_union_step(minhash, minhash) RETURNS minhash
+    AS 'MODULE_PATHNAME', 'bayeslsh_minhash_union_step'
+    LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 10;
+COMMENT ON FUNCTION minhash_union_step(minhash, minhash)
+    IS 'aggregate transition and combine function';
+
+CREATE FUNCTION minhash_union_final(minhash) RETURNS minhash
+    AS 'MODULE_PATHNAME', 'bayeslsh_minhash_union_final'
+    LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 200;
+COMMENT ON FUNCTION minhash_union_final(minhash) IS 'aggregate final function';
+
+CREATE AGGREGATE minhash_union(minhash) (
+    STYPE = minhash,
+    SSPACE = 1048,
+    SFUNC = minhash_union_step,
+    COMBINEFUNC = minhash_union_step,
+    FINALFUNC = minhash_union_final,
+    PARALLEL = SAFE
+);
+COMMENT ON AGGREGATE minhash_union(minhash) IS 'sketch of the union of the sketched sets';

@@ -1,7 +1,11 @@
 /*
  * literal.c
- *		Reading the text forms of values, the same way in every locale.
+ *		Reading the text forms of values.  The server keeps LC_NUMERIC at "C", which strtod relies
+ *on.
  */
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "features/literal.h"
@@ -88,6 +92,32 @@ literal_integer(Literal *literal)
 	return value;
 }
 
+double
+literal_number(Literal *literal)
+{
+	const char *start = literal->next;
+	char *end;
+	double value;
+
+	errno = 0;
+	value = strtod(start, &end);
+
+	/* strtod also reads white space, hexadecimal, infinity and NaN. */
+	if (end == start || strspn(start, "+-.0123456789eE") < (size_t) (end - start))
+		unexpected(literal, "a finite number");
+	if (literal->problem)
+		return 0;
+
+	/* Numbers so small that they lose precision are in range, though strtod says otherwise. */
+	if (errno == ERANGE && (value == 0 || isinf(value)))
+	{
+		literal->problem = LITERAL_NUMBER_OUT_OF_RANGE;
+		return 0;
+	}
+	literal->next = end;
+	return value;
+}
+
 void
 literal_name(Literal *literal, char *name, size_t size)
 {
@@ -119,8 +149,38 @@ literal_hex(Literal *literal, uint8_t *bytes, size_t count)
 	}
 }
 
+/* Read a feature and any weight, and append them. */
+static void
+read_feature(Literal *literal, WeightedList *found)
+{
+	int64_t feature = literal_integer(literal);
+	double weight = 1;
+
+	skip_space(literal);
+	if (accept(literal, ":"))
+	{
+		skip_space(literal);
+		weight = literal_number(literal);
+		if (!found->weights)
+		{
+			weighted_list_reserve(found, 1);
+			for (size_t i = 0; i < found->list.count; i++)
+				found->weights[i] = 1;
+		}
+	}
+
+	if (!literal->problem && found->list.count >= MAX_FEATURES)
+		literal->problem = LITERAL_TOO_MANY_FEATURES;
+	if (literal->problem)
+		return;
+	if (found->weights)
+		weighted_list_append(found, feature, weight);
+	else
+		feature_list_append(&found->list, feature);
+}
+
 void
-literal_features(Literal *literal, FeatureList *list)
+literal_features(Literal *literal, WeightedList *found)
 {
 	literal_expect(literal, "{", "\"{\"");
 	skip_space(literal);
@@ -129,15 +189,9 @@ literal_features(Literal *literal, FeatureList *list)
 
 	do
 	{
-		int64_t feature;
-
 		host_check_interrupts();
 		skip_space(literal);
-		feature = literal_integer(literal);
-		if (!literal->problem && list->count >= MAX_FEATURES)
-			literal->problem = LITERAL_TOO_MANY_FEATURES;
-		if (!literal->problem)
-			feature_list_append(list, feature);
+		read_feature(literal, found);
 		skip_space(literal);
 	} while (accept(literal, ","));
 	literal_expect(literal, "}", "\",\" or \"}\"");

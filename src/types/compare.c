@@ -11,10 +11,26 @@
 
 #include "types/featureset.h"
 #include "types/minhash.h"
+#include "types/simhash.h"
 
 #define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
 
-/* Order sets as arrays of their features are ordered. */
+/* Order two sets that have the same features: a plain one first, and the others by their weights.
+ */
+static int
+weights_order(const FeatureSet *a, const FeatureSet *b)
+{
+	const double *a_weights = featureset_weights(a);
+	const double *b_weights = featureset_weights(b);
+	size_t count = featureset_count(a);
+
+	for (size_t i = 0; a_weights && b_weights && i < count; i++)
+		if (a_weights[i] != b_weights[i])
+			return COMPARE(a_weights[i], b_weights[i]);
+	return COMPARE(a->flags, b->flags);
+}
+
+/* Order sets as arrays of their features are ordered, and then by their weights. */
 static int
 featureset_order(FunctionCallInfo fcinfo)
 {
@@ -29,6 +45,8 @@ featureset_order(FunctionCallInfo fcinfo)
 	while (i < common && a->features[i] == b->features[i])
 		i++;
 	order = i < common ? COMPARE(a->features[i], b->features[i]) : COMPARE(a_count, b_count);
+	if (order == 0)
+		order = weights_order(a, b);
 
 	PG_FREE_IF_COPY(a, 0);
 	PG_FREE_IF_COPY(b, 1);
@@ -44,6 +62,8 @@ minhash_order(FunctionCallInfo fcinfo)
 	int order = COMPARE(a->scheme, b->scheme);
 
 	if (order == 0)
+		order = COMPARE(a->flags, b->flags);
+	if (order == 0)
 		order = COMPARE(a->hashes, b->hashes);
 	if (order == 0)
 		order = COMPARE(a->bits, b->bits);
@@ -53,6 +73,32 @@ minhash_order(FunctionCallInfo fcinfo)
 		order = COMPARE(a->size, b->size);
 	if (order == 0)
 		order = memcmp(a->data, b->data, minhash_data_size(a));
+
+	PG_FREE_IF_COPY(a, 0);
+	PG_FREE_IF_COPY(b, 1);
+	return COMPARE(order, 0);
+}
+
+/* Likewise. */
+static int
+simhash_order(FunctionCallInfo fcinfo)
+{
+	Simhash *a = PG_GETARG_SIMHASH(0);
+	Simhash *b = PG_GETARG_SIMHASH(1);
+	int order = COMPARE(a->scheme, b->scheme);
+
+	if (order == 0)
+		order = COMPARE(a->model, b->model);
+	if (order == 0)
+		order = COMPARE(a->bits, b->bits);
+	if (order == 0)
+		order = COMPARE(a->seed, b->seed);
+	if (order == 0)
+		order = COMPARE(a->dimensions, b->dimensions);
+	if (order == 0)
+		order = COMPARE(a->size, b->size);
+	if (order == 0)
+		order = memcmp(a->data, b->data, simhash_data_size(a));
 
 	PG_FREE_IF_COPY(a, 0);
 	PG_FREE_IF_COPY(b, 1);
@@ -80,6 +126,7 @@ minhash_order(FunctionCallInfo fcinfo)
 
 COMPARISON_FUNCTIONS(featureset);
 COMPARISON_FUNCTIONS(minhash);
+COMPARISON_FUNCTIONS(simhash);
 
 /* The hash of a value of any of our types. */
 PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_hash);

@@ -1,14 +1,16 @@
 /*
  * featureset.c
- *		The featureset type: input, output and constructors.
+ *		The featureset type: its bytes, input and output.
  */
 #include "postgres.h"
+
+#include <math.h>
 
 #include "libpq/pqformat.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
+#include "utils/float.h"
 
-#include "features/text.h"
 #include "types/featureset.h"
 #include "types/io.h"
 #include "types/value.h"
@@ -20,22 +22,29 @@
 static void
 check_format(int version, int flags, int sqlstate)
 {
-	if (version != FEATURESET_VERSION || flags != 0)
+	if (version != FEATURESET_VERSION || (flags & ~FEATURESET_WEIGHTED) != 0)
 		report_unknown_format("featureset", version, flags, sqlstate);
+}
+
+/* The bytes that each feature takes, with its weight if there is one. */
+static size_t
+feature_bytes(int flags)
+{
+	return sizeof(int64) + (flags & FEATURESET_WEIGHTED ? sizeof(double) : 0);
 }
 
 /* Allocate a set, for the caller to fill. */
 static FeatureSet *
-allocate_set(size_t count)
+allocate_set(size_t count, int flags)
 {
-	size_t size = offsetof(FeatureSet, features) + count * sizeof(int64);
+	size_t size = offsetof(FeatureSet, features) + count * feature_bytes(flags);
 	FeatureSet *set;
 
 	value_check_feature_count(count);
 	set = palloc(size);
 	SET_VARSIZE(set, size);
 	set->version = FEATURESET_VERSION;
-	set->flags = 0;
+	set->flags = flags;
 	set->unused = 0;
 	return set;
 }
@@ -49,17 +58,36 @@ DatumGetFeatureSet(Datum datum)
 	return set;
 }
 
-FeatureSet *
-featureset_from_list(FeatureList *list)
+void
+featureset_check_weight(double weight, int sqlstate)
 {
+	if (!isfinite(weight))
+		ereport(ERROR, errcode(sqlstate), errmsg("a weight must be a finite number"),
+				errdetail("A weight is, or comes to, %s.", float8out_internal(weight)),
+				errhint("To leave a feature out, give it the weight 0."));
+}
+
+FeatureSet *
+featureset_from_list(WeightedList *found)
+{
+	size_t count;
 	FeatureSet *set;
 
-	feature_list_to_set(list);
-	set = allocate_set(list->count);
-	if (list->count > 0)
-		memcpy(set->features, list->features, list->count * sizeof(int64));
-	host_free(list->features);
-	*list = (FeatureList){0};
+	if (found->weights)
+		weighted_list_to_set(found);
+	else
+		feature_list_to_set(&found->list);
+
+	count = found->list.count;
+	set = allocate_set(count, found->weights && count > 0 ? FEATURESET_WEIGHTED : 0);
+	if (count > 0)
+		memcpy(set->features, found->list.features, count * sizeof(int64));
+	for (size_t i = 0; found->weights && i < count; i++)
+	{
+		featureset_check_weight(found->weights[i], ERRCODE_DATA_EXCEPTION);
+		((double *) (set->features + count))[i] = found->weights[i];
+	}
+	weighted_list_free(found);
 	return set;
 }
 
@@ -75,27 +103,28 @@ featureset_content(const FeatureSet *set, const Measure *measure)
 					 .weights = weights};
 }
 
-/* Read '{3,17}', in any order and with repeats. */
+/* Read '{3,17}' or '{3:0.5,17:2}', in any order and with repeats. */
 PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_featureset_in);
 Datum
 bayeslsh_featureset_in(PG_FUNCTION_ARGS)
 {
 	Literal literal = literal_start(PG_GETARG_CSTRING(0));
-	FeatureList list = {0};
+	WeightedList found = {0};
 
-	literal_features(&literal, &list);
+	literal_features(&literal, &found);
 	literal_end(&literal);
-	check_literal(&literal, "featureset", "'{3,17}'");
-	PG_RETURN_POINTER(featureset_from_list(&list));
+	check_literal(&literal, "featureset", "'{3,17}' or, with weights, '{3:0.5,17:2}'");
+	PG_RETURN_POINTER(featureset_from_list(&found));
 }
 
-/* Write '{3,17}'. */
+/* Write the text form. */
 PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_featureset_out);
 Datum
 bayeslsh_featureset_out(PG_FUNCTION_ARGS)
 {
 	FeatureSet *set = PG_GETARG_FEATURESET(0);
 	size_t count = featureset_count(set);
+	const double *weights = featureset_weights(set);
 	StringInfoData output;
 
 	initStringInfo(&output);
@@ -108,9 +137,34 @@ bayeslsh_featureset_out(PG_FUNCTION_ARGS)
 		if (i > 0)
 			appendStringInfoChar(&output, ',');
 		appendBinaryStringInfo(&output, digits, pg_lltoa(set->features[i], digits));
+		if (weights)
+		{
+			appendStringInfoChar(&output, ':');
+			append_number(&output, weights[i]);
+		}
 	}
 	appendStringInfoChar(&output, '}');
 	PG_RETURN_CSTRING(output.data);
+}
+
+/* Read the weights of the binary form. */
+static void
+receive_weights(StringInfo buffer, double *weights, size_t count)
+{
+	if (count == 0)
+		ereport(ERROR, errcode(ERRCODE_INVALID_BINARY_REPRESENTATION),
+				errmsg("binary featureset is empty, but is flagged as having weights"),
+				errhint("Send the empty set with no flags."));
+	for (size_t i = 0; i < count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		weights[i] = pq_getmsgfloat8(buffer);
+		featureset_check_weight(weights[i], ERRCODE_INVALID_BINARY_REPRESENTATION);
+		if (weights[i] == 0)
+			ereport(ERROR, errcode(ERRCODE_INVALID_BINARY_REPRESENTATION),
+					errmsg("binary featureset has a weight of zero"),
+					errdetail("Weight %zu is zero.", i + 1), errhint("Leave its feature out."));
+	}
 }
 
 /* Read the binary form, which must be exactly what sending would write. */
@@ -130,9 +184,9 @@ bayeslsh_featureset_recv(PG_FUNCTION_ARGS)
 	count = pq_getmsgint(buffer, 4);
 	check_format(version, flags, ERRCODE_INVALID_BINARY_REPRESENTATION);
 	value_check_feature_count(count);
-	check_binary_body(buffer, "featureset", count * sizeof(int64));
+	check_binary_body(buffer, "featureset", count * feature_bytes(flags));
 
-	set = allocate_set(count);
+	set = allocate_set(count, flags);
 	for (size_t i = 0; i < count; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
@@ -144,6 +198,8 @@ bayeslsh_featureset_recv(PG_FUNCTION_ARGS)
 							  (long long) set->features[i - 1]),
 					errhint("Send the features in ascending order, with no repeats."));
 	}
+	if (flags & FEATURESET_WEIGHTED)
+		receive_weights(buffer, (double *) (set->features + count), count);
 	PG_RETURN_POINTER(set);
 }
 
@@ -154,6 +210,7 @@ bayeslsh_featureset_send(PG_FUNCTION_ARGS)
 {
 	FeatureSet *set = PG_GETARG_FEATURESET(0);
 	size_t count = featureset_count(set);
+	const double *weights = featureset_weights(set);
 	StringInfoData buffer;
 
 	pq_begintypsend(&buffer);
@@ -164,6 +221,11 @@ bayeslsh_featureset_send(PG_FUNCTION_ARGS)
 	{
 		CHECK_FOR_INTERRUPTS();
 		pq_sendint64(&buffer, set->features[i]);
+	}
+	for (size_t i = 0; weights && i < count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		pq_sendfloat8(&buffer, weights[i]);
 	}
 	PG_RETURN_BYTEA_P(pq_endtypsend(&buffer));
 }
@@ -176,68 +238,17 @@ bayeslsh_featureset_count(PG_FUNCTION_ARGS)
 	PG_RETURN_INT64(featureset_count(PG_GETARG_FEATURESET(0)));
 }
 
-/* The body of to_featureset. */
-static Datum
-to_featureset(FunctionCallInfo fcinfo, ValueKind kind)
-{
-	FeatureList list = {0};
-
-	value_features(kind, PG_GETARG_DATUM(0), &list);
-	PG_RETURN_POINTER(featureset_from_list(&list));
-}
-
-/* to_featureset(text) */
-PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_text_to_featureset);
+/* total_weight(featureset) */
+PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_featureset_weight);
 Datum
-bayeslsh_text_to_featureset(PG_FUNCTION_ARGS)
+bayeslsh_featureset_weight(PG_FUNCTION_ARGS)
 {
-	return to_featureset(fcinfo, VALUE_TEXT);
-}
+	FeatureSet *set = PG_GETARG_FEATURESET(0);
+	const double *weights = featureset_weights(set);
+	size_t count = featureset_count(set);
+	double total = 0;
 
-/* to_featureset(tsvector) */
-PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_tsvector_to_featureset);
-Datum
-bayeslsh_tsvector_to_featureset(PG_FUNCTION_ARGS)
-{
-	return to_featureset(fcinfo, VALUE_TSVECTOR);
-}
-
-/* to_featureset(anyarray) */
-PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_array_to_featureset);
-Datum
-bayeslsh_array_to_featureset(PG_FUNCTION_ARGS)
-{
-	return to_featureset(fcinfo, VALUE_ARRAY);
-}
-
-/* The body of word_shingles and char_shingles. */
-static Datum
-shingles(FunctionCallInfo fcinfo, ShingleCutter cut)
-{
-	int32 size = PG_GETARG_INT32(1);
-	FeatureList list = {0};
-
-	if (size < 1 || size > MAX_SHINGLE_SIZE)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("shingle size must be between 1 and %d", MAX_SHINGLE_SIZE),
-				errdetail("The size is %d.", size),
-				errhint("Shingles of 1 to 5 words, or of 3 to 9 characters, suit most texts."));
-	value_shingles(PG_GETARG_DATUM(0), cut, size, &list);
-	PG_RETURN_POINTER(featureset_from_list(&list));
-}
-
-/* word_shingles(text, size) */
-PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_word_shingles);
-Datum
-bayeslsh_word_shingles(PG_FUNCTION_ARGS)
-{
-	return shingles(fcinfo, text_word_shingles);
-}
-
-/* char_shingles(text, size) */
-PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_char_shingles);
-Datum
-bayeslsh_char_shingles(PG_FUNCTION_ARGS)
-{
-	return shingles(fcinfo, text_char_shingles);
+	for (size_t i = 0; i < count; i++)
+		total = float8_pl(total, weights ? weights[i] : 1);
+	PG_RETURN_FLOAT8(total);
 }

@@ -1,6 +1,8 @@
 /*
  * featureset.h
- *		The featureset type: a set of 64-bit features.  doc/formats.md specifies its bytes.
+ *		The featureset type: a set of 64-bit features, perhaps with weights.
+ *
+ * doc/formats.md specifies its bytes.
  */
 #ifndef BAYESLSH_FEATURESET_H
 #define BAYESLSH_FEATURESET_H
@@ -29,8 +31,11 @@ typedef struct FeatureSet
 /* Detoast a set, and refuse a format version that we do not know. */
 extern FeatureSet *DatumGetFeatureSet(Datum datum);
 
-/* Make a set of the features in a list, which is left empty and with no memory. */
-extern FeatureSet *featureset_from_list(FeatureList *list);
+/* Make a set of a list, weighted unless its weights are NULL.  The list's memory is given back. */
+extern FeatureSet *featureset_from_list(WeightedList *found);
+
+/* Raise an error with this SQLSTATE, unless a weight is finite. */
+extern void featureset_check_weight(double weight, int sqlstate);
 
 /* How many features a set has. */
 static inline size_t

@@ -1,10 +1,12 @@
 /*
  * io.c
- *		Errors that the types share.
+ *		What the types' input and output functions share, and their errors.
  */
 #include "postgres.h"
 
+#include "common/shortest_dec.h"
 #include "mb/pg_wchar.h"
+#include "utils/builtins.h"
 
 #include "types/io.h"
 
@@ -48,6 +50,13 @@ check_literal(const Literal *literal, const char *type_name, const char *example
 							  position, excerpt(literal->next)),
 					errhint("Write integers that fit in a bigint."));
 			break;
+		case LITERAL_NUMBER_OUT_OF_RANGE:
+			ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+					errmsg("number is out of range for type %s", type_name),
+					errdetail("The number at character %d, \"%s\", is too large or too small.",
+							  position, excerpt(literal->next)),
+					errhint("Write numbers that fit in a float8."));
+			break;
 		case LITERAL_TOO_MANY_FEATURES:
 			ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 					errmsg("value has too many features"),
@@ -55,6 +64,52 @@ check_literal(const Literal *literal, const char *type_name, const char *example
 					errhint("Split the value into smaller ones."));
 			break;
 	}
+}
+
+int64
+read_field(Literal *literal)
+{
+	int64 value = literal_integer(literal);
+
+	literal_expect(literal, ":", "\":\"");
+	return value;
+}
+
+int32
+checked_seed(const char *type_name, int64 seed)
+{
+	if (seed < PG_INT32_MIN || seed > PG_INT32_MAX)
+		ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+				errmsg("%s seed is out of range", type_name),
+				errdetail("The seed is %lld.", (long long) seed),
+				errhint("A seed must fit in type integer."));
+	return (int32) seed;
+}
+
+void
+check_unused_bits(const char *type_name, const uint8 *data, int used_bits, int sqlstate)
+{
+	if (used_bits % 8 != 0 && data[used_bits / 8] >> (used_bits % 8) != 0)
+		ereport(ERROR, errcode(sqlstate), errmsg("%s has bits set after its last hash", type_name),
+				errdetail("The last byte is 0x%02x, and hashes fill only its low %d bits.",
+						  data[used_bits / 8], used_bits % 8),
+				errhint("Set the other bits to zero."));
+}
+
+void
+append_number(StringInfo output, double number)
+{
+	char digits[DOUBLE_SHORTEST_DECIMAL_LEN];
+
+	appendBinaryStringInfo(output, digits, double_to_shortest_decimal_bufn(number, digits));
+}
+
+void
+append_hex(StringInfo output, const uint8 *bytes, size_t count)
+{
+	enlargeStringInfo(output, (int) count * 2);
+	output->len += (int) hex_encode((const char *) bytes, count, output->data + output->len);
+	output->data[output->len] = '\0';
 }
 
 void

@@ -1,6 +1,6 @@
 /*
  * io.h
- *		Errors that the types share.
+ *		What the types' input and output functions share, and their errors.
  */
 #ifndef BAYESLSH_IO_H
 #define BAYESLSH_IO_H
@@ -11,6 +11,22 @@
 
 /* Raise an error if reading the literal met a problem.  The example is a valid literal. */
 extern void check_literal(const Literal *literal, const char *type_name, const char *example);
+
+/* Read an integer of a sketch's text form, and the colon after it. */
+extern int64 read_field(Literal *literal);
+
+/* Return a seed that was read as text, or raise an error if it is out of range. */
+extern int32 checked_seed(const char *type_name, int64 seed);
+
+/* Raise an error with this SQLSTATE, if a sketch's last byte has bits set beyond those in use. */
+extern void check_unused_bits(const char *type_name, const uint8 *data, int used_bits,
+							  int sqlstate);
+
+/* Append the shortest text that reads back as this number, whatever extra_float_digits says. */
+extern void append_number(StringInfo output, double number);
+
+/* Append two hexadecimal digits for each byte. */
+extern void append_hex(StringInfo output, const uint8 *bytes, size_t count);
 
 /* Raise an error unless binary input has at least this many bytes left, for its header. */
 extern void check_binary_header(StringInfo buffer, const char *type_name, size_t size);

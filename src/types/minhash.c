@@ -1,21 +1,23 @@
 /*
  * minhash.c
- *		The minhash type: making sketches, and counting where they agree.
+ *		The minhash type: its parameters, and comparing two sketches.
  */
 #include "postgres.h"
 
 #include <math.h>
 
-#include "utils/builtins.h"
+#include "port/pg_bswap.h"
 
 #include "compat.h"
 #include "features/packed.h"
-#include "sketch/minhash.h"
 #include "types/io.h"
 #include "types/minhash.h"
-#include "types/value.h"
 
-static const char *const scheme_names[] = {[MINHASH_INDEPENDENT] = "independent"};
+static const char *const scheme_names[] = {
+	[MINHASH_INDEPENDENT] = "independent",
+	[MINHASH_ONE_PERMUTATION] = "one_permutation",
+	[MINHASH_ROTATION] = "rotation",
+};
 
 const char *
 minhash_scheme_name(int scheme)
@@ -30,13 +32,13 @@ minhash_scheme_named(const char *name, int sqlstate)
 		if (scheme_names[scheme] && strcmp(name, scheme_names[scheme]) == 0)
 			return scheme;
 	ereport(ERROR, errcode(sqlstate), errmsg("unknown minhash scheme \"%s\"", name),
-			errhint("The only scheme is \"independent\"."));
+			errhint("The schemes are \"independent\", \"one_permutation\" and \"rotation\"."));
 }
 
 void
 minhash_check_format(int64 version, int flags, int sqlstate)
 {
-	if (version != MINHASH_VERSION || flags != 0)
+	if (version != MINHASH_VERSION || (flags & ~MINHASH_WEIGHTED) != 0)
 		report_unknown_format("minhash", version, flags, sqlstate);
 }
 
@@ -138,16 +140,45 @@ minhash_hash_at(const Minhash *sketch, int position)
 	return (hash >> (first_bit % 8)) & hash_mask(sketch->bits);
 }
 
-/* Store the low bits of a hash in a place that is still zero. */
-static void
-set_hash(Minhash *sketch, int position, uint32 hash)
+void
+minhash_store_hashes(Minhash *sketch, const uint32 *hashes)
 {
-	int first_bit = position * sketch->bits;
-	uint8 *bytes = sketch->data + first_bit / 8;
+	const int bits = sketch->bits;
+	const int count = sketch->hashes;
+	uint8 *next = sketch->data;
+	uint64 pending = 0;
+	int pending_bits = 0;
 
-	hash = (hash & hash_mask(sketch->bits)) << (first_bit % 8);
-	for (int i = 0; i * 8 < sketch->bits; i++)
-		bytes[i] |= (uint8) (hash >> (i * 8));
+	for (int i = 0; i < count; i++)
+	{
+		pending |= (uint64) (hashes[i] & hash_mask(bits)) << pending_bits;
+		for (pending_bits += bits; pending_bits >= 8; pending_bits -= 8, pending >>= 8)
+			*next++ = (uint8) pending;
+	}
+	if (pending_bits > 0)
+		*next = (uint8) pending;
+}
+
+/* The value of a raw minimum, which is stored with its lowest byte first. */
+static inline uint32
+stored_minimum(uint32 stored)
+{
+#ifdef WORDS_BIGENDIAN
+	return pg_bswap32(stored);
+#else
+	return stored;
+#endif
+}
+
+void
+minhash_lower_minima(Minhash *sketch, const Minhash *other)
+{
+	uint32 *minima = (uint32 *) sketch->data;
+	const uint32 *others = (const uint32 *) other->data;
+
+	for (int i = 0; i < other->hashes; i++)
+		if (stored_minimum(others[i]) < stored_minimum(minima[i]))
+			minima[i] = others[i];
 }
 
 double
@@ -187,81 +218,25 @@ minhash_score(const Measure *measure, const Minhash *a, const Minhash *b)
 	return measure->similarity(overlap, a->size, b->size);
 }
 
-/* Fill a new sketch from a set. */
-static void
-sketch_set(Minhash *sketch, const FeatureList *set)
-{
-	uint32 *minima = palloc(sketch->hashes * sizeof(uint32));
-
-	sketch->size = set->count;
-	minhash_minima(set->features, set->count, sketch->seed, sketch->hashes, minima);
-
-	/* The empty set keeps MINHASH_EMPTY, so that at every width it is all ones. */
-	if (set->count > 0 && sketch->bits < MINHASH_RAW_BITS)
-		minhash_narrow(minima, sketch->seed, sketch->hashes, sketch->bits);
-	for (int i = 0; i < sketch->hashes; i++)
-		set_hash(sketch, i, minima[i]);
-	pfree(minima);
-}
-
-/* The body of to_minhash(value, hashes, bits, seed, scheme). */
-static Datum
-to_minhash(FunctionCallInfo fcinfo, ValueKind kind)
-{
-	int32 hashes = PG_GETARG_INT32(1);
-	int32 bits = PG_GETARG_INT32(2);
-	int32 seed = PG_GETARG_INT32(3);
-	MinhashScheme scheme = minhash_scheme_named(text_to_cstring(PG_GETARG_TEXT_PP(4)),
-												ERRCODE_INVALID_PARAMETER_VALUE);
-	FeatureList list = {0};
-	Minhash *sketch;
-
-	minhash_check_shape(hashes, bits, ERRCODE_INVALID_PARAMETER_VALUE);
-	value_features(kind, PG_GETARG_DATUM(0), &list);
-	feature_list_to_set(&list);
-
-	sketch = minhash_allocate(scheme, hashes, bits, seed);
-	sketch_set(sketch, &list);
-	host_free(list.features);
-	PG_RETURN_POINTER(sketch);
-}
-
-/* to_minhash(text, ...) */
-PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_text_to_minhash);
-Datum
-bayeslsh_text_to_minhash(PG_FUNCTION_ARGS)
-{
-	return to_minhash(fcinfo, VALUE_TEXT);
-}
-
-/* to_minhash(tsvector, ...) */
-PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_tsvector_to_minhash);
-Datum
-bayeslsh_tsvector_to_minhash(PG_FUNCTION_ARGS)
-{
-	return to_minhash(fcinfo, VALUE_TSVECTOR);
-}
-
-/* to_minhash(anyarray, ...) */
-PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_array_to_minhash);
-Datum
-bayeslsh_array_to_minhash(PG_FUNCTION_ARGS)
-{
-	return to_minhash(fcinfo, VALUE_ARRAY);
-}
-
-/* to_minhash(featureset, ...) */
-PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_featureset_to_minhash);
-Datum
-bayeslsh_featureset_to_minhash(PG_FUNCTION_ARGS)
-{
-	return to_minhash(fcinfo, VALUE_FEATURESET);
-}
-
 /* feature_count(minhash) */
 PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_minhash_count);
 Datum
 bayeslsh_minhash_count(PG_FUNCTION_ARGS)
 {
-	PG_RETURN_INT64((int64) PG_GETARG_MINHASH(0)->size);
+	Minhash *sketch = PG_GETARG_MINHASH(0);
+
+	if (minhash_is_weighted(sketch))
+		ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
+				errmsg("a weighted minhash does not know its number of features"),
+				errdetail("It keeps the sum of their weights instead."),
+				errhint("Use total_weight()."));
+	PG_RETURN_INT64((int64) sketch->size);
+}
+
+/* total_weight(minhash) */
+PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_minhash_weight);
+Datum
+bayeslsh_minhash_weight(PG_FUNCTION_ARGS)
+{
+	PG_RETURN_FLOAT8(PG_GETARG_MINHASH(0)->size);
 }

@@ -92,6 +92,12 @@ extern void minhash_check_comparable(const Minhash *a, const Minhash *b);
 /* One of the sketch's hashes. */
 extern uint32 minhash_hash_at(const Minhash *sketch, int position);
 
+/* Fill a new sketch with the low bits of these hashes. */
+extern void minhash_store_hashes(Minhash *sketch, const uint32 *hashes);
+
+/* Lower each of a sketch's raw minima to that of a comparable sketch. */
+extern void minhash_lower_minima(Minhash *sketch, const Minhash *other);
+
 /* The chance that two hashes agree although different features won them. */
 extern double minhash_chance(const Minhash *sketch);
 

@@ -10,14 +10,17 @@
 #include <math.h>
 
 #include "libpq/pqformat.h"
-#include "utils/builtins.h"
 #include "utils/float.h"
 
 #include "types/io.h"
 #include "types/minhash.h"
+#include "types/value.h"
 
 #define EXAMPLE                                                                                    \
 	"'v1:independent:4:8:0:3:1f07c2e9': version, scheme, hashes, bits, seed, feature count and data"
+
+/* In the text form, this stands for the independent scheme with the flag for weights. */
+#define WEIGHTED_NAME "weighted"
 
 /* Version, scheme, bits, flags, hashes, seed and size. */
 #define BINARY_HEADER_SIZE 20
@@ -25,23 +28,36 @@
 /* Up to here, a double holds every integer. */
 #define MAX_SET_SIZE 9007199254740991.0
 
+/* Raise an error with this SQLSTATE, unless a sketch that is flagged as weighted can be so. */
+static void
+check_weighted(const Minhash *sketch, int sqlstate)
+{
+	if (!minhash_is_independent(sketch))
+		ereport(ERROR, errcode(sqlstate),
+				errmsg("minhash of scheme \"%s\" is flagged as weighted",
+					   minhash_scheme_name(sketch->scheme)),
+				errhint("Only the independent scheme sketches weights."));
+	if (!value_size_in_range(sketch->size))
+		ereport(ERROR, errcode(sqlstate), errmsg("minhash has an invalid total weight"),
+				errdetail("The weight is %s.", float8out_internal(sketch->size)),
+				errhint("It must be between %g and %g.", MEASURE_MIN_SIZE, MEASURE_MAX_SIZE));
+}
+
 /* Raise an error with this SQLSTATE, unless the size and the data are those of a sketch. */
 static void
 check_contents(const Minhash *sketch, int sqlstate)
 {
-	int used_bits = sketch->hashes * sketch->bits;
 	uint32 all_ones = PG_UINT32_MAX >> (32 - sketch->bits);
 
-	if (signbit(sketch->size) || sketch->size > MAX_SET_SIZE || sketch->size != floor(sketch->size))
+	if (minhash_is_weighted(sketch))
+		check_weighted(sketch, sqlstate);
+	else if (signbit(sketch->size) || sketch->size > MAX_SET_SIZE ||
+			 sketch->size != floor(sketch->size))
 		ereport(ERROR, errcode(sqlstate), errmsg("minhash has an invalid feature count"),
 				errdetail("The count is %s.", float8out_internal(sketch->size)),
 				errhint("It must be a whole number from 0 to %.0f.", MAX_SET_SIZE));
 
-	if (used_bits % 8 != 0 && sketch->data[used_bits / 8] >> (used_bits % 8) != 0)
-		ereport(ERROR, errcode(sqlstate), errmsg("minhash has bits set after its last hash"),
-				errdetail("The last byte is 0x%02x, and hashes fill only its low %d bits.",
-						  sketch->data[used_bits / 8], used_bits % 8),
-				errhint("Set the other bits to zero."));
+	check_unused_bits("minhash", sketch->data, sketch->hashes * sketch->bits, sqlstate);
 
 	for (int i = 0; sketch->size == 0 && i < sketch->hashes; i++)
 		if (minhash_hash_at(sketch, i) != all_ones)
@@ -49,16 +65,6 @@ check_contents(const Minhash *sketch, int sqlstate)
 					errmsg("minhash has a feature count of 0, but is not empty"),
 					errdetail("Hash %d is %u.", i + 1, minhash_hash_at(sketch, i)),
 					errhint("In the sketch of an empty set, every hash is %u.", all_ones));
-}
-
-/* Read an integer and the colon after it. */
-static int64
-read_field(Literal *literal)
-{
-	int64 value = literal_integer(literal);
-
-	literal_expect(literal, ":", "\":\"");
-	return value;
 }
 
 /* Read 'vVERSION:SCHEME:HASHES:BITS:SEED:COUNT:HEX'. */
@@ -73,7 +79,8 @@ bayeslsh_minhash_in(PG_FUNCTION_ARGS)
 	int64 hashes;
 	int64 bits;
 	int64 seed;
-	int64 size;
+	bool weighted;
+	double size;
 	Minhash *sketch;
 
 	/* Another version may have other fields. */
@@ -87,16 +94,16 @@ bayeslsh_minhash_in(PG_FUNCTION_ARGS)
 	hashes = read_field(&literal);
 	bits = read_field(&literal);
 	seed = read_field(&literal);
-	size = read_field(&literal);
+	weighted = strcmp(scheme, WEIGHTED_NAME) == 0;
+	size = weighted ? literal_number(&literal) : (double) literal_integer(&literal);
+	literal_expect(&literal, ":", "\":\"");
 	check_literal(&literal, "minhash", EXAMPLE);
 	minhash_check_shape(hashes, bits, sqlstate);
-	if (seed < PG_INT32_MIN || seed > PG_INT32_MAX)
-		ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
-				errmsg("minhash seed is out of range"),
-				errdetail("The seed is %lld.", (long long) seed),
-				errhint("A seed must fit in type integer."));
 
-	sketch = minhash_allocate(minhash_scheme_named(scheme, sqlstate), hashes, bits, seed);
+	sketch =
+		minhash_allocate(weighted ? MINHASH_INDEPENDENT : minhash_scheme_named(scheme, sqlstate),
+						 hashes, bits, checked_seed("minhash", seed));
+	sketch->flags = weighted ? MINHASH_WEIGHTED : 0;
 	sketch->size = size;
 	literal_hex(&literal, sketch->data, minhash_data_size(sketch));
 	literal_end(&literal);
@@ -111,13 +118,20 @@ Datum
 bayeslsh_minhash_out(PG_FUNCTION_ARGS)
 {
 	Minhash *sketch = PG_GETARG_MINHASH(0);
-	size_t size = minhash_data_size(sketch);
-	char *hex = palloc(2 * size + 1);
+	bool weighted = minhash_is_weighted(sketch);
+	StringInfoData output;
 
-	hex[hex_encode((const char *) sketch->data, size, hex)] = '\0';
-	PG_RETURN_CSTRING(psprintf("v%d:%s:%d:%d:%d:%lld:%s", sketch->version,
-							   minhash_scheme_name(sketch->scheme), sketch->hashes, sketch->bits,
-							   sketch->seed, (long long) sketch->size, hex));
+	initStringInfo(&output);
+	appendStringInfo(&output, "v%d:%s:%d:%d:%d:", sketch->version,
+					 weighted ? WEIGHTED_NAME : minhash_scheme_name(sketch->scheme), sketch->hashes,
+					 sketch->bits, sketch->seed);
+	if (weighted)
+		append_number(&output, sketch->size);
+	else
+		appendStringInfo(&output, "%lld", (long long) sketch->size);
+	appendStringInfoChar(&output, ':');
+	append_hex(&output, sketch->data, minhash_data_size(sketch));
+	PG_RETURN_CSTRING(output.data);
 }
 
 /* Read the binary form. */
@@ -145,6 +159,7 @@ bayeslsh_minhash_recv(PG_FUNCTION_ARGS)
 	check_binary_body(buffer, "minhash", minhash_data_size(&header));
 
 	sketch = minhash_allocate(header.scheme, header.hashes, header.bits, header.seed);
+	sketch->flags = header.flags;
 	sketch->size = header.size;
 	pq_copymsgbytes(buffer, (char *) sketch->data, minhash_data_size(sketch));
 	check_contents(sketch, sqlstate);

@@ -1,9 +1,11 @@
 /*
  * posterior.c
- *		What two sketches say about the similarity of their sets, under a flat prior.
+ *		What two sketches say about the similarity of their values, under a flat prior.
  *
  * At similarity s, two hashes agree at the rate p = chance + (1 - chance) s.  After m matches in n
  * hashes, p follows Beta(m + 1, n - m + 1), cut off below at chance.
+ *
+ * For a simhash, s stands for 1 - angle / pi and chance is 0.  Only the SQL functions see cosines.
  */
 #include "postgres.h"
 
@@ -14,7 +16,11 @@
 #include "funcapi.h"
 #include "utils/float.h"
 
+#include "sketch/one_permutation.h"
+#include "sketch/simhash.h"
 #include "types/minhash.h"
+#include "types/simhash.h"
+#include "types/thresholds.h"
 #include "verify/beta.h"
 
 /* Below this, a tail is too near to underflow to keep its precision. */
@@ -25,12 +31,12 @@
 
 typedef struct Posterior
 {
-	int hashes;
-	int matches;
+	double hashes; /* how many independent ones the sketches are worth */
+	double matches;
 	double chance;
 	double estimate;
 	double log_total; /* of the part of the Beta distribution that is not cut off */
-	bool empty;		  /* one of the sets was, so the similarity is known to be 0 */
+	bool empty;		  /* one of the values was, so the similarity is known to be 0 */
 } Posterior;
 
 /*
@@ -41,8 +47,8 @@ static double
 log_tail(const Posterior *posterior, double similarity)
 {
 	double miss_rate = (1 - posterior->chance) * (1 - similarity);
-	int matches = posterior->matches;
-	int misses = posterior->hashes + 1 - matches;
+	double matches = posterior->matches;
+	double misses = posterior->hashes + 1 - matches;
 	double tail = beta_cdf(miss_rate, misses, matches + 1);
 	double term = 1;
 	double sum = 1;
@@ -61,21 +67,37 @@ log_tail(const Posterior *posterior, double similarity)
 		   matches * log1p(-miss_rate) + misses * log(miss_rate) + log(sum);
 }
 
-/* The posterior for a function's first two arguments. */
+/* The posterior for two minhashes. */
 static Posterior
-posterior_of_arguments(FunctionCallInfo fcinfo)
+minhash_posterior(const Minhash *a, const Minhash *b)
 {
-	Minhash *a = PG_GETARG_MINHASH(0);
-	Minhash *b = PG_GETARG_MINHASH(1);
 	Posterior posterior;
+	int matches;
 
 	minhash_check_comparable(a, b);
-	posterior.hashes = a->hashes;
-	posterior.matches = minhash_matches(a, b);
+	matches = minhash_matches(a, b);
 	posterior.chance = minhash_chance(a);
-	posterior.estimate = minhash_estimate(a, posterior.matches);
+	posterior.estimate = minhash_estimate(a, matches);
 	posterior.empty = a->size == 0 || b->size == 0;
+	posterior.hashes = a->hashes;
+	if (!minhash_is_independent(a) && !posterior.empty)
+		posterior.hashes =
+			one_permutation_worth(a->hashes, (a->size + b->size) / (1 + posterior.estimate));
+	posterior.matches = matches * posterior.hashes / a->hashes;
 	posterior.log_total = log_tail(&posterior, 0);
+	return posterior;
+}
+
+/* Likewise for two simhashes.  Super-Bit's bits vary less than independent ones, so this is safe.
+ */
+static Posterior
+simhash_posterior(const Simhash *a, const Simhash *b)
+{
+	Posterior posterior = {.hashes = a->bits, .empty = a->size == 0 || b->size == 0};
+
+	simhash_check_comparable(a, b);
+	posterior.matches = simhash_matches(a, b);
+	posterior.estimate = posterior.matches / posterior.hashes;
 	return posterior;
 }
 
@@ -117,6 +139,12 @@ find_interval(const Posterior *posterior, double confidence, double *low, double
 	double above_estimate = chance_of_reaching(posterior, estimate);
 	double tail = (1 - confidence) / 2;
 
+	if (!(confidence > 0 && confidence < 1))
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("confidence must be above 0 and below 1"),
+				errdetail("The confidence is %s.", float8out_internal(confidence)),
+				errhint("For a 95%% interval, pass 0.95."));
+
 	*low = *high = estimate;
 	if (posterior->empty)
 		return;
@@ -132,32 +160,49 @@ find_interval(const Posterior *posterior, double confidence, double *low, double
 	}
 }
 
+/* The result of similarity_interval. */
+static Datum
+interval_row(FunctionCallInfo fcinfo, double estimate, double low, double high)
+{
+	Datum values[3] = {Float8GetDatum(estimate), Float8GetDatum(low), Float8GetDatum(high)};
+	bool nulls[3] = {false, false, false};
+	TupleDesc row_type;
+
+	if (get_call_result_type(fcinfo, NULL, &row_type) != TYPEFUNC_COMPOSITE)
+		elog(ERROR, "return type must be a row type");
+	return HeapTupleGetDatum(heap_form_tuple(BlessTupleDesc(row_type), values, nulls));
+}
+
 /* similarity_interval(minhash, minhash, confidence) */
 PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_minhash_interval);
 Datum
 bayeslsh_minhash_interval(PG_FUNCTION_ARGS)
 {
-	double confidence = PG_GETARG_FLOAT8(2);
-	Posterior posterior = posterior_of_arguments(fcinfo);
-	TupleDesc row_type;
-	Datum values[3];
-	bool nulls[3] = {false, false, false};
+	Posterior posterior = minhash_posterior(PG_GETARG_MINHASH(0), PG_GETARG_MINHASH(1));
 	double low;
 	double high;
 
-	if (!(confidence > 0 && confidence < 1))
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("confidence must be above 0 and below 1"),
-				errdetail("The confidence is %s.", float8out_internal(confidence)),
-				errhint("For a 95%% interval, pass 0.95."));
-	if (get_call_result_type(fcinfo, NULL, &row_type) != TYPEFUNC_COMPOSITE)
-		elog(ERROR, "return type must be a row type");
+	find_interval(&posterior, PG_GETARG_FLOAT8(2), &low, &high);
+	return interval_row(fcinfo, posterior.estimate, low, high);
+}
 
-	find_interval(&posterior, confidence, &low, &high);
-	values[0] = Float8GetDatum(posterior.estimate);
-	values[1] = Float8GetDatum(low);
-	values[2] = Float8GetDatum(high);
-	PG_RETURN_DATUM(HeapTupleGetDatum(heap_form_tuple(BlessTupleDesc(row_type), values, nulls)));
+/* similarity_interval(simhash, simhash, confidence) */
+PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_simhash_interval);
+Datum
+bayeslsh_simhash_interval(PG_FUNCTION_ARGS)
+{
+	Simhash *a = PG_GETARG_SIMHASH(0);
+	Simhash *b = PG_GETARG_SIMHASH(1);
+	Posterior posterior = simhash_posterior(a, b);
+	double estimate = simhash_score(&cosine_measure, a, b);
+	double low;
+	double high;
+
+	find_interval(&posterior, PG_GETARG_FLOAT8(2), &low, &high);
+	if (posterior.empty)
+		return interval_row(fcinfo, 0, 0, 0);
+	return interval_row(fcinfo, estimate, fmin(estimate, simhash_cosine(low)),
+						fmax(estimate, simhash_cosine(high)));
 }
 
 /* similarity_probability(minhash, minhash, threshold) */
@@ -166,12 +211,22 @@ Datum
 bayeslsh_minhash_probability(PG_FUNCTION_ARGS)
 {
 	double threshold = PG_GETARG_FLOAT8(2);
-	Posterior posterior = posterior_of_arguments(fcinfo);
+	Posterior posterior = minhash_posterior(PG_GETARG_MINHASH(0), PG_GETARG_MINHASH(1));
 
-	if (!(threshold >= 0 && threshold <= 1))
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("threshold must be between 0 and 1"),
-				errdetail("The threshold is %s.", float8out_internal(threshold)),
-				errhint("For a similarity of 80%%, pass 0.8."));
+	threshold_check(&jaccard_measure, threshold);
 	PG_RETURN_FLOAT8(chance_of_reaching(&posterior, threshold));
+}
+
+/* similarity_probability(simhash, simhash, threshold) */
+PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_simhash_probability);
+Datum
+bayeslsh_simhash_probability(PG_FUNCTION_ARGS)
+{
+	double threshold = PG_GETARG_FLOAT8(2);
+	Posterior posterior = simhash_posterior(PG_GETARG_SIMHASH(0), PG_GETARG_SIMHASH(1));
+
+	threshold_check(&cosine_measure, threshold);
+	if (posterior.empty)
+		PG_RETURN_FLOAT8(threshold <= 0 ? 1 : 0);
+	PG_RETURN_FLOAT8(chance_of_reaching(&posterior, simhash_agreement(threshold)));
 }

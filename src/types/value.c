@@ -335,6 +335,18 @@ value_counts(ValueKind kind, Datum value, WeightedList *counts)
 	weighted_list_tally(counts);
 }
 
+Content
+value_set(ValueKind kind, Datum value, const Measure *measure)
+{
+	FeatureList list = {0};
+
+	if (kind == VALUE_FEATURESET)
+		return featureset_content(DatumGetFeatureSet(value), measure);
+	value_features(kind, value, &list);
+	feature_list_to_set(&list);
+	return (Content){.count = list.count, .size = (double) list.count, .features = list.features};
+}
+
 void
 value_shingles(Datum value, ShingleCutter cut, int size, FeatureList *list)
 {

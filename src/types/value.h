@@ -45,6 +45,12 @@ extern void value_features(ValueKind kind, Datum value, FeatureList *list);
  */
 extern void value_counts(ValueKind kind, Datum value, WeightedList *counts);
 
+/*
+ * Read such a value as a measure sees it: ascending features, with weights if it is a featureset
+ * that has them.  They lie in the value itself, or in the current context.
+ */
+extern Content value_set(ValueKind kind, Datum value, const Measure *measure);
+
 /* Append the shingles of a text, as text_word_shingles or text_char_shingles cuts them. */
 typedef bool (*ShingleCutter)(const char *text, size_t length, int size, FeatureList *list);
 extern void value_shingles(Datum value, ShingleCutter cut, int size, FeatureList *list);

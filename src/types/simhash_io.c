@@ -1,0 +1,155 @@
+/*
+ * simhash_io.c
+ *		The text and binary forms of a simhash.
+ *
+ * As with a minhash, input is refused unless to_simhash could have made it, so that a sketch has
+ * only one spelling in bytes.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "libpq/pqformat.h"
+#include "utils/float.h"
+
+#include "types/io.h"
+#include "types/simhash.h"
+#include "types/value.h"
+
+#define EXAMPLE                                                                                    \
+	"'v1:superbit:16:0:3:14:9c2e': version, scheme, bits, seed, dimensions, sum of squares and data"
+
+/* Version, scheme, flags, bits, dimensions, seed, model and size. */
+#define BINARY_HEADER_SIZE 28
+
+/* Raise an error with this SQLSTATE, unless the fields and the data are those of a sketch. */
+static void
+check_contents(const Simhash *sketch, int sqlstate)
+{
+	if (signbit(sketch->size) || (sketch->size != 0 && !value_size_in_range(sketch->size)))
+		ereport(ERROR, errcode(sqlstate), errmsg("simhash has an invalid sum of squares"),
+				errdetail("The sum is %s.", float8out_internal(sketch->size)),
+				errhint("It must be 0, or between %g and %g.", MEASURE_MIN_SIZE, MEASURE_MAX_SIZE));
+	if (sketch->scheme == SIMHASH_SUPERBIT && sketch->dimensions == 0 && sketch->size > 0)
+		ereport(ERROR, errcode(sqlstate),
+				errmsg("simhash of scheme \"superbit\" has no dimensions"),
+				errhint("The sketch of a set has the scheme \"srp\"."));
+	if (sketch->model != 0)
+		ereport(ERROR, errcode(sqlstate), errmsg("simhash names a model, but its scheme has none"),
+				errhint("Set the model to zero."));
+	check_unused_bits("simhash", sketch->data, sketch->bits, sqlstate);
+
+	for (size_t i = 0; sketch->size == 0 && i < simhash_data_size(sketch); i++)
+		if (sketch->data[i] != 0)
+			ereport(ERROR, errcode(sqlstate),
+					errmsg("simhash has a sum of squares of 0, but has bits set"),
+					errdetail("Byte %zu is 0x%02x.", i + 1, sketch->data[i]),
+					errhint("In the sketch of a zero vector or an empty set, every bit is zero."));
+}
+
+/* Read 'vVERSION:SCHEME:BITS:SEED:DIMENSIONS:SIZE:HEX'. */
+PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_simhash_in);
+Datum
+bayeslsh_simhash_in(PG_FUNCTION_ARGS)
+{
+	const int sqlstate = ERRCODE_INVALID_TEXT_REPRESENTATION;
+	Literal literal = literal_start(PG_GETARG_CSTRING(0));
+	char scheme[NAMEDATALEN];
+	SimhashShape shape;
+	int64 version;
+	int64 seed;
+	double size;
+	Simhash *sketch;
+
+	/* Another version may have other fields. */
+	literal_expect(&literal, "v", "\"v\"");
+	version = read_field(&literal);
+	check_literal(&literal, "simhash", EXAMPLE);
+	simhash_check_format(version, 0, sqlstate);
+
+	literal_name(&literal, scheme, sizeof(scheme));
+	literal_expect(&literal, ":", "\":\"");
+	shape.bits = read_field(&literal);
+	seed = read_field(&literal);
+	shape.dimensions = read_field(&literal);
+	size = literal_number(&literal);
+	literal_expect(&literal, ":", "\":\"");
+	check_literal(&literal, "simhash", EXAMPLE);
+	shape.scheme = simhash_scheme_named(scheme, sqlstate);
+	shape.seed = checked_seed("simhash", seed);
+
+	sketch = simhash_allocate(shape, sqlstate);
+	sketch->size = size;
+	literal_hex(&literal, sketch->data, simhash_data_size(sketch));
+	literal_end(&literal);
+	check_literal(&literal, "simhash", EXAMPLE);
+	check_contents(sketch, sqlstate);
+	PG_RETURN_POINTER(sketch);
+}
+
+/* Write the text form. */
+PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_simhash_out);
+Datum
+bayeslsh_simhash_out(PG_FUNCTION_ARGS)
+{
+	Simhash *sketch = PG_GETARG_SIMHASH(0);
+	StringInfoData output;
+
+	initStringInfo(&output);
+	appendStringInfo(&output, "v%d:%s:%d:%d:%d:", sketch->version,
+					 simhash_scheme_name(sketch->scheme), sketch->bits, sketch->seed,
+					 sketch->dimensions);
+	append_number(&output, sketch->size);
+	appendStringInfoChar(&output, ':');
+	append_hex(&output, sketch->data, simhash_data_size(sketch));
+	PG_RETURN_CSTRING(output.data);
+}
+
+/* Read the binary form. */
+PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_simhash_recv);
+Datum
+bayeslsh_simhash_recv(PG_FUNCTION_ARGS)
+{
+	const int sqlstate = ERRCODE_INVALID_BINARY_REPRESENTATION;
+	StringInfo buffer = (StringInfo) PG_GETARG_POINTER(0);
+	SimhashShape shape;
+	int version;
+	Simhash *sketch;
+
+	check_binary_header(buffer, "simhash", BINARY_HEADER_SIZE);
+	version = pq_getmsgbyte(buffer);
+	shape.scheme = pq_getmsgbyte(buffer);
+	simhash_check_format(version, (int) pq_getmsgint(buffer, 2), sqlstate);
+	shape.bits = pq_getmsgint(buffer, 2);
+	shape.dimensions = pq_getmsgint(buffer, 2);
+	shape.seed = (int32) pq_getmsgint(buffer, 4);
+
+	sketch = simhash_allocate(shape, sqlstate);
+	sketch->model = pq_getmsgint64(buffer);
+	sketch->size = pq_getmsgfloat8(buffer);
+	check_binary_body(buffer, "simhash", simhash_data_size(sketch));
+	pq_copymsgbytes(buffer, (char *) sketch->data, (int) simhash_data_size(sketch));
+	check_contents(sketch, sqlstate);
+	PG_RETURN_POINTER(sketch);
+}
+
+/* Write the binary form. */
+PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_simhash_send);
+Datum
+bayeslsh_simhash_send(PG_FUNCTION_ARGS)
+{
+	Simhash *sketch = PG_GETARG_SIMHASH(0);
+	StringInfoData buffer;
+
+	pq_begintypsend(&buffer);
+	pq_sendbyte(&buffer, sketch->version);
+	pq_sendbyte(&buffer, sketch->scheme);
+	pq_sendint16(&buffer, sketch->flags);
+	pq_sendint16(&buffer, sketch->bits);
+	pq_sendint16(&buffer, sketch->dimensions);
+	pq_sendint32(&buffer, sketch->seed);
+	pq_sendint64(&buffer, sketch->model);
+	pq_sendfloat8(&buffer, sketch->size);
+	pq_sendbytes(&buffer, (const char *) sketch->data, (int) simhash_data_size(sketch));
+	PG_RETURN_BYTEA_P(pq_endtypsend(&buffer));
+}
