@@ -42,8 +42,7 @@ extern const uint8_t folded_ascii[128];
 /* Get ready to fold a text, which must outlive the folder. */
 extern void fold_start(Folder *folder, const char *text, size_t length);
 
-/* Move to the next piece, if there is one.  A piece may be empty, or end in the middle of a word.
- */
+/* Move to the next piece, if there is one.  A piece may be empty, or end within a word. */
 extern bool fold_next(Folder *folder);
 
 /* How many bytes at the start of a text are ASCII. */

@@ -15,8 +15,7 @@
 
 #define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
 
-/* Order two sets that have the same features: a plain one first, and the others by their weights.
- */
+/* Order two sets with the same features: a plain one first, and the others by their weights. */
 static int
 weights_order(const FeatureSet *a, const FeatureSet *b)
 {

@@ -184,8 +184,7 @@ minhash_lower_minima(Minhash *sketch, const Minhash *other)
 double
 minhash_chance(const Minhash *sketch)
 {
-	/* Raw minima collide about once in 2^32 / size, which is far below what a sketch can resolve.
-	 */
+	/* Raw minima collide about once in 2^32 / size, far below what a sketch can resolve. */
 	return sketch->bits == MINHASH_RAW_BITS ? 0 : ldexp(1, -sketch->bits);
 }
 

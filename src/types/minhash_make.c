@@ -102,8 +102,7 @@ bayeslsh_featureset_to_minhash(PG_FUNCTION_ARGS)
 	return to_minhash(fcinfo, VALUE_FEATURESET);
 }
 
-/* Raise an error unless a sketch holds raw minima, each of which is the least over the whole set.
- */
+/* Raise an error unless a sketch holds raw minima, each the least over the whole set. */
 static void
 check_mergeable(const Minhash *sketch)
 {

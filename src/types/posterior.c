@@ -56,8 +56,7 @@ log_tail(const Posterior *posterior, double similarity)
 	if (tail > SMALLEST_TAIL)
 		return log(tail);
 
-	/* The tail is also the chance of at most m matches in n + 1 trials: sum from its largest term.
-	 */
+	/* The tail is the chance of at most m matches in n + 1 trials: sum from its largest term. */
 	for (int i = 0; i < matches && term > sum * DBL_EPSILON; i++)
 	{
 		term *= (matches - i) * miss_rate / ((misses + i + 1) * (1 - miss_rate));
@@ -88,8 +87,7 @@ minhash_posterior(const Minhash *a, const Minhash *b)
 	return posterior;
 }
 
-/* Likewise for two simhashes.  Super-Bit's bits vary less than independent ones, so this is safe.
- */
+/* Likewise for two simhashes.  Super-Bit's bits are treated as independent, and vary less. */
 static Posterior
 simhash_posterior(const Simhash *a, const Simhash *b)
 {

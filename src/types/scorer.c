@@ -144,8 +144,7 @@ find_operand(const Scorer *scorer, Side *side, Datum datum, Operand *spare)
 	return spare;
 }
 
-/* The similarity of two sets or two vectors.  A join takes the same steps, so they agree at a tie.
- */
+/* The similarity of two sets or vectors.  A join takes the same steps, so they agree at a tie. */
 static double
 score_contents(const Scorer *scorer, const Content *a, const Content *b)
 {

@@ -15,7 +15,7 @@ extern bool vector_element_is_numeric(Oid element_type);
  * and any other gives doubles.  They lie in the array itself, or in the current context.  The size
  * is 0 for a zero vector, and for an empty array.
  */
-extern Content vector_content(Datum array);
+extern Content vector_content(Datum datum);
 
 /* Raise an error unless these are equal.  An empty array goes with a vector of any length. */
 extern void vector_check_dimensions(size_t a, size_t b);
