@@ -68,6 +68,12 @@ def _lines(path: Path) -> Iterator[str]:
     yield from dict.fromkeys(line for line in stripped if len(line) >= 30)
 
 
+def _some_lines(path: Path) -> Iterator[str]:
+    """20,000 of those lines, spread evenly."""
+    lines, count = list(_lines(path)), 20_000
+    yield from (lines[step * len(lines) // count] for step in range(count))
+
+
 def _sources(path: Path) -> Iterator[str]:
     """Source files under Linux's arch/: long documents, many copied and then edited."""
     with tarfile.open(path, "r|xz") as archive:
@@ -99,6 +105,7 @@ ORGS = Corpus("orgs", "ieee-data", _SHARE / "ieee-data", _orgs)
 GLOSSES = Corpus("glosses", "wordnet-base", _SHARE / "wordnet", _glosses)
 ENTRIES = Corpus("entries", "dict-gcide", _SHARE / "dictd/gcide.dict.dz", _entries)
 LINES = Corpus("lines", "dict-gcide", _SHARE / "dictd/gcide.dict.dz", _lines)
+SOME_LINES = Corpus("some_lines", "dict-gcide", _SHARE / "dictd/gcide.dict.dz", _some_lines)
 SOURCES = Corpus("sources", "linux-source-6.1", Path("/usr/src/linux-source-6.1.tar.xz"), _sources)
 IMAGES = Corpus(
     "images", "dataset-fashion-mnist", _SHARE / "datasets/fashion-mnist", _images, "real[]"

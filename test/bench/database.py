@@ -85,6 +85,12 @@ class Database:
         with self.session() as session:
             return int(scalar(session, query))
 
+    def texts(self, corpus: Corpus) -> dict[int, str]:
+        """The corpus's values, in the order of their keys."""
+        query = SQL("SELECT id, value FROM {}").format(Identifier(corpus.name))
+        with self.timed_session() as session:
+            return dict(sorted(session.execute(query).fetchall()))
+
     def _connect(self) -> Session:
         return psycopg.connect(self._dsn, autocommit=True, client_encoding="UTF8")
 

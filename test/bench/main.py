@@ -56,7 +56,7 @@ def make_parser(available: dict[str, suites.Suite]) -> argparse.ArgumentParser:
         type=positive,
         default=300,
         metavar="N",
-        help="rows to probe with, where a peer's time is scaled up from a sample (default: 300)",
+        help="rows to probe with, where pg_trgm's join is scaled up from a sample (default: 300)",
     )
     add(
         "--probe-seconds",

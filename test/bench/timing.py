@@ -1,5 +1,8 @@
 """Measuring elapsed time."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from time import perf_counter
 from typing import Self
 
@@ -15,3 +18,13 @@ class Stopwatch:
 
     def __exit__(self, *_: object) -> None:
         self.seconds = perf_counter() - self._start
+
+
+@contextmanager
+def without_collector() -> Iterator[None]:
+    """Spare a peer that holds millions of objects from Python's searches for cycles."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()

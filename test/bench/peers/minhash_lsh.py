@@ -1,7 +1,5 @@
 """datasketch's MinHashLSH, with an exact check of its candidates."""
 
-import re
-import unicodedata
 from importlib.metadata import version
 
 from psycopg.sql import SQL, Identifier
@@ -10,10 +8,9 @@ from bench import Bench
 from joins import Join, Result, pack
 from report import progress
 from timing import Stopwatch
+from tokens import trigrams
 
 HASHES = 128
-
-WORD = re.compile(r"[^\W_]+")
 
 
 def method() -> str:
@@ -22,11 +19,6 @@ def method() -> str:
         f"sketches them with {HASHES} hashes, and looks each row up in a `MinHashLSH` with its "
         "default bands before adding it. Every candidate is checked exactly."
     )
-
-
-def trigrams(text: str) -> set[bytes]:
-    words = (f"  {word} " for word in WORD.findall(unicodedata.normalize("NFKC", text).casefold()))
-    return {word[start : start + 3].encode() for word in words for start in range(len(word) - 2)}
 
 
 def jaccard(a: set[bytes], b: set[bytes]) -> float:

@@ -1,36 +1,24 @@
 """pg_trgm's self-join through a GIN index. It would take hours, so a sample is scaled up."""
 
-import itertools
+import functools
 import math
-import random
-import statistics
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
-from psycopg.sql import SQL, Identifier
+from psycopg.sql import SQL, Composed, Identifier
 
+import sampling
 from bench import Bench, BenchError
 from corpora import Corpus
 from database import Session, configure, scalar
 from report import progress
+from sampling import MIN_BATCHES, Estimate
 from timing import Stopwatch
 
 # The real join is planned and sent once, so one statement for each probe would overstate its time.
 BATCH_SIZE = 4
-# However slow they are, fewer batches than this would say too little.
-MIN_BATCHES = 3
-
-GOLDEN_RATIO = (1 + math.sqrt(5)) / 2
 
 # Keys, and their values.
 Batch = tuple[list[int], list[str]]
-
-
-@dataclass(frozen=True)
-class Estimate:
-    seconds: float
-    standard_error: float
-    probes: int
 
 
 def method(bench: Bench) -> str:
@@ -48,18 +36,12 @@ def _sample(session: Session, table: Identifier, size: int) -> list[Batch]:
     """Rows to probe with. Length decides a probe's cost, so every prefix covers all lengths."""
     query = SQL("SELECT id, value FROM {} ORDER BY length(value), id").format(table)
     rows = session.execute(query).fetchall()
-    start = random.Random(0).random()
-    places = (int((start + step * GOLDEN_RATIO) % 1 * len(rows)) for step in itertools.count())
-    batches = []
-    for _ in range(max(MIN_BATCHES, math.ceil(size / BATCH_SIZE))):
-        batch = [rows[place] for place in itertools.islice(places, BATCH_SIZE)]
-        batches.append(([key for key, _ in batch], [value for _, value in batch]))
-    return batches
+    batches = sampling.spread(rows, BATCH_SIZE, math.ceil(size / BATCH_SIZE))
+    return [([key for key, _ in batch], [value for _, value in batch]) for batch in batches]
 
 
-def _batch_times(
-    bench: Bench, session: Session, table: Identifier, sample: list[Batch]
-) -> list[float]:
+def _indexed_join(session: Session, table: Identifier, batch: Batch) -> Composed:
+    """The statement that joins a batch, once it is seen to use the index."""
     query = SQL(
         """
         SELECT count(*)
@@ -67,18 +49,10 @@ def _batch_times(
         JOIN {} AS b ON a.value %% b.value AND a.id < b.id
         """
     ).format(table)
-    plan = scalar(session, SQL("EXPLAIN (FORMAT YAML) ") + query, sample[0])
+    plan = scalar(session, SQL("EXPLAIN (FORMAT YAML) ") + query, batch)
     if "Bitmap Index Scan" not in plan:
         raise BenchError(f"pg_trgm's join does not use its index:\n{plan}")
-
-    times: list[float] = []
-    for batch in sample:
-        with Stopwatch() as watch:
-            session.execute(query, batch, prepare=True)
-        times.append(watch.seconds)
-        if len(times) >= MIN_BATCHES and sum(times) > bench.probe_seconds:
-            break
-    return times
+    return query
 
 
 def self_joins(bench: Bench, corpus: Corpus, thresholds: Sequence[float]) -> Iterator[Estimate]:
@@ -98,9 +72,6 @@ def self_joins(bench: Bench, corpus: Corpus, thresholds: Sequence[float]) -> Ite
         for threshold in thresholds:
             progress(f"{corpus.name} at {threshold}: pg_trgm")
             configure(session, {"pg_trgm.similarity_threshold": str(threshold)})
-            times = _batch_times(bench, session, table, sample)
-            yield Estimate(
-                seconds=build.seconds + scale * statistics.fmean(times),
-                standard_error=scale * statistics.stdev(times) / math.sqrt(len(times)),
-                probes=len(times) * BATCH_SIZE,
-            )
+            query = _indexed_join(session, table, sample[0])
+            join = functools.partial(session.execute, query, prepare=True)
+            yield sampling.estimate(bench, join, sample, scale=scale, setup_seconds=build.seconds)
