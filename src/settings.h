@@ -23,6 +23,7 @@ typedef enum VerifierSetting
 	VERIFIER_NONE
 } VerifierSetting;
 
+/* These numbers are stored in indexes. */
 typedef enum Scheme
 {
 	SCHEME_AUTO,
@@ -38,6 +39,7 @@ typedef enum Scheme
 
 typedef struct Settings
 {
+	double recall;
 	double confidence;
 	int work_mem;	/* kilobytes */
 	int candidates; /* a CandidatesSetting */

@@ -20,6 +20,7 @@ typedef struct Span
 	double high;
 } Span;
 
+/* These numbers are stored in indexes. */
 typedef enum MeasureKind
 {
 	MEASURE_JACCARD,

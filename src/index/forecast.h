@@ -1,0 +1,28 @@
+/*
+ * forecast.h
+ *		How a scan would go, for the planner.
+ */
+#ifndef BAYESLSH_FORECAST_H
+#define BAYESLSH_FORECAST_H
+
+#include "index/probe.h"
+
+typedef enum Pruning
+{
+	PRUNING_NONE, /* it fetches about every row: recall is 1, or the sketches know another measure
+				   */
+	PRUNING_SKETCHES, /* it reads every head page, at some 10 ns a row, and fetches the likely rows
+					   */
+	PRUNING_DIRECTORY /* it reads a few hundred pages */
+} Pruning;
+
+typedef struct Forecast
+{
+	Pruning pruning;
+	double head_pages;
+} Forecast;
+
+/* Only the probe's measure, row_is_first and threshold are read. */
+extern Forecast scan_forecast(Relation index, const Probe *probe);
+
+#endif
