@@ -21,7 +21,8 @@ TIMED_SETTINGS = {
     "max_parallel_maintenance_workers": "0",
     "jit": "off",
     "work_mem": "64MB",
-    "maintenance_work_mem": "256MB",
+    # HNSW builds far more slowly unless its whole graph fits.
+    "maintenance_work_mem": "1GB",
 }
 
 # For loading and checking, which need only be quick.

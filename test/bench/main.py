@@ -12,6 +12,8 @@ from bench import Bench, BenchError
 from corpora import Corpus
 from database import Database
 
+Plan = list[tuple[suites.Suite, list[Corpus]]]
+
 
 def positive(text: str) -> int:
     if int(text) < 1:
@@ -48,7 +50,7 @@ def make_parser(available: dict[str, suites.Suite]) -> argparse.ArgumentParser:
         "--cache",
         type=Path,
         metavar="DIR",
-        help="keep corpora, exact results and Python packages here (default: ~/.cache/bayeslsh)",
+        help="keep corpora, exact results and peers here (default: ~/.cache/bayeslsh)",
     )
     add("--no-peers", action="store_true", help="measure only bayeslsh")
     add(
@@ -63,7 +65,7 @@ def make_parser(available: dict[str, suites.Suite]) -> argparse.ArgumentParser:
         type=positive,
         default=10,
         metavar="N",
-        help="stop probing early after this long in one case (default: 10)",
+        help="stop sampling or searching after this long in one case (default: 10)",
     )
     add(
         "--set",
@@ -73,14 +75,12 @@ def make_parser(available: dict[str, suites.Suite]) -> argparse.ArgumentParser:
         metavar="SETTING=VALUE",
         help="change a setting in the timed sessions, such as bayeslsh.simd=avx2",
     )
-    # Instead of running, list in this file the Debian packages that the chosen corpora lack.
-    add("--write-missing", type=Path, help=argparse.SUPPRESS)
+    # Instead of running, tell test/bench/run what to install, through files in this directory.
+    add("--write-needs", type=Path, help=argparse.SUPPRESS)
     return parser
 
 
-def choose(
-    available: dict[str, suites.Suite], names: set[str]
-) -> list[tuple[suites.Suite, list[Corpus]]]:
+def choose(available: dict[str, suites.Suite], names: set[str]) -> Plan:
     """The suites that the names ask for, each with the corpora to run it on."""
     corpus_names = {corpus.name for suite in available.values() for corpus in suite.CORPORA}
     if unknown := names - corpus_names - available.keys():
@@ -97,15 +97,23 @@ def choose(
     return plan
 
 
+def write_needs(plan: Plan, options: argparse.Namespace) -> None:
+    """List the Debian packages that the chosen corpora lack, and say if pgvector is needed."""
+    needed = {corpus for _, corpora in plan for corpus in corpora}
+    packages = {corpus.package for corpus in needed if not corpus.is_available(options.cache)}
+    (options.write_needs / "packages").write_text("".join(f"{name}\n" for name in sorted(packages)))
+    for suite, corpora in plan:
+        if not options.no_peers and set(corpora) & set(getattr(suite, "PGVECTOR_CORPORA", ())):
+            (options.write_needs / "needs-pgvector").touch()
+
+
 def main() -> None:
     available = suites.discover()
     options = make_parser(available).parse_intermixed_args()
     plan = choose(available, set(options.names))
 
-    if options.write_missing:
-        needed = {corpus for _, corpora in plan for corpus in corpora}
-        packages = {corpus.package for corpus in needed if not corpus.is_available(options.cache)}
-        options.write_missing.write_text("".join(f"{package}\n" for package in sorted(packages)))
+    if options.write_needs:
+        write_needs(plan, options)
         return
 
     bench = Bench(

@@ -18,7 +18,7 @@ def heading(title: str) -> None:
 
 
 def paragraph(text: str) -> None:
-    _block(textwrap.fill(text, 100))
+    _block(textwrap.fill(text, 100, break_on_hyphens=False))
 
 
 def bullets(*items: str) -> None:

@@ -60,3 +60,5 @@ trap 'exit 143' TERM
 . "$checkout/tools/lib/packages.sh"
 # shellcheck source=tools/lib/server.sh
 . "$checkout/tools/lib/server.sh"
+# shellcheck source=tools/lib/pgvector.sh
+. "$checkout/tools/lib/pgvector.sh"

@@ -10,6 +10,8 @@ from corpora import Corpus
 
 
 class Suite(Protocol):
+    """A suite may also have PGVECTOR_CORPORA: those on which its peer is pgvector."""
+
     # Every corpus that the suite can run on.
     CORPORA: Sequence[Corpus]
 
