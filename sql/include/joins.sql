@@ -48,7 +48,7 @@ BEGIN ATOMIC
 END;
 
 -- The right answer, from a measure's SQL function on every pair of rows.  The condition may name
--- the queries' further columns, as a.name and b.name.
+-- the queries' further columns, as a.name and b.name.  Containment has two directions.
 CREATE FUNCTION brute_force(query text, threshold float8, other_query text DEFAULT NULL,
                             condition text DEFAULT 'true', measure text DEFAULT 'jaccard_similarity')
 RETURNS similar_pair[] LANGUAGE plpgsql AS $$
@@ -60,7 +60,9 @@ BEGIN
          SELECT ARRAY(SELECT (a.key, b.key, %3$I(a.value, b.value))::similar_pair FROM a, b
                       WHERE %4$s AND (%5$s) AND %3$I(a.value, b.value) >= $1)',
         query, coalesce(other_query, query), measure,
-        CASE WHEN other_query IS NULL THEN 'a.key < b.key' ELSE 'true' END, condition)
+        CASE WHEN other_query IS NOT NULL THEN 'true'
+             WHEN measure LIKE '%containment' THEN 'a.key <> b.key'
+             ELSE 'a.key < b.key' END, condition)
     INTO pairs USING threshold;
     RETURN pairs;
 END $$;
@@ -100,18 +102,25 @@ BEGIN
     RETURN pairs;
 END $$;
 
--- The method of one stage of a self-join, under some settings.
-CREATE FUNCTION method_of(of_stage text, settings jsonb, query text, threshold float8,
-                          recall float8 DEFAULT 0.99)
-RETURNS text LANGUAGE plpgsql AS $$
+-- The method of each stage of a self-join, under some settings.
+CREATE FUNCTION methods(settings jsonb, query text, threshold float8, recall float8 DEFAULT 0.99,
+                        metric text DEFAULT NULL, tolerance float8 DEFAULT 0)
+RETURNS jsonb LANGUAGE plpgsql AS $$
 DECLARE
     before jsonb := swap_settings(settings);
-    chosen text := (SELECT method FROM explain_similar_pairs(query, threshold, recall => recall)
-                    WHERE stage = of_stage);
+    chosen jsonb := (SELECT jsonb_object_agg(stage, method)
+                     FROM explain_similar_pairs(query, threshold, recall => recall,
+                                                metric => metric, tolerance => tolerance));
 BEGIN
     PERFORM swap_settings(before);
     RETURN chosen;
 END $$;
+
+-- The method of one of them.
+CREATE FUNCTION method_of(of_stage text, settings jsonb, query text, threshold float8,
+                          recall float8 DEFAULT 0.99)
+RETURNS text LANGUAGE sql
+RETURN methods(settings, query, threshold, recall) ->> of_stage;
 
 -- How an answer differs from the right one.  A repeated pair is extra; a pair whose similarity
 -- differs in any bit is both missed and extra.
