@@ -7,6 +7,7 @@
 #include <limits.h>
 
 #include "utils/guc.h"
+#include "utils/plancache.h"
 
 #include "settings.h"
 #include "simd/kernels.h"
@@ -70,9 +71,21 @@ assign_simd(int value, void *extra)
 	kernels = kernels_find(simd_options[value].name);
 }
 
+/* A plan made at recall 1 may rely on an order that a scan no longer keeps. */
+static void
+assign_recall(double value, void *extra)
+{
+	if (settings.recall == 1 && value < 1)
+		ResetPlanCache();
+}
+
 void
 settings_define(void)
 {
+	DefineCustomRealVariable(
+		"bayeslsh.recall",
+		"Sets the least chance that an index scan finds each row that it should.", NULL,
+		&settings.recall, 0.99, 0.01, 1, PGC_USERSET, GUC_EXPLAIN, NULL, assign_recall, NULL);
 	DefineCustomRealVariable(
 		"bayeslsh.confidence", "Sets the chance that an estimate lies within its tolerance.", NULL,
 		&settings.confidence, 0.97, 0.5, 0.999999, PGC_USERSET, 0, NULL, NULL, NULL);

@@ -22,4 +22,28 @@ extern void host_free(void *pointer);
 /* Every loop that can run long calls this, so that it can be cancelled. */
 extern void host_check_interrupts(void);
 
+/* Working space that grows to fit, in the memory that it was first allocated from. */
+typedef struct Scratch
+{
+	void *memory;
+	size_t size;
+} Scratch;
+
+static inline Scratch
+scratch_create(void)
+{
+	return (Scratch){host_alloc(1), 1};
+}
+
+static inline void *
+scratch_of(Scratch *scratch, size_t size)
+{
+	if (size > scratch->size)
+	{
+		scratch->memory = host_realloc(scratch->memory, 2 * size);
+		scratch->size = 2 * size;
+	}
+	return scratch->memory;
+}
+
 #endif

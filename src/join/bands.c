@@ -18,12 +18,10 @@
 #include "join/planner.h"
 #include "join/scan.h"
 #include "join/verifiers.h"
+#include "sketch/band.h"
 
 /* A round makes this many bytes of hashes for each item, and cuts as many bands as fit. */
 #define ROUND_BYTES 128
-
-#define MAX_BAND_BYTES 24
-#define MAX_BAND_BITS 56
 
 #define DIGIT_BITS 12
 #define DIGIT_VALUES (1 << DIGIT_BITS)
@@ -65,28 +63,6 @@ round_bands(const Family *family, int round, int band_hashes)
 	int after = family_hashes_in(family, Min((round + 1) * round_units(family), UNITS_PER_PURPOSE));
 
 	return Max(0, after - before) / band_hashes;
-}
-
-/* Up to MAX_BAND_BITS bits.  Eight bytes must be readable from the first. */
-static inline uint64
-bit_field(const uint8 *bytes, uint32 first_bit, int bits)
-{
-	uint64 word;
-
-	memcpy(&word, bytes + first_bit / 8, sizeof(word));
-#ifdef WORDS_BIGENDIAN
-	word = __builtin_bswap64(word);
-#endif
-	return (word >> (first_bit % 8)) & ((UINT64_C(1) << bits) - 1);
-}
-
-/* Hash a field of bits, of any length, into a key. */
-static inline uint32
-band_key(const uint8 *bytes, uint32 first_bit, int bits, uint64 key)
-{
-	for (; bits > MAX_BAND_BITS; bits -= MAX_BAND_BITS, first_bit += MAX_BAND_BITS)
-		key = mix64(key + bit_field(bytes, first_bit, MAX_BAND_BITS));
-	return ((key + bit_field(bytes, first_bit, bits)) * MIX_GOLDEN) >> 32;
 }
 
 /* Make every item's keys for the bands of one round. */
@@ -311,16 +287,15 @@ bands_offer(Planner *planner)
 	const PairJoin *join = planner->join;
 	const Family *family = join->family;
 	const Profile *profile = planner->all_pairs;
-	int widest = family->hash_bits == 1 ? MAX_BAND_BITS : MAX_BAND_BYTES;
+	int widest = band_max_hashes(family);
 	double loss = (1 - join->survival) * LOSS_SHARE_OF_BANDS;
 	double agreement = family_agreement(family, least_collision(join), family->hash_bits);
 	double *repeats = palloc(profile->count * sizeof(double));
 
 	for (int width = 1; loss > 0 && width <= widest; width++)
 	{
-		double miss = 1 - pow(agreement, width);
-		double band_count = miss > 0 ? ceil(log(loss) / log(miss)) : 1;
-		int units = miss < 1 ? units_needed(family, width, band_count) : 0;
+		double band_count = bands_needed(agreement, width, loss);
+		int units = units_needed(family, width, band_count);
 		Offer offer = {
 			.generator = &bands_generator,
 			.profile = profile,
@@ -336,7 +311,7 @@ bands_offer(Planner *planner)
 										  width);
 		offer.band_hashes = width;
 		offer.band_count = (int) band_count;
-		offer.proposal_chance = 1 - pow(miss, band_count);
+		offer.proposal_chance = 1 - bands_miss(agreement, width, band_count);
 		offer.units = units;
 		offer.cost = band_count * join->items->count * COST_BAND_ITEM;
 		planner_consider(planner, &offer);

@@ -61,19 +61,14 @@ set_store_take(SetStore *self, bool with_weights, Value *value)
 {
 	size_t count = self->features.count;
 	size_t bytes = SET_WEIGHTS_OFFSET(count) + (with_weights ? count * sizeof(double) : 0);
-
-	if (bytes > self->data_capacity)
-	{
-		self->data = repalloc_huge(self->data, 2 * bytes);
-		self->data_capacity = 2 * bytes;
-	}
+	uint32 *ids = scratch_of(&self->data, bytes);
 
 	/* Equal values are to have equal bytes, so clear any gap before the weights. */
 	if (count % 2)
-		((uint32 *) self->data)[count] = 0;
-	value->data = self->data;
-	value->count = dictionary_add_set(&self->dictionary, self->features.features, count, self->data,
-									  &value->hash);
+		ids[count] = 0;
+	value->data = ids;
+	value->count =
+		dictionary_add_set(&self->dictionary, self->features.features, count, ids, &value->hash);
 	value->bytes = with_weights ? bytes : value->count * sizeof(uint32);
 	value->scale = (Scale){.size = value->count};
 }
@@ -144,9 +139,9 @@ set_family(Store *store, Scheme scheme, int32 seed)
 		measure->kind == MEASURE_CONTAINMENT || measure->kind == MEASURE_INNER_PRODUCT;
 
 	if (scheme == SCHEME_SRP && has_angle)
-		return simhash_family(measure, gaussian_projector(seed), store->most_elements);
+		return simhash_family(measure, gaussian_projector(seed));
 	if (scheme == SCHEME_MH_ALSH && is_overlap)
-		return mh_alsh_family(measure, seed, store->most_elements);
+		return mh_alsh_family(measure, seed);
 
 	/* One permutation saves time only on the sets that are large enough to be safe with it. */
 	if (scheme == SCHEME_AUTO && store->mean_elements >= 2 * ONE_PERMUTATION_SAFE_FEATURES)
@@ -185,7 +180,7 @@ set_store_create_sized(size_t size, const StoreMethods *methods, const Measure *
 
 	/* Allocated now, these grow in this context and not in a row's. */
 	feature_list_reserve(&self->features, 1);
-	self->data = palloc(1);
+	self->data = scratch_create();
 	return self;
 }
 

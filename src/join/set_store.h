@@ -25,9 +25,8 @@ typedef struct SetStore
 	Store store;
 	Dictionary dictionary;
 	FeatureList features; /* of the value that was last read or asked for */
-	void *data;			  /* of the value that was last read */
-	size_t data_capacity;
-	uint8 *marks; /* by id */
+	Scratch data;		  /* of the value that was last read */
+	uint8 *marks;		  /* by id */
 	size_t marks_capacity;
 	Value marked;
 	Ranking ranking;

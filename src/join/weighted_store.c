@@ -161,7 +161,7 @@ static Family *
 weighted_family(Store *store, Scheme scheme, int32 seed)
 {
 	if (store->measure->products)
-		return simhash_family(store->measure, gaussian_projector(seed), store->most_elements);
+		return simhash_family(store->measure, gaussian_projector(seed));
 	return weighted_minhash_family(store->measure, seed);
 }
 

@@ -47,6 +47,12 @@ lanes_top_bits(Lanes a)
 	return _mm256_movemask_ps((__m256) a);
 }
 
+static inline KERNEL Vector
+vector_widen(const float *floats)
+{
+	return (Vector) _mm256_cvtps_pd(_mm_loadu_ps(floats));
+}
+
 static inline KERNEL void
 spread_bits(uint64_t word, int weight, uint8_t *bytes)
 {

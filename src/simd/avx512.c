@@ -54,6 +54,12 @@ lanes_top_bits(Lanes a)
 	return _mm512_movepi32_mask((__m512i) a);
 }
 
+static inline KERNEL Vector
+vector_widen(const float *floats)
+{
+	return (Vector) _mm512_cvtps_pd(_mm256_loadu_ps(floats));
+}
+
 static inline KERNEL void
 spread_bits(uint64_t word, int weight, uint8_t *bytes)
 {

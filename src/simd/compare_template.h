@@ -67,6 +67,30 @@ add_matches(const BlockRun *run, const Pair *pairs, size_t count, uint16_t *matc
 	}
 }
 
+/* match_one(), for a constant width of hash. */
+INLINE_KERNEL void
+match_each(BlockRun run, const SketchBlock *one, size_t count, uint16_t *matches, int hash_bits)
+{
+	for (size_t i = 0; i < count; i++)
+		matches[i] = run.blocks * BLOCK_BITS / hash_bits;
+	for (int block = 0; block < run.blocks; block++)
+	{
+		const SketchBlock own = one[block];
+
+		for (size_t i = 0; i < count; i++)
+			matches[i] -= block_mismatches(&own, run.base + i * run.stride + block, hash_bits);
+	}
+}
+
+static KERNEL void
+match_one(const BlockRun *run, const SketchBlock *one, size_t count, uint16_t *matches)
+{
+	if (run->hash_bits == 1)
+		match_each(*run, one, count, matches, 1);
+	else
+		match_each(*run, one, count, matches, 4);
+}
+
 /* Transpose the 64 by 64 bits in each lane of 64 vectors, by swapping ever smaller corners. */
 INLINE_KERNEL void
 transpose_lanes(Vector *rows)

@@ -8,6 +8,7 @@
  *		Lanes			a compiler vector of uint32_t, as wide as Vector
  *		lanes_min(a, b)
  *		lanes_permute(a, from), whose lane i is a[from[i]]
+ *		vector_widen(floats), the bits of VECTOR_WORDS floats made doubles
  *		lanes_top_bits(a), whose bit i is the top bit of lane i
  */
 #include <string.h>
@@ -18,13 +19,11 @@
 typedef int32_t Integers __attribute__((vector_size(sizeof(Lanes))));
 typedef float Floats __attribute__((vector_size(sizeof(Lanes))));
 typedef double Doubles __attribute__((vector_size(sizeof(Lanes))));
-typedef float HalfFloats __attribute__((vector_size(sizeof(Lanes) / 2)));
 
 /* The same, at any address. */
 typedef Lanes LooseLanes __attribute__((aligned(4), may_alias));
 typedef Floats LooseFloats __attribute__((aligned(4), may_alias));
 typedef Doubles LooseDoubles __attribute__((aligned(4), may_alias));
-typedef HalfFloats LooseHalfFloats __attribute__((aligned(4), may_alias));
 
 /* A dot product is summed in this many parts, whatever the width of a vector. */
 #define DOT_PARTS 32
@@ -61,13 +60,9 @@ add_parts(Doubles *parts)
 INLINE_KERNEL Doubles
 load_doubles(const char *elements, size_t width)
 {
-	Doubles result;
-
 	if (width == sizeof(double))
 		return *(const LooseDoubles *) elements;
-	for (int lane = 0; lane < VECTOR_WORDS; lane++)
-		result[lane] = (*(const LooseHalfFloats *) elements)[lane];
-	return result;
+	return (Doubles) vector_widen((const float *) elements);
 }
 
 /* Add DOT_PARTS products, one to each part. */

@@ -96,6 +96,9 @@ typedef struct Kernels
 	/* Add to each pair's matches the hashes of the run that it agrees on. */
 	void (*add_matches)(const BlockRun *run, const Pair *pairs, size_t count, uint16_t *matches);
 
+	/* Write the hashes that each of the first count sketches agrees on with one more. */
+	void (*match_one)(const BlockRun *run, const SketchBlock *one, size_t count, uint16_t *matches);
+
 	/* Lay the listed sketches into a tile. */
 	void (*tile_build)(const BlockRun *run, const uint32_t *targets, int count, Tile *tile);
 

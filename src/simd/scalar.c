@@ -2,6 +2,8 @@
  * scalar.c
  *		The kernels in plain C.  These define the results that the others must give.
  */
+#include <string.h>
+
 #include "base/mix.h"
 #include "simd/variants.h"
 
@@ -42,6 +44,16 @@ static inline uint32_t
 lanes_top_bits(Lanes a)
 {
 	return a[0] >> 31 | a[1] >> 31 << 1;
+}
+
+static inline Vector
+vector_widen(const float *floats)
+{
+	double wide = floats[0];
+	Vector bits;
+
+	memcpy(&bits, &wide, sizeof(bits));
+	return bits;
 }
 
 static inline void

@@ -15,10 +15,10 @@
 	{                                                                                              \
 		.name = (set_name), .minhash_codes = minhash_codes, .minhash_lower = minhash_lower,        \
 		.weighted_lower = weighted_lower, .minhash_bytes = minhash_bytes,                          \
-		.pack_block = pack_block, .add_matches = add_matches, .tile_build = tile_build,            \
-		.tile_probes = tile_probes, .tile_scan = tile_scan, .count_marked = count_marked,          \
-		.dot_reals = dot_reals, .dot_doubles = dot_doubles, .add_scaled = add_scaled,              \
-		.hadamard = hadamard, .pack_signs = pack_signs,                                            \
+		.pack_block = pack_block, .add_matches = add_matches, .match_one = match_one,              \
+		.tile_build = tile_build, .tile_probes = tile_probes, .tile_scan = tile_scan,              \
+		.count_marked = count_marked, .dot_reals = dot_reals, .dot_doubles = dot_doubles,          \
+		.add_scaled = add_scaled, .hadamard = hadamard, .pack_signs = pack_signs,                  \
 	}
 
 extern const Kernels scalar_kernels;

@@ -35,6 +35,21 @@ emulated_gather(__m512i lanes, uint16_t mask, __m512i index, const void *base, i
 					_mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15), base, \
 					4)
 
+static inline __m512d
+emulated_widen(__m256 floats)
+{
+	float narrow[8];
+	double wide[8];
+
+	memcpy(narrow, &floats, sizeof(narrow));
+	for (int lane = 0; lane < 8; lane++)
+		wide[lane] = narrow[lane];
+	return _mm512_loadu_pd(wide);
+}
+
+#undef _mm512_cvtps_pd
+#define _mm512_cvtps_pd emulated_widen
+
 /* SIMDe 0.7.4 takes a vector for zero as soon as half of its words are. */
 #undef _mm256_testz_si256
 #define _mm256_testz_si256(a, b)                                                                   \

@@ -15,7 +15,7 @@
 extern Family *sign_alsh_family(int32_t seed, size_t dimensions, double largest_size);
 extern Family *l2_alsh_family(int32_t seed, size_t dimensions, double largest_size);
 
-/* For the containment or inner product of plain sets, of up to so many features. */
-extern Family *mh_alsh_family(const Measure *measure, int32_t seed, size_t most_features);
+/* For the containment or inner product of plain sets. */
+extern Family *mh_alsh_family(const Measure *measure, int32_t seed);
 
 #endif

@@ -19,7 +19,7 @@ typedef struct MhAlsh
 {
 	Family family;
 	Family *minhash;
-	int64_t features[];
+	Scratch features;
 } MhAlsh;
 
 /* A second value's scale, once it is padded. */
@@ -40,11 +40,13 @@ mh_alsh_hash(Family *family, const Content *content, UnitRun units, uint8_t *out
 
 	if (content->is_second)
 	{
+		int64_t *features;
+
 		hashed.count = (size_t) padded((Scale){.size = (double) content->count}).size;
-		hashed.features =
-			memcpy(self->features, content->features, content->count * sizeof(int64_t));
+		features = scratch_of(&self->features, hashed.count * sizeof(int64_t));
+		hashed.features = memcpy(features, content->features, content->count * sizeof(int64_t));
 		for (size_t i = content->count; i < hashed.count; i++)
-			self->features[i] = (int64_t) random_at(PADDING_KEY, i);
+			features[i] = (int64_t) random_at(PADDING_KEY, i);
 	}
 	self->minhash->hash(self->minhash, &hashed, units, out);
 }
@@ -63,10 +65,11 @@ mh_alsh_similarity(const Family *family, double collision, Scale first, Scale se
 }
 
 Family *
-mh_alsh_family(const Measure *measure, int32_t seed, size_t most_features)
+mh_alsh_family(const Measure *measure, int32_t seed)
 {
-	MhAlsh *self = host_alloc(sizeof(MhAlsh) + 2 * most_features * sizeof(int64_t));
+	MhAlsh *self = host_alloc(sizeof(MhAlsh));
 
+	self->features = scratch_create();
 	self->minhash = minhash_family(measure, seed);
 	self->family = *self->minhash;
 	self->family.name = "mh_alsh";

@@ -11,7 +11,7 @@ typedef struct SimhashFamily
 {
 	Family family;
 	Projector *projector;
-	float values[];
+	Scratch values;
 } SimhashFamily;
 
 void
@@ -76,18 +76,20 @@ static void
 simhash_hash(Family *family, const Content *content, UnitRun units, uint8_t *out)
 {
 	SimhashFamily *self = (SimhashFamily *) family;
+	float *values = scratch_of(&self->values, content->count * sizeof(float));
 
-	projector_signs(self->projector, point_of(content, 1 / sqrt(content->size), self->values),
+	projector_signs(self->projector, point_of(content, 1 / sqrt(content->size), values),
 					unit_position(units), units.count, out);
 }
 
 Family *
-simhash_family(const Measure *measure, Projector *projector, size_t most_elements)
+simhash_family(const Measure *measure, Projector *projector)
 {
-	SimhashFamily *self = host_alloc(sizeof(SimhashFamily) + most_elements * sizeof(float));
+	SimhashFamily *self = host_alloc(sizeof(SimhashFamily));
 
 	self->family = simhash_family_base(measure, projector);
 	self->family.hash = simhash_hash;
 	self->projector = projector;
+	self->values = scratch_create();
 	return &self->family;
 }

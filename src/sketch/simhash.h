@@ -28,8 +28,8 @@ extern double simhash_similarity(const Family *family, double collision, Scale f
 /* The members that any family of a projector's signs has. */
 extern Family simhash_family_base(const Measure *measure, const Projector *projector);
 
-/* The family for cosine or inner product, on values of up to so many features or dimensions. */
-extern Family *simhash_family(const Measure *measure, Projector *projector, size_t most_elements);
+/* The family for cosine or inner product. */
+extern Family *simhash_family(const Measure *measure, Projector *projector);
 
 /*
  * The same for vectors, seen from a centre: each is scaled to length 1 and has the centre taken

@@ -72,7 +72,7 @@ improved(const Measure *measure, int32_t seed)
 static Family *
 mh_alsh(const Measure *measure, int32_t seed)
 {
-	return mh_alsh_family(measure, seed, MOST_ELEMENTS);
+	return mh_alsh_family(measure, seed);
 }
 
 /* Only the latest of these families can be used, since a projector's cache is large. */
@@ -83,19 +83,19 @@ srp(const Measure *measure, int32_t seed)
 
 	host_free(projector);
 	projector = gaussian_projector(seed);
-	return simhash_family(measure, projector, MOST_DIMENSIONS);
+	return simhash_family(measure, projector);
 }
 
 static Family *
 superbit(const Measure *measure, int32_t seed)
 {
-	return simhash_family(measure, hadamard_projector(seed, 1024), 1024);
+	return simhash_family(measure, hadamard_projector(seed, 1024));
 }
 
 static Family *
 wide_superbit(const Measure *measure, int32_t seed)
 {
-	return simhash_family(measure, hadamard_projector(seed, MOST_DIMENSIONS), MOST_DIMENSIONS);
+	return simhash_family(measure, hadamard_projector(seed, MOST_DIMENSIONS));
 }
 
 static Family *
