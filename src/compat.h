@@ -13,4 +13,19 @@
 #include "varatt.h"
 #endif
 
+#if PG_VERSION_NUM >= 180000
+#define compat_vacuum_delay_point() vacuum_delay_point(false)
+#else
+#define compat_vacuum_delay_point() vacuum_delay_point()
+#endif
+
+/* The next datum of a sort that has no NULLs. */
+#if PG_VERSION_NUM >= 160000
+#define compat_tuplesort_getdatum(sort, datum)                                                     \
+	tuplesort_getdatum(sort, true, false, datum, &(bool){false}, NULL)
+#else
+#define compat_tuplesort_getdatum(sort, datum)                                                     \
+	tuplesort_getdatum(sort, true, datum, &(bool){false}, NULL)
+#endif
+
 #endif

@@ -6,6 +6,7 @@
 
 #include "fmgr.h"
 
+#include "index/options.h"
 #include "settings.h"
 #include "types/thresholds.h"
 
@@ -18,4 +19,5 @@ _PG_init(void)
 {
 	thresholds_define();
 	settings_define();
+	options_define();
 }

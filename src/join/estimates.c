@@ -133,7 +133,7 @@ void
 estimates_check_stored(const PairJoin *join)
 {
 	const Items *items = join->items;
-	double needed = join->family->hashes;
+	double needed = join->store->least_worth;
 
 	for (int probe = 0; probe < items->class_count; probe++)
 	{
@@ -146,6 +146,11 @@ estimates_check_stored(const PairJoin *join)
 				needed = ceil(needed * 1.02);
 		}
 	}
+	if (needed > join->store->least_worth && needed <= join->family->hashes)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("the sets are too small for their sketches to meet a tolerance of %g", join->options.tolerance),
+				errdetail("Some are worth only %d independent hashes, and would need %.0f.", join->store->least_worth, needed),
+				errhint("Store sketches with scheme => 'independent', or leave out tolerance."));
 	if (needed > join->family->hashes)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("the sketches are too short for a tolerance of %g", join->options.tolerance),

@@ -59,13 +59,6 @@ share_recall(PairJoin *join)
 	if (store_estimates(store))
 		join->check_threshold = store->methods->least_estimate(
 			store, NULL, NULL, join->options.threshold, join->estimate_survival);
-	if (isinf(join->check_threshold) && !join->family->scale_matters && !store->correlated)
-		ereport(
-			NOTICE, errmsg("the sketches are too short to rule out any pair"),
-			errdetail("At a threshold of %g, a true pair may look unrelated.",
-					  join->options.threshold),
-			errhint(
-				"Store longer sketches, or pass recall => 1 to cut the estimates at the threshold."));
 }
 
 PairJoin *
@@ -110,10 +103,19 @@ join_check(PairJoin *join, Pair pair)
 
 	if (similarity < join->check_threshold)
 		return false;
-	if (similarity < join->options.threshold &&
-		similarity < store->methods->least_estimate(store, first, second, join->options.threshold,
-													join->estimate_survival))
-		return false;
+	if (similarity < join->options.threshold)
+	{
+		double least = store->methods->least_estimate(store, first, second, join->options.threshold,
+													  join->estimate_survival);
+
+		if (similarity < least)
+			return false;
+		if (isinf(least) && !join->warned)
+			ereport(NOTICE, errmsg("the sketches are too short to rule out some unrelated pairs"),
+					errdetail("At a threshold of %g, a true pair may look just like them.", join->options.threshold),
+					errhint("Store longer sketches, or pass recall => 1 to cut the estimates at the threshold."));
+		join->warned |= isinf(least);
+	}
 	join->sink->take(join->sink, pair, similarity);
 	return true;
 }

@@ -43,6 +43,7 @@ typedef struct PairJoin
 	ItemList heavy;
 	PairSink *sink;
 	Stages stages;
+	bool warned; /* that stored sketches cannot tell */
 } PairJoin;
 
 /* Raise an error for options that make no sense.  The metric may be NULL. */

@@ -83,12 +83,11 @@ sketch_least_estimate(Store *store, const Value *first, const Value *second, dou
 	SketchStore *self = (SketchStore *) store;
 	const Family *family = self->family;
 	Scale any = {.size = 1};
-	int hashes = family->hashes;
+	int hashes = store->least_worth;
 
-	if (store->correlated)
-		hashes = one_permutation_worth(hashes, first ? fmax(((const Minhash *) first->data)->size,
-															((const Minhash *) second->data)->size)
-													 : self->smallest_set);
+	if (store->correlated && first)
+		hashes = one_permutation_worth(family->hashes, fmax(((const Minhash *) first->data)->size,
+															((const Minhash *) second->data)->size));
 	if (family->scale_matters)
 		return first ? quantile_estimate(family, hashes, first->scale, second->scale, threshold,
 										 probability)
@@ -116,6 +115,7 @@ static Family *
 keep_family(SketchStore *self, Family *family)
 {
 	self->least_estimates = palloc((family->hashes + 1) * sizeof(double));
+	self->store.least_worth = self->store.correlated ? one_permutation_worth(family->hashes, self->smallest_set) : family->hashes;
 	return self->family = family;
 }
 

@@ -64,6 +64,7 @@ struct Store
 	const Measure *measure;
 	const char *form;	 /* what the values are, in the plural */
 	bool correlated;	 /* the values are sketches whose hashes no verifier can rely on */
+	int least_worth; /* of stored sketches: the fewest independent hashes that a pair is worth */
 	double element_cost; /* nanoseconds that each element adds to similarity() */
 
 	/* Of the distinct values, once all have been read. */

@@ -55,8 +55,11 @@ stored_simhash_family(const Measure *measure, int bits)
 static double
 stored_most_mismatches(const Family *family, double threshold, Scale first, Scale second)
 {
-	double collision = family->collision(family, threshold, first, second);
+	double collision = threshold > 0 ? family->collision(family, threshold, first, second) : 0;
 
+	/* At 0 or less, where an estimate may have been clamped, nothing is ruled out. */
+	if (collision == 0)
+		return family->hashes;
 	return family->hashes *
 		   (1 - family_agreement(family, collision, family->random_bits) + MEASURE_SLACK);
 }

@@ -52,3 +52,21 @@ beta_cdf(double x, double a, double b)
 		return 1;
 	return x < (a + 1) / (a + b + 2) ? lower_tail(x, a, b) : 1 - lower_tail(1 - x, b, a);
 }
+
+double
+beta_upper_rate(int matches, int trials, double probability)
+{
+	double low = 0;
+	double high = 1;
+
+	while (matches < trials && probability > 0 && high - low > 1e-4 * (1 - high) + 1e-7)
+	{
+		double middle = (low + high) / 2;
+
+		if (beta_cdf(1 - middle, trials - matches, matches + 1) > probability)
+			low = middle;
+		else
+			high = middle;
+	}
+	return high;
+}

@@ -8,4 +8,10 @@
 /* The chance that a Beta(a, b) variable is at most x.  Small results keep their precision. */
 extern double beta_cdf(double x, double a, double b);
 
+/*
+ * The rate above which so few matches have at most this probability: Clopper and Pearson's upper
+ * limit, which is a quantile of Beta(matches + 1, trials - matches).  It errs high.
+ */
+extern double beta_upper_rate(int matches, int trials, double probability);
+
 #endif

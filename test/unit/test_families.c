@@ -101,7 +101,7 @@ wide_superbit(const Measure *measure, int32_t seed)
 static Family *
 centred(const Measure *measure, int32_t seed)
 {
-	return centred_family(measure, hadamard_projector(seed, 1024), centre, 1024);
+	return centred_family(measure, hadamard_projector(seed, 1024), centre_at(centre, 1024));
 }
 
 static Family *

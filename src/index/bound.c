@@ -1,0 +1,277 @@
+/*
+ * bound.c
+ *		From the hashes that a row agrees on to the similarity that it is unlikely to exceed.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "utils/memutils.h"
+
+#include "index/bound.h"
+#include "sketch/simhash.h"
+#include "verify/beta.h"
+
+/* More than a size or a radius loses by being a float, relative to the sizes. */
+#define ROUNDING 1e-5
+
+/* A backend keeps this many tables of rates. */
+#define KEPT_TABLES 8
+
+/* For each number of matches, the rate of agreement that is exceeded with probability loss. */
+typedef struct RateBounds
+{
+	int hashes;
+	double loss;
+	double rates[FLEXIBLE_ARRAY_MEMBER]; /* 0 until needed */
+} RateBounds;
+
+/* The table for so many hashes.  Working out a rate takes long, so the usual ones are kept. */
+static RateBounds *
+rate_bounds(int hashes, double loss)
+{
+	static RateBounds *kept[KEPT_TABLES];
+	size_t bytes = offsetof(RateBounds, rates) + (hashes + 1) * sizeof(double);
+	RateBounds *table;
+	int i = 0;
+
+	for (; i < KEPT_TABLES && kept[i]; i++)
+		if (kept[i]->hashes == hashes && kept[i]->loss == loss)
+			return kept[i];
+	table =
+		MemoryContextAllocZero(i < KEPT_TABLES ? TopMemoryContext : CurrentMemoryContext, bytes);
+	table->hashes = hashes;
+	table->loss = loss;
+	if (i < KEPT_TABLES)
+		kept[i] = table;
+	return table;
+}
+
+/* The greatest chance of collision that so many matches leave likely. */
+static double
+collision_bound(const Family *family, RateBounds *table, int matches)
+{
+	double chance = family_chance(family, family_block_bits(family));
+
+	if (table->rates[matches] == 0)
+		table->rates[matches] = beta_upper_rate(matches, table->hashes, table->loss);
+	return fmin(1, fmax(0, (table->rates[matches] - chance) / (1 - chance)));
+}
+
+bool
+index_reads_for(const Layout *layout, ValueKind kind, const Measure *measure)
+{
+	/* An array is a set under some measures and a vector under the others. */
+	return kind != VALUE_ARRAY || measure->products == (layout->form == READ_AS_VECTOR);
+}
+
+bool
+index_bounds(const Layout *layout, ValueKind kind, const Measure *measure)
+{
+	/* With weights, a sum of products says nothing about a sum of minima. */
+	return index_reads_for(layout, kind, measure) &&
+		   (kind != VALUE_FEATURESET || !layout_hashes_angles(layout) || measure->products);
+}
+
+Bounder *
+bounder_create(Hasher *hasher, Probe probe)
+{
+	Bounder *bounder = palloc0(sizeof(Bounder));
+	const Layout *layout = &hasher->meta.layout;
+
+	bounder->hasher = hasher;
+	bounder->probe = probe;
+	bounder->can_read = index_reads_for(layout, hasher->kind, probe.measure);
+	bounder->query_kind = ROW_OPAQUE;
+	if (bounder->can_read)
+	{
+		bounder->reading = reading_of(layout, hasher->kind, probe.query);
+		model_check(&hasher->meta, &bounder->reading);
+		bounder->query_kind = hasher_row_kind(hasher, &bounder->reading);
+	}
+	return bounder;
+}
+
+bool
+bounder_can_use(const Bounder *bounder, RowKind kind)
+{
+	const Layout *layout = &bounder->hasher->meta.layout;
+
+	if (!row_is_hashed(bounder->query_kind) ||
+		!index_bounds(layout, bounder->hasher->kind, bounder->probe.measure))
+		return false;
+	if (layout->form != READ_AS_SET)
+		return true;
+
+	/* Weighted MinHash takes any query, but knows only minima.  Plain MinHash takes no weights. */
+	return kind == ROW_SPARE ? !bounder->probe.measure->products : bounder->query_kind == ROW_MAIN;
+}
+
+/* The bound that a chance of collision gives for a row. */
+static double
+similarity_bound(const Bounder *bounder, const Evidence *evidence, double collision, Scale row)
+{
+	const Measure *measure = bounder->probe.measure;
+	Scale query = {evidence->query.size, evidence->query.radius};
+	double most = sqrt(query.size * row.size);
+	double overlap = evidence->family->similarity(evidence->family, collision, query, row);
+
+	if (!layout_hashes_angles(&bounder->hasher->meta.layout))
+		most = fmin(query.size, row.size);
+	overlap = fmin(overlap, most) + most * ROUNDING;
+	return bounder->probe.row_is_first ? measure->similarity(overlap, row.size, query.size)
+									   : measure->similarity(overlap, query.size, row.size);
+}
+
+/* Choose the fastest way to bound a whole head. */
+static void
+prepare_first(const Bounder *bounder, Evidence *evidence)
+{
+	const Family *family = evidence->family;
+	bool angles = layout_hashes_angles(&bounder->hasher->meta.layout);
+	bool centred = family->least_collision != NULL;
+	MeasureKind measure = bounder->probe.measure->kind;
+
+	if (centred)
+		evidence->first_method = FIRST_BY_ANGLE;
+	else if (!family->asymmetric && measure == (angles ? MEASURE_COSINE : MEASURE_JACCARD))
+		evidence->first_method = FIRST_BY_TABLE;
+	else
+		return;
+	for (int matches = 0; matches <= family_unit_hashes(family); matches++)
+	{
+		double collision = collision_bound(family, evidence->rates[0], matches);
+
+		evidence->first_table[matches] =
+			(float) (centred ? simhash_cosine(collision)
+							 : similarity_bound(bounder, evidence, collision,
+												(Scale){.size = evidence->query.size}));
+	}
+}
+
+/* The evidence for rows of a hashed kind.  The query is hashed for it when the first one is met. */
+static Evidence *
+evidence_for(Bounder *bounder, RowKind kind)
+{
+	Evidence *evidence = &bounder->evidence[kind - ROW_MAIN];
+	MemoryContext caller;
+	int hashes;
+
+	if (evidence->ready)
+		return evidence;
+	evidence->ready = true;
+	if (bounder_can_use(bounder, kind))
+		evidence->family = hasher_family(bounder->hasher, kind);
+	if (!evidence->family)
+		return evidence;
+
+	caller = MemoryContextSwitchTo(GetMemoryChunkContext(bounder));
+	hasher_sketch(bounder->hasher, &bounder->reading, kind, &evidence->query);
+	hashes = family_unit_hashes(evidence->family);
+	evidence->rates[0] = rate_bounds(hashes, bounder->loss / 2);
+	evidence->rates[1] =
+		rate_bounds(hashes * bounder->hasher->meta.layout.blocks, bounder->loss / 2);
+	prepare_first(bounder, evidence);
+	MemoryContextSwitchTo(caller);
+	return evidence;
+}
+
+/* The bound of a row when no hashes help. */
+static double
+bound_by_kind(const Bounder *bounder, RowKind kind)
+{
+	if (!row_is_live(kind) || kind == ROW_NULL)
+		return NO_SIMILARITY;
+	if (bounder->can_read && (kind == ROW_EMPTY || bounder->query_kind == ROW_EMPTY))
+		return 0;
+	return bounder->probe.measure->kind == MEASURE_INNER_PRODUCT ? INFINITY : 1;
+}
+
+/* What centred_similarity() and similarity_bound() come to, without a call for each row. */
+static void
+bound_by_angles(const Bounder *bounder, const Evidence *evidence, const Head *head,
+				const uint16 *matches, float *bounds)
+{
+	const float radius = evidence->query.radius;
+	const float base = 1 - radius * radius / 2 + (float) ROUNDING;
+	const float length = sqrtf(evidence->query.size);
+
+	for (int i = 0; i < GROUP_ROWS; i++)
+		bounds[i] = base + head->radii[i] *
+							   (radius * evidence->first_table[matches[i]] - head->radii[i] / 2);
+	for (int i = 0; bounder->probe.measure->kind == MEASURE_INNER_PRODUCT && i < GROUP_ROWS; i++)
+		bounds[i] *= length * sqrtf(head->sizes[i]);
+}
+
+/* Bound the slots of a head that are of a hashed kind.  What it writes for others is arbitrary. */
+static void
+bound_hashed(Bounder *bounder, const Head *head, RowKind kind, float *bounds)
+{
+	const Evidence *evidence = evidence_for(bounder, kind);
+	const Family *family = evidence->family;
+	uint16 matches[GROUP_ROWS];
+
+	if (!family)
+	{
+		for (int i = 0; i < GROUP_ROWS; i++)
+			bounds[i] = (float) bound_by_kind(bounder, kind);
+		return;
+	}
+	kernels->match_one(&(BlockRun){head->blocks, 1, 1, family_block_bits(family)},
+					   evidence->query.blocks, GROUP_ROWS, matches);
+	if (evidence->first_method == FIRST_BY_TABLE)
+		for (int i = 0; i < GROUP_ROWS; i++)
+			bounds[i] = evidence->first_table[matches[i]];
+	else if (evidence->first_method == FIRST_BY_ANGLE)
+		bound_by_angles(bounder, evidence, head, matches, bounds);
+	else
+		for (int i = 0; i < GROUP_ROWS; i++)
+			bounds[i] = head->kinds[i] != kind
+							? 0
+							: (float) similarity_bound(
+								  bounder, evidence,
+								  collision_bound(family, evidence->rates[0], matches[i]),
+								  (Scale){head->sizes[i], head->radii[i]});
+}
+
+void
+bounder_first_all(Bounder *bounder, const Head *head, float *bounds)
+{
+	float spare[GROUP_ROWS];
+	bool has_spare = false;
+
+	if (memchr(head->kinds, ROW_MAIN, GROUP_ROWS))
+	{
+		bound_hashed(bounder, head, ROW_MAIN, bounds);
+
+		/* In most heads, every slot is like the one before it. */
+		if (memcmp(head->kinds, head->kinds + 1, GROUP_ROWS - 1) == 0)
+			return;
+	}
+	for (int i = 0; i < GROUP_ROWS; i++)
+	{
+		RowKind kind = head->kinds[i];
+
+		if (kind == ROW_SPARE && !has_spare)
+			bound_hashed(bounder, head, ROW_SPARE, spare);
+		has_spare |= kind == ROW_SPARE;
+		if (kind != ROW_MAIN)
+			bounds[i] = kind == ROW_SPARE ? spare[i] : (float) bound_by_kind(bounder, kind);
+	}
+}
+
+double
+bounder_row(Bounder *bounder, const Row *row, bool all_blocks)
+{
+	const Evidence *evidence = row_is_hashed(row->kind) ? evidence_for(bounder, row->kind) : NULL;
+	int blocks = all_blocks ? bounder->hasher->meta.layout.blocks : 1;
+	uint16 matches;
+
+	if (!evidence || !evidence->family)
+		return bound_by_kind(bounder, row->kind);
+	kernels->match_one(&(BlockRun){row->blocks, 0, blocks, family_block_bits(evidence->family)},
+					   evidence->query.blocks, 1, &matches);
+	return similarity_bound(bounder, evidence,
+							collision_bound(evidence->family, evidence->rates[all_blocks], matches),
+							(Scale){row->size, row->radius});
+}

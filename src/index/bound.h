@@ -1,0 +1,61 @@
+/*
+ * bound.h
+ *		For one query, the similarity that a row exceeds only with a given, small probability.
+ */
+#ifndef BAYESLSH_BOUND_H
+#define BAYESLSH_BOUND_H
+
+#include <math.h>
+
+#include "index/hasher.h"
+#include "index/probe.h"
+
+/* The bound of a slot that holds no row, or a NULL. */
+#define NO_SIMILARITY (-INFINITY)
+
+/* What the hashes of one family say. */
+typedef struct Evidence
+{
+	bool ready;
+	Family *family; /* NULL if they say nothing about this query */
+	Row query;
+	struct RateBounds *rates[2]; /* for the first block and for all */
+
+	/* By the matches in the first block, where those alone decide the bound or a cosine. */
+	enum
+	{
+		FIRST_BY_FORMULA,
+		FIRST_BY_TABLE,
+		FIRST_BY_ANGLE
+	} first_method;
+	float first_table[BLOCK_BITS + 1];
+} Evidence;
+
+typedef struct Bounder
+{
+	Hasher *hasher;
+	Probe probe;
+	double loss;	 /* the chance that either of a row's two bounds is wrong */
+	bool can_read;	 /* the index reads values as the measure does */
+	Reading reading; /* of the query, if so */
+	RowKind query_kind;
+	Evidence evidence[2]; /* for ROW_MAIN and ROW_SPARE */
+} Bounder;
+
+/* Does the index read values as this measure does, and can its main family bound it? */
+extern bool index_reads_for(const Layout *layout, ValueKind kind, const Measure *measure);
+extern bool index_bounds(const Layout *layout, ValueKind kind, const Measure *measure);
+
+/* This raises an error if the query cannot be compared with the indexed values. */
+extern Bounder *bounder_create(Hasher *hasher, Probe probe);
+
+/* Can rows of a hashed kind be compared with the query's hashes? */
+extern bool bounder_can_use(const Bounder *bounder, RowKind kind);
+
+/* The bound of each slot of a head, from its first block.  Set the loss before either of these. */
+extern void bounder_first_all(Bounder *bounder, const Head *head, float *bounds);
+
+/* The bound of one row, from its first block or from all. */
+extern double bounder_row(Bounder *bounder, const Row *row, bool all_blocks);
+
+#endif

@@ -1,0 +1,225 @@
+/*
+ * group.c
+ *		Groups of slots.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "index/group.h"
+
+StaticAssertDecl(sizeof(Head) <= PAGE_BYTES, "a head does not fit a block");
+
+/* The bytes of a sketch that are not in the head. */
+static size_t
+rest_bytes(const Layout *layout)
+{
+	return (layout->blocks - 1) * sizeof(SketchBlock);
+}
+
+/* How many rows have those on one page. */
+static int
+rest_rows(const Layout *layout)
+{
+	return (int) (PAGE_BYTES / rest_bytes(layout));
+}
+
+/* The page that has them for a position. */
+static BlockNumber
+rest_block(const Layout *layout, BlockNumber group, int position)
+{
+	return group + 1 + position / rest_rows(layout);
+}
+
+/* Where they lie on it. */
+static char *
+rest_of(const Layout *layout, void *contents, int position)
+{
+	return (char *) contents + position % rest_rows(layout) * rest_bytes(layout);
+}
+
+uint32
+group_pages(const Layout *layout)
+{
+	return layout->blocks == 1 ? 1 : rest_block(layout, 0, GROUP_ROWS - 1) + 1;
+}
+
+Buffer
+head_read(Relation index, BlockNumber group, int lock_mode)
+{
+	Buffer buffer = page_read(index, group, (PageRole){PAGE_HEAD, group}, lock_mode);
+	const Head *head = page_contents(buffer);
+	uint64 invalid = 0;
+	int position = 0;
+
+	/* Eight at a time: a kind is invalid if it is large, or becomes so by adding this. */
+	for (; position + 8 <= GROUP_ROWS; position += 8)
+	{
+		uint64 kinds;
+
+		memcpy(&kinds, head->kinds + position, sizeof(kinds));
+		invalid |= (kinds | (kinds + UINT64_C(0x0101010101010101) * (0x80 - ROW_KINDS))) &
+				   UINT64_C(0x8080808080808080);
+	}
+	for (; position < GROUP_ROWS; position++)
+		invalid |= head->kinds[position] >= ROW_KINDS;
+	if (invalid)
+		index_corrupted(index, "Block %u has a slot of an unknown kind.", group);
+	return buffer;
+}
+
+GroupWalk
+group_walk(const Meta *meta)
+{
+	return (GroupWalk){meta->first_group, meta->group_count};
+}
+
+Buffer
+group_walk_next(Relation index, GroupWalk *walk, int lock_mode)
+{
+	Buffer buffer;
+
+	CHECK_FOR_INTERRUPTS();
+	if (walk->left == 0)
+		return InvalidBuffer;
+	buffer = head_read(index, walk->next, lock_mode);
+	walk->next = ((const Head *) page_contents(buffer))->next;
+	walk->left--;
+	return buffer;
+}
+
+void
+head_get_row(const Head *head, int position, Row *row)
+{
+	row->tid = head->tids[position];
+	row->kind = head->kinds[position];
+	row->size = head->sizes[position];
+	row->radius = head->radii[position];
+	row->blocks[0] = head->blocks[position];
+}
+
+/* The inverse. */
+static void
+head_set_row(Head *head, int position, const Row *row)
+{
+	head->tids[position] = row->tid;
+	head->kinds[position] = row->kind;
+	head->sizes[position] = row->size;
+	head->radii[position] = row->radius;
+	head->blocks[position] = row->blocks[0];
+}
+
+void
+group_read_rest(Relation index, const Layout *layout, BlockNumber group, const uint8 *positions,
+				Row *rows, int count)
+{
+	BlockNumber locked = InvalidBlockNumber;
+	Buffer buffer = InvalidBuffer;
+
+	for (int i = 0; i < count && layout->blocks > 1; i++)
+	{
+		BlockNumber block = rest_block(layout, group, positions[i]);
+
+		if (!row_is_hashed(rows[i].kind))
+			continue;
+		if (block != locked)
+		{
+			if (BufferIsValid(buffer))
+				UnlockReleaseBuffer(buffer);
+			buffer = page_read(index, block, (PageRole){PAGE_REST, group}, BUFFER_LOCK_SHARE);
+			locked = block;
+		}
+		memcpy(&rows[i].blocks[1], rest_of(layout, page_contents(buffer), positions[i]),
+			   rest_bytes(layout));
+	}
+	if (BufferIsValid(buffer))
+		UnlockReleaseBuffer(buffer);
+}
+
+/* Write the rest pages of a new group. */
+static void
+write_rest_pages(Relation index, const Layout *layout, Extent extent, const Row *rows, int count)
+{
+	int position = 0;
+
+	for (BlockNumber block = extent.first + 1; block < extent.first + extent.pages; block++)
+	{
+		PGAlignedBlock contents = {0};
+
+		for (; position < count && rest_block(layout, extent.first, position) == block; position++)
+			if (row_is_hashed(rows[position].kind))
+				memcpy(rest_of(layout, contents.data, position), &rows[position].blocks[1],
+					   rest_bytes(layout));
+		page_write(index, block, (PageRole){PAGE_REST, extent.first}, contents.data, PAGE_BYTES);
+	}
+}
+
+BlockNumber
+group_append(Relation index, Buffer meta_buffer, Meta *meta, const Row *rows, int count)
+{
+	Extent extent = meta_allocate(index, meta, group_pages(&meta->layout));
+	Buffer previous = InvalidBuffer;
+	GenericXLogState *record;
+	Buffer buffer;
+	Head *head;
+
+	/* Until the last record, the extent is still free as far as anyone else knows. */
+	write_rest_pages(index, &meta->layout, extent, rows, count);
+	if (meta->group_count > 0)
+		previous = head_read(index, meta->last_group, BUFFER_LOCK_EXCLUSIVE);
+	buffer = page_claim(index, extent.first);
+
+	record = GenericXLogStart(index);
+	if (meta->group_count++ == 0)
+		meta->first_group = extent.first;
+	meta->last_group = meta->insert_group = extent.first;
+	for (int position = 0; position < count; position++)
+		meta->row_kinds |= 1 << rows[position].kind;
+	meta_change(record, meta_buffer, meta);
+	if (BufferIsValid(previous))
+		((Head *) page_change(record, previous))->next = extent.first;
+	head = page_change_anew(record, buffer, (PageRole){PAGE_HEAD, extent.first}, sizeof(Head));
+	head->next = InvalidBlockNumber;
+	for (int position = 0; position < count; position++)
+		head_set_row(head, position, &rows[position]);
+	GenericXLogFinish(record);
+
+	UnlockReleaseBuffer(buffer);
+	if (BufferIsValid(previous))
+		UnlockReleaseBuffer(previous);
+	return extent.first;
+}
+
+bool
+group_add_row(Relation index, const Layout *layout, BlockNumber group, const Row *row, Slot *slot)
+{
+	Buffer buffer = head_read(index, group, BUFFER_LOCK_EXCLUSIVE);
+	const uint8 *kinds = ((const Head *) page_contents(buffer))->kinds;
+	const uint8 *vacant = memchr(kinds, ROW_FREE, GROUP_ROWS);
+	Buffer rest = InvalidBuffer;
+	GenericXLogState *record;
+	int position;
+
+	if (!vacant)
+	{
+		UnlockReleaseBuffer(buffer);
+		return false;
+	}
+	position = (int) (vacant - kinds);
+	if (layout->blocks > 1 && row_is_hashed(row->kind))
+		rest = page_read(index, rest_block(layout, group, position), (PageRole){PAGE_REST, group},
+						 BUFFER_LOCK_EXCLUSIVE);
+
+	record = GenericXLogStart(index);
+	head_set_row(page_change(record, buffer), position, row);
+	if (BufferIsValid(rest))
+		memcpy(rest_of(layout, page_change(record, rest), position), &row->blocks[1],
+			   rest_bytes(layout));
+	GenericXLogFinish(record);
+
+	if (BufferIsValid(rest))
+		UnlockReleaseBuffer(rest);
+	UnlockReleaseBuffer(buffer);
+	*slot = slot_at(group, position);
+	return true;
+}

@@ -1,0 +1,38 @@
+/*
+ * handler.c
+ *		What the bayeslsh access method can do.
+ */
+#include "postgres.h"
+
+#include "commands/vacuum.h"
+
+#include "index/callbacks.h"
+
+PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_handler);
+Datum
+bayeslsh_handler(PG_FUNCTION_ARGS)
+{
+	IndexAmRoutine *routine = makeNode(IndexAmRoutine);
+
+	/* An ordered scan needs no test, and must return the NULLs too. */
+	routine->amcanorderbyop = true;
+	routine->amoptionalkey = true;
+	routine->amusemaintenanceworkmem = true;
+	routine->amparallelvacuumoptions = VACUUM_OPTION_PARALLEL_BULKDEL;
+
+	routine->ambuild = bayeslsh_build;
+	routine->ambuildempty = bayeslsh_build_empty;
+	routine->ambuildphasename = bayeslsh_build_phase_name;
+	routine->aminsert = bayeslsh_insert;
+	routine->ambulkdelete = bayeslsh_bulk_delete;
+	routine->amvacuumcleanup = bayeslsh_vacuum_cleanup;
+	routine->amcostestimate = bayeslsh_cost_estimate;
+	routine->amoptions = bayeslsh_options;
+	routine->amvalidate = bayeslsh_validate;
+	routine->ambeginscan = bayeslsh_begin_scan;
+	routine->amrescan = bayeslsh_rescan;
+	routine->amgettuple = bayeslsh_get_tuple;
+	routine->amgetbitmap = bayeslsh_get_bitmap;
+	routine->amendscan = bayeslsh_end_scan;
+	PG_RETURN_POINTER(routine);
+}

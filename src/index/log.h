@@ -1,0 +1,48 @@
+/*
+ * log.h
+ *		The ring of directory entries that have not been merged into a run yet.
+ */
+#ifndef BAYESLSH_LOG_H
+#define BAYESLSH_LOG_H
+
+#include "index/hasher.h"
+
+/* A key above a slot.  Entries sort as these numbers do. */
+typedef uint64 Entry;
+
+static inline Entry
+entry_of(uint32 key, Slot slot)
+{
+	return (Entry) key << SLOT_BITS | slot;
+}
+
+static inline uint32
+entry_key(Entry entry)
+{
+	return (uint32) (entry >> SLOT_BITS);
+}
+
+static inline Slot
+entry_slot(Entry entry)
+{
+	return entry & ((UINT64_C(1) << SLOT_BITS) - 1);
+}
+
+/* Every lookup reads the whole log, and every merge has a fixed cost.  This is the balance. */
+#define LOG_PAGES 32
+#define LOG_PAGE_ENTRIES (PAGE_BYTES / sizeof(Entry))
+#define LOG_ENTRIES (LOG_PAGES * LOG_PAGE_ENTRIES)
+
+/*
+ * Append entries for as many of the keys as fit on the log's current page, and write the metapage,
+ * which the caller has locked.  Returns how many that is; none if the log is full.
+ */
+extern size_t log_append(Relation index, Buffer meta_buffer, Meta *meta, Slot slot, Keys keys);
+
+/*
+ * Write the entries that were in the log when the metapage was copied, sorted, and return how many
+ * they are.  Given keys, it may leave out the entries of others.  There must be room for all.
+ */
+extern size_t log_read(Relation index, const Meta *meta, const Keys *wanted, Entry *entries);
+
+#endif

@@ -1,0 +1,310 @@
+/*
+ * options.c
+ *		An index's options, and the layout that they and its column's type lead to.
+ */
+#include "postgres.h"
+
+#include <utf8proc.h>
+
+#include "access/reloptions.h"
+#include "catalog/pg_type.h"
+#include "utils/builtins.h"
+#include "utils/lsyscache.h"
+#include "utils/rel.h"
+
+#include "index/callbacks.h"
+#include "index/options.h"
+#include "sketch/band.h"
+#include "sketch/simhash.h"
+#include "types/vector.h"
+
+#define METRIC_BY_TYPE (-1)
+
+/*
+ * Re-ranking a vector means fetching kilobytes, which a longer sketch spares.  The thresholds are
+ * the lowest that a directory smaller than the sketches can serve.
+ */
+#define DEFAULT_MINHASH_BITS 1024
+#define DEFAULT_ANGLE_BITS 2048
+#define DEFAULT_JACCARD_THRESHOLD 0.8
+#define DEFAULT_SET_COSINE_THRESHOLD 0.9
+#define DEFAULT_ANGLE_THRESHOLD 0.97
+
+/* Bands are as wide as so many of them allow, or else as wide as it takes to tell rows apart. */
+#define USUAL_BANDS 13
+#define MAX_BANDS 256
+#define SELECTIVE_BAND_BYTES 4
+#define SELECTIVE_BAND_BITS 12
+
+typedef struct Options
+{
+	int32 vl_len_; /* varlena header; do not touch directly */
+	int metric;
+	int scheme;
+	int bits; /* 0 for the default */
+	int seed;
+	double threshold; /* likewise */
+} Options;
+
+static relopt_kind option_kind;
+
+static const Measure *const measures[] = {
+	[MEASURE_JACCARD] = &jaccard_measure,
+	[MEASURE_CONTAINMENT] = &containment_measure,
+	[MEASURE_COSINE] = &cosine_measure,
+	[MEASURE_INNER_PRODUCT] = &inner_product_measure,
+};
+
+static relopt_enum_elt_def metric_names[] = {
+	{"jaccard", MEASURE_JACCARD},
+	{"containment", MEASURE_CONTAINMENT},
+	{"cosine", MEASURE_COSINE},
+	{"inner_product", MEASURE_INNER_PRODUCT},
+	{NULL, 0},
+};
+
+/* Each value is its entry's position. */
+static relopt_enum_elt_def scheme_names[] = {
+	{"auto", SCHEME_AUTO},
+	{"independent", SCHEME_INDEPENDENT},
+	{"one_permutation", SCHEME_ONE_PERMUTATION},
+	{"rotation", SCHEME_ROTATION},
+	{"superbit", SCHEME_SUPERBIT},
+	{"srp", SCHEME_SRP},
+	{"sign_alsh", SCHEME_SIGN_ALSH},
+	{"l2_alsh", SCHEME_L2_ALSH},
+	{"mh_alsh", SCHEME_MH_ALSH},
+	{NULL, 0},
+};
+
+void
+options_define(void)
+{
+	option_kind = add_reloption_kind();
+	add_enum_reloption(
+		option_kind, "metric", "The measure that the index is fastest for", metric_names,
+		METRIC_BY_TYPE,
+		"Valid values are \"jaccard\", \"containment\", \"cosine\" and \"inner_product\".",
+		AccessExclusiveLock);
+	add_enum_reloption(
+		option_kind, "scheme", "How values are hashed", scheme_names, SCHEME_AUTO,
+		"Valid values are \"auto\", \"independent\", \"one_permutation\", \"rotation\", "
+		"\"superbit\", \"srp\", \"sign_alsh\", \"l2_alsh\" and \"mh_alsh\".",
+		AccessExclusiveLock);
+	add_int_reloption(option_kind, "bits", "The length of a sketch", 0, 64,
+					  INDEX_MAX_BLOCKS * BLOCK_BITS, AccessExclusiveLock);
+	add_int_reloption(option_kind, "seed", "Picks the hash functions", 0, PG_INT32_MIN,
+					  PG_INT32_MAX, AccessExclusiveLock);
+	add_real_reloption(option_kind, "threshold",
+					   "The lowest threshold that is answered without reading every sketch", 0,
+					   0.05, 1, AccessExclusiveLock);
+}
+
+bytea *
+bayeslsh_options(Datum options, bool validate)
+{
+	static const relopt_parse_elt members[] = {
+		{"metric", RELOPT_TYPE_ENUM, offsetof(Options, metric)},
+		{"scheme", RELOPT_TYPE_ENUM, offsetof(Options, scheme)},
+		{"bits", RELOPT_TYPE_INT, offsetof(Options, bits)},
+		{"seed", RELOPT_TYPE_INT, offsetof(Options, seed)},
+		{"threshold", RELOPT_TYPE_REAL, offsetof(Options, threshold)},
+	};
+
+	return build_reloptions(options, validate, option_kind, sizeof(Options), members,
+							lengthof(members));
+}
+
+ValueKind
+index_value_kind(Relation index)
+{
+	return value_kind(TupleDescAttr(RelationGetDescr(index), 0)->atttypid);
+}
+
+const Measure *
+layout_measure(const Layout *layout)
+{
+	return measures[layout->metric];
+}
+
+const char *
+layout_scheme_name(const Layout *layout)
+{
+	return scheme_names[layout->scheme].string_val;
+}
+
+bool
+layout_hashes_angles(const Layout *layout)
+{
+	return layout->form == READ_AS_VECTOR || layout->form == READ_AS_SIMHASH ||
+		   layout->scheme == SCHEME_SRP;
+}
+
+double
+layout_band_agreement(const Layout *layout, const Measure *measure, double threshold)
+{
+	if (!(threshold > 0))
+		return 0;
+	if (layout_hashes_angles(layout))
+		return measure->kind == MEASURE_COSINE ? simhash_agreement(threshold - MEASURE_SLACK) : 0;
+
+	/* The Jaccard similarity of plain sets is at least the square of their cosine. */
+	if (measure->kind == MEASURE_COSINE)
+		return threshold * threshold;
+	return measure->kind == MEASURE_JACCARD ? threshold : 0;
+}
+
+/* Refuse an option for this column. */
+static void
+refuse(Oid type, const char *option, const char *value, const char *hint)
+{
+	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("%s \"%s\" does not suit this index on values of type %s", option, value,
+				   format_type_be(type)),
+			errhint("%s", hint));
+}
+
+/* Settle the metric, and with it how the values are read. */
+static void
+choose_metric(Layout *layout, Oid type, int metric)
+{
+	ValueKind kind = value_kind(type);
+	Oid element = kind == VALUE_ARRAY ? getBaseType(get_base_element_type(type)) : InvalidOid;
+	bool has_numbers = OidIsValid(element) && vector_element_is_numeric(element);
+	bool only_products = kind == VALUE_SIMHASH || element == FLOAT4OID || element == FLOAT8OID ||
+						 element == NUMERICOID;
+	bool only_minima = kind == VALUE_TEXT || (kind == VALUE_ARRAY && !has_numbers);
+	const Measure *measure;
+
+	if (kind == VALUE_UNSUPPORTED || kind == VALUE_VECTOR)
+		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+				errmsg("values of type %s cannot be indexed by bayeslsh", format_type_be(type)),
+				errhint("Index an expression that casts them to text or to an array."));
+	if (metric == METRIC_BY_TYPE)
+		metric = only_products ? MEASURE_COSINE : MEASURE_JACCARD;
+	layout->metric = metric;
+	measure = layout_measure(layout);
+	if (measure->products ? only_minima : only_products)
+		refuse(type, "metric", measure->name,
+			   only_minima ? "Use 'jaccard' or 'containment'."
+						   : "Use 'cosine' or 'inner_product'.");
+
+	if (kind == VALUE_MINHASH || kind == VALUE_SIMHASH)
+		layout->form = kind == VALUE_MINHASH ? READ_AS_MINHASH : READ_AS_SIMHASH;
+	else
+		layout->form = has_numbers && measure->products ? READ_AS_VECTOR : READ_AS_SET;
+	if (kind == VALUE_ARRAY && layout->form == READ_AS_SET)
+		value_check_set_element(element);
+}
+
+/* Settle the scheme. */
+static void
+choose_scheme(Layout *layout, Oid type, Scheme scheme)
+{
+	bool products = layout_measure(layout)->products;
+	bool for_vectors =
+		scheme == SCHEME_SUPERBIT || scheme == SCHEME_SIGN_ALSH || scheme == SCHEME_L2_ALSH;
+	const char *hint = NULL;
+
+	layout->scheme = scheme;
+	if (scheme == SCHEME_AUTO)
+	{
+		/* MinHash knows nothing of the products of weights. */
+		if (layout->form == READ_AS_SET)
+			layout->scheme =
+				products && value_kind(type) == VALUE_FEATURESET ? SCHEME_SRP : SCHEME_INDEPENDENT;
+		else if (layout->form == READ_AS_VECTOR)
+			layout->scheme = SCHEME_SUPERBIT;
+	}
+	else if (layout->form == READ_AS_VECTOR && !for_vectors && scheme != SCHEME_SRP)
+		hint = "Vectors take 'superbit', 'srp', 'sign_alsh' or 'l2_alsh'.";
+	else if (layout->form == READ_AS_SET && (for_vectors || (scheme == SCHEME_SRP && !products)))
+		hint = "Sets take 'independent', 'one_permutation', 'rotation' or 'mh_alsh', and 'srp' if "
+			   "the metric is 'cosine' or 'inner_product'.";
+	else if (layout->form == READ_AS_MINHASH || layout->form == READ_AS_SIMHASH)
+		hint = "Sketches are hashed already.  Leave out the option.";
+	if (hint)
+		refuse(type, "scheme", layout_scheme_name(layout), hint);
+}
+
+/* Settle the directory. */
+static void
+choose_directory(Layout *layout, Oid type, double threshold)
+{
+	bool angles = layout_hashes_angles(layout);
+	int widest = angles ? MAX_BAND_BITS : MAX_BAND_BYTES;
+	int selective = angles ? SELECTIVE_BAND_BITS : SELECTIVE_BAND_BYTES;
+	double agreement;
+
+	if (layout->metric == MEASURE_CONTAINMENT && layout->form == READ_AS_SET)
+	{
+		layout->directory = DIRECTORY_OF_FEATURES;
+		return;
+	}
+	if (layout->metric == MEASURE_CONTAINMENT || layout->metric == MEASURE_INNER_PRODUCT)
+	{
+		if (threshold > 0)
+			refuse(type, "threshold", psprintf("%g", threshold),
+				   "Tests of its metric always read every sketch.  Leave out the option.");
+		return;
+	}
+	if (threshold == 0)
+		threshold = angles							   ? DEFAULT_ANGLE_THRESHOLD
+					: layout->metric == MEASURE_COSINE ? DEFAULT_SET_COSINE_THRESHOLD
+													   : DEFAULT_JACCARD_THRESHOLD;
+	agreement = layout_band_agreement(layout, layout_measure(layout), threshold);
+	for (int width = 1; width <= widest; width++)
+	{
+		double count = bands_needed(agreement, width, DIRECTORY_LOSS);
+
+		if (count > (width <= selective ? MAX_BANDS : USUAL_BANDS))
+			break;
+		layout->band_hashes = width;
+		layout->band_count = (uint16) count;
+	}
+	if (layout->band_count == 0)
+		refuse(type, "threshold", psprintf("%g", threshold),
+			   "It is too low for a directory to help.  Raise it: lower thresholds still work.");
+	layout->directory = DIRECTORY_OF_BANDS;
+	layout->threshold = threshold;
+}
+
+Layout
+layout_choose(Relation index)
+{
+	Options defaults = {.metric = METRIC_BY_TYPE, .scheme = SCHEME_AUTO};
+	const Options *options = index->rd_options ? (Options *) index->rd_options : &defaults;
+	Oid type = TupleDescAttr(RelationGetDescr(index), 0)->atttypid;
+	Layout layout = {.seed = options->seed};
+	int bits = options->bits;
+
+	choose_metric(&layout, type, options->metric);
+	choose_scheme(&layout, type, options->scheme);
+	choose_directory(&layout, type, options->threshold);
+	if (bits == 0)
+		bits = layout_hashes_angles(&layout) ? DEFAULT_ANGLE_BITS : DEFAULT_MINHASH_BITS;
+	layout.blocks = (bits + BLOCK_BITS - 1) / BLOCK_BITS;
+	if (value_kind(type) == VALUE_TEXT)
+		strlcpy(layout.unicode_version, utf8proc_unicode_version(), sizeof(layout.unicode_version));
+	return layout;
+}
+
+void
+layout_check_unicode(Relation index, const Layout *layout)
+{
+	static Oid last_warned;
+
+	if (layout->unicode_version[0] == '\0' || RelationGetRelid(index) == last_warned ||
+		strcmp(layout->unicode_version, utf8proc_unicode_version()) == 0)
+		return;
+	last_warned = RelationGetRelid(index);
+	ereport(
+		WARNING,
+		errmsg("index \"%s\" was built with another version of Unicode",
+			   RelationGetRelationName(index)),
+		errdetail("It was built with %s, and utf8proc now has %s.  Rows with characters that only "
+				  "one of them assigns may be missed.",
+				  layout->unicode_version, utf8proc_unicode_version()),
+		errhint("Rebuild it with REINDEX INDEX %s.",
+				quote_identifier(RelationGetRelationName(index))));
+}

@@ -1,0 +1,133 @@
+/*
+ * page.c
+ *		Reading and writing the pages of an index.
+ */
+#include "postgres.h"
+
+#include "storage/lmgr.h"
+#include "utils/builtins.h"
+
+#include "index/page.h"
+
+/* Tell how to repair the index. */
+static int
+reindex_hint(Relation index)
+{
+	return errhint("Rebuild it with REINDEX INDEX %s.",
+				   quote_identifier(RelationGetRelationName(index)));
+}
+
+void
+index_corrupted(Relation index, const char *format, ...)
+{
+	char detail[256];
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsnprintf(detail, sizeof(detail), format, arguments);
+	va_end(arguments);
+	ereport(ERROR, errcode(ERRCODE_INDEX_CORRUPTED),
+			errmsg("index \"%s\" is damaged", RelationGetRelationName(index)),
+			errdetail_internal("%s", detail), reindex_hint(index));
+	pg_unreachable();
+}
+
+/* The buffer manager itself finds a bad checksum, a bad header or a short file. */
+static void
+hint_at_read_error(void *index)
+{
+	if (geterrcode() == ERRCODE_DATA_CORRUPTED)
+		reindex_hint(index);
+}
+
+/* Pin and lock a page, and return it if it has this role. */
+static Buffer
+read_if(Relation index, BlockNumber block, PageRole role, int lock_mode)
+{
+	ErrorContextCallback hint = {error_context_stack, hint_at_read_error, index};
+	const PageTrailer *trailer;
+	Buffer buffer;
+	Page page;
+
+	/* That number would ask for a new page. */
+	if (block == P_NEW)
+		return InvalidBuffer;
+	error_context_stack = &hint;
+	buffer = ReadBuffer(index, block);
+	error_context_stack = hint.previous;
+	LockBuffer(buffer, lock_mode);
+
+	page = BufferGetPage(buffer);
+	trailer = (const PageTrailer *) (page + BLCKSZ - sizeof(PageTrailer));
+	if (((PageHeader) page)->pd_special == BLCKSZ - sizeof(PageTrailer) &&
+		trailer->page_id == PAGE_ID && trailer->kind == role.kind && trailer->extent == role.extent)
+		return buffer;
+	UnlockReleaseBuffer(buffer);
+	return InvalidBuffer;
+}
+
+Buffer
+page_read(Relation index, BlockNumber block, PageRole role, int lock_mode)
+{
+	Buffer buffer = read_if(index, block, role, lock_mode);
+
+	if (!BufferIsValid(buffer))
+		index_corrupted(index, "Block %u is not the page that it should be.", block);
+	return buffer;
+}
+
+Buffer
+page_try_read(Relation index, BlockNumber block, PageRole role)
+{
+	return read_if(index, block, role, BUFFER_LOCK_SHARE);
+}
+
+Buffer
+page_claim(Relation index, BlockNumber block)
+{
+	if (block >= RelationGetNumberOfBlocks(index))
+	{
+		LockRelationForExtension(index, ExclusiveLock);
+		for (BlockNumber next = RelationGetNumberOfBlocks(index); next <= block; next++)
+			ReleaseBuffer(ReadBuffer(index, P_NEW));
+		UnlockRelationForExtension(index, ExclusiveLock);
+	}
+	return ReadBufferExtended(index, MAIN_FORKNUM, block, RBM_ZERO_AND_LOCK, NULL);
+}
+
+void *
+page_init(Page page, PageRole role, size_t bytes)
+{
+	PageInit(page, BLCKSZ, sizeof(PageTrailer));
+	*(PageTrailer *) PageGetSpecialPointer(page) = (PageTrailer){role.extent, role.kind, PAGE_ID};
+
+	/* WAL ignores whatever lies between pd_lower and pd_upper. */
+	((PageHeader) page)->pd_lower = MAXALIGN(SizeOfPageHeaderData) + bytes;
+	return PageGetContents(page);
+}
+
+void *
+page_change(GenericXLogState *record, Buffer buffer)
+{
+	return PageGetContents(GenericXLogRegisterBuffer(record, buffer, 0));
+}
+
+void *
+page_change_anew(GenericXLogState *record, Buffer buffer, PageRole role, size_t bytes)
+{
+	return page_init(GenericXLogRegisterBuffer(record, buffer, GENERIC_XLOG_FULL_IMAGE), role,
+					 bytes);
+}
+
+void
+page_write(Relation index, BlockNumber block, PageRole role, const void *contents, size_t bytes)
+{
+	Buffer buffer = page_claim(index, block);
+	GenericXLogState *record = GenericXLogStart(index);
+	void *to = page_change_anew(record, buffer, role, bytes);
+
+	if (contents)
+		memcpy(to, contents, bytes);
+	GenericXLogFinish(record);
+	UnlockReleaseBuffer(buffer);
+}

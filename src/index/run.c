@@ -1,0 +1,192 @@
+/*
+ * run.c
+ *		Runs of sorted directory entries.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "port/pg_bitutils.h"
+#include "port/pg_bswap.h"
+
+#include "index/run.h"
+
+#ifdef WORDS_BIGENDIAN
+#define LITTLE_ENDIAN_64(word) pg_bswap64(word)
+#else
+#define LITTLE_ENDIAN_64(word) (word)
+#endif
+
+static size_t
+entry_bytes(const Run *run)
+{
+	return (KEY_BITS + run->slot_bits + 7) / 8;
+}
+
+static uint64
+page_entries(const Run *run)
+{
+	return PAGE_BYTES / entry_bytes(run);
+}
+
+static PageRole
+role_of(const Run *run)
+{
+	return (PageRole){PAGE_RUN, run->extent.first};
+}
+
+/* One entry of a page.  The page's trailer makes it safe to read eight bytes. */
+static inline Entry
+unpack(const Run *run, const char *contents, size_t number)
+{
+	uint64 word;
+
+	memcpy(&word, contents + number * entry_bytes(run), sizeof(word));
+	word = LITTLE_ENDIAN_64(word);
+	return entry_of((word >> run->slot_bits) % (1 << KEY_BITS),
+					word & ((UINT64_C(1) << run->slot_bits) - 1));
+}
+
+uint32
+run_pages_used(const Run *run)
+{
+	return (run->entries + page_entries(run) - 1) / page_entries(run);
+}
+
+Run
+run_reserve(Relation index, Meta *meta, uint64 entries)
+{
+	Run run = {.entries = entries, .slot_bits = pg_ceil_log2_32(meta->end_block) + POSITION_BITS};
+
+	/* An extent that is still pending was left by a merge that failed. */
+	meta_free(meta, meta->pending);
+	run.extent = meta->pending = meta_allocate(index, meta, run_pages_used(&run));
+	return run;
+}
+
+void
+run_publish(Meta *meta, Run run)
+{
+	uint32 used = run_pages_used(&run);
+
+	meta->pending = (Extent){0, 0};
+	meta_free(meta, (Extent){run.extent.first + used, run.extent.pages - used});
+	run.extent.pages = used;
+	if (run.entries > 0)
+		meta->runs[meta->run_count++] = run;
+	meta->generation++;
+}
+
+RunWriter *
+run_writer_begin(Relation index, Run reserved)
+{
+	RunWriter *writer = palloc(sizeof(RunWriter));
+
+	writer->index = index;
+	writer->run = reserved;
+	writer->run.entries = 0;
+	return writer;
+}
+
+/* Write the page that holds the last entry. */
+static void
+write_last_page(RunWriter *writer)
+{
+	const Run *run = &writer->run;
+	uint64 last = run->entries - 1;
+
+	CHECK_FOR_INTERRUPTS();
+	if (last / page_entries(run) >= run->extent.pages)
+		elog(ERROR, "a run outgrew its extent");
+	page_write(writer->index, run->extent.first + last / page_entries(run), role_of(run),
+			   writer->page.data, (last % page_entries(run) + 1) * entry_bytes(run));
+}
+
+void
+run_writer_add(RunWriter *writer, Entry entry)
+{
+	Run *run = &writer->run;
+	uint64 word = LITTLE_ENDIAN_64((uint64) entry_key(entry) << run->slot_bits | entry_slot(entry));
+	uint64 number = run->entries++ % page_entries(run);
+
+	memcpy(writer->page.data + number * entry_bytes(run), &word, sizeof(word));
+	if (number + 1 == page_entries(run))
+		write_last_page(writer);
+}
+
+Run
+run_writer_end(RunWriter *writer)
+{
+	Run run = writer->run;
+
+	if (run.entries % page_entries(&run) != 0)
+		write_last_page(writer);
+	pfree(writer);
+	return run;
+}
+
+bool
+run_search(Relation index, const Run *run, uint32 key, uint64 *position)
+{
+	const uint64 per_page = page_entries(run);
+	uint64 low = 0;
+	uint64 high = run->entries;
+
+	/* Keys are spread about evenly, so every other step guesses; the others halve. */
+	uint64 guess = (uint64) ((double) key / (1 << KEY_BITS) * (double) run->entries);
+
+	for (bool guessing = true; low < high; guessing = !guessing)
+	{
+		uint64 page =
+			(guessing ? Max(low, Min(guess, high - 1)) : low + (high - low) / 2) / per_page;
+		uint64 first = Max(low, page * per_page);
+		uint64 end = Min(high, (page + 1) * per_page);
+		Buffer buffer = page_try_read(index, run->extent.first + page, role_of(run));
+		const char *contents;
+		uint32 first_key;
+
+		if (!BufferIsValid(buffer))
+			return false;
+		contents = page_contents(buffer);
+		first_key = entry_key(unpack(run, contents, first % per_page));
+		if (first_key >= key)
+			high = first;
+		else if (entry_key(unpack(run, contents, (end - 1) % per_page)) < key)
+			low = end;
+		else
+		{
+			for (low = first + 1, high = end - 1; low < high;)
+			{
+				uint64 middle = low + (high - low) / 2;
+
+				if (entry_key(unpack(run, contents, middle % per_page)) >= key)
+					high = middle;
+				else
+					low = middle + 1;
+			}
+		}
+		UnlockReleaseBuffer(buffer);
+		guess = (uint64) Max(0, (double) first + ((double) key - first_key) / (1 << KEY_BITS) *
+													 (double) run->entries);
+	}
+	*position = high;
+	return true;
+}
+
+bool
+run_read(Relation index, const Run *run, uint64 *position, uint64 end, Entry *entries)
+{
+	uint64 first = *position % page_entries(run);
+	uint64 count = Min(end - *position, page_entries(run) - first);
+	Buffer buffer =
+		page_try_read(index, run->extent.first + *position / page_entries(run), role_of(run));
+	const char *contents;
+
+	if (!BufferIsValid(buffer))
+		return false;
+	contents = page_contents(buffer);
+	for (uint64 i = 0; i < count; i++)
+		entries[i] = unpack(run, contents, first + i);
+	UnlockReleaseBuffer(buffer);
+	*position += count;
+	return true;
+}

@@ -1,0 +1,45 @@
+/*
+ * run.h
+ *		Runs of sorted directory entries, each packed into as few bytes as its slots allow.
+ */
+#ifndef BAYESLSH_RUN_H
+#define BAYESLSH_RUN_H
+
+#include "index/log.h"
+
+/* No entry is shorter than five bytes. */
+#define RUN_PAGE_MAX_ENTRIES (PAGE_BYTES / 5)
+
+/* Reserve a run with room for so many entries, whose slots all exist, as the pending extent. */
+extern Run run_reserve(Relation index, Meta *meta, uint64 entries);
+
+/* The pages that a run's entries fill. */
+extern uint32 run_pages_used(const Run *run);
+
+typedef struct RunWriter
+{
+	Relation index;
+	Run run;
+	PGAlignedBlock page;
+} RunWriter;
+
+/* Fill a reserved run, in ascending order.  The last call returns it with its real length. */
+extern RunWriter *run_writer_begin(Relation index, Run reserved);
+extern void run_writer_add(RunWriter *writer, Entry entry);
+extern Run run_writer_end(RunWriter *writer);
+
+/* Make a written run the newest, in a copy of the metapage, and free what it did not need. */
+extern void run_publish(Meta *meta, Run run);
+
+/*
+ * These two return false if a page is not this run's.  That is damage, unless the run has been
+ * replaced.
+ */
+
+/* Find the position of the first entry whose key is at least this. */
+extern bool run_search(Relation index, const Run *run, uint32 key, uint64 *position);
+
+/* Copy entries from a position up to end, or as far as that page goes, and advance the position. */
+extern bool run_read(Relation index, const Run *run, uint64 *position, uint64 end, Entry *entries);
+
+#endif

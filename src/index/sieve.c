@@ -1,0 +1,201 @@
+/*
+ * sieve.c
+ *		Passing the rows of an index through a scan's test, and bounding them for its order.
+ */
+#include "postgres.h"
+
+#include "access/htup_details.h"
+#include "miscadmin.h"
+
+#include "index/forecast.h"
+#include "index/sieve.h"
+
+/* The part of the loss that the recall allows which scans spend; the rest is a margin. */
+#define LOSS_SPENT 0.9
+
+double
+scan_loss(void)
+{
+	return (1 - settings.recall) * LOSS_SPENT;
+}
+
+Forecast
+scan_forecast(Relation index, const Probe *probe)
+{
+	ValueKind kind = index_value_kind(index);
+	Forecast forecast = {PRUNING_NONE, 0};
+	const Layout *layout;
+	Meta meta;
+
+	meta_read(index, &meta);
+	layout = &meta.layout;
+	forecast.head_pages = meta.group_count;
+	if (!index_bounds(layout, kind, probe->measure))
+		return forecast;
+	if (!isnan(probe->threshold) && lookup_serves_test(layout, probe, scan_loss()))
+		forecast.pruning = PRUNING_DIRECTORY;
+	else if (scan_loss() > 0 || lookup_serves_order(layout, probe))
+		forecast.pruning = PRUNING_SKETCHES;
+	return forecast;
+}
+
+Sieve *
+sieve_create(Hasher *hasher, Bounder *test, Bounder *order, Row *rows)
+{
+	Sieve *sieve = palloc(sizeof(Sieve));
+	double loss = scan_loss();
+
+	*sieve = (Sieve){.hasher = hasher, .test = test, .order = order, .rows = rows};
+	sieve->walk = group_walk(&hasher->meta);
+	if (test)
+		sieve->listed = lookup_test(test, &loss, &sieve->list);
+	if (test && order)
+		loss /= 2;
+	if (test)
+		test->loss = loss;
+	if (order)
+	{
+		order->loss = loss;
+		sieve->shares = lookup_shares(order);
+	}
+	return sieve;
+}
+
+/* Lower a row's bound for the order to what the directory says, unless it is NULL. */
+static double
+with_share(const Sieve *sieve, Slot slot, double bound)
+{
+	return sieve->shares && bound > 0 ? Min(bound, shares_bound(sieve->shares, slot)) : bound;
+}
+
+/* Pick the listed slots of the next group. */
+static void
+pick_listed(Sieve *sieve, Picks *picks)
+{
+	SlotList *list = &sieve->list;
+
+	picks->group = slot_group(list->slots[0]);
+	for (; list->count > 0 && slot_group(list->slots[0]) == picks->group;
+		 list->slots++, list->count--)
+	{
+		if (slot_position(list->slots[0]) >= GROUP_ROWS)
+			index_corrupted(sieve->hasher->index, "The directory lists a slot that block %u lacks.",
+							picks->group);
+		picks->positions[picks->count++] = slot_position(list->slots[0]);
+	}
+}
+
+/* Pick the slots of a head that pass the first look. */
+static void
+pick_passing(Sieve *sieve, const Head *head, Picks *picks)
+{
+	float bounds[GROUP_ROWS];
+	int count = 0;
+
+	if (sieve->test)
+	{
+		const float threshold = (float) sieve->test->probe.threshold;
+
+		bounder_first_all(sieve->test, head, bounds);
+		for (int position = 0; position < GROUP_ROWS; position++)
+			if (unlikely(bounds[position] >= threshold))
+				picks->positions[count++] = position;
+	}
+	else
+	{
+		for (int position = 0; position < GROUP_ROWS; position++)
+		{
+			picks->positions[count] = position;
+			count += row_is_live(head->kinds[position]);
+		}
+	}
+	picks->count = count;
+}
+
+bool
+sieve_pick(Sieve *sieve, Picks *picks, float *bounds)
+{
+	Relation index = sieve->hasher->index;
+	Buffer buffer;
+
+	CHECK_FOR_INTERRUPTS();
+	picks->count = 0;
+	if (sieve->listed)
+	{
+		if (sieve->list.count == 0)
+			return false;
+		pick_listed(sieve, picks);
+
+		/* They are few, so all of them are looked at closely at once. */
+		for (int i = 0; bounds && i < picks->count; i++)
+			bounds[picks->positions[i]] = INFINITY;
+		return true;
+	}
+
+	buffer = group_walk_next(index, &sieve->walk, BUFFER_LOCK_SHARE);
+	if (!BufferIsValid(buffer))
+		return false;
+	picks->group = BufferGetBlockNumber(buffer);
+	pick_passing(sieve, page_contents(buffer), picks);
+	if (bounds && picks->count > 0)
+		bounder_first_all(sieve->order, page_contents(buffer), bounds);
+	UnlockReleaseBuffer(buffer);
+
+	for (int i = 0; bounds && sieve->shares && i < picks->count; i++)
+	{
+		int position = picks->positions[i];
+
+		bounds[position] =
+			(float) with_share(sieve, slot_at(picks->group, position), bounds[position]);
+	}
+	return true;
+}
+
+/* Might a live row pass the test? */
+static bool
+may_pass(Sieve *sieve, const Row *row, bool all_blocks)
+{
+	return !sieve->test || (row->kind != ROW_NULL && bounder_row(sieve->test, row, all_blocks) >=
+														 sieve->test->probe.threshold);
+}
+
+int
+sieve_refine(Sieve *sieve, Picks *picks, Survivor *survivors)
+{
+	Relation index = sieve->hasher->index;
+	Row *rows = sieve->rows;
+	Buffer buffer;
+	int count = 0;
+	int survivor_count = 0;
+
+	if (picks->count == 0)
+		return 0;
+	buffer = head_read(index, picks->group, BUFFER_LOCK_SHARE);
+	for (int i = 0; i < picks->count; i++)
+	{
+		head_get_row(page_contents(buffer), picks->positions[i], &rows[count]);
+		if (row_is_live(rows[count].kind) &&
+			(!sieve->listed || may_pass(sieve, &rows[count], false)))
+			picks->positions[count++] = picks->positions[i];
+	}
+	UnlockReleaseBuffer(buffer);
+
+	group_read_rest(index, &sieve->hasher->meta.layout, picks->group, picks->positions, rows,
+					count);
+	for (int i = 0; i < count; i++)
+	{
+		Survivor survivor = {rows[i].tid, NO_SIMILARITY};
+
+		if (!may_pass(sieve, &rows[i], true))
+			continue;
+		if (!ItemPointerIsValid(&survivor.tid) ||
+			ItemPointerGetOffsetNumber(&survivor.tid) > MaxHeapTuplesPerPage ||
+			ItemPointerGetBlockNumber(&survivor.tid) == InvalidBlockNumber)
+			index_corrupted(index, "Block %u has an invalid TID.", picks->group);
+		if (sieve->order)
+			survivor.bound = with_share(sieve, slot_at(picks->group, picks->positions[i]),
+										bounder_row(sieve->order, &rows[i], true));
+		survivors[survivor_count++] = survivor;
+	}
+	return survivor_count;
+}

@@ -1,0 +1,55 @@
+/*
+ * sieve.h
+ *		Passing the rows of an index through a scan's test, and bounding them for its order.
+ */
+#ifndef BAYESLSH_SIEVE_H
+#define BAYESLSH_SIEVE_H
+
+#include "index/lookup.h"
+
+/* Some slots of one group, in ascending order. */
+typedef struct Picks
+{
+	BlockNumber group;
+	int count;
+	uint8 positions[GROUP_ROWS];
+} Picks;
+
+/* A row that passed, with its bound for the order.  That is NO_SIMILARITY if it is NULL. */
+typedef struct Survivor
+{
+	ItemPointerData tid;
+	double bound;
+} Survivor;
+
+typedef struct Sieve
+{
+	Hasher *hasher;
+	Bounder *test;	/* NULL if every row passes */
+	Bounder *order; /* NULL if there is none */
+	Shares *shares; /* for the order; may be NULL */
+
+	/* The rows come from the directory's list, or else from a walk. */
+	bool listed;
+	SlotList list;
+	GroupWalk walk;
+
+	Row *rows; /* room for a group's */
+} Sieve;
+
+/* The chance with which a scan may miss a row. */
+extern double scan_loss(void);
+
+/* Either bounder may be NULL.  rows must have room for a group. */
+extern Sieve *sieve_create(Hasher *hasher, Bounder *test, Bounder *order, Row *rows);
+
+/*
+ * Pick the slots of the next group that may pass.  If bounds is given, write the order's bound for
+ * each, by position.  Returns false after the last group.
+ */
+extern bool sieve_pick(Sieve *sieve, Picks *picks, float *bounds);
+
+/* Look at all of the picked rows' hashes, and return how many survive. */
+extern int sieve_refine(Sieve *sieve, Picks *picks, Survivor *survivors);
+
+#endif
