@@ -28,4 +28,17 @@
 	tuplesort_getdatum(sort, true, datum, &(bool){false}, NULL)
 #endif
 
+#if PG_VERSION_NUM >= 170000
+#define compat_array_length(root, array) estimate_array_length(root, array)
+#else
+#define compat_array_length(root, array) estimate_array_length(array)
+#endif
+
+/* Make a path lose even to those that the enable_* settings discourage.  This yields its cost. */
+#if PG_VERSION_NUM >= 180000
+#define compat_forbid_path(path) ((path)->disabled_nodes += 100, 100 * disable_cost)
+#else
+#define compat_forbid_path(path) (100 * disable_cost)
+#endif
+
 #endif

@@ -271,12 +271,17 @@ planning_support(Node *request)
 	return NULL;
 }
 
-/* The support function of every function of a measure. */
-PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_measure_support);
-Datum
-bayeslsh_measure_support(PG_FUNCTION_ARGS)
+double
+planning_threshold(PlannerInfo *root, Oid function, List *arguments)
 {
-	PG_RETURN_POINTER(planning_support((Node *) PG_GETARG_POINTER(0)));
+	Test test = read_test(root, function, arguments);
+
+	/* One that is out of range is reported when the query runs. */
+	if (!isfinite(test.threshold))
+		return USUAL_THRESHOLD;
+	if (test.operation.measure->kind == MEASURE_INNER_PRODUCT)
+		return test.threshold;
+	return fmax(0, fmin(test.threshold, 1));
 }
 
 /* The restriction estimator of the operators that are tests. */

@@ -144,6 +144,20 @@ find_operand(const Scorer *scorer, Side *side, Datum datum, Operand *spare)
 	return spare;
 }
 
+/* A vector's elements as doubles, which is what a cast to float8[] would give. */
+static const double *
+as_doubles(const Content *vector)
+{
+	double *doubles;
+
+	if (vector->doubles)
+		return vector->doubles;
+	doubles = palloc(vector->count * sizeof(double));
+	for (size_t i = 0; i < vector->count; i++)
+		doubles[i] = vector->reals[i];
+	return doubles;
+}
+
 /* The similarity of two sets or vectors.  A join takes the same steps, so they agree at a tie. */
 static double
 score_contents(const Scorer *scorer, const Content *a, const Content *b)
@@ -155,10 +169,10 @@ score_contents(const Scorer *scorer, const Content *a, const Content *b)
 	if (a->size == 0 || b->size == 0)
 		return 0;
 
-	if (a->reals)
+	if (a->reals && b->reals)
 		overlap = kernels->dot_reals(a->reals, b->reals, a->count);
-	else if (a->doubles)
-		overlap = kernels->dot_doubles(a->doubles, b->doubles, a->count);
+	else if (scorer->kind == VALUE_VECTOR)
+		overlap = kernels->dot_doubles(as_doubles(a), as_doubles(b), a->count);
 	else
 		overlap = sets_overlap(a, b, scorer->measure);
 	return scorer->measure->similarity(overlap, a->size, b->size);

@@ -14,7 +14,7 @@ typedef struct Scorer Scorer;
 
 /*
  * A scorer for a kind of value that has this measure.  It lives in the current context.  Arrays are
- * sets under Jaccard and containment, and otherwise vectors, both with the same type of element.
+ * sets under Jaccard and containment, and otherwise vectors, and their types of element may differ.
  */
 extern Scorer *scorer_create(const Measure *measure, ValueKind kind);
 

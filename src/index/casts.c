@@ -1,0 +1,105 @@
+/*
+ * casts.c
+ *		Undoing the casts that hide a column from its index.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "nodes/makefuncs.h"
+#include "nodes/nodeFuncs.h"
+#include "utils/fmgroids.h"
+#include "utils/lsyscache.h"
+
+#include "index/casts.h"
+#include "index/strategy.h"
+#include "types/vector.h"
+
+/* The bytes in a type of integer, or 0 for any other type. */
+static int
+integer_width(Oid type)
+{
+	return type == INT2OID || type == INT4OID || type == INT8OID ? get_typlen(type) : 0;
+}
+
+/* Does a measure read an element the same before and after a cast between these types? */
+static bool
+reads_the_same(const Measure *measure, Oid source, Oid target)
+{
+	int width = integer_width(source);
+
+	if (source == target || (width > 0 && width < integer_width(target)))
+		return true;
+	if (!measure->products)
+		return value_kind(source) == VALUE_TEXT && (target == TEXTOID || target == VARCHAROID);
+
+	/* Every number is read as a double in the end. */
+	return (target == FLOAT8OID && vector_element_is_numeric(source)) ||
+		   (target == NUMERICOID && width > 0) || (target == FLOAT4OID && source == INT2OID);
+}
+
+/*
+ * If an argument is a needless cast, return the value under it.  One that was written out stays,
+ * since it may be there to match an index on that expression.
+ */
+static Node *
+under_needless_cast(const Measure *measure, Node *argument)
+{
+	if (IsA(argument, ArrayCoerceExpr))
+	{
+		const ArrayCoerceExpr *cast = (ArrayCoerceExpr *) argument;
+		Oid source = getBaseType(get_base_element_type(exprType((Node *) cast->arg)));
+
+		if (cast->coerceformat == COERCE_IMPLICIT_CAST && cast->resulttypmod < 0 &&
+			reads_the_same(measure, source, get_element_type(cast->resulttype)))
+			return (Node *) cast->arg;
+	}
+	else if (IsA(argument, FuncExpr))
+	{
+		const FuncExpr *cast = (FuncExpr *) argument;
+
+		/* This drops the spaces that pad a char(n), which make no trigrams. */
+		if (cast->funcformat == COERCE_IMPLICIT_CAST && cast->funcid == F_TEXT_BPCHAR)
+			return linitial(cast->args);
+	}
+	return NULL;
+}
+
+Node *
+call_without_casts(const FuncExpr *call)
+{
+	List *arguments = NIL;
+	bool changed = false;
+	Operation operation;
+	OpExpr *result;
+	ListCell *cell;
+	Oid operator_id;
+
+	if (!operation_of_function(call->funcid, &operation))
+		return NULL;
+	foreach(cell, call->args)
+	{
+		Node *argument = lfirst(cell);
+		Node *value = under_needless_cast(operation.measure, argument);
+
+		/* The planner looks through a relabelling, and the executor does nothing for it. */
+		if (value)
+			argument = applyRelabelType(value, exprType(argument), -1, exprCollation(argument),
+										COERCE_IMPLICIT_CAST, -1, false);
+		changed |= value != NULL;
+		arguments = lappend(arguments, argument);
+	}
+	if (!changed)
+		return NULL;
+	if (operation.form == FORM_SIMILARITY || operation.form == FORM_AT_LEAST)
+		return (Node *) makeFuncExpr(call->funcid, call->funcresulttype, arguments, InvalidOid,
+									 call->inputcollid, COERCE_EXPLICIT_CALL);
+
+	/* We are shown an operator as a call to its function, but only an operator matches an index. */
+	operator_id = operator_of_function(call->funcid, &operation);
+	if (!OidIsValid(operator_id))
+		return NULL;
+	result = (OpExpr *) make_opclause(operator_id, call->funcresulttype, false, linitial(arguments),
+									  lsecond(arguments), InvalidOid, call->inputcollid);
+	result->opfuncid = call->funcid;
+	return (Node *) result;
+}

@@ -1,0 +1,16 @@
+/*
+ * casts.h
+ *		Undoing the casts that hide a column from its index.
+ *
+ * To compare a real[] column with a float8[] parameter, the parser casts the column.  Our functions
+ * read an array's type from the array itself, so they can do without that.
+ */
+#ifndef BAYESLSH_CASTS_H
+#define BAYESLSH_CASTS_H
+
+#include "nodes/primnodes.h"
+
+/* A call to a measure without the implicit casts that change nothing, or NULL if it has none. */
+extern Node *call_without_casts(const FuncExpr *call);
+
+#endif

@@ -1,0 +1,62 @@
+/*
+ * strategy.h
+ *		The operators that a family of the index can hold.
+ *
+ * A test with a threshold has three arguments, and an index condition has room for two.  So the
+ * planner is given "column ~>= ROW(test, query, threshold)" in its place.  That operator is the
+ * carrier.  It is true of every row, and leaves the answer to the test itself.
+ */
+#ifndef BAYESLSH_STRATEGY_H
+#define BAYESLSH_STRATEGY_H
+
+#include "access/stratnum.h"
+#include "fmgr.h"
+
+#include "types/operation.h"
+
+/* These numbers are also in sql/install/60_index.sql.  The carrier has no Strategy. */
+#define STRATEGY_COUNT 8
+#define CARRIER_STRATEGY 9
+
+/* An operator, whose left argument is the indexed value. */
+typedef struct Strategy
+{
+	const char *name;
+	const Measure *measure;
+	OperationForm form;
+	bool swapped;
+} Strategy;
+
+/* The strategy with this number, or NULL. */
+extern const Strategy *strategy_by_number(int number);
+
+/* The number of the strategy that does this, or InvalidStrategy. */
+extern StrategyNumber strategy_number(const Measure *measure, OperationForm form, bool swapped);
+
+/* The operator that one of our functions implements, or InvalidOid. */
+extern Oid operator_of_function(Oid function, const Operation *operation);
+
+/* The fields of the carrier's record: a text, a value, and a float8. */
+typedef enum CarrierField
+{
+	CARRIER_TEST,
+	CARRIER_QUERY,
+	CARRIER_THRESHOLD,
+	CARRIER_FIELDS
+} CarrierField;
+
+typedef struct CarriedTest
+{
+	const char *name;
+	const Measure *measure;
+	bool row_is_first;
+} CarriedTest;
+
+/* Between a test and its name in the record.  An unknown name gives NULL. */
+extern const char *carried_test_name(const Measure *measure, bool row_is_first);
+extern const CarriedTest *carried_test_by_name(const char *name);
+
+/* Is this the carrier's function? */
+extern bool is_carrier(const FmgrInfo *function);
+
+#endif
