@@ -8,6 +8,7 @@
 
 #include "utils/memutils.h"
 
+#include "base/prefetch.h"
 #include "index/bound.h"
 #include "sketch/simhash.h"
 #include "verify/beta.h"
@@ -240,6 +241,7 @@ bounder_first_all(Bounder *bounder, const Head *head, float *bounds)
 	float spare[GROUP_ROWS];
 	bool has_spare = false;
 
+	prefetch_bytes(head->blocks, sizeof(head->blocks));
 	if (memchr(head->kinds, ROW_MAIN, GROUP_ROWS))
 	{
 		bound_hashed(bounder, head, ROW_MAIN, bounds);

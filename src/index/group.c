@@ -6,6 +6,7 @@
 
 #include "miscadmin.h"
 
+#include "base/prefetch.h"
 #include "index/group.h"
 
 StaticAssertDecl(sizeof(Head) <= PAGE_BYTES, "a head does not fit a block");
@@ -98,7 +99,16 @@ head_get_row(const Head *head, int position, Row *row)
 	row->blocks[0] = head->blocks[position];
 }
 
-/* The inverse. */
+void
+head_prefetch_row(const Head *head, int position)
+{
+	prefetch_bytes(&head->blocks[position], sizeof(SketchBlock));
+	__builtin_prefetch(&head->sizes[position]);
+	__builtin_prefetch(&head->radii[position]);
+	__builtin_prefetch(&head->tids[position]);
+}
+
+/* The inverse of head_get_row(). */
 static void
 head_set_row(Head *head, int position, const Row *row)
 {
@@ -113,27 +123,19 @@ void
 group_read_rest(Relation index, const Layout *layout, BlockNumber group, const uint8 *positions,
 				Row *rows, int count)
 {
-	BlockNumber locked = InvalidBlockNumber;
-	Buffer buffer = InvalidBuffer;
-
-	for (int i = 0; i < count && layout->blocks > 1; i++)
+	for (int first = 0, end; first < count && layout->blocks > 1; first = end)
 	{
-		BlockNumber block = rest_block(layout, group, positions[i]);
+		BlockNumber block = rest_block(layout, group, positions[first]);
+		int next_page_position = (int) (block - group) * rest_rows(layout);
+		Buffer buffer = page_read(index, block, (PageRole){PAGE_REST, group}, BUFFER_LOCK_SHARE);
+		void *contents = page_contents(buffer);
 
-		if (!row_is_hashed(rows[i].kind))
-			continue;
-		if (block != locked)
-		{
-			if (BufferIsValid(buffer))
-				UnlockReleaseBuffer(buffer);
-			buffer = page_read(index, block, (PageRole){PAGE_REST, group}, BUFFER_LOCK_SHARE);
-			locked = block;
-		}
-		memcpy(&rows[i].blocks[1], rest_of(layout, page_contents(buffer), positions[i]),
-			   rest_bytes(layout));
-	}
-	if (BufferIsValid(buffer))
+		for (end = first; end < count && positions[end] < next_page_position; end++)
+			prefetch_bytes(rest_of(layout, contents, positions[end]), rest_bytes(layout));
+		for (int i = first; i < end; i++)
+			memcpy(&rows[i].blocks[1], rest_of(layout, contents, positions[i]), rest_bytes(layout));
 		UnlockReleaseBuffer(buffer);
+	}
 }
 
 /* Write the rest pages of a new group. */

@@ -102,10 +102,11 @@ extern GroupWalk group_walk(const Meta *meta);
 /* The next head, locked, or InvalidBuffer after the last. */
 extern Buffer group_walk_next(Relation index, GroupWalk *walk, int lock_mode);
 
-/* Copy a slot, but for the blocks after the first. */
+/* Copy a slot, but for the blocks after the first; or start fetching it for that. */
+extern void head_prefetch_row(const Head *head, int position);
 extern void head_get_row(const Head *head, int position, Row *row);
 
-/* Copy those blocks too, for the hashed ones among some rows of a group.  Positions ascend. */
+/* Copy those blocks too, for some rows of a group.  Positions ascend. */
 extern void group_read_rest(Relation index, const Layout *layout, BlockNumber group,
 							const uint8 *positions, Row *rows, int count);
 

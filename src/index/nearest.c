@@ -12,7 +12,6 @@
  */
 #include "postgres.h"
 
-#include "lib/pairingheap.h"
 #include "miscadmin.h"
 
 #include "index/nearest.h"
@@ -37,7 +36,6 @@ typedef struct RankedGroup
 /* A row that has passed the first step. */
 typedef struct Contender
 {
-	pairingheap_node node;
 	double similarity; /* or its bound */
 	ItemPointerData tid;
 	bool exact;
@@ -48,7 +46,6 @@ struct Nearest
 	Sieve *sieve;
 	Reranker *reranker;
 	const Measure *measure;
-	MemoryContext context;
 
 	RankedGroup *groups;
 	uint32 group_count;
@@ -56,7 +53,10 @@ struct Nearest
 	uint32 next_rank; /* the best that a row at the first step has; RANK_NONE if there is none */
 	double batch_rows;
 
-	pairingheap *contenders;
+	/* A binary heap.  It is our own since it takes many rows, of which few are ever looked at
+	 * again. */
+	Scratch contenders;
+	size_t contender_count;
 };
 
 /*
@@ -86,15 +86,42 @@ rank_bound(const Nearest *nearest, uint32 rank)
 }
 
 /* The greater goes first.  Of equals, an exact one can be returned without looking further. */
-static int
-compare_contenders(const pairingheap_node *a, const pairingheap_node *b, void *argument)
+static inline bool
+goes_before(const Contender *a, const Contender *b)
 {
-	const Contender *first = (const Contender *) a;
-	const Contender *second = (const Contender *) b;
+	return a->similarity != b->similarity ? a->similarity > b->similarity : a->exact > b->exact;
+}
 
-	if (first->similarity != second->similarity)
-		return first->similarity > second->similarity ? 1 : -1;
-	return first->exact - second->exact;
+static void
+add_contender(Nearest *nearest, Contender contender)
+{
+	size_t position = nearest->contender_count++;
+	Contender *heap =
+		scratch_of(&nearest->contenders, nearest->contender_count * sizeof(Contender));
+
+	for (; position > 0 && goes_before(&contender, &heap[(position - 1) / 2]);
+		 position = (position - 1) / 2)
+		heap[position] = heap[(position - 1) / 2];
+	heap[position] = contender;
+}
+
+static Contender
+take_best_contender(Nearest *nearest)
+{
+	Contender *heap = nearest->contenders.memory;
+	Contender best = heap[0];
+	size_t count = --nearest->contender_count;
+	size_t position = 0;
+
+	for (size_t child = 1; child < count; position = child, child = 2 * child + 1)
+	{
+		child += child + 1 < count && goes_before(&heap[child + 1], &heap[child]);
+		if (!goes_before(&heap[child], &heap[count]))
+			break;
+		heap[position] = heap[child];
+	}
+	heap[position] = heap[count];
+	return best;
 }
 
 /* Move on to the next rank that any row has. */
@@ -118,8 +145,7 @@ nearest_begin(Sieve *sieve, Reranker *reranker)
 	nearest->sieve = sieve;
 	nearest->reranker = reranker;
 	nearest->measure = sieve->order->probe.measure;
-	nearest->context = CurrentMemoryContext;
-	nearest->contenders = pairingheap_allocate(compare_contenders, NULL);
+	nearest->contenders = scratch_create();
 	nearest->rank_counts = palloc0(RANKS * sizeof(uint32));
 	nearest->groups = host_alloc(most_groups * sizeof(RankedGroup));
 	while (sieve_pick(sieve, &picks, bounds))
@@ -154,7 +180,7 @@ promote_group(Nearest *nearest, const RankedGroup *ranked, uint32 first, uint32 
 	Survivor survivors[GROUP_ROWS];
 	Picks picks;
 	uint16 any = 0;
-	int count;
+	int count = 0;
 
 	/* Most groups have none, and compilers vectorise this loop. */
 	for (int position = 0; position < GROUP_ROWS; position++)
@@ -163,20 +189,16 @@ promote_group(Nearest *nearest, const RankedGroup *ranked, uint32 first, uint32 
 		return;
 
 	picks.group = ranked->group;
-	picks.count = 0;
 	for (int position = 0; position < GROUP_ROWS; position++)
-		if (unlikely((uint16) (ranked->ranks[position] - lowest) < span))
-			picks.positions[picks.count++] = position;
+	{
+		picks.positions[count] = position;
+		count += (uint16) (ranked->ranks[position] - lowest) < span;
+	}
+	picks.count = count;
 	count = sieve_refine(nearest->sieve, &picks, survivors);
 	for (int i = 0; i < count; i++)
-	{
-		Contender *contender = MemoryContextAlloc(nearest->context, sizeof(Contender));
-
-		contender->similarity = survivors[i].bound;
-		contender->tid = survivors[i].tid;
-		contender->exact = survivors[i].bound == NO_SIMILARITY;
-		pairingheap_add(nearest->contenders, &contender->node);
-	}
+		add_contender(nearest, (Contender){survivors[i].bound, survivors[i].tid,
+										   survivors[i].bound == NO_SIMILARITY});
 }
 
 /* Make contenders of the next batch. */
@@ -202,32 +224,28 @@ nearest_next(Nearest *nearest, ItemPointer tid, double *similarity)
 {
 	for (;;)
 	{
-		Contender *best = pairingheap_is_empty(nearest->contenders)
-							  ? NULL
-							  : (Contender *) pairingheap_first(nearest->contenders);
+		const Contender *top = nearest->contender_count ? nearest->contenders.memory : NULL;
+		Contender best;
 
 		CHECK_FOR_INTERRUPTS();
 		if (nearest->next_rank < RANK_NONE &&
-			(!best || best->similarity < rank_bound(nearest, nearest->next_rank)))
+			(!top || top->similarity < rank_bound(nearest, nearest->next_rank)))
 		{
 			promote_batch(nearest);
 			continue;
 		}
-		if (!best)
+		if (!top)
 			return false;
 
-		pairingheap_remove_first(nearest->contenders);
-		if (best->exact)
+		best = take_best_contender(nearest);
+		if (best.exact)
 		{
-			*tid = best->tid;
-			*similarity = best->similarity;
-			pfree(best);
+			*tid = best.tid;
+			*similarity = best.similarity;
 			return true;
 		}
-		best->exact = true;
-		if (rerank(nearest->reranker, best->tid, &best->similarity))
-			pairingheap_add(nearest->contenders, &best->node);
-		else
-			pfree(best);
+		best.exact = true;
+		if (rerank(nearest->reranker, best.tid, &best.similarity))
+			add_contender(nearest, best);
 	}
 }

@@ -7,7 +7,11 @@
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
 
+#include "base/prefetch.h"
 #include "index/page.h"
+
+/* A page's trailer, and a head's kinds, lie within this much of its end. */
+#define TAIL_BYTES 448
 
 /* Tell how to repair the index. */
 static int
@@ -55,10 +59,13 @@ read_if(Relation index, BlockNumber block, PageRole role, int lock_mode)
 	error_context_stack = &hint;
 	buffer = ReadBuffer(index, block);
 	error_context_stack = hint.previous;
-	LockBuffer(buffer, lock_mode);
 
+	/* Wait for both ends of the page at once. */
 	page = BufferGetPage(buffer);
 	trailer = (const PageTrailer *) (page + BLCKSZ - sizeof(PageTrailer));
+	__builtin_prefetch(page);
+	prefetch_bytes(page + BLCKSZ - TAIL_BYTES, TAIL_BYTES);
+	LockBuffer(buffer, lock_mode);
 	if (((PageHeader) page)->pd_special == BLCKSZ - sizeof(PageTrailer) &&
 		trailer->page_id == PAGE_ID && trailer->kind == role.kind && trailer->extent == role.extent)
 		return buffer;

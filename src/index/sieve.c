@@ -172,6 +172,8 @@ sieve_refine(Sieve *sieve, Picks *picks, Survivor *survivors)
 		return 0;
 	buffer = head_read(index, picks->group, BUFFER_LOCK_SHARE);
 	for (int i = 0; i < picks->count; i++)
+		head_prefetch_row(page_contents(buffer), picks->positions[i]);
+	for (int i = 0; i < picks->count; i++)
 	{
 		head_get_row(page_contents(buffer), picks->positions[i], &rows[count]);
 		if (row_is_live(rows[count].kind) &&

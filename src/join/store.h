@@ -8,6 +8,7 @@
 #ifndef BAYESLSH_STORE_H
 #define BAYESLSH_STORE_H
 
+#include "base/prefetch.h"
 #include "settings.h"
 #include "sketch/family.h"
 #include "types/value.h"
@@ -62,9 +63,9 @@ struct Store
 {
 	const StoreMethods *methods;
 	const Measure *measure;
-	const char *form;	 /* what the values are, in the plural */
-	bool correlated;	 /* the values are sketches whose hashes no verifier can rely on */
-	int least_worth; /* of stored sketches: the fewest independent hashes that a pair is worth */
+	const char *form; /* what the values are, in the plural */
+	bool correlated;  /* the values are sketches whose hashes no verifier can rely on */
+	int least_worth;  /* of stored sketches: the fewest independent hashes that a pair is worth */
 	double element_cost; /* nanoseconds that each element adds to similarity() */
 
 	/* Of the distinct values, once all have been read. */
@@ -112,8 +113,7 @@ store_estimates(const Store *store)
 static inline void
 value_prefetch(const Value *value)
 {
-	for (uint32 offset = 0; offset < value->bytes && offset < 512; offset += 64)
-		__builtin_prefetch((const char *) value->data + offset);
+	prefetch_bytes(value->data, Min(value->bytes, 512));
 }
 
 #endif
