@@ -28,12 +28,15 @@ void
 join_check_options(JoinOptions options, const Metric *metric)
 {
 	bool is_product = metric && metric->measure->kind == MEASURE_INNER_PRODUCT;
+	bool high_enough =
+		options.threshold > 0 || (options.threshold == 0 && options.zero_is_a_threshold);
+	const char *lowest = options.zero_is_a_threshold ? "at least 0" : "above 0";
 
-	if (is_product && !(options.threshold > 0 && isfinite(options.threshold)))
-		refuse_option("threshold", options.threshold, "above 0 and finite",
+	if (is_product && !(high_enough && isfinite(options.threshold)))
+		refuse_option("threshold", options.threshold, psprintf("%s and finite", lowest),
 					  "Give the least inner product that a pair must have.");
-	if (!is_product && !(options.threshold > 0 && options.threshold <= 1))
-		refuse_option("threshold", options.threshold, "above 0 and at most 1",
+	if (!is_product && !(high_enough && options.threshold <= 1))
+		refuse_option("threshold", options.threshold, psprintf("%s and at most 1", lowest),
 					  "Give the least similarity as a fraction, such as 0.8.");
 	if (!(options.recall > 0 && options.recall <= 1))
 		refuse_option("recall", options.recall, "above 0 and at most 1",
@@ -62,7 +65,7 @@ share_recall(PairJoin *join)
 }
 
 PairJoin *
-join_open(Input *input, JoinOptions options)
+join_read(Input *input, JoinOptions options)
 {
 	PairJoin *join = palloc0(sizeof(PairJoin));
 
@@ -80,6 +83,14 @@ join_open(Input *input, JoinOptions options)
 	join->stages.work[STAGE_READ].rows_out = join->items->count - join->items->mirror;
 
 	stage_enter(&join->stages, STAGE_PLAN);
+	return join;
+}
+
+PairJoin *
+join_open(Input *input, JoinOptions options)
+{
+	PairJoin *join = join_read(input, options);
+
 	if (join->items->count > 0)
 	{
 		if (store_estimates(join->store) && options.tolerance > 0)
@@ -111,9 +122,12 @@ join_check(PairJoin *join, Pair pair)
 		if (similarity < least)
 			return false;
 		if (isinf(least) && !join->warned)
-			ereport(NOTICE, errmsg("the sketches are too short to rule out some unrelated pairs"),
-					errdetail("At a threshold of %g, a true pair may look just like them.", join->options.threshold),
-					errhint("Store longer sketches, or pass recall => 1 to cut the estimates at the threshold."));
+			ereport(
+				NOTICE, errmsg("the sketches are too short to rule out some unrelated pairs"),
+				errdetail("At a threshold of %g, a true pair may look just like them.",
+						  join->options.threshold),
+				errhint(
+					"Store longer sketches, or pass recall => 1 to cut the estimates at the threshold."));
 		join->warned |= isinf(least);
 	}
 	join->sink->take(join->sink, pair, similarity);

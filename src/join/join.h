@@ -14,6 +14,7 @@ typedef struct JoinOptions
 	double threshold;
 	double recall;
 	double tolerance;
+	bool zero_is_a_threshold; /* it then means any similarity above 0 */
 } JoinOptions;
 
 /* Takes each pair of items that is found, once.  An item with many rows also pairs with itself. */
@@ -49,7 +50,10 @@ typedef struct PairJoin
 /* Raise an error for options that make no sense.  The metric may be NULL. */
 extern void join_check_options(JoinOptions options, const Metric *metric);
 
-/* Read the prepared input, and plan the join. */
+/* Read the prepared input into items. */
+extern PairJoin *join_read(Input *input, JoinOptions options);
+
+/* The same, and plan the join. */
 extern PairJoin *join_open(Input *input, JoinOptions options);
 
 extern void join_run(PairJoin *join, PairSink *sink);

@@ -5,10 +5,6 @@
  * With its features in order of rarity, a set's prefix ends where the rest alone could not give the
  * overlap that it needs.  So the first feature that a qualifying pair shares lies in both prefixes,
  * and this generator loses nothing.  It is AllPairs, with PPJoin's filters on position and suffix.
- *
- * The reach of some features bounds what they can add to an overlap.  It is their total weight, and
- * two parts overlap by at most the lesser.  Under a measure of products it is their norm, and two
- * parts overlap by at most the product.
  */
 #include "postgres.h"
 
@@ -20,22 +16,13 @@
 #include "join/costs.h"
 #include "join/pass.h"
 #include "join/planner.h"
-#include "join/set_store.h"
-
-/* One feature of a prefix. */
-typedef struct Term
-{
-	uint32 rank;
-	double weight; /* without its sign */
-	double rest;   /* the reach of the set from this feature on */
-} Term;
+#include "join/terms.h"
 
 /* A set's prefix, less the features that no other row has. */
 typedef struct Prefix
 {
-	Term *terms;
+	const Term *terms;
 	uint32 count;
-	size_t capacity;
 	double suffix; /* the reach of what follows it */
 } Prefix;
 
@@ -68,7 +55,7 @@ typedef struct PrefixJoin
 	Posting *postings;
 	Tally *tallies; /* by position in the list of targets */
 	uint32 *met;
-	FeatureList order;
+	Terms terms;
 	Prefix prefix;
 	double visits;
 } PrefixJoin;
@@ -81,13 +68,6 @@ needed_overlap(const PrefixJoin *self, double target_size, double probe_size)
 
 	return join->store->measure->overlap(join->options.threshold, target_size, probe_size) *
 		   (1 - MEASURE_SLACK);
-}
-
-/* The most that two parts with these reaches, or two features with these weights, can overlap. */
-static inline double
-combine(bool products, double a, double b)
-{
-	return products ? a * b : Min(a, b);
 }
 
 /* The reach that a set needs, to pair with one of this size.  is_target says which of the two it
@@ -105,45 +85,14 @@ needed_reach(const PrefixJoin *self, double size, double other_size, bool is_tar
 static void
 find_prefix(PrefixJoin *self, const Value *value, double needed)
 {
-	const uint32 *ids = set_ids(value);
-	const double *weights = set_weights(value);
-	FeatureList *order = &self->order;
-	Prefix *prefix = &self->prefix;
-	double rest = 0;
+	const Term *terms;
+	uint32 count = 0;
 
-	/* Sort the ranks, with each feature's position below its rank. */
-	order->count = 0;
-	feature_list_reserve(order, value->count);
-	for (uint32 i = 0; i < value->count; i++)
-	{
-		uint32 rank = self->ranking->ranks[ids[i]];
-
-		order->features[order->count] = (int64) rank << 32 | i;
-		order->count += rank != RANK_UNSHARED;
-	}
-	feature_list_to_set(order);
-	if (prefix->capacity < order->count)
-	{
-		prefix->capacity = order->capacity;
-		prefix->terms = host_realloc(prefix->terms, prefix->capacity * sizeof(Term));
-	}
-
-	/* Summing from the end keeps a small rest precise beside a dominant weight. */
-	prefix->count = order->count;
-	prefix->suffix = 0;
-	for (size_t i = order->count; i-- > 0;)
-	{
-		double weight = weights ? fabs(weights[(uint32) order->features[i]]) : 1;
-
-		rest += self->products ? weight * weight : weight;
-		prefix->terms[i] =
-			(Term){order->features[i] >> 32, weight, self->products ? sqrt(rest) : rest};
-		if (prefix->terms[i].rest < needed)
-		{
-			prefix->count = i;
-			prefix->suffix = prefix->terms[i].rest;
-		}
-	}
+	terms_of(self->join->store, value, &self->terms);
+	terms = self->terms.terms;
+	while (count < self->terms.count && terms[count].rest >= needed)
+		count++;
+	self->prefix = (Prefix){terms, count, count < self->terms.count ? terms[count].rest : 0};
 }
 
 /* Find a target's prefix.  The probe that asks least of it is the smallest or the largest. */
@@ -258,7 +207,7 @@ tally_targets(PrefixJoin *self, uint32 probe, Window positions)
 		for (posting = first; posting < end && posting->target < positions.end; posting++)
 		{
 			Tally *tally = &self->tallies[posting->target];
-			double reachable = combine(products, term.rest, posting->rest);
+			double reachable = combine_reaches(products, term.rest, posting->rest);
 
 			if (tally->probe != probe + 1)
 			{
@@ -267,14 +216,15 @@ tally_targets(PrefixJoin *self, uint32 probe, Window positions)
 				self->met[met] = posting->target;
 				met += reachable >= tally->missing;
 			}
-			tally->missing = reachable >= tally->missing
-								 ? tally->missing - combine(products, term.weight, posting->weight)
-								 : get_float8_infinity();
+			tally->missing =
+				reachable >= tally->missing
+					? tally->missing - combine_reaches(products, term.weight, posting->weight)
+					: get_float8_infinity();
 
 			/* What else they share lies in the suffix of the one whose prefix ends first. */
 			tally->unseen = last_rank < tally->last_rank
-								? combine(products, self->prefix.suffix, posting->rest)
-								: combine(products, term.rest, tally->suffix);
+								? combine_reaches(products, self->prefix.suffix, posting->rest)
+								: combine_reaches(products, term.rest, tally->suffix);
 		}
 		self->visits += (double) (posting - first);
 	}

@@ -84,8 +84,8 @@ add_load(const Sample *sample, Pair pair, Load *load)
 	const PairJoin *join = sample->join;
 
 	load->pairs += sample->weight;
-	load->check_cost += sample->weight * (COST_CHECK + join->store->element_cost *
-														   join->items->values[pair.target].count);
+	load->check_cost +=
+		sample->weight * store_check_cost(join->store, &join->items->values[pair.target]);
 }
 
 /* Count the pairs of the batch that one bound lets through. */

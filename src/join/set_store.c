@@ -125,7 +125,9 @@ set_store_content(Store *store, const Value *value, Content *content)
 static double
 set_similarity(Store *store, const Value *first, const Value *second)
 {
-	size_t shared = count_shared((SetStore *) store, first, second);
+	SetStore *self = (SetStore *) store;
+	size_t shared =
+		store->holds_first ? count_shared(self, second, first) : count_shared(self, first, second);
 
 	return store->measure->similarity((double) shared, first->scale.size, second->scale.size);
 }

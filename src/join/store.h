@@ -9,6 +9,7 @@
 #define BAYESLSH_STORE_H
 
 #include "base/prefetch.h"
+#include "join/costs.h"
 #include "settings.h"
 #include "sketch/family.h"
 #include "types/value.h"
@@ -41,7 +42,8 @@ typedef struct StoreMethods
 	/* The value for a hash family.  It is valid until the next call. */
 	void (*content)(Store *store, const Value *value, Content *content);
 
-	/* The exact similarity.  It is cheapest when successive calls have the same second value. */
+	/* The exact similarity.  It is cheapest when successive calls have the same second value, or
+	 * with holds_first the same first. */
 	double (*similarity)(Store *store, const Value *first, const Value *second);
 
 	/*
@@ -66,6 +68,7 @@ struct Store
 	const char *form; /* what the values are, in the plural */
 	bool correlated;  /* the values are sketches whose hashes no verifier can rely on */
 	int least_worth;  /* of stored sketches: the fewest independent hashes that a pair is worth */
+	bool holds_first; /* see similarity() */
 	double element_cost; /* nanoseconds that each element adds to similarity() */
 
 	/* Of the distinct values, once all have been read. */
@@ -102,6 +105,13 @@ extern uint32 store_add(Store *store, ValueKind kind, Datum datum);
 
 /* No more values will come. */
 extern void store_finish(Store *store);
+
+/* Nanoseconds for similarity(), given the value that changes from call to call. */
+static inline double
+store_check_cost(const Store *store, const Value *value)
+{
+	return COST_CHECK + store->element_cost * value->count;
+}
 
 static inline bool
 store_estimates(const Store *store)

@@ -141,13 +141,15 @@ weighted_similarity(Store *store, const Value *first, const Value *second)
 {
 	WeightedStore *self = (WeightedStore *) store;
 	const bool products = store->measure->products;
-	const uint32 *ids = set_ids(first);
-	const double *weights = set_weights(first);
+	const Value *held = store->holds_first ? first : second;
+	const Value *passing = store->holds_first ? second : first;
+	const uint32 *ids = set_ids(passing);
+	const double *weights = set_weights(passing);
 	double overlap = 0;
 
-	if (self->spread_value.data != second->data)
-		spread_weights(self, second);
-	for (uint32 i = 0; i < first->count; i++)
+	if (self->spread_value.data != held->data)
+		spread_weights(self, held);
+	for (uint32 i = 0; i < passing->count; i++)
 	{
 		double own = weights ? weights[i] : 1;
 		double other = self->spread[ids[i]];

@@ -1,0 +1,302 @@
+/*
+ * list_search.c
+ *		Finding a set's best matches through inverted lists.
+ *
+ * The lists of the seeker's features are added up from the rarest on, and now and then the leading
+ * candidates are checked, which raises the bar.  Once the features that are left could not lift a
+ *new candidate to the bar, only those met so far remain.  Further lists then serve to rule those
+ *out, for as long as that is cheaper than checking them.
+ */
+#include "postgres.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "miscadmin.h"
+
+#include "join/costs.h"
+#include "join/search.h"
+#include "join/terms.h"
+
+/* Reading one more list rules out about this share of the candidates that remain. */
+#define SHARE_RULED_OUT 0.2
+
+/* The most leaders that are checked at a time, beyond the number of matches wanted. */
+#define SPARE_LEADERS 2
+#define MAX_LEADERS 64
+
+/* The sum of a candidate that has been checked.  Nothing that is added changes it. */
+#define CHECKED (-INFINITY)
+
+/* A weight is a share of the candidate's unit, and is rounded up. */
+typedef struct Posting
+{
+	uint32 candidate;
+	float weight;
+} Posting;
+
+typedef struct ListSearch
+{
+	Search search;
+	PairJoin *join;
+	bool products;
+	size_t *first_posting; /* by rank */
+	Posting *postings;
+	Terms terms;
+
+	double *sums; /* by item: a bound on the overlap so far, in its units; 0 until it is met */
+	uint32 *met;
+	uint32 met_count;
+	uint32 *alive; /* those that may still reach the bar, once no more are admitted */
+	uint32 alive_count;
+} ListSearch;
+
+/* What a candidate's weights are divided by, so that they fit a float. */
+static double
+unit_of(const ListSearch *self, double size)
+{
+	return self->products ? sqrt(size) : self->join->store->largest_size;
+}
+
+/* List, for each feature, the candidates that have it. */
+static void
+index_candidates(ListSearch *self, const Ranking *ranking)
+{
+	const Items *items = self->join->items;
+	size_t *first = host_alloc_zero((ranking->count + (size_t) 2) * sizeof(size_t));
+
+	for (uint32 item = items->count - items->probes.count; item < items->count; item++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		for (uint32 i = 0; i < items->values[item].count; i++)
+			first[ranking->ranks[set_ids(&items->values[item])[i]] + 2]++;
+	}
+
+	/* first[rank + 1] serves as the rank's cursor, and so ends as the start of the next rank. */
+	for (uint32 rank = 0; rank < ranking->count; rank++)
+		first[rank + 2] += first[rank + 1];
+	self->postings = host_alloc(first[ranking->count + 1] * sizeof(Posting));
+	for (uint32 item = items->count - items->probes.count; item < items->count; item++)
+	{
+		const Value *value = &items->values[item];
+		const double *weights = set_weights(value);
+		double per_unit = (1 + FLT_EPSILON) / unit_of(self, value->scale.size);
+
+		CHECK_FOR_INTERRUPTS();
+		for (uint32 i = 0; i < value->count; i++)
+			self->postings[first[ranking->ranks[set_ids(value)[i]] + 1]++] =
+				(Posting){item, (float) ((weights ? fabs(weights[i]) : 1) * per_unit) + FLT_MIN};
+	}
+	self->first_posting = first;
+}
+
+/* The position of a feature's first posting whose candidate is not before this one. */
+static size_t
+find_posting(const ListSearch *self, uint32 rank, uint32 candidate)
+{
+	size_t low = self->first_posting[rank];
+	size_t high = self->first_posting[rank + 1];
+
+	if (low == high || self->postings[low].candidate >= candidate)
+		return low;
+	if (self->postings[high - 1].candidate < candidate)
+		return high;
+	while (low < high)
+	{
+		size_t middle = low + (high - low) / 2;
+
+		if (self->postings[middle].candidate >= candidate)
+			high = middle;
+		else
+			low = middle + 1;
+	}
+	return low;
+}
+
+/* Add some postings of a feature that has this weight in the seeker. */
+static void
+add_list(ListSearch *self, size_t first, size_t end, double weight)
+{
+	const bool products = self->products;
+	const Posting *postings = self->postings;
+	double *sums = self->sums;
+	uint32 *met = self->met;
+	uint32 met_count = self->met_count;
+
+	/* What is added must be above zero, since a sum of zero means that it was not met. */
+	weight = fmax(products ? weight : weight / unit_of(self, 0), 1e-200);
+	for (size_t i = first; i < end; i++)
+	{
+		double sum = sums[postings[i].candidate];
+
+		met[met_count] = postings[i].candidate;
+		met_count += sum == 0;
+		sums[postings[i].candidate] = sum + combine_reaches(products, weight, postings[i].weight);
+	}
+	self->met_count = met_count;
+	self->search.cost += (double) (end - first) * COST_SEARCH_POSTING;
+}
+
+static void
+check(ListSearch *self, Best *best, uint32 candidate)
+{
+	self->sums[candidate] = CHECKED;
+	best_check(best, candidate);
+	self->search.cost += store_check_cost(self->join->store, &self->join->items->values[candidate]);
+}
+
+/* Check the listed candidates that have the highest sums. */
+static void
+check_leaders(ListSearch *self, Best *best, const uint32 *candidates, uint32 count)
+{
+	const double *sums = self->sums;
+	size_t most = Min(best->wanted + SPARE_LEADERS, MAX_LEADERS);
+	uint32 leaders[MAX_LEADERS + 1];
+	size_t found = 0;
+	double least = 0;
+
+	for (uint32 i = 0; i < count; i++)
+	{
+		double sum = sums[candidates[i]];
+		size_t position = found;
+
+		if (likely(sum <= least))
+			continue;
+		for (; position > 0 && sums[leaders[position - 1]] < sum; position--)
+			leaders[position] = leaders[position - 1];
+		leaders[position] = candidates[i];
+		found = Min(found + 1, most);
+		least = found == most ? sums[leaders[most - 1]] : 0;
+	}
+	for (size_t i = 0; i < found; i++)
+		value_prefetch(&self->join->items->values[leaders[i]]);
+	for (size_t i = 0; i < found; i++)
+		check(self, best, leaders[i]);
+	self->search.cost += count * COST_SEARCH_POSTING;
+}
+
+/* The least sum with which any candidate could reach the bar, given the reach of what is left. */
+static double
+least_useful_sum(const ListSearch *self, const Best *best, double rest)
+{
+	const Store *store = self->join->store;
+	double size = self->join->items->values[best->seeker].scale.size;
+
+	/* The candidate that needs least is the largest for products, and else the smallest possible.
+	 */
+	double other =
+		self->products ? store->largest_size : store->measure->first_sizes(best->bar, size).low;
+	double needed = store->measure->overlap(best->bar, size, other) * (1 - MEASURE_SLACK);
+
+	return self->products ? needed / unit_of(self, other) - rest
+						  : (needed - rest) / unit_of(self, other);
+}
+
+/* Can a candidate reach the bar, by its own size? */
+static bool
+can_reach(const ListSearch *self, const Best *best, uint32 candidate, double rest)
+{
+	const Value *values = self->join->items->values;
+	double size = values[candidate].scale.size;
+	double unit = unit_of(self, size);
+	double most = self->products ? (self->sums[candidate] + rest) * unit
+								 : fmin(self->sums[candidate] * unit + rest, size);
+
+	return most >=
+		   self->join->store->measure->overlap(best->bar, values[best->seeker].scale.size, size) *
+			   (1 - MEASURE_SLACK);
+}
+
+/* Keep, of some candidates, those whose sums are of use. */
+static void
+keep_alive(ListSearch *self, const uint32 *candidates, uint32 count, double least)
+{
+	uint32 kept = 0;
+
+	for (uint32 i = 0; i < count; i++)
+	{
+		self->alive[kept] = candidates[i];
+		kept += self->sums[candidates[i]] >= least;
+	}
+	self->alive_count = kept;
+	self->search.cost += count * COST_SEARCH_POSTING;
+}
+
+static void
+list_search_run(Search *search, Best *best, Window window)
+{
+	ListSearch *self = (ListSearch *) search;
+	Store *store = self->join->store;
+	const Value *seeker = &self->join->items->values[best->seeker];
+	double check_cost = store_check_cost(store, seeker);
+	bool admitting = true;
+	size_t since_review = 0;
+	uint32 next = 0;
+	double rest;
+
+	terms_of(store, seeker, &self->terms);
+	self->met_count = 0;
+	for (; next < self->terms.count; next++)
+	{
+		Term term = self->terms.terms[next];
+		size_t first = find_posting(self, term.rank, window.first);
+		size_t end = find_posting(self, term.rank, window.end);
+
+		/* A review reads every candidate, so it is due when as much else is about to have been
+		 * read. */
+		CHECK_FOR_INTERRUPTS();
+		since_review += end - first;
+		if (admitting && since_review > Max(self->met_count, best->wanted * 64))
+		{
+			check_leaders(self, best, self->met, self->met_count);
+			since_review = 0;
+		}
+		if (admitting && least_useful_sum(self, best, term.rest) > 0)
+		{
+			admitting = false;
+			keep_alive(self, self->met, self->met_count, least_useful_sum(self, best, term.rest));
+			check_leaders(self, best, self->alive, self->alive_count);
+		}
+		else if (!admitting && since_review > self->alive_count)
+		{
+			keep_alive(self, self->alive, self->alive_count,
+					   least_useful_sum(self, best, term.rest));
+			since_review = 0;
+		}
+		if (!admitting && (double) (end - first) * COST_SEARCH_POSTING >
+							  self->alive_count * check_cost * SHARE_RULED_OUT)
+			break;
+		add_list(self, first, end, term.weight);
+	}
+
+	rest = next < self->terms.count ? self->terms.terms[next].rest : 0;
+	if (admitting)
+		keep_alive(self, self->met, self->met_count, 0);
+	check_leaders(self, best, self->alive, self->alive_count);
+	keep_alive(self, self->alive, self->alive_count, least_useful_sum(self, best, rest));
+	for (uint32 i = 0; i < self->alive_count; i++)
+		if (can_reach(self, best, self->alive[i], rest))
+			check(self, best, self->alive[i]);
+	for (uint32 i = 0; i < self->met_count; i++)
+		self->sums[self->met[i]] = 0;
+}
+
+Search *
+list_search_create(PairJoin *join)
+{
+	const Ranking *ranking = set_store_ranking(join->store);
+	size_t count = join->items->count + (size_t) 1;
+	ListSearch *self;
+
+	if (!ranking)
+		return NULL;
+	self = palloc0(sizeof(ListSearch));
+	self->search.run = list_search_run;
+	self->join = join;
+	self->products = join->store->measure->products;
+	self->sums = host_alloc_zero(count * sizeof(double));
+	self->met = host_alloc(count * sizeof(uint32));
+	self->alive = host_alloc(count * sizeof(uint32));
+	index_candidates(self, ranking);
+	return &self->search;
+}
