@@ -33,6 +33,9 @@ include $(PGXS)
 
 -include $(OBJS:.o=.d)
 
+# Progress notices would make the tests' output depend on the speed of the machine.
+installcheck: export PGOPTIONS += -c bayeslsh.progress_interval=0
+
 $(DATA_built): $(INSTALL_PARTS)
 	cat $^ > $@
 

@@ -92,6 +92,10 @@ settings_define(void)
 	DefineCustomIntVariable("bayeslsh.work_mem", "Sets the memory that one join plans to use.",
 							NULL, &settings.work_mem, 256 * 1024, 1024, MAX_KILOBYTES, PGC_USERSET,
 							GUC_UNIT_KB, NULL, NULL, NULL);
+	DefineCustomIntVariable("bayeslsh.progress_interval",
+							"Sets the time between the progress notices of a long join.",
+							"0 turns them off.", &settings.progress_interval, 10 * 1000, 0, INT_MAX,
+							PGC_USERSET, GUC_UNIT_MS, NULL, NULL, NULL);
 	DefineCustomEnumVariable("bayeslsh.candidates", "Forces a join's candidate generator.", NULL,
 							 &settings.candidates, CANDIDATES_AUTO, candidates_options, PGC_USERSET,
 							 0, NULL, NULL, NULL);

@@ -41,9 +41,10 @@ typedef struct Settings
 {
 	double recall;
 	double confidence;
-	int work_mem;	/* kilobytes */
-	int candidates; /* a CandidatesSetting */
-	int verifier;	/* a VerifierSetting */
+	int work_mem;		   /* kilobytes */
+	int progress_interval; /* milliseconds; 0 for no notices */
+	int candidates;		   /* a CandidatesSetting */
+	int verifier;		   /* a VerifierSetting */
 	bool calibrate;
 	int scheme; /* a Scheme */
 	int seed;

@@ -87,6 +87,8 @@ make_keys(Bands *bands, int round, int band_count)
 		CHECK_FOR_INTERRUPTS();
 		if (item + PREFETCH_ITEMS < items->count)
 			value_prefetch(&items->values[item + PREFETCH_ITEMS]);
+		if (item % PROGRESS_STRIDE == 0)
+			progress_advance(&join->input->progress, 0);
 		family->hash(family, &content, units, bytes);
 		for (int band = 0; band < band_count; band++)
 			bands->keys[(size_t) band * items->count + item] =
@@ -237,6 +239,7 @@ bands_generate(Pass *pass)
 		.bucket = host_alloc(count * sizeof(uint32)),
 	};
 
+	progress_begin(&pass->join->input->progress, "joining bands", plan->band_count);
 	for (int round = 0, done = 0; done < plan->band_count; round++)
 	{
 		int band_count =
@@ -244,7 +247,10 @@ bands_generate(Pass *pass)
 
 		make_keys(&bands, round, band_count);
 		for (int band = 0; band < band_count; band++)
+		{
 			join_band(&bands, bands.keys + band * count);
+			progress_advance(&pass->join->input->progress, 1);
+		}
 		done += band_count;
 	}
 }

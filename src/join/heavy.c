@@ -82,15 +82,26 @@ all_but(ItemList list, ItemList part)
 }
 
 void
-heavy_join(PairJoin *join)
+scan_pairs_of(PairJoin *join, const JoinPlan *plan, ItemList some, const char *task)
 {
 	const Items *items = join->items;
-	ItemList heavy_probes = on_side(join->heavy, items->probes);
-	ItemList heavy_targets = on_side(join->heavy, items->targets);
-	Pass *pass = pass_begin(join, plan_exact_scan(join, join->heavy.count), (ItemList){0});
+	Pass *pass = pass_begin(join, plan, (ItemList){0});
+	ItemList some_probes = on_side(some, items->probes);
+	ItemList some_targets = on_side(some, items->targets);
+	ItemList other_probes = all_but(items->probes, some_probes);
 	Scanner *scanner = scanner_create(pass);
 
-	scanner_run(scanner, heavy_probes, items->targets);
-	scanner_run(scanner, all_but(items->probes, heavy_probes), heavy_targets);
+	scanner_show_progress(scanner, task,
+						  count_pairs(items, some_probes, items->targets) +
+							  count_pairs(items, other_probes, some_targets));
+	scanner_run(scanner, some_probes, items->targets);
+	scanner_run(scanner, other_probes, some_targets);
 	pass_end(pass);
+}
+
+void
+heavy_join(PairJoin *join)
+{
+	scan_pairs_of(join, plan_exact_scan(join, join->heavy.count), join->heavy,
+				  "joining the most frequent values");
 }

@@ -6,9 +6,12 @@
 #ifndef BAYESLSH_HEAVY_H
 #define BAYESLSH_HEAVY_H
 
-#include "join/join.h"
+#include "join/plan.h"
 
 extern ItemList heavy_items(const Items *items);
+
+/* Follow a plan to scan, on just the pairs that have one of these items.  The task names it. */
+extern void scan_pairs_of(PairJoin *join, const JoinPlan *plan, ItemList some, const char *task);
 
 /* Find every pair that has one of the join's heavy items. */
 extern void heavy_join(PairJoin *join);

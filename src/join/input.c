@@ -147,6 +147,7 @@ read_row(TupleTableSlot *slot, void *argument)
 	if (!read_blocks(reader, row))
 		input->values[row] = NO_VALUE;
 	input->row_count++;
+	progress_step(&input->progress);
 }
 
 /* Name the row whose value caused an error. */
@@ -168,6 +169,7 @@ input_read(Input *input)
 	Reader reader = {input, NULL, CurrentMemoryContext, CreateStandaloneExprContext(), NULL};
 	ErrorContextCallback report = {error_context_stack, report_row, &reader};
 
+	progress_start(&input->progress);
 	error_context_stack = &report;
 	for (int i = 0; i < input->side_count; i++)
 	{

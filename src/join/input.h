@@ -7,6 +7,7 @@
 
 #include "join/column.h"
 #include "join/metric.h"
+#include "join/progress.h"
 #include "join/query.h"
 
 #define MAX_SIDES 2
@@ -30,6 +31,7 @@ typedef struct Input
 	int side_count;
 	Side sides[MAX_SIDES];
 	Store *store;
+	Progress progress; /* of the whole join */
 
 	/* By row.  The second query's rows follow the first's. */
 	uint32 row_count;

@@ -8,6 +8,7 @@
 
 #include "miscadmin.h"
 #include "utils/float.h"
+#include "utils/memutils.h"
 
 #include "join/costs.h"
 #include "join/estimates.h"
@@ -15,6 +16,19 @@
 #include "join/pass.h"
 #include "join/planner.h"
 #include "settings.h"
+
+MemoryContext
+join_enter_context(void)
+{
+	return MemoryContextSwitchTo(
+		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh join", ALLOCSET_DEFAULT_SIZES));
+}
+
+void
+join_leave_context(MemoryContext caller)
+{
+	MemoryContextDelete(MemoryContextSwitchTo(caller));
+}
 
 /* Refuse an argument's value. */
 static void
@@ -138,9 +152,11 @@ join_check(PairJoin *join, Pair pair)
 static void
 pair_copies(PairJoin *join)
 {
+	progress_begin(&join->input->progress, "pairing identical rows", join->items->targets.count);
 	for (uint32 item = 0; item < join->items->targets.count; item++)
 	{
 		CHECK_FOR_INTERRUPTS();
+		progress_step(&join->input->progress);
 		if (item_rows(join->items, item) > 1)
 			join_check(join, (Pair){item, item});
 	}

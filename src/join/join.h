@@ -47,6 +47,11 @@ typedef struct PairJoin
 	bool warned; /* that stored sketches cannot tell */
 } PairJoin;
 
+/* Between these calls, memory is the join's: it is freed with the second, not with the statement.
+ */
+extern MemoryContext join_enter_context(void);
+extern void join_leave_context(MemoryContext caller);
+
 /* Raise an error for options that make no sense.  The metric may be NULL. */
 extern void join_check_options(JoinOptions options, const Metric *metric);
 

@@ -5,7 +5,6 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/memutils.h"
 
 #include "join/arguments.h"
 #include "join/explain.h"
@@ -71,6 +70,8 @@ take_pair(PairSink *sink, Pair pair, double similarity)
 			CHECK_FOR_INTERRUPTS();
 			add_rows(self, items->members[i], items->members[j], similarity);
 		}
+		if (item_rows(items, pair.probe) >= PROGRESS_STRIDE)
+			progress_advance(&self->join->input->progress, 0);
 	}
 }
 
@@ -92,19 +93,11 @@ read_request(Arguments *arguments)
 	return request;
 }
 
-/* A join's memory is freed when its function returns, not when the statement ends. */
-static MemoryContext
-enter_join_context(void)
-{
-	return MemoryContextSwitchTo(
-		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh join", ALLOCSET_DEFAULT_SIZES));
-}
-
 PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_similar_pairs);
 Datum
 bayeslsh_similar_pairs(PG_FUNCTION_ARGS)
 {
-	MemoryContext caller = enter_join_context();
+	MemoryContext caller = join_enter_context();
 	Arguments arguments = {fcinfo, 0};
 	Request request = read_request(&arguments);
 	Input *input = input_prepare(request.query, request.other_query, request.metric);
@@ -119,7 +112,7 @@ bayeslsh_similar_pairs(PG_FUNCTION_ARGS)
 
 	pairs.join = join_open(input, request.options);
 	join_run(pairs.join, &pairs.sink);
-	MemoryContextDelete(MemoryContextSwitchTo(caller));
+	join_leave_context(caller);
 	return (Datum) 0;
 }
 
@@ -127,7 +120,7 @@ PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_explain_similar_pairs);
 Datum
 bayeslsh_explain_similar_pairs(PG_FUNCTION_ARGS)
 {
-	MemoryContext caller = enter_join_context();
+	MemoryContext caller = join_enter_context();
 	Arguments arguments = {fcinfo, 0};
 	Request request = read_request(&arguments);
 	bool run = DatumGetBool(argument_required(&arguments, "run", "true"));
@@ -138,6 +131,6 @@ bayeslsh_explain_similar_pairs(PG_FUNCTION_ARGS)
 	if (run)
 		join_run(pairs.join, &pairs.sink);
 	explain_join(fcinfo, pairs.join, run ? pairs.count : -1);
-	MemoryContextDelete(MemoryContextSwitchTo(caller));
+	join_leave_context(caller);
 	return (Datum) 0;
 }

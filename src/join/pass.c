@@ -109,6 +109,7 @@ drain(Candidates *candidates)
 		count = estimates_take(pass->estimates, pairs, count);
 	check(pass->join, pairs, count);
 	candidates->count = 0;
+	progress_advance(&pass->join->input->progress, 0);
 	stage_enter(stages, stage);
 }
 

@@ -49,6 +49,7 @@ typedef struct PrefixJoin
 {
 	PairJoin *join;
 	const Ranking *ranking;
+	Progress *progress; /* NULL in the planner's trial */
 	bool products;
 	ItemList targets;
 	size_t *first_posting; /* by rank */
@@ -127,11 +128,15 @@ index_targets(PrefixJoin *self)
 	size_t count = 0;
 	size_t capacity = 0;
 
+	if (self->progress)
+		progress_begin(self->progress, "indexing rare features", self->targets.count);
 	for (uint32 i = 0; i < self->targets.count; i++)
 	{
 		const Prefix *prefix = &self->prefix;
 
 		CHECK_FOR_INTERRUPTS();
+		if (self->progress)
+			progress_step(self->progress);
 		find_target_prefix(self, self->targets.numbers[i]);
 		if (count + prefix->count > capacity)
 		{
@@ -258,11 +263,12 @@ probe_index(PrefixJoin *self, uint32 probe, Candidates *out)
 
 /* Join two lists of items.  Returns the number of postings that it visited. */
 static double
-prefix_join(PairJoin *join, ItemList probes, ItemList targets, Candidates *out)
+prefix_join(PairJoin *join, ItemList probes, ItemList targets, Candidates *out, Progress *progress)
 {
 	PrefixJoin self = {
 		.join = join,
 		.ranking = set_store_ranking(join->store),
+		.progress = progress,
 		.products = join->store->measure->products,
 		.targets = targets,
 		.tallies = host_alloc(targets.count * sizeof(Tally)),
@@ -270,10 +276,18 @@ prefix_join(PairJoin *join, ItemList probes, ItemList targets, Candidates *out)
 	};
 
 	index_targets(&self);
+	if (progress)
+		progress_begin(progress, "probing rare features", join->items->pair_count);
 	for (uint32 i = 0; i < probes.count; i++)
 	{
+		Window window = join->items->windows[probes.numbers[i]];
+
 		CHECK_FOR_INTERRUPTS();
 		probe_index(&self, probes.numbers[i], out);
+
+		/* The wider its window, the longer a probe takes. */
+		if (progress)
+			progress_advance(progress, window.end - window.first);
 	}
 	return self.visits;
 }
@@ -283,7 +297,8 @@ prefix_generate(Pass *pass)
 {
 	PairJoin *join = pass->join;
 
-	prefix_join(join, join->items->probes, join->items->targets, &pass->candidates);
+	prefix_join(join, join->items->probes, join->items->targets, &pass->candidates,
+				&join->input->progress);
 }
 
 /* The cost depends on the data in ways that no formula knows, so join the sample. */
@@ -305,8 +320,9 @@ prefix_offer(Planner *planner)
 	if (offer.cost >= planner->best_cost || !set_store_ranking(join->store))
 		return;
 	profiler = profiler_begin(sample);
-	offer.cost += COST_PREFIX_POSTING * sample->weight *
-				  prefix_join(join, sample->probes, sample->targets, profiler_candidates(profiler));
+	offer.cost +=
+		COST_PREFIX_POSTING * sample->weight *
+		prefix_join(join, sample->probes, sample->targets, profiler_candidates(profiler), NULL);
 	offer.profile = profiler_end(profiler);
 	planner_consider(planner, &offer);
 }

@@ -36,6 +36,8 @@ struct Scanner
 	int padding;
 	uint32 stretch; /* probes at a time */
 	uint8 *probe_bytes;
+	Progress *progress;		 /* NULL if its runs are a part of some other task */
+	double pairs_per_target; /* in this stretch, for the progress */
 
 	Tile tile;
 	ItemList targets; /* in the tile */
@@ -66,6 +68,34 @@ scanner_create(Pass *pass)
 	scanner->tile.bitmaps =
 		(void *) TYPEALIGN(TILE_ALIGNMENT, palloc(blocks * TILE_BYTES_PER_BLOCK + TILE_ALIGNMENT));
 	return scanner;
+}
+
+void
+scanner_show_progress(Scanner *scanner, const char *task, double pairs)
+{
+	scanner->progress = &scanner->pass->join->input->progress;
+	progress_begin(scanner->progress, task, pairs);
+}
+
+/* The stretch has met so many more of its targets. */
+static void
+note_progress(Scanner *scanner, uint32 targets)
+{
+	if (scanner->progress)
+		progress_advance(scanner->progress, scanner->pairs_per_target * targets);
+}
+
+double
+count_pairs(const Items *items, ItemList probes, ItemList targets)
+{
+	double pairs = 0;
+
+	for (uint32 i = 0; i < probes.count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		pairs += item_list_within(targets, items->windows[probes.numbers[i]]).count;
+	}
+	return pairs;
 }
 
 void
@@ -191,8 +221,9 @@ scan_tile(Scanner *scanner, ItemList probes)
 
 /* Propose all pairs, a few targets at a time, so that the exact check finds those in the cache. */
 static void
-propose_in_blocks(Pass *pass, ItemList probes, ItemList targets)
+propose_in_blocks(Scanner *scanner, ItemList probes, ItemList targets)
 {
+	Pass *pass = scanner->pass;
 	const Items *items = pass->join->items;
 
 	while (targets.count > 0)
@@ -203,6 +234,7 @@ propose_in_blocks(Pass *pass, ItemList probes, ItemList targets)
 			 block.count++)
 			bytes += items->values[block.numbers[block.count]].bytes;
 		propose_all(items, probes, block, &pass->candidates);
+		note_progress(scanner, block.count);
 		targets = (ItemList){targets.numbers + block.count, targets.count - block.count};
 	}
 }
@@ -222,9 +254,12 @@ scan_stretch(Scanner *scanner, ItemList probes, ItemList targets)
 			reach = (Window){Min(reach.first, window.first), Max(reach.end, window.end)};
 	}
 	targets = item_list_within(targets, reach);
+	if (scanner->progress && targets.count > 0)
+		scanner->pairs_per_target =
+			count_pairs(scanner->pass->join->items, probes, targets) / targets.count;
 	if (!scanner->pass->sketches)
 	{
-		propose_in_blocks(scanner->pass, probes, targets);
+		propose_in_blocks(scanner, probes, targets);
 		return;
 	}
 	kernels->tile_probes(&scanner->run, probes.numbers, probes.count, scanner->probe_bytes);
@@ -234,6 +269,7 @@ scan_stretch(Scanner *scanner, ItemList probes, ItemList targets)
 		load_tile(scanner,
 				  (ItemList){targets.numbers + first, Min(TILE_TARGETS, targets.count - first)});
 		scan_tile(scanner, probes);
+		note_progress(scanner, scanner->targets.count);
 	}
 }
 
@@ -272,7 +308,11 @@ scan_offer(Planner *planner)
 static void
 scan_generate(Pass *pass)
 {
-	scanner_run(scanner_create(pass), pass->join->items->probes, pass->join->items->targets);
+	const Items *items = pass->join->items;
+	Scanner *scanner = scanner_create(pass);
+
+	scanner_show_progress(scanner, "scanning pairs", items->pair_count);
+	scanner_run(scanner, items->probes, items->targets);
 }
 
 const Generator scan_generator = {

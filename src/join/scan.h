@@ -15,6 +15,12 @@ extern Scanner *scanner_create(Pass *pass);
 /* Propose the pairs, within their probes' windows, that might pass the verifier's first look. */
 extern void scanner_run(Scanner *scanner, ItemList probes, ItemList targets);
 
+/* Make the scanner's runs a task of the join's progress.  They will cover so many pairs. */
+extern void scanner_show_progress(Scanner *scanner, const char *task, double pairs);
+
+/* How many pairs of these lists lie within their probes' windows. */
+extern double count_pairs(const Items *items, ItemList probes, ItemList targets);
+
 /* Propose every pair within its probe's window. */
 extern void propose_all(const Items *items, ItemList probes, ItemList targets, Candidates *out);
 

@@ -57,19 +57,25 @@ void
 sketches_make(Sketches *sketches, ItemList list, int blocks)
 {
 	const Items *items = sketches->join->items;
+	Progress *progress = &sketches->join->input->progress;
+	bool is_all = list.numbers == items->all.numbers && list.count == items->count;
 	Stage stage;
 
 	if (blocks <= sketches->all_ready || list.count == 0)
 		return;
 	stage = stage_enter(&sketches->join->stages, STAGE_SKETCH);
+	if (is_all)
+		progress_begin(progress, "hashing values", list.count);
 	for (uint32 i = 0; i < list.count; i++)
 	{
 		if (i + PREFETCH_ITEMS < list.count)
 			value_prefetch(&items->values[list.numbers[i + PREFETCH_ITEMS]]);
 		if (sketches->ready[list.numbers[i]] < blocks)
 			make_item(sketches, list.numbers[i], blocks);
+		if (is_all)
+			progress_step(progress);
 	}
-	if (list.numbers == items->all.numbers && list.count == items->count)
+	if (is_all)
 		sketches->all_ready = blocks;
 	stage_enter(&sketches->join->stages, stage);
 }

@@ -1,0 +1,84 @@
+#!/usr/bin/perl
+
+# A long join says what it is doing, how far it has come and how long that will take.
+#
+# The interval is a millisecond, which every stage below outlasts many times over.
+use strict;
+use warnings FATAL => 'all';
+
+use PostgreSQL::Test::Cluster;
+use PostgreSQL::Test::Utils;
+use Test::More;
+
+my $node = PostgreSQL::Test::Cluster->new('main');
+$node->init;
+$node->append_conf('postgresql.conf', 'jit = off');
+$node->start;
+
+# Any two rows share about half of their features, so no generator rules out much.
+my $rows = 20_000;
+my $coin_flips = join ', ', map { "2 * $_ + (bits >> $_ & 1)" } 0 .. 23;
+$node->safe_psql(
+	'postgres', qq{
+	CREATE EXTENSION bayeslsh;
+	CREATE TABLE alike AS
+		SELECT id, ARRAY[$coin_flips] AS value
+		FROM generate_series(1, $rows) AS id, hashint4(id) AS bits;
+});
+
+# The number of pairs that a join finds, and its notices.
+sub run_join
+{
+	my ($interval, $generator) = @_;
+	my ($pairs, $notices) = ('', '');
+	my $threshold = $generator eq 'prefix' ? 0.9 : 0.8;
+
+	$node->psql(
+		'postgres', qq{
+		SET bayeslsh.progress_interval = '$interval';
+		SET bayeslsh.candidates = $generator;
+		SET bayeslsh.verifier = bayes;
+		SELECT count(*) FROM similar_pairs('TABLE alike', $threshold);},
+		stdout => \$pairs,
+		stderr => \$notices,
+		on_error_die => 1);
+	return ($pairs, $notices);
+}
+
+# Are there at least two different numbers, in ascending order, and none above the limit?
+sub rises_to
+{
+	my ($limit, @numbers) = @_;
+
+	return
+		 @numbers > 1
+	  && $numbers[0] < $numbers[-1]
+	  && $numbers[-1] <= $limit
+	  && !grep { $numbers[$_] < $numbers[ $_ - 1 ] } 1 .. $#numbers;
+}
+
+my %tasks = (scan => 'scanning pairs', bands => 'joining bands', prefix => 'probing rare features');
+foreach my $generator (sort keys %tasks)
+{
+	my ($pairs, $notices) = run_join('1ms', $generator);
+	my ($quiet_pairs, $silence) = run_join('0', $generator);
+	my @percents = $notices =~ /NOTICE: [ ]+ \Q$tasks{$generator}\E: [ ] (\d+)% [ ] done, /gx;
+
+	ok(rises_to($rows, $notices =~ /NOTICE:  reading rows: (\d+) so far/g),
+		"$generator: the rows read are counted");
+	ok(rises_to(100, @percents), "$generator: the percentage rises");
+	like($notices, qr/% done, about \d+ (?:s|min|h) left/, "$generator: the time left is given");
+	is($silence, '', "$generator: 0 turns the notices off");
+	is($pairs, $quiet_pairs, "$generator: they do not change the result");
+}
+
+is((run_join('1h', 'scan'))[1], '', 'a join that ends within the interval says nothing');
+is( $node->safe_psql(
+		'postgres', q{
+		LOAD 'bayeslsh';
+		SELECT boot_val || unit FROM pg_settings WHERE name = 'bayeslsh.progress_interval'}),
+	'10000ms',
+	'the default is ten seconds');
+
+$node->stop;
+done_testing();
