@@ -64,6 +64,26 @@ under_needless_cast(const Measure *measure, Node *argument)
 	return NULL;
 }
 
+/*
+ * A cast's function may be told whether it is explicit, as pgvector's is, so an implicit cast does
+ * not equal the one in an index on "column::real[]".  Without a length to enforce, that means
+ * nothing. If an argument is such a cast, return it as an explicit one.
+ */
+static Node *
+as_explicit_cast(Node *argument)
+{
+	const FuncExpr *cast = (FuncExpr *) argument;
+
+	if (!IsA(argument, FuncExpr) || cast->funcformat != COERCE_IMPLICIT_CAST ||
+		cast->funcresulttype != FLOAT4ARRAYOID || list_length(cast->args) != 3 ||
+		exprTypmod(argument) >= 0)
+		return NULL;
+	return (Node *) makeFuncExpr(
+		cast->funcid, cast->funcresulttype,
+		list_make3(linitial(cast->args), lsecond(cast->args), makeBoolConst(true, false)),
+		cast->funccollid, cast->inputcollid, COERCE_EXPLICIT_CAST);
+}
+
 Node *
 call_without_casts(const FuncExpr *call)
 {
@@ -80,6 +100,9 @@ call_without_casts(const FuncExpr *call)
 	{
 		Node *argument = lfirst(cell);
 		Node *value = under_needless_cast(operation.measure, argument);
+
+		if (!value)
+			value = as_explicit_cast(argument);
 
 		/* The planner looks through a relabelling, and the executor does nothing for it. */
 		if (value)

@@ -200,8 +200,7 @@ score_cost(const Costing *costing)
 	return distance.per_tuple + cpu_tuple_cost;
 }
 
-/* The cost of reading and scoring rows.  As in a bitmap scan, pages get cheaper as they get dense.
- */
+/* The cost of reading and scoring rows.  As in a bitmap scan, dense pages cost less. */
 static Cost
 rerank_cost(const Costing *costing, double rows)
 {
@@ -273,8 +272,7 @@ bayeslsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count, Co
 	else
 		*startup_cost = compat_forbid_path(&path->path);
 
-	/* The planner offers these when no column is needed, but scans keep no pins to make them safe.
-	 */
+	/* The planner offers these when no column is needed, but they need pins that scans lack. */
 	if (path->path.pathtype == T_IndexOnlyScan)
 		path->path.pathtype = T_IndexScan;
 

@@ -87,12 +87,15 @@ sorted_input_walker(Node *node, void *query)
 	return expression_tree_walker(node, sorted_input_walker, query);
 }
 
-/* Is this the "ORDER BY ... LIMIT 1" that stands for min() or max()?  It inherits the aggregates.
- */
+/* Is this the "ORDER BY ... LIMIT 1" that stands for a min()?  Only its target's name tells. */
 static bool
 is_min_max_rewrite(const PlannerInfo *root)
 {
-	return root->agginfos != NIL && !root->parse->hasAggs;
+	const List *targets = root->parse->targetList;
+	const char *name = targets != NIL ? linitial_node(TargetEntry, targets)->resname : NULL;
+
+	return root->parent_root && root->parent_root->parse->hasAggs && name &&
+		   strcmp(name, "agg_target") == 0;
 }
 
 /* Might a query be planned on the trust that its input is sorted by a distance? */

@@ -35,8 +35,7 @@ report_bad_record(const char *detail)
 		errhint("The ~>= operator is for the planner. Call a test such as jaccard_at_least()."));
 }
 
-/* Raise an error unless a record's fields are a name, a value that suits the index, and a number.
- */
+/* Raise an error unless the fields are a name, a value that suits the index, and a number. */
 static void
 check_fields(Relation index, TupleDesc fields)
 {
