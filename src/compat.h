@@ -41,4 +41,17 @@
 #define compat_forbid_path(path) (100 * disable_cost)
 #endif
 
+#if PG_VERSION_NUM >= 160000
+#define compat_owns_relation(relation) object_ownercheck(RelationRelationId, relation, GetUserId())
+#else
+#define compat_owns_relation(relation) pg_class_ownercheck(relation, GetUserId())
+#endif
+
+/* Give an index's expression the search_path that maintenance commands give it. */
+#if PG_VERSION_NUM >= 170000
+#define compat_restrict_search_path() RestrictSearchPath()
+#else
+#define compat_restrict_search_path() ((void) 0)
+#endif
+
 #endif

@@ -71,3 +71,17 @@ BEGIN
     END LOOP;
 END
 $$;
+
+CREATE FUNCTION bayeslsh_index_info(
+    index regclass,
+    OUT metric text, OUT threshold float8, OUT bits integer, OUT scheme text, OUT seed integer,
+    OUT rows bigint, OUT size bigint, OUT unmerged_rows bigint, OUT format_version integer,
+    OUT dimensions integer, OUT directory text, OUT bands integer, OUT runs integer,
+    OUT dead_slots bigint, OUT free_slots bigint, OUT unicode_version text)
+    AS 'MODULE_PATHNAME', 'bayeslsh_index_info' LANGUAGE C VOLATILE STRICT PARALLEL RESTRICTED;
+COMMENT ON FUNCTION bayeslsh_index_info(regclass) IS 'how a bayeslsh index was built, and what it holds';
+
+CREATE FUNCTION bayeslsh_index_check(index regclass) RETURNS boolean
+    AS 'MODULE_PATHNAME', 'bayeslsh_index_check' LANGUAGE C VOLATILE STRICT PARALLEL UNSAFE;
+COMMENT ON FUNCTION bayeslsh_index_check(regclass)
+    IS 'raise an error unless a bayeslsh index is whole and agrees with its table';
