@@ -54,7 +54,7 @@
 
 /* In a search for best matches: one posting, one pair's first look, and the blocks of a sketch. */
 #define COST_SEARCH_POSTING 3.0
-#define COST_SEARCH_PAIR 3.0
+#define COST_SEARCH_PAIR 6.0
 #define SEARCH_BLOCKS 8
 
 /* Below this many pairs for each item, a bucket is not worth a tile. */

@@ -25,6 +25,16 @@
 #define SPARE_LEADERS 2
 #define MAX_LEADERS 64
 
+/* Features are put in this many levels of rarity, each with about as many postings. */
+#define LEVELS 16
+#define WHOLE_NORM 255
+
+/* Once one candidate in so many has been met, reading them all in order beats listing those. */
+#define DENSE_SHARE 4
+
+/* How many candidates ahead to fetch values. */
+#define PREFETCH_CANDIDATES 4
+
 /* The sum of a candidate that has been checked.  Nothing that is added changes it. */
 #define CHECKED (-INFINITY)
 
@@ -42,11 +52,18 @@ typedef struct ListSearch
 	bool products;
 	size_t *first_posting; /* by rank */
 	Posting *postings;
+	size_t postings_per_level;
 	Terms terms;
 
+	/*
+	 * Under products: by level and then by item, the share of its norm that lies at that level or a
+	 * commoner one, out of WHOLE_NORM and rounded up.  Most of a norm lies in rare features.
+	 */
+	uint8 *norms_left;
+
 	double *sums; /* by item: a bound on the overlap so far, in its units; 0 until it is met */
-	uint32 *met;
-	uint32 met_count;
+	ItemList met; /* in met_space; or the whole window, once they are many */
+	uint32 *met_space;
 	uint32 *alive; /* those that may still reach the bar, once no more are admitted */
 	uint32 alive_count;
 } ListSearch;
@@ -88,6 +105,41 @@ index_candidates(ListSearch *self, const Ranking *ranking)
 				(Posting){item, (float) ((weights ? fabs(weights[i]) : 1) * per_unit) + FLT_MIN};
 	}
 	self->first_posting = first;
+	self->postings_per_level = first[ranking->count] / LEVELS + 1;
+}
+
+static size_t
+level_of(const ListSearch *self, uint32 rank)
+{
+	return self->first_posting[rank] / self->postings_per_level;
+}
+
+static void
+find_norms_left(ListSearch *self, const Ranking *ranking)
+{
+	const Items *items = self->join->items;
+
+	self->norms_left = host_alloc((size_t) LEVELS * items->count);
+	for (uint32 item = items->count - items->probes.count; item < items->count; item++)
+	{
+		const Value *value = &items->values[item];
+		double squares[LEVELS] = {0};
+		double left = 0;
+
+		CHECK_FOR_INTERRUPTS();
+		for (uint32 i = 0; i < value->count; i++)
+		{
+			double weight = set_weights(value) ? set_weights(value)[i] : 1;
+
+			squares[level_of(self, ranking->ranks[set_ids(value)[i]])] += weight * weight;
+		}
+		for (size_t level = LEVELS; level-- > 0;)
+		{
+			left += squares[level];
+			self->norms_left[level * items->count + item] =
+				(uint8) fmin(WHOLE_NORM, floor(sqrt(left / value->scale.size) * WHOLE_NORM) + 1);
+		}
+	}
 }
 
 /* The position of a feature's first posting whose candidate is not before this one. */
@@ -113,27 +165,39 @@ find_posting(const ListSearch *self, uint32 rank, uint32 candidate)
 	return low;
 }
 
+/* Note the candidates that some postings are the first to name. */
+static void
+note_met(ListSearch *self, size_t first, size_t end, Window window)
+{
+	uint32 count = self->met.count;
+
+	if (count + (end - first) > (window.end - window.first) / DENSE_SHARE)
+	{
+		self->met =
+			(ItemList){self->join->items->all.numbers + window.first, window.end - window.first};
+		return;
+	}
+	for (size_t i = first; i < end; i++)
+		if (self->sums[self->postings[i].candidate] == 0)
+			self->met_space[count++] = self->postings[i].candidate;
+	self->met.count = count;
+}
+
 /* Add some postings of a feature that has this weight in the seeker. */
 static void
 add_list(ListSearch *self, size_t first, size_t end, double weight)
 {
-	const bool products = self->products;
 	const Posting *postings = self->postings;
 	double *sums = self->sums;
-	uint32 *met = self->met;
-	uint32 met_count = self->met_count;
 
 	/* What is added must be above zero, since a sum of zero means that it was not met. */
-	weight = fmax(products ? weight : weight / unit_of(self, 0), 1e-200);
-	for (size_t i = first; i < end; i++)
-	{
-		double sum = sums[postings[i].candidate];
-
-		met[met_count] = postings[i].candidate;
-		met_count += sum == 0;
-		sums[postings[i].candidate] = sum + combine_reaches(products, weight, postings[i].weight);
-	}
-	self->met_count = met_count;
+	weight = fmax(self->products ? weight : weight / unit_of(self, 0), 1e-200);
+	if (self->products)
+		for (size_t i = first; i < end; i++)
+			sums[postings[i].candidate] += weight * postings[i].weight;
+	else
+		for (size_t i = first; i < end; i++)
+			sums[postings[i].candidate] += Min(weight, postings[i].weight);
 	self->search.cost += (double) (end - first) * COST_SEARCH_POSTING;
 }
 
@@ -207,19 +271,55 @@ can_reach(const ListSearch *self, const Best *best, uint32 candidate, double res
 			   (1 - MEASURE_SLACK);
 }
 
-/* Keep, of some candidates, those whose sums are of use. */
+/* Keep, of some candidates, those that the terms from one on could lift to the bar. */
 static void
-keep_alive(ListSearch *self, const uint32 *candidates, uint32 count, double least)
+keep_alive(ListSearch *self, const Best *best, const uint32 *candidates, uint32 count, Term next)
 {
+	const double *sums = self->sums;
+	uint32 *alive = self->alive;
 	uint32 kept = 0;
 
-	for (uint32 i = 0; i < count; i++)
+	if (self->products)
 	{
-		self->alive[kept] = candidates[i];
-		kept += self->sums[candidates[i]] >= least;
+		const uint8 *left = self->norms_left + level_of(self, next.rank) * self->join->items->count;
+		double least = least_useful_sum(self, best, 0);
+		double gain = next.rest / WHOLE_NORM;
+
+		for (uint32 i = 0; i < count; i++)
+			if (sums[candidates[i]] + gain * left[candidates[i]] >= least &&
+				sums[candidates[i]] > 0)
+				alive[kept++] = candidates[i];
+	}
+	else
+	{
+		double least = fmax(DBL_MIN, least_useful_sum(self, best, next.rest));
+
+		for (uint32 i = 0; i < count; i++)
+			if (sums[candidates[i]] >= least)
+				alive[kept++] = candidates[i];
 	}
 	self->alive_count = kept;
 	self->search.cost += count * COST_SEARCH_POSTING;
+}
+
+/* Check the candidates that remain, given the first term that was not added. */
+static void
+check_alive(ListSearch *self, Best *best, Term next)
+{
+	const Value *values = self->join->items->values;
+
+	check_leaders(self, best, self->alive, self->alive_count);
+	keep_alive(self, best, self->alive, self->alive_count, next);
+	for (uint32 i = 0; i < self->alive_count; i++)
+	{
+		if (i + 2 * PREFETCH_CANDIDATES < self->alive_count)
+		{
+			__builtin_prefetch(&values[self->alive[i + 2 * PREFETCH_CANDIDATES]]);
+			value_prefetch(&values[self->alive[i + PREFETCH_CANDIDATES]]);
+		}
+		if (can_reach(self, best, self->alive[i], next.rest))
+			check(self, best, self->alive[i]);
+	}
 }
 
 static void
@@ -232,10 +332,10 @@ list_search_run(Search *search, Best *best, Window window)
 	bool admitting = true;
 	size_t since_review = 0;
 	uint32 next = 0;
-	double rest;
+	Term last = {RANK_UNSHARED, 0, 0};
 
 	terms_of(store, seeker, &self->terms);
-	self->met_count = 0;
+	self->met = (ItemList){self->met_space, 0};
 	for (; next < self->terms.count; next++)
 	{
 		Term term = self->terms.terms[next];
@@ -246,39 +346,36 @@ list_search_run(Search *search, Best *best, Window window)
 		 * read. */
 		CHECK_FOR_INTERRUPTS();
 		since_review += end - first;
-		if (admitting && since_review > Max(self->met_count, best->wanted * 64))
+		if (admitting && since_review > Max(self->met.count, best->wanted * 64))
 		{
-			check_leaders(self, best, self->met, self->met_count);
+			check_leaders(self, best, self->met.numbers, self->met.count);
 			since_review = 0;
 		}
 		if (admitting && least_useful_sum(self, best, term.rest) > 0)
 		{
 			admitting = false;
-			keep_alive(self, self->met, self->met_count, least_useful_sum(self, best, term.rest));
+			keep_alive(self, best, self->met.numbers, self->met.count, term);
 			check_leaders(self, best, self->alive, self->alive_count);
 		}
 		else if (!admitting && since_review > self->alive_count)
 		{
-			keep_alive(self, self->alive, self->alive_count,
-					   least_useful_sum(self, best, term.rest));
+			keep_alive(self, best, self->alive, self->alive_count, term);
 			since_review = 0;
 		}
 		if (!admitting && (double) (end - first) * COST_SEARCH_POSTING >
 							  self->alive_count * check_cost * SHARE_RULED_OUT)
 			break;
+		note_met(self, first, end, window);
 		add_list(self, first, end, term.weight);
 	}
 
-	rest = next < self->terms.count ? self->terms.terms[next].rest : 0;
+	if (next < self->terms.count)
+		last = self->terms.terms[next];
 	if (admitting)
-		keep_alive(self, self->met, self->met_count, 0);
-	check_leaders(self, best, self->alive, self->alive_count);
-	keep_alive(self, self->alive, self->alive_count, least_useful_sum(self, best, rest));
-	for (uint32 i = 0; i < self->alive_count; i++)
-		if (can_reach(self, best, self->alive[i], rest))
-			check(self, best, self->alive[i]);
-	for (uint32 i = 0; i < self->met_count; i++)
-		self->sums[self->met[i]] = 0;
+		keep_alive(self, best, self->met.numbers, self->met.count, last);
+	check_alive(self, best, last);
+	for (uint32 i = 0; i < self->met.count; i++)
+		self->sums[self->met.numbers[i]] = 0;
 }
 
 Search *
@@ -295,8 +392,10 @@ list_search_create(PairJoin *join)
 	self->join = join;
 	self->products = join->store->measure->products;
 	self->sums = host_alloc_zero(count * sizeof(double));
-	self->met = host_alloc(count * sizeof(uint32));
+	self->met_space = host_alloc(count * sizeof(uint32));
 	self->alive = host_alloc(count * sizeof(uint32));
 	index_candidates(self, ranking);
+	if (self->products)
+		find_norms_left(self, ranking);
 	return &self->search;
 }

@@ -73,7 +73,7 @@ whole_matches(SketchSearch *self, const Best *best, uint32 candidate)
 	uint16 matches = 0;
 
 	kernels->add_matches(&run, &(Pair){candidate, best->seeker}, 1, &matches);
-	self->search.cost += COST_LOOK * 2;
+	self->search.cost += COST_LOOK * SEARCH_BLOCKS;
 	return matches;
 }
 

@@ -116,7 +116,7 @@ weighted_finish(Store *store)
 		return;
 	}
 	store->form = self->tfidf ? "tf-idf sets" : "weighted sets";
-	store->element_cost = 2;
+	store->element_cost = 6;
 	dictionary_finish(&self->sets.dictionary);
 	self->spread = host_alloc_zero(self->sets.dictionary.count * sizeof(double));
 	if (self->tfidf)

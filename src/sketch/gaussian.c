@@ -117,7 +117,7 @@ gaussian_projector(int32_t seed)
 		.spread = 1,
 		.units_at_once = 1,
 		.unit_cost = 100,
-		.element_cost = 200,
+		.element_cost = 500,
 		.project = gaussian_project,
 	};
 	self->key = random_at((uint32_t) seed, 2);
