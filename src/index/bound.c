@@ -17,7 +17,7 @@
 #define ROUNDING 1e-5
 
 /* A backend keeps this many tables of rates. */
-#define KEPT_TABLES 8
+#define KEPT_TABLES 64
 
 /* For each number of matches, the rate of agreement that is exceeded with probability loss. */
 typedef struct RateBounds
@@ -27,24 +27,33 @@ typedef struct RateBounds
 	double rates[FLEXIBLE_ARRAY_MEMBER]; /* 0 until needed */
 } RateBounds;
 
-/* The table for so many hashes.  Working out a rate takes long, so the usual ones are kept. */
+/* The table for so many hashes.  Working out a rate takes long, so tables are kept. */
 static RateBounds *
 rate_bounds(int hashes, double loss)
 {
+	static MemoryContext context;
 	static RateBounds *kept[KEPT_TABLES];
+	static int count;
 	size_t bytes = offsetof(RateBounds, rates) + (hashes + 1) * sizeof(double);
 	RateBounds *table;
-	int i = 0;
 
-	for (; i < KEPT_TABLES && kept[i]; i++)
+	for (int i = 0; i < count; i++)
 		if (kept[i]->hashes == hashes && kept[i]->loss == loss)
 			return kept[i];
-	table =
-		MemoryContextAllocZero(i < KEPT_TABLES ? TopMemoryContext : CurrentMemoryContext, bytes);
+
+	/* Start afresh.  Open scans may still use the old tables, but none outlives the transaction. */
+	if (count == KEPT_TABLES)
+	{
+		MemoryContextSetParent(context, TopTransactionContext);
+		context = NULL;
+		count = 0;
+	}
+	if (!context)
+		context = AllocSetContextCreate(TopMemoryContext, "bayeslsh rates", ALLOCSET_SMALL_SIZES);
+	table = MemoryContextAllocZero(context, bytes);
 	table->hashes = hashes;
 	table->loss = loss;
-	if (i < KEPT_TABLES)
-		kept[i] = table;
+	kept[count++] = table;
 	return table;
 }
 
@@ -119,6 +128,10 @@ similarity_bound(const Bounder *bounder, const Evidence *evidence, double collis
 
 	if (!layout_hashes_angles(&bounder->hasher->meta.layout))
 		most = fmin(query.size, row.size);
+
+	/* Stored sketches estimate a Jaccard similarity of up to 1, whatever their sets' sizes. */
+	if (bounder->hasher->meta.layout.form == READ_AS_MINHASH && measure->kind == MEASURE_JACCARD)
+		most = (query.size + row.size) / 2;
 	overlap = fmin(overlap, most) + most * ROUNDING;
 	return bounder->probe.row_is_first ? measure->similarity(overlap, row.size, query.size)
 									   : measure->similarity(overlap, query.size, row.size);
