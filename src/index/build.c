@@ -193,6 +193,11 @@ bayeslsh_build(Relation heap, Relation index, IndexInfo *info)
 
 	if (RelationGetNumberOfBlocks(index) != 0)
 		elog(ERROR, "index \"%s\" already contains data", RelationGetRelationName(index));
+	if (info->ii_ExclusionOps)
+		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+				errmsg("access method \"bayeslsh\" does not support exclusion constraints"),
+				errdetail("Its scans may miss a row, and do not see rows that are not committed."),
+				errhint("Look for similar rows in a trigger."));
 	meta_create(index, MAIN_FORKNUM);
 	builder->hasher = hasher_create(index);
 	builder->group_blocks = scratch_create();
