@@ -36,11 +36,11 @@ index_corrupted(Relation index, const char *format, ...)
 	pg_unreachable();
 }
 
-/* The buffer manager itself finds a bad checksum, a bad header or a short file. */
+/* The buffer manager itself finds a bad checksum, a bad header or a block past the end. */
 static void
 hint_at_read_error(void *index)
 {
-	if (geterrcode() == ERRCODE_DATA_CORRUPTED)
+	if (geterrcode() == ERRCODE_DATA_CORRUPTED || geterrcode() == ERRCODE_UNDEFINED_FILE)
 		reindex_hint(index);
 }
 

@@ -145,6 +145,8 @@ start(IndexScanDesc scan)
 		state->sieve =
 			sieve_create(state->hasher, test,
 						 order.is_null ? NULL : bounder_create(state->hasher, order), state->rows);
+	if (state->sieve)
+		state->sieve->table = scan->heapRelation;
 	if (state->sieve && !order.is_null)
 	{
 		reranker_start(state->reranker, order);

@@ -159,6 +159,22 @@ may_pass(Sieve *sieve, const Row *row, bool all_blocks)
 														 sieve->test->probe.threshold);
 }
 
+/* Could the table have this TID?  It may grow during a scan, but the scan's lock stops it
+ * shrinking. */
+static bool
+is_possible_tid(Sieve *sieve, ItemPointer tid)
+{
+	BlockNumber block = ItemPointerGetBlockNumberNoCheck(tid);
+
+	if (!ItemPointerIsValid(tid) || ItemPointerGetOffsetNumber(tid) > MaxHeapTuplesPerPage)
+		return false;
+	if (!sieve->table)
+		return block != InvalidBlockNumber;
+	if (block >= sieve->table_blocks)
+		sieve->table_blocks = RelationGetNumberOfBlocks(sieve->table);
+	return block < sieve->table_blocks;
+}
+
 int
 sieve_refine(Sieve *sieve, Picks *picks, Survivor *survivors)
 {
@@ -190,9 +206,7 @@ sieve_refine(Sieve *sieve, Picks *picks, Survivor *survivors)
 
 		if (!may_pass(sieve, &rows[i], true))
 			continue;
-		if (!ItemPointerIsValid(&survivor.tid) ||
-			ItemPointerGetOffsetNumber(&survivor.tid) > MaxHeapTuplesPerPage ||
-			ItemPointerGetBlockNumber(&survivor.tid) == InvalidBlockNumber)
+		if (!is_possible_tid(sieve, &survivor.tid))
 			index_corrupted(index, "Block %u has an invalid TID.", picks->group);
 		if (sieve->order)
 			survivor.bound = with_share(sieve, slot_at(picks->group, picks->positions[i]),

@@ -35,6 +35,10 @@ typedef struct Sieve
 	GroupWalk walk;
 
 	Row *rows; /* room for a group's */
+
+	/* If the caller sets the table, TIDs are checked against its length, as last seen. */
+	Relation table;
+	BlockNumber table_blocks;
 } Sieve;
 
 /* The chance with which a scan may miss a row. */
