@@ -91,10 +91,14 @@ set_element_type(Oid element_type)
 		type == BYTEAOID || type == BPCHAROID)
 		return type;
 	if (value_kind(type) != VALUE_TEXT)
-		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-				errmsg("cannot read an array of type %s as a set", format_type_be(element_type)),
-				errdetail("The elements of a set must be integers, text, uuid or bytea."),
-				errhint("Cast the array to bigint[] or text[]."));
+		ereport(
+			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+			errmsg("cannot read an array of type %s as a set", format_type_be(element_type)),
+			errdetail("The elements of a set must be integers, text, uuid or bytea."),
+			type == FLOAT4OID || type == FLOAT8OID || type == NUMERICOID
+				? errhint(
+					  "Compare vectors by cosine or inner product, such as with <=>.  For a set, cast the array to text[].")
+				: errhint("Cast the array to bigint[] or text[]."));
 	return TEXTOID;
 }
 
