@@ -40,7 +40,11 @@ index_corrupted(Relation index, const char *format, ...)
 static void
 hint_at_read_error(void *index)
 {
-	if (geterrcode() == ERRCODE_DATA_CORRUPTED || geterrcode() == ERRCODE_UNDEFINED_FILE)
+	int code = geterrcode();
+
+	/* A block in a segment that does not exist gets either of the last two. */
+	if (code == ERRCODE_DATA_CORRUPTED || code == ERRCODE_UNDEFINED_FILE ||
+		code == ERRCODE_INTERNAL_ERROR)
 		reindex_hint(index);
 }
 

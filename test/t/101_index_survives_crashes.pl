@@ -1,0 +1,79 @@
+#!/usr/bin/perl
+
+# An index comes through a crash, whatever was being done to it.
+use strict;
+use warnings FATAL => 'all';
+
+use FindBin;
+use lib $FindBin::RealBin;
+
+use IndexTest qw(start_node sql check_indexes check_recall start_writers start_slow_vacuum);
+use Test::More;
+
+my $node = start_node('workload');
+
+# Stop without a checkpoint, wait for the programs that this cuts off, and recover.
+sub crash
+{
+	my @programs = @_;
+
+	$node->stop('immediate');
+	$_->{process}->finish foreach @programs;
+	$node->start;
+	return;
+}
+
+sql(
+	$node, q{
+	CHECKPOINT;
+	INSERT INTO items SELECT * FROM sources WHERE id < 600;
+	CALL create_indexes();
+	INSERT INTO items SELECT * FROM sources WHERE id >= 600;
+	CREATE UNLOGGED TABLE fleeting AS TABLE sources;
+	CREATE INDEX fleeting_vector ON fleeting USING bayeslsh (vector);});
+crash();
+check_recall($node, 'after a build and inserts', 1200);
+
+my $nearest = q{scanned('index', 1, nearest('i.vector <=> q.vector', 400, 'fleeting',
+	'(SELECT * FROM probes WHERE id = 0)'))};
+is(sql($node, "SELECT cardinality($nearest)"), 0, 'an unlogged index is empty');
+is( sql(
+		$node, qq{
+		INSERT INTO fleeting SELECT * FROM sources WHERE id < 300;
+		SELECT cardinality($nearest) FROM bayeslsh_index_check('fleeting_vector');}),
+	300,
+	'an unlogged index takes new rows');
+
+foreach my $round (1 .. 2)
+{
+	my $start = sql($node, 'SELECT pg_current_xact_id()');
+	my $writers = start_writers($node, '--time=100');
+
+	$node->poll_query_until('postgres',
+		"SELECT pg_snapshot_xmax(pg_current_snapshot())::text::bigint > $start + 60")
+	  or die 'the writers made no progress';
+	sql($node, 'CHECKPOINT') if $round == 2;
+	crash($writers);
+	check_indexes($node, "among writers, round $round");
+}
+
+# A merge that is cut short leaves space reserved, which the next one takes back.
+my @sizes;
+sql($node, 'VACUUM items; DELETE FROM items WHERE id % 4 = 0; VACUUM (INDEX_CLEANUP OFF) items;');
+foreach my $round (1 .. 3)
+{
+	my $vacuum = start_slow_vacuum($node);
+
+	# A commit flushes the vacuum's WAL too.
+	sql($node, "CREATE TABLE flush_$round ()");
+	crash($vacuum);
+	push @sizes, sql($node, q{SELECT pg_relation_size('items_tags')});
+}
+cmp_ok($sizes[-1], '<=', 1.15 * $sizes[0], 'unfinished merges do not add up');
+check_indexes($node, 'in a merge');
+
+sql($node, 'VACUUM items; INSERT INTO items SELECT * FROM sources WHERE id % 4 = 0;');
+check_recall($node, 'after all these crashes', 1200);
+
+$node->stop;
+done_testing();

@@ -1,0 +1,57 @@
+#!/usr/bin/perl
+
+# At recall 1 an index scan equals a sequential scan, among writers, vacuum and concurrent builds.
+use strict;
+use warnings FATAL => 'all';
+
+use FindBin;
+use lib $FindBin::RealBin;
+
+use IndexTest qw(start_node sql start_psql finishes check_indexes check_recall start_writers
+  start_readers start_pgbench start_slow_vacuum);
+use Test::More;
+
+my $node = start_node('workload');
+
+# Sessions race to add the first group, and to teach the index its centre.
+sql($node, 'CALL create_indexes()');
+my @loaders =
+  map { start_psql($node, "INSERT INTO items SELECT * FROM sources WHERE id % 3 = $_") } 0 .. 2;
+finishes($_, 'a session fills the empty indexes beside others') foreach @loaders;
+check_indexes($node, 'after loading');
+
+my $writers = start_writers($node, '--time=4');
+my $readers = start_readers($node, '--time=4');
+is(sql($node, q{SELECT bayeslsh_index_check(('items_' || name)::regclass) FROM searches}),
+	"t\nt\nt", 'the indexes are sound while they change');
+finishes($readers, 'scans are exact among writers and vacuum');
+finishes($writers, 'the writers meet no error');
+
+# A concurrent build and a vacuum would wait for each other, so these writers have none.
+$writers = start_pgbench(
+	$node,
+	[ '--time=2', '--rate=300' ],
+	[   1, q{
+		\set id random(0, 1199)
+		WITH gone AS (DELETE FROM items WHERE id = :id RETURNING *) INSERT INTO items TABLE gone;}
+	]);
+finishes(start_psql($node, ('REINDEX TABLE CONCURRENTLY items') x 3), 'concurrent builds finish');
+finishes($writers, 'the writer beside them meets no error');
+check_recall($node, 'after concurrent builds', 1200);
+
+# An insert that fills the log waits for the merge that is under way.
+sql($node, 'VACUUM items; DELETE FROM items WHERE id < 500; VACUUM (INDEX_CLEANUP OFF) items;');
+my $vacuum = start_slow_vacuum($node);
+my $insert = start_psql($node, 'INSERT INTO items SELECT * FROM sources WHERE id < 500');
+ok( $node->poll_query_until(
+		'postgres', q{SELECT count(*) = 1 FROM pg_locks WHERE locktype = 'page' AND NOT granted}),
+	'an insert waits when the log is full');
+is(sql($node, 'CALL assert_exact(700)'), '', 'scans do not wait');
+sql($node, q{SELECT pg_cancel_backend(pid) FROM pg_stat_progress_vacuum});
+$vacuum->{process}->finish;
+like(${ $vacuum->{output} }, qr/canceling statement/, 'a merge can be cancelled');
+finishes($insert, 'the insert goes on');
+check_indexes($node, 'after a cancelled merge');
+
+$node->stop;
+done_testing();
