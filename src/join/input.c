@@ -45,7 +45,6 @@ Input *
 input_prepare(const char *query, const char *other_query, const Metric *metric)
 {
 	Input *input = palloc0(sizeof(Input));
-	Oid value_types[MAX_SIDES] = {InvalidOid};
 
 	input->side_count = other_query ? 2 : 1;
 	input->nest_level = queries_begin();
@@ -54,12 +53,13 @@ input_prepare(const char *query, const char *other_query, const Metric *metric)
 		Side *side = &input->sides[i];
 
 		prepare_side(side, i == 0 ? query : other_query);
-		value_types[i] = TupleDescAttr(side->query.columns, VALUE_COLUMN)->atttypid;
-		side->kind = value_kind(value_types[i]);
+		side->value_type = TupleDescAttr(side->query.columns, VALUE_COLUMN)->atttypid;
+		side->kind = value_kind(side->value_type);
 		if (side->kind == VALUE_VECTOR)
 			side->cast = query_convert_column(&side->query, VALUE_COLUMN, FLOAT4ARRAYOID);
 	}
-	input->store = metric_create_store(metric, value_types[0], value_types[input->side_count - 1]);
+	input->store = metric_create_store(metric, input->sides[0].value_type,
+									   input->sides[input->side_count - 1].value_type);
 	blocking_prepare(input);
 	if (!other_query)
 		column_prepare_order(&input->sides[0].key, "key");
@@ -113,13 +113,18 @@ read_blocks(Reader *reader, uint32 row)
 static uint32
 read_value(Reader *reader, TupleTableSlot *slot)
 {
+	Input *input = reader->input;
 	const Side *side = reader->side;
 	Datum value = slot->tts_values[VALUE_COLUMN];
 	bool is_null = slot->tts_isnull[VALUE_COLUMN];
 
 	if (side->cast)
 		value = ExecEvalExpr(side->cast, reader->expressions, &is_null);
-	return is_null ? NO_VALUE : store_add(reader->input->store, side->kind, value);
+	if (is_null)
+		return NO_VALUE;
+	if (input->watcher)
+		input->watcher->see(input->watcher, side, input->row_count, value);
+	return store_add(input->store, side->kind, value);
 }
 
 static void

@@ -19,12 +19,19 @@ typedef struct Side
 {
 	UserQuery query;
 	Column key;
+	Oid value_type;
 	ValueKind kind;
 	ExprState *cast;	/* that makes the value an array; or NULL */
 	ExprState **blocks; /* each blocking column, converted to the type that both sides share */
 	uint32 first_row;
 	uint32 end_row;
 } Side;
+
+/* Sees each value that is not NULL, after the side's cast, in memory that lasts for one row. */
+typedef struct ValueWatcher
+{
+	void (*see)(struct ValueWatcher *watcher, const Side *side, uint32 row, Datum value);
+} ValueWatcher;
 
 typedef struct Input
 {
@@ -40,6 +47,7 @@ typedef struct Input
 	uint32 *blocks; /* equal for rows that may pair; NULL without blocking columns */
 
 	/* Only while reading. */
+	ValueWatcher *watcher; /* may be NULL */
 	int nest_level;
 	int block_count;
 	Column *block_columns;

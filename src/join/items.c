@@ -105,13 +105,12 @@ first_target_above(const Items *items, uint32 block, double size)
 	return low;
 }
 
-/* Find the targets that each probe may pair with. */
-static void
-find_windows(Items *items, const Measure *measure, double threshold)
+void
+items_find_windows(Items *items, const Measure *measure, double threshold)
 {
 	Window window = {0};
 
-	items->windows = host_alloc_zero(items->count * sizeof(Window));
+	items->pair_count = 0;
 	for (uint32 i = 0; i < items->probes.count; i++)
 	{
 		uint32 probe = items->probes.numbers[i];
@@ -215,7 +214,8 @@ items_create(Input *input, double threshold, bool asymmetric)
 	items->probes = items->self_join && !mirrored
 						? items->all
 						: (ItemList){numbers + target_count, items->count - target_count};
-	find_windows(items, input->store->measure, threshold);
+	items->windows = host_alloc_zero(items->count * sizeof(Window));
+	items_find_windows(items, input->store->measure, threshold);
 	if (items->count > 0)
 		find_classes(items);
 	return items;

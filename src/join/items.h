@@ -57,6 +57,9 @@ typedef struct Items
 /* Collapse and order the input's rows.  This takes over the store's array of values. */
 extern Items *items_create(Input *input, double threshold, bool asymmetric);
 
+/* Find the windows anew, for another threshold. */
+extern void items_find_windows(Items *items, const Measure *measure, double threshold);
+
 /* An item, for a hash family.  It is valid until the store is next asked for content. */
 extern Content item_content(const Items *items, Store *store, uint32 item);
 
@@ -86,6 +89,20 @@ static inline uint32
 item_rows(const Items *items, uint32 item)
 {
 	return items->first_member[item + 1] - items->first_member[item];
+}
+
+/* The first of them in the order of the query. */
+static inline uint32
+item_first_row(const Items *items, uint32 item)
+{
+	return items->members[items->first_member[item]];
+}
+
+/* The target that an item is the mirror image of, or else the item itself. */
+static inline uint32
+item_unmirrored(const Items *items, uint32 item)
+{
+	return item < items->targets.count ? item : item - items->mirror;
 }
 
 #endif

@@ -100,21 +100,33 @@ join_read(Input *input, JoinOptions options)
 	return join;
 }
 
+void
+join_set_threshold(PairJoin *join, double threshold)
+{
+	join->options.threshold = join->check_threshold = threshold;
+	items_find_windows(join->items, join->store->measure, threshold);
+}
+
+void
+join_plan(PairJoin *join)
+{
+	if (join->items->count > 0)
+	{
+		if (store_estimates(join->store) && join->options.tolerance > 0)
+			estimates_check_stored(join);
+		share_recall(join);
+	}
+	join->plan = plan_join(join);
+	join->heavy = plan_is_exact(join->plan) ? (ItemList){0} : heavy_items(join->items);
+	stage_enter(&join->stages, STAGE_CANDIDATES);
+}
+
 PairJoin *
 join_open(Input *input, JoinOptions options)
 {
 	PairJoin *join = join_read(input, options);
 
-	if (join->items->count > 0)
-	{
-		if (store_estimates(join->store) && options.tolerance > 0)
-			estimates_check_stored(join);
-		share_recall(join);
-	}
-	join->plan = plan_join(join);
-	if (!plan_is_exact(join->plan))
-		join->heavy = heavy_items(join->items);
-	stage_enter(&join->stages, STAGE_CANDIDATES);
+	join_plan(join);
 	return join;
 }
 

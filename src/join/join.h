@@ -47,8 +47,7 @@ typedef struct PairJoin
 	bool warned; /* that stored sketches cannot tell */
 } PairJoin;
 
-/* Between these calls, memory is the join's: it is freed with the second, not with the statement.
- */
+/* Between these calls, memory is the join's: the second frees it, before the statement ends. */
 extern MemoryContext join_enter_context(void);
 extern void join_leave_context(MemoryContext caller);
 
@@ -58,7 +57,12 @@ extern void join_check_options(JoinOptions options, const Metric *metric);
 /* Read the prepared input into items. */
 extern PairJoin *join_read(Input *input, JoinOptions options);
 
-/* The same, and plan the join. */
+/* Give a join that has been read another threshold.  It must then be planned again. */
+extern void join_set_threshold(PairJoin *join, double threshold);
+
+extern void join_plan(PairJoin *join);
+
+/* Read the prepared input, and plan the join. */
 extern PairJoin *join_open(Input *input, JoinOptions options);
 
 extern void join_run(PairJoin *join, PairSink *sink);

@@ -277,9 +277,9 @@ planner_consider(Planner *planner, const Offer *offer)
 		consider_bounds(planner, offer, after);
 }
 
-/* Sample the join, and let the generators make their offers. */
+/* Sample the join, and let the generators make their offers: all of them, or only this one. */
 static void
-choose(Planner *planner)
+choose(Planner *planner, const Generator *only)
 {
 	static const Generator *const generators[] = {
 		[CANDIDATES_SCAN] = &scan_generator,
@@ -293,15 +293,18 @@ choose(Planner *planner)
 	planner->all_pairs = profiler_end(profiler);
 
 	/* A generator that was asked for but cannot serve gives way to the others. */
-	if (settings.candidates != CANDIDATES_AUTO)
+	if (only)
+		only->offer(planner);
+	else if (settings.candidates != CANDIDATES_AUTO)
 		generators[settings.candidates]->offer(planner);
 	if (isinf(planner->best_cost))
 		for (size_t i = CANDIDATES_SCAN; i < lengthof(generators); i++)
 			generators[i]->offer(planner);
 }
 
-JoinPlan *
-plan_join(PairJoin *join)
+/* The best plan for a share of the join's pairs.  A generator may be given. */
+static JoinPlan *
+plan_share(PairJoin *join, double share, const Generator *only)
 {
 	Planner planner = {
 		.join = join, .best = palloc(sizeof(JoinPlan)), .best_cost = get_float8_infinity()};
@@ -314,7 +317,8 @@ plan_join(PairJoin *join)
 	planner.estimates = join->estimate_survival > 0 && !store_estimates(join->store) &&
 						!estimates_are_out_of_reach(join);
 	planner.sample = sample = sample_create(join, join->survival == 1);
-	choose(&planner);
+	sample->weight *= share;
+	choose(&planner, only);
 	for (int size = 0; size < BOUND_SIZES; size++)
 		if (sample->bounds[size])
 			sketches_free(sample->bounds[size]);
@@ -322,6 +326,18 @@ plan_join(PairJoin *join)
 	/* All of this was planning, even where it sketched. */
 	join->stages = before;
 	return planner.best;
+}
+
+JoinPlan *
+plan_join(PairJoin *join)
+{
+	return plan_share(join, 1, NULL);
+}
+
+JoinPlan *
+plan_partial_scan(PairJoin *join, double share)
+{
+	return plan_share(join, share, &scan_generator);
 }
 
 JoinPlan *

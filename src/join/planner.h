@@ -48,6 +48,9 @@ extern void planner_consider(Planner *planner, const Offer *offer);
 
 extern JoinPlan *plan_join(PairJoin *join);
 
+/* The best scan of about this share of the join's pairs. */
+extern JoinPlan *plan_partial_scan(PairJoin *join, double share);
+
 /* A scan that loses nothing, for so many items against all the others. */
 extern JoinPlan *plan_exact_scan(PairJoin *join, uint32 item_count);
 

@@ -1,0 +1,16 @@
+/*
+ * keys.h
+ *		Finding the rows of a self-join that have the same key.
+ */
+#ifndef BAYESLSH_KEYS_H
+#define BAYESLSH_KEYS_H
+
+#include "join/input.h"
+
+/*
+ * By row, a number below the count of rows that equal keys share.  It does not depend on the order
+ * of the rows.  Returns NULL if no key occurs twice.
+ */
+extern uint32 *keys_number_repeats(Input *input);
+
+#endif
