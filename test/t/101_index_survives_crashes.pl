@@ -58,8 +58,8 @@ foreach my $round (1 .. 2)
 }
 
 # A merge that is cut short leaves space reserved, which the next one takes back.
-my @sizes;
-sql($node, 'VACUUM items; DELETE FROM items WHERE id % 4 = 0; VACUUM (INDEX_CLEANUP OFF) items;');
+my $size = q{SELECT pg_relation_size('items_tags')};
+my $built = sql($node, "REINDEX TABLE items; DELETE FROM items WHERE id % 4 = 0; $size");
 foreach my $round (1 .. 3)
 {
 	my $vacuum = start_slow_vacuum($node);
@@ -67,12 +67,11 @@ foreach my $round (1 .. 3)
 	# A commit flushes the vacuum's WAL too.
 	sql($node, "CREATE TABLE flush_$round ()");
 	crash($vacuum);
-	push @sizes, sql($node, q{SELECT pg_relation_size('items_tags')});
 }
-cmp_ok($sizes[-1], '<=', 1.15 * $sizes[0], 'unfinished merges do not add up');
 check_indexes($node, 'in a merge');
+cmp_ok(sql($node, "VACUUM items; $size"), '<=', 2 * $built, 'four merges take the room of one');
 
-sql($node, 'VACUUM items; INSERT INTO items SELECT * FROM sources WHERE id % 4 = 0;');
+sql($node, 'INSERT INTO items SELECT * FROM sources WHERE id % 4 = 0;');
 check_recall($node, 'after all these crashes', 1200);
 
 $node->stop;

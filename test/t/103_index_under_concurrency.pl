@@ -27,6 +27,33 @@ is(sql($node, q{SELECT bayeslsh_index_check(('items_' || name)::regclass) FROM s
 finishes($readers, 'scans are exact among writers and vacuum');
 finishes($writers, 'the writers meet no error');
 
+# A query of many features reads the directory for so long that merges overtake it, and reuse the
+# pages that it was going to read.
+sql(
+	$node, q{
+	CREATE TABLE wide WITH (autovacuum_enabled = off, vacuum_truncate = off) AS
+		SELECT 0 AS id, to_featureset(run_of(0, 60000)) AS value;
+	CREATE INDEX ON wide USING bayeslsh (value) WITH (metric = containment);});
+$writers = start_pgbench(
+	$node,
+	['--time=2'],
+	[   1, q{
+		INSERT INTO wide VALUES (1, to_featureset(run_of(-1000, 1000)));
+		DELETE FROM wide WHERE id = 1;
+		VACUUM wide;}
+	]);
+$readers = start_pgbench(
+	$node,
+	['--time=2'],
+	[   1, q{
+		DO $$ BEGIN
+			ASSERT cardinality(scanned('index', 1, passing('containment_at_least(q.value, i.value, 1)',
+				'wide', '(SELECT 0 AS id, to_featureset(run_of(0, 60000)) AS value OFFSET 0)'))) = 1;
+		END $$}
+	]);
+finishes($readers, 'a lookup that merges overtake finds its row');
+finishes($writers, 'the merges meet no error');
+
 # A concurrent build and a vacuum would wait for each other, so these writers have none.
 $writers = start_pgbench(
 	$node,
