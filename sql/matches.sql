@@ -136,3 +136,9 @@ FROM similar_matches('SELECT n, ''same'' FROM generate_series(1, 100000) n',
                      'SELECT n, ''same'' FROM generate_series(1, 100000) n', one_to_one => true);
 SELECT id2, count(*) FROM similar_matches('SELECT n, ''same'' FROM generate_series(1, 100000) n', NULL)
 GROUP BY 1 ORDER BY 1;
+
+-- A key with many rows is never matched with itself, and its rows are passed over only once.
+SELECT id1, id2, count(*)
+FROM similar_matches($$SELECT 1, 'same' FROM generate_series(1, 100000)
+                       UNION ALL VALUES (1, 'same one'), (2, 'same one'), (3, 'other one')$$, NULL)
+GROUP BY 1, 2 ORDER BY 1, 2;

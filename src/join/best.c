@@ -24,12 +24,11 @@ compare_keys(const void *a, const void *b, void *argument)
 						  order->keys[*(const uint32 *) b]);
 }
 
-/* Rank a side's keys, and note its rows in that order.  Returns the most rows that have one key. */
-static uint32
+/* Rank and count a side's keys, and note its rows in that order. */
+static void
 rank_keys(Matching *matching, Side *side, uint32 *rows)
 {
 	KeyOrder order = {&side->key, matching->join->input->keys};
-	uint32 most = 0;
 	uint32 rank = side->first_row;
 
 	for (uint32 row = side->first_row; row < side->end_row; row++)
@@ -42,9 +41,8 @@ rank_keys(Matching *matching, Side *side, uint32 *rows)
 		if (compare_keys(&rows[rank], &rows[i], &order) != 0)
 			rank = i;
 		matching->key_ranks[rows[i]] = rank;
-		most = Max(most, i - rank + 1);
+		matching->key_rows[rank] = i - rank + 1;
 	}
-	return most;
 }
 
 static int
@@ -67,10 +65,9 @@ matching_create(PairJoin *join)
 
 	matching->join = join;
 	matching->key_ranks = host_alloc(input->row_count * sizeof(uint32));
+	matching->key_rows = host_alloc(input->row_count * sizeof(uint32));
 	for (int side = 0; side < input->side_count; side++)
-		matching->most_same_key = rank_keys(matching, &input->sides[side], rows);
-	if (!items->self_join)
-		matching->most_same_key = 0;
+		rank_keys(matching, &input->sides[side], rows);
 	pfree(rows);
 	for (uint32 item = 0; item < items->count; item++)
 	{
@@ -127,6 +124,27 @@ best_create(Matching *matching)
 	return (Best){.matching = matching, .space = scratch_create()};
 }
 
+/*
+ * Allow for the matches that a seeker's rows cannot have in a self-join.  Room for all the rows of
+ * a repeated key holds the bar down, so they are left out instead if the seeker has no other key.
+ */
+static void
+allow_for_own_keys(Best *best)
+{
+	const Matching *matching = best->matching;
+	const Items *items = matching->join->items;
+	const uint32 *rows = items->members + items->first_member[best->seeker];
+	uint32 count = item_rows(items, best->seeker);
+	uint32 most = 0;
+
+	for (uint32 i = 0; i < count; i++)
+		most = Max(most, matching->key_rows[matching->key_ranks[rows[i]]]);
+	if (most > 1 && matching->key_ranks[rows[0]] == matching->key_ranks[rows[count - 1]])
+		best->own_key = matching->key_ranks[rows[0]];
+	else
+		best->wanted += most;
+}
+
 void
 best_restart(Best *best, uint32 seeker, size_t wanted)
 {
@@ -134,6 +152,9 @@ best_restart(Best *best, uint32 seeker, size_t wanted)
 	best->wanted = wanted;
 	best->bar = best->matching->join->options.threshold;
 	best->count = 0;
+	best->own_key = NO_KEY_RANK;
+	if (best->matching->join->items->self_join)
+		allow_for_own_keys(best);
 }
 
 static inline bool
@@ -203,6 +224,7 @@ best_check(Best *best, uint32 candidate)
 		uint32 row = items->members[member];
 
 		if (!(matching->taken && matching->taken[row]) &&
+			matching->key_ranks[row] != best->own_key &&
 			!offer(best, (Match){similarity, row, matching->key_ranks[row]}))
 			return;
 	}

@@ -9,6 +9,8 @@
 
 #include "join/join.h"
 
+#define NO_KEY_RANK PG_UINT32_MAX
+
 typedef struct Match
 {
 	double similarity;
@@ -20,16 +22,17 @@ typedef struct Match
 typedef struct Matching
 {
 	PairJoin *join;
-	uint32 *key_ranks;	  /* by row: equal keys of a side have equal ranks */
-	uint32 most_same_key; /* rows that a seeker's row may have to pass over for having its key */
-	bool *taken;		  /* by row; NULL unless each is used once */
-	uint32 *first_free;	  /* by item: no member before this one is free; likewise */
+	uint32 *key_ranks;	/* by row: equal keys of a side have equal ranks */
+	uint32 *key_rows;	/* by rank: how many rows have the key */
+	bool *taken;		/* by row; NULL unless each is used once */
+	uint32 *first_free; /* by item: no member before this one is free; likewise */
 } Matching;
 
 typedef struct Best
 {
 	Matching *matching;
 	uint32 seeker;
+	uint32 own_key; /* the rank of a key whose rows are left out, or NO_KEY_RANK */
 	size_t wanted;
 	double bar; /* a candidate below this similarity is of no use; it rises */
 
@@ -49,7 +52,10 @@ extern bool matching_has_free(Matching *matching, uint32 item);
 
 extern Best best_create(Matching *matching);
 
-/* Forget the matches, and look for so many of another seeker's. */
+/*
+ * Forget the matches, and look for so many of another seeker's.  In a self-join the caller must
+ * pass over those with a row's own key, and more are kept to make up for them.
+ */
 extern void best_restart(Best *best, uint32 seeker, size_t wanted);
 
 /* Compute a candidate's similarity, and keep those of its rows that are among the best. */

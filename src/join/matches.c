@@ -32,13 +32,12 @@ static void
 match_each(Matching *matching, size_t per_row, Output *output)
 {
 	const Items *items = matching->join->items;
-	size_t wanted = per_row + matching->most_same_key;
-	Search *search = search_choose(matching, wanted);
+	Search *search = search_choose(matching, per_row);
 	Best best = best_create(matching);
 
 	for (uint32 item = 0; item < items->targets.count; item++)
 	{
-		search_best(search, &best, item, wanted);
+		search_best(search, &best, item, per_row);
 		for (uint32 member = items->first_member[item]; member < items->first_member[item + 1];
 			 member++)
 		{

@@ -44,8 +44,7 @@ search_again(Assignment *self, Suitor *suitor)
 {
 	const Items *items = self->matching->join->items;
 	size_t wanted = (size_t) items->first_member[suitor->item + 1] -
-					self->matching->first_free[suitor->item] + self->matching->most_same_key +
-					suitor->spare;
+					self->matching->first_free[suitor->item] + suitor->spare;
 
 	search_best(self->search, &self->best, suitor->item, wanted);
 	host_free(suitor->list);
@@ -54,7 +53,7 @@ search_again(Assignment *self, Suitor *suitor)
 	if (suitor->count > 0)
 		memcpy(suitor->list, self->best.matches, suitor->count * sizeof(Match));
 	suitor->next = 0;
-	suitor->has_all = suitor->count < wanted;
+	suitor->has_all = suitor->count < self->best.wanted;
 	suitor->spare = Min(2 * suitor->spare, 1024);
 }
 
