@@ -25,6 +25,7 @@ search_best(Search *search, Best *best, uint32 seeker, size_t wanted)
 	best_restart(best, seeker, wanted);
 	search->run(search, best, matching_window(best->matching, seeker));
 	best_sort(best);
+	progress_advance(&best->matching->join->input->progress, 1);
 }
 
 /* What a search would cost for every seeker, by a trial on a few of them. */
@@ -56,8 +57,8 @@ count_pairs(const Matching *matching)
 	return pairs;
 }
 
-Search *
-search_choose(Matching *matching, size_t wanted)
+static Search *
+cheapest_search(Matching *matching, size_t wanted)
 {
 	static Search exhaustive = {check_all};
 	PairJoin *join = matching->join;
@@ -78,4 +79,16 @@ search_choose(Matching *matching, size_t wanted)
 	if (!sketches)
 		return lists ? lists : &exhaustive;
 	return lists && list_cost <= trial_cost(sketches, matching, wanted) ? lists : sketches;
+}
+
+Search *
+search_choose(Matching *matching, size_t wanted)
+{
+	Progress *progress = &matching->join->input->progress;
+	Search *search;
+
+	progress_begin(progress, "choosing a search", 2 * TRIAL_SEEKERS);
+	search = cheapest_search(matching, wanted);
+	progress_begin(progress, "finding matches", matching->join->items->targets.count);
+	return search;
 }

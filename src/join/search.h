@@ -23,7 +23,7 @@ extern Search *list_search_create(PairJoin *join);
 /* Through sketches, keeping the join's recall.  NULL if they cannot. */
 extern Search *sketch_search_create(PairJoin *join);
 
-/* The search that suits the join best. */
+/* The search that suits the join best.  Progress is then counted in calls of search_best(). */
 extern Search *search_choose(Matching *matching, size_t wanted);
 
 /* Find and sort so many of a seeker's best matches. */
