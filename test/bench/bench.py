@@ -15,6 +15,8 @@ class Bench:
     database: Database
     cache: Path
     peers: bool
+    # Where the labelled sets for record linkage are, if anywhere.
+    records: Path | None
     # The limits on a sample from which a peer's time is scaled up.
     probes: int
     probe_seconds: float

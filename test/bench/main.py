@@ -28,7 +28,7 @@ def setting(text: str) -> tuple[str, str]:
 
 def make_parser(available: dict[str, suites.Suite]) -> argparse.ArgumentParser:
     listing = "\n".join(
-        f"  {name}: {', '.join(corpus.name for corpus in suite.CORPORA)}"
+        f"  {name}: {', '.join(corpus.name for corpus in suite.CORPORA) or 'none'}"
         for name, suite in available.items()
     )
     parser = argparse.ArgumentParser(
@@ -51,6 +51,12 @@ def make_parser(available: dict[str, suites.Suite]) -> argparse.ArgumentParser:
         type=Path,
         metavar="DIR",
         help="keep corpora, exact results and peers here (default: ~/.cache/bayeslsh)",
+    )
+    add(
+        "--records",
+        type=Path,
+        metavar="DIR",
+        help="the labelled sets abt-buy/ and dblp-acm/, without which the records suite is skipped",
     )
     add("--no-peers", action="store_true", help="measure only bayeslsh")
     add(
@@ -90,7 +96,9 @@ def choose(available: dict[str, suites.Suite], names: set[str]) -> Plan:
     plan = []
     for name, suite in available.items():
         corpora = [corpus for corpus in suite.CORPORA if corpus.name in wanted_corpora]
-        if name in wanted_suites and corpora:
+        # A suite that needs no corpus runs unless only corpora were named.
+        by_itself = not suite.CORPORA and (name in names or not names)
+        if by_itself or (name in wanted_suites and corpora):
             plan.append((suite, corpora))
     if not plan:
         raise BenchError("those suites use none of those corpora; see --help")
@@ -120,6 +128,7 @@ def main() -> None:
         database=Database(options.dsn, dict(options.set)),
         cache=options.cache,
         peers=not options.no_peers,
+        records=options.records,
         probes=options.probes,
         probe_seconds=options.probe_seconds,
     )
