@@ -1,6 +1,6 @@
 
 CREATE FUNCTION similar_matches(
-    query text, other_query text, threshold float8 DEFAULT 0, best int DEFAULT 1,
+    query text, other_query text DEFAULT NULL, threshold float8 DEFAULT 0, best int DEFAULT 1,
     one_to_one boolean DEFAULT false, recall float8 DEFAULT 0.99, metric text DEFAULT NULL,
     row_type anyelement DEFAULT NULL::similar_pair)
 RETURNS SETOF anyelement

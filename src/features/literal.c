@@ -1,7 +1,7 @@
 /*
  * literal.c
  *		Reading the text forms of values.  The server keeps LC_NUMERIC at "C", which strtod relies
- *on.
+ *		on.
  */
 #include <errno.h>
 #include <math.h>

@@ -1,7 +1,7 @@
 /*
  * build.c
- *		Building an index.  Rows go straight into groups, and their entries through a sort into one
- *run.
+ *		Building an index.  Rows go straight into groups, and their entries through a sort into
+ *		one run.
  */
 #include "postgres.h"
 

@@ -93,7 +93,9 @@ model_check(const Meta *meta, const Reading *reading)
 			errmsg("the vector's dimensions differ from those of the index"),
 			errdetail("It has %zu dimensions, and the index has %u.", reading->content.count,
 					  model->dimensions),
-			errhint("An index takes its dimensions from its first vector, until it is rebuilt."));
+			errhint(
+				"Use vectors of %u dimensions.  The first vector fixed them, until the index is rebuilt.",
+				model->dimensions));
 	if (meta->layout.form == READ_AS_MINHASH && model->complete)
 		minhash_check_comparable((const Minhash *) model->sketch, reading->sketch);
 	if (meta->layout.form == READ_AS_SIMHASH && model->complete)

@@ -2,10 +2,10 @@
  * nearest.c
  *		Returning the rows of a sieve from the nearest to the furthest.
  *
- * What is known of a row gets better in three steps: a bound from its first block, a bound from its
- * whole sketch, and its exact similarity.  The row that looks best always takes its next step, and
- * one that looks best with its exact similarity is returned.  So a row comes late only if one of
- *its bounds was wrong, and every row comes in the end.
+ * What is known of a row gets better in three steps: a bound from its first block, a bound from
+ * its whole sketch, and its exact similarity.  The row that looks best always takes its next step,
+ * and one that looks best with its exact similarity is returned.  So a row comes late only if one
+ * of its bounds was wrong, and every row comes in the end.
  *
  * Most rows never pass the first step.  Those cost two bytes each, and take the second step in
  * growing batches, in the order of their pages.

@@ -186,8 +186,9 @@ choose_metric(Layout *layout, Oid type, int metric)
 	measure = layout_measure(layout);
 	if (measure->products ? only_minima : only_products)
 		refuse(type, "metric", measure->name,
-			   only_minima ? "Use 'jaccard' or 'containment'."
-						   : "Use 'cosine' or 'inner_product'.");
+			   only_minima
+				   ? "Use 'jaccard' or 'containment', or index to_featureset() of the column."
+				   : "Use 'cosine' or 'inner_product'.");
 
 	if (kind == VALUE_MINHASH || kind == VALUE_SIMHASH)
 		layout->form = kind == VALUE_MINHASH ? READ_AS_MINHASH : READ_AS_SIMHASH;

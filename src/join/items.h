@@ -3,7 +3,7 @@
  *		The things that a join compares: its rows, with identical ones collapsed.
  *
  * Items are numbered by side, block, scale and hash.  That order does not depend on the order of
- *the rows, and it makes the items that one item can pair with a single range of numbers.
+ * the rows, and it makes the items that one item can pair with a single range of numbers.
  *
  * In a pair, the target is from the first query and the probe from the second.  In a self-join
  * every item is both, unless the hash family treats them differently: then the probes are a mirror

@@ -4,8 +4,8 @@
  *
  * The lists of the seeker's features are added up from the rarest on, and now and then the leading
  * candidates are checked, which raises the bar.  Once the features that are left could not lift a
- *new candidate to the bar, only those met so far remain.  Further lists then serve to rule those
- *out, for as long as that is cheaper than checking them.
+ * new candidate to the bar, only those met so far remain.  Further lists then serve to rule those
+ * out, for as long as that is cheaper than checking them.
  */
 #include "postgres.h"
 

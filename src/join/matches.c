@@ -5,7 +5,6 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/memutils.h"
 
 #include "join/arguments.h"
 #include "join/one_to_one.h"
@@ -60,8 +59,7 @@ PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_similar_matches);
 Datum
 bayeslsh_similar_matches(PG_FUNCTION_ARGS)
 {
-	MemoryContext caller = MemoryContextSwitchTo(
-		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh join", ALLOCSET_DEFAULT_SIZES));
+	MemoryContext caller = join_enter_context();
 	Arguments arguments = {fcinfo, 0};
 	char *query = argument_query(&arguments, "query");
 	char *other_query = argument_optional_text(&arguments);
@@ -101,6 +99,6 @@ bayeslsh_similar_matches(PG_FUNCTION_ARGS)
 		else
 			match_each(matching_create(join), best, &output);
 	}
-	MemoryContextDelete(MemoryContextSwitchTo(caller));
+	join_leave_context(caller);
 	return (Datum) 0;
 }

@@ -4,7 +4,7 @@
  *
  * No list of all pairs is made.  Each seeker has a short list of its best matches, and waits in a
  * queue with the first.  If others have taken its whole list by its turn, it searches again among
- *the rows that are still free.
+ * the rows that are still free.
  */
 #include "postgres.h"
 

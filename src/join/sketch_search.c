@@ -3,9 +3,9 @@
  *		Finding a value's best matches through sketches.
  *
  * A candidate gets two looks, and is dropped at either if it has fewer matches than a pair at the
- *bar would have with all but half of the allowed loss.  Those cuts rise with the bar, and the bar
- *never passes the similarity of a true best match.  So such a match is lost no more often than if
- *the bar had been its own similarity from the start, however the bar came to be where it is.
+ * bar would have with all but half of the allowed loss.  Those cuts rise with the bar, and the bar
+ * never passes the similarity of a true best match.  So such a match is lost no more often than if
+ * the bar had been its own similarity from the start, however the bar came to be where it is.
  */
 #include "postgres.h"
 

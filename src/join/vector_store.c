@@ -3,7 +3,7 @@
  *		The store of dense vectors.
  *
  * Under cosine, lengths do not matter: every value's scale then has the size 1, so that the items
- *are ordered by their radius alone.
+ * are ordered by their radius alone.
  */
 #include "postgres.h"
 

@@ -3,7 +3,7 @@
  *		The kernels on floating-point numbers, for vectors of any width.
  *
  * Each number goes through the same IEEE operations in the same order at every width, so the
- *results are the same too.  The including file first defines what compare_template.h needs, and:
+ * results are the same too.  The including file first defines what compare_template.h needs, and:
  *
  *		Lanes			a compiler vector of uint32_t, as wide as Vector
  *		lanes_min(a, b)

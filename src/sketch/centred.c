@@ -4,7 +4,7 @@
  *
  * Moving two vectors does not change the distance between them, and for unit vectors that distance
  * gives the cosine.  With the two radii it also gives the angle at the centre, by the law of
- *cosines.
+ * cosines.
  */
 #include <math.h>
 

@@ -5,7 +5,7 @@
  * A feature is hashed once, well, to an odd 32-bit code.  Each lane then permutes the codes by
  * multiplying them with its own random odd number.  A bare multiplication would be biased on keys
  * with a pattern, but the codes have none.  For a weighted set, the product seeds the random
- *numbers of consistent weighted sampling instead.
+ * numbers of consistent weighted sampling instead.
  */
 #include <math.h>
 #include <string.h>

@@ -2,9 +2,9 @@
  * projector.h
  *		Random projections: the dot products of a value with a stream of random directions.
  *
- * The stream is counted in units of BLOCK_BITS directions.  A projection of a vector of length 1 is
- * a standard normal variable, times the projector's spread.  The same seed gives the same numbers
- *on every platform.
+ * The stream is counted in units of BLOCK_BITS directions.  A projection of a vector of length 1
+ * is a standard normal variable, times the projector's spread.  The same seed gives the same
+ * numbers on every platform.
  */
 #ifndef BAYESLSH_PROJECTOR_H
 #define BAYESLSH_PROJECTOR_H

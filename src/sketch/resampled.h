@@ -3,8 +3,8 @@
  *		A family that draws its hashes at random, with replacement, from a stored sketch.
  *
  * Given two sketches, the draws are independent and agree at just the rate at which the sketches
- *do, whatever their length and scheme.  So this family's similarity is the sketches' estimate, not
- *that of the values behind them.  It never runs out of hashes.
+ * do, whatever their length and scheme.  So this family's similarity is the sketches' estimate,
+ * not that of the values behind them.  It never runs out of hashes.
  */
 #ifndef BAYESLSH_RESAMPLED_H
 #define BAYESLSH_RESAMPLED_H

@@ -3,8 +3,8 @@
  *		Every kernel of every set, against a naive loop that states what it must compute.
  *
  * The scalar set is held to the same loops, so the sets also agree with each other.  Where a loop
- * rounds differently, each set must also give the scalar set's bits.  This file is built twice: for
- *the sets that the processor runs, and for all of them on emulated instructions.
+ * rounds differently, each set must also give the scalar set's bits.  This file is built twice:
+ * for the sets that the processor runs, and for all of them on emulated instructions.
  *
  * Buffers end at an inaccessible page, so a kernel that runs past one crashes the test.
  */
