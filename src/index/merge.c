@@ -6,6 +6,7 @@
 
 #include "commands/vacuum.h"
 #include "lib/binaryheap.h"
+#include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "utils/memutils.h"
 
@@ -44,6 +45,17 @@ merge_unlock(Relation index)
 	UnlockPage(index, META_BLOCK, ExclusiveLock);
 }
 
+/* Is anyone waiting for the merge lock that we hold?  Then vacuum must not take its time. */
+static bool
+inserter_waits(Relation index)
+{
+	LOCKTAG tag;
+
+	SET_LOCKTAG_PAGE(tag, index->rd_lockInfo.lockRelId.dbId, index->rd_lockInfo.lockRelId.relId,
+					 META_BLOCK);
+	return LockHasWaiters(&tag, ExclusiveLock, false);
+}
+
 /* Make sure that a source has a next entry.  Returns false if it is at its end. */
 static bool
 refill(Relation index, Source *source)
@@ -54,7 +66,9 @@ refill(Relation index, Source *source)
 		return true;
 	if (!source->run || source->position == source->run->entries)
 		return false;
-	compat_vacuum_delay_point();
+	CHECK_FOR_INTERRUPTS();
+	if (VacuumCostActive && !inserter_waits(index))
+		compat_vacuum_delay_point();
 	if (!run_read(index, source->run, &source->position, source->run->entries, source->buffer))
 		index_corrupted(index, "The run at block %u has lost a page.", source->run->extent.first);
 	source->next = source->buffer;

@@ -12,6 +12,8 @@
  */
 #include "postgres.h"
 
+#include <float.h>
+
 #include "miscadmin.h"
 
 #include "index/nearest.h"
@@ -82,7 +84,11 @@ rank_bound(const Nearest *nearest, uint32 rank)
 
 	bits = bits >> 31 ? bits << 1 >> 1 : ~bits;
 	memcpy(&distance, &bits, sizeof(distance));
-	return isnan(distance) ? INFINITY : operation_distance(nearest->measure, 0) - distance;
+
+	/* Taking a bound from 1 rounded it to the nearest float. */
+	return isnan(distance)
+			   ? INFINITY
+			   : operation_distance(nearest->measure, 0) * (1.0 + FLT_EPSILON) - distance;
 }
 
 /* The greater goes first.  Of equals, an exact one can be returned without looking further. */
