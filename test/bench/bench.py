@@ -17,6 +17,8 @@ class Bench:
     peers: bool
     # Where the labelled sets for record linkage are, if anywhere.
     records: Path | None
+    # Where to draw the text joins beside pg_trgm, if anywhere.
+    chart: Path | None
     # The limits on a sample from which a peer's time is scaled up.
     probes: int
     probe_seconds: float

@@ -58,6 +58,7 @@ def make_parser(available: dict[str, suites.Suite]) -> argparse.ArgumentParser:
         metavar="DIR",
         help="the labelled sets abt-buy/ and dblp-acm/, without which the records suite is skipped",
     )
+    add("--chart", type=Path, metavar="FILE", help="draw the text joins beside pg_trgm, as SVG")
     add("--no-peers", action="store_true", help="measure only bayeslsh")
     add(
         "--probes",
@@ -129,6 +130,7 @@ def main() -> None:
         cache=options.cache,
         peers=not options.no_peers,
         records=options.records,
+        chart=options.chart,
         probes=options.probes,
         probe_seconds=options.probe_seconds,
     )

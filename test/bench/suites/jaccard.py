@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from statistics import geometric_mean
 
+import chart
 import joins
 import report
 from bench import Bench
@@ -32,12 +33,12 @@ def _ours(bench: Bench, corpora: Sequence[Corpus]) -> dict[Join, float]:
 
 
 def _beside_pg_trgm(bench: Bench, corpora: Sequence[Corpus], ours: dict[Join, float]) -> None:
-    ratios, rows = [], []
+    cases, rows = [], []
     for corpus in corpora:
         estimates = trigram_index.self_joins(bench, corpus, THRESHOLDS)
         for threshold, estimate in zip(THRESHOLDS, estimates, strict=True):
             join = Join(corpus, threshold)
-            ratios.append(estimate.seconds / ours[join])
+            cases.append(chart.Case(f"{corpus.name} at {threshold}", ours[join], estimate.seconds))
             rows.append(
                 join.columns()
                 | {
@@ -49,12 +50,15 @@ def _beside_pg_trgm(bench: Bench, corpora: Sequence[Corpus], ours: dict[Join, fl
             )
     report.heading("Beside pg_trgm")
     report.table(rows)
-    mean = report.figure(geometric_mean(ratios))
+    mean = report.figure(geometric_mean(case.theirs / case.ours for case in cases))
     if len(corpora) == len(CORPORA):
         report.paragraph(f"**Text-join ratio: {mean}**, the geometric mean of these ratios.")
     else:
         report.paragraph(f"Geometric mean: {mean}. The text-join ratio takes all the corpora.")
     report.paragraph(trigram_index.method(bench))
+    if bench.chart:
+        title = "Self-joins of text on one core; pg_trgm's time is scaled up from a sample"
+        bench.chart.write_text(chart.times(title, "pg_trgm", cases))
 
 
 def _beside_datasketch(bench: Bench, ours: dict[Join, float]) -> None:
