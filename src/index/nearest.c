@@ -15,6 +15,7 @@
 #include <float.h>
 
 #include "miscadmin.h"
+#include "port/pg_bitutils.h"
 
 #include "index/nearest.h"
 #include "types/operation.h"
@@ -27,7 +28,7 @@
  */
 #define FIRST_BATCH_ROWS 256
 #define FIRST_BATCH_SHARE 256
-#define BATCH_GROWTH 2
+#define BATCH_GROWTH 4
 
 typedef struct RankedGroup
 {
@@ -195,10 +196,14 @@ promote_group(Nearest *nearest, const RankedGroup *ranked, uint32 first, uint32 
 		return;
 
 	picks.group = ranked->group;
-	for (int position = 0; position < GROUP_ROWS; position++)
+	for (int position = 0; position < GROUP_ROWS; position += 64)
 	{
-		picks.positions[count] = position;
-		count += (uint16) (ranked->ranks[position] - lowest) < span;
+		uint64 mask = 0;
+
+		for (int bit = Min(64, GROUP_ROWS - position); bit-- > 0;)
+			mask = mask << 1 | ((uint16) (ranked->ranks[position + bit] - lowest) < span);
+		for (; mask != 0; mask &= mask - 1)
+			picks.positions[count++] = position + pg_rightmost_one_pos64(mask);
 	}
 	picks.count = count;
 	count = sieve_refine(nearest->sieve, &picks, survivors);

@@ -104,10 +104,8 @@ pick_passing(Sieve *sieve, const Head *head, Picks *picks)
 	else
 	{
 		for (int position = 0; position < GROUP_ROWS; position++)
-		{
-			picks->positions[count] = position;
-			count += row_is_live(head->kinds[position]);
-		}
+			if (likely(row_is_live(head->kinds[position])))
+				picks->positions[count++] = position;
 	}
 	picks->count = count;
 }

@@ -148,8 +148,10 @@ estimates_check_stored(const PairJoin *join)
 	}
 	if (needed > join->store->least_worth && needed <= join->family->hashes)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("the sets are too small for their sketches to meet a tolerance of %g", join->options.tolerance),
-				errdetail("Some are worth only %d independent hashes, and would need %.0f.", join->store->least_worth, needed),
+				errmsg("the sets are too small for their sketches to meet a tolerance of %g",
+					   join->options.tolerance),
+				errdetail("Some are worth only %d independent hashes, and would need %.0f.",
+						  join->store->least_worth, needed),
 				errhint("Store sketches with scheme => 'independent', or leave out tolerance."));
 	if (needed > join->family->hashes)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),

@@ -30,7 +30,7 @@
 #define WHOLE_NORM 255
 
 /* Once one candidate in so many has been met, reading them all in order beats listing those. */
-#define DENSE_SHARE 4
+#define DENSE_SHARE 12
 
 /* How many candidates ahead to fetch values. */
 #define PREFETCH_CANDIDATES 4
@@ -322,6 +322,20 @@ check_alive(ListSearch *self, Best *best, Term next)
 	}
 }
 
+/* Zero the sums, for the next seeker. */
+static void
+forget_sums(ListSearch *self)
+{
+	const ItemList met = self->met;
+	double *sums = self->sums;
+
+	if (met.numbers != self->met_space && met.count > 0)
+		memset(sums + met.numbers[0], 0, met.count * sizeof(double));
+	else
+		for (uint32 i = 0; i < met.count; i++)
+			sums[met.numbers[i]] = 0;
+}
+
 static void
 list_search_run(Search *search, Best *best, Window window)
 {
@@ -374,8 +388,7 @@ list_search_run(Search *search, Best *best, Window window)
 	if (admitting)
 		keep_alive(self, best, self->met.numbers, self->met.count, last);
 	check_alive(self, best, last);
-	for (uint32 i = 0; i < self->met.count; i++)
-		self->sums[self->met.numbers[i]] = 0;
+	forget_sums(self);
 }
 
 Search *

@@ -86,8 +86,9 @@ sketch_least_estimate(Store *store, const Value *first, const Value *second, dou
 	int hashes = store->least_worth;
 
 	if (store->correlated && first)
-		hashes = one_permutation_worth(family->hashes, fmax(((const Minhash *) first->data)->size,
-															((const Minhash *) second->data)->size));
+		hashes =
+			one_permutation_worth(family->hashes, fmax(((const Minhash *) first->data)->size,
+													   ((const Minhash *) second->data)->size));
 	if (family->scale_matters)
 		return first ? quantile_estimate(family, hashes, first->scale, second->scale, threshold,
 										 probability)
@@ -115,7 +116,9 @@ static Family *
 keep_family(SketchStore *self, Family *family)
 {
 	self->least_estimates = palloc((family->hashes + 1) * sizeof(double));
-	self->store.least_worth = self->store.correlated ? one_permutation_worth(family->hashes, self->smallest_set) : family->hashes;
+	self->store.least_worth = self->store.correlated
+								  ? one_permutation_worth(family->hashes, self->smallest_set)
+								  : family->hashes;
 	return self->family = family;
 }
 

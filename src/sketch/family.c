@@ -28,7 +28,7 @@ family_chance(const Family *family, int bits)
 {
 	if (family->random_bits == 0)
 		return 0;
-	return ldexp(1, -(bits < family->random_bits ? bits : family->random_bits));
+	return 1 / (double) (UINT64_C(1) << (bits < family->random_bits ? bits : family->random_bits));
 }
 
 double

@@ -150,7 +150,7 @@ as_doubles(const Content *vector)
 {
 	double *doubles;
 
-	if (vector->doubles)
+	if (!vector->reals)
 		return vector->doubles;
 	doubles = palloc(vector->count * sizeof(double));
 	for (size_t i = 0; i < vector->count; i++)
