@@ -44,7 +44,8 @@ take(WeightedStore *self, const int64 *features, const double *weights, size_t c
 	value->scale.size = size;
 	if (weights && count > 0)
 	{
-		memcpy(unconstify(double *, set_weights(value)), weights, count * sizeof(double));
+		memcpy((char *) self->sets.data.memory + SET_WEIGHTS_OFFSET(count), weights,
+			   count * sizeof(double));
 		value->hash ^= feature_of_bytes(weights, count * sizeof(double));
 		self->has_weights = true;
 	}

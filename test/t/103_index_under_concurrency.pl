@@ -66,19 +66,31 @@ finishes(start_psql($node, ('REINDEX TABLE CONCURRENTLY items') x 3), 'concurren
 finishes($writers, 'the writer beside them meets no error');
 check_recall($node, 'after concurrent builds', 1200);
 
-# An insert that fills the log waits for the merge that is under way.
+# A merge that is under way holds up no scan, and can be cancelled.
+my $cancel_vacuum = 'SELECT pg_cancel_backend(pid) FROM pg_stat_progress_vacuum';
 sql($node, 'VACUUM items; DELETE FROM items WHERE id < 500; VACUUM (INDEX_CLEANUP OFF) items;');
 my $vacuum = start_slow_vacuum($node);
-my $insert = start_psql($node, 'INSERT INTO items SELECT * FROM sources WHERE id < 500');
-ok( $node->poll_query_until(
-		'postgres', q{SELECT count(*) = 1 FROM pg_locks WHERE locktype = 'page' AND NOT granted}),
-	'an insert waits when the log is full');
 is(sql($node, 'CALL assert_exact(700)'), '', 'scans do not wait');
-sql($node, q{SELECT pg_cancel_backend(pid) FROM pg_stat_progress_vacuum});
+sql($node, $cancel_vacuum);
 $vacuum->{process}->finish;
 like(${ $vacuum->{output} }, qr/canceling statement/, 'a merge can be cancelled');
-finishes($insert, 'the insert goes on');
 check_indexes($node, 'after a cancelled merge');
+
+# An insert that fills the log waits for the merge, which then drops its cost delay.
+$vacuum = start_slow_vacuum($node);
+my $log_start = -s $node->logfile;
+my $insert = start_psql(
+	$node,
+	'SET log_lock_waits = on; SET deadlock_timeout = 1',
+	'INSERT INTO items SELECT * FROM sources WHERE id < 500');
+finishes($insert, 'the insert goes on');
+like(
+	PostgreSQL::Test::Utils::slurp_file($node->logfile, $log_start),
+	qr/acquired ExclusiveLock on page 0/,
+	'an insert waits when the log is full');
+sql($node, $cancel_vacuum);
+$vacuum->{process}->finish;
+check_indexes($node, 'after a hurried merge');
 
 $node->stop;
 done_testing();
