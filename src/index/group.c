@@ -108,7 +108,7 @@ head_prefetch_row(const Head *head, int position)
 	__builtin_prefetch(&head->tids[position]);
 }
 
-/* The inverse of head_get_row(). */
+/* The inverse of head_get_row(), on a page that is being changed. */
 static void
 head_set_row(Head *head, int position, const Row *row)
 {
@@ -117,6 +117,7 @@ head_set_row(Head *head, int position, const Row *row)
 	head->sizes[position] = row->size;
 	head->radii[position] = row->radius;
 	head->blocks[position] = row->blocks[0];
+	page_use(head, &head->blocks[position + 1]);
 }
 
 void
@@ -147,12 +148,14 @@ write_rest_pages(Relation index, const Layout *layout, Extent extent, const Row 
 	for (BlockNumber block = extent.first + 1; block < extent.first + extent.pages; block++)
 	{
 		PGAlignedBlock contents = {0};
+		int first = position;
 
 		for (; position < count && rest_block(layout, extent.first, position) == block; position++)
 			if (row_is_hashed(rows[position].kind))
 				memcpy(rest_of(layout, contents.data, position), &rows[position].blocks[1],
 					   rest_bytes(layout));
-		page_write(index, block, (PageRole){PAGE_REST, extent.first}, contents.data, PAGE_BYTES);
+		page_write(index, block, (PageRole){PAGE_REST, extent.first}, contents.data,
+				   (position - first) * rest_bytes(layout));
 	}
 }
 
@@ -180,7 +183,8 @@ group_append(Relation index, Buffer meta_buffer, Meta *meta, const Row *rows, in
 	meta_change(record, meta_buffer, meta);
 	if (BufferIsValid(previous))
 		((Head *) page_change(record, previous))->next = extent.first;
-	head = page_change_anew(record, buffer, (PageRole){PAGE_HEAD, extent.first}, sizeof(Head));
+	head = page_change_anew(record, buffer, (PageRole){PAGE_HEAD, extent.first},
+							offsetof(Head, blocks));
 	head->next = InvalidBlockNumber;
 	for (int position = 0; position < count; position++)
 		head_set_row(head, position, &rows[position]);
@@ -215,8 +219,13 @@ group_add_row(Relation index, const Layout *layout, BlockNumber group, const Row
 	record = GenericXLogStart(index);
 	head_set_row(page_change(record, buffer), position, row);
 	if (BufferIsValid(rest))
-		memcpy(rest_of(layout, page_change(record, rest), position), &row->blocks[1],
-			   rest_bytes(layout));
+	{
+		void *contents = page_change(record, rest);
+		char *place = rest_of(layout, contents, position);
+
+		memcpy(place, &row->blocks[1], rest_bytes(layout));
+		page_use(contents, place + rest_bytes(layout));
+	}
 	GenericXLogFinish(record);
 
 	if (BufferIsValid(rest))

@@ -12,7 +12,7 @@
 #include "simd/kernels.h"
 
 /* With 8 kB pages, this many default sketches of a set fill a head and two rest pages. */
-#define GROUP_ROWS Min(168, (int) (PAGE_BYTES - 8) / 48)
+#define GROUP_ROWS Min(168, (int) (PAGE_BYTES - 16) / 48)
 
 /* What a slot holds.  These numbers are stored. */
 typedef enum RowKind
@@ -30,12 +30,12 @@ typedef enum RowKind
 typedef struct Head
 {
 	BlockNumber next; /* InvalidBlockNumber in the last group */
-	uint32 unused;
-	SketchBlock blocks[GROUP_ROWS];
+	uint32 unused[3];
+	uint8 kinds[GROUP_ROWS];
+	ItemPointerData tids[GROUP_ROWS];
 	float sizes[GROUP_ROWS];
 	float radii[GROUP_ROWS];
-	ItemPointerData tids[GROUP_ROWS];
-	uint8 kinds[GROUP_ROWS];
+	SketchBlock blocks[GROUP_ROWS]; /* last, so that those of unused slots need no WAL */
 } Head;
 
 /* The contents of a slot. */

@@ -48,8 +48,8 @@ log_append(Relation index, Buffer meta_buffer, Meta *meta, Slot slot, Keys keys)
 	meta->log_end += count;
 	meta->unmerged_rows += count == keys.count;
 	meta_change(record, meta_buffer, meta);
-	entries = is_new_page ? page_change_anew(record, buffer, role, PAGE_BYTES)
-						  : page_change(record, buffer);
+	entries = offset == 0 ? page_change_anew(record, buffer, role, 0) : page_change(record, buffer);
+	page_use(entries, entries + offset + count);
 	for (size_t i = 0; i < count; i++)
 		entries[offset + i] = entry_of(keys.keys[i], slot);
 	GenericXLogFinish(record);

@@ -10,8 +10,8 @@
 #include "base/prefetch.h"
 #include "index/page.h"
 
-/* A page's trailer, and a head's kinds, lie within this much of its end. */
-#define TAIL_BYTES 448
+/* A page's header, and a head's kinds, lie within this much of its start. */
+#define FRONT_BYTES 256
 
 /* Tell how to repair the index. */
 static int
@@ -67,8 +67,8 @@ read_if(Relation index, BlockNumber block, PageRole role, int lock_mode)
 	/* Wait for both ends of the page at once. */
 	page = BufferGetPage(buffer);
 	trailer = (const PageTrailer *) (page + BLCKSZ - sizeof(PageTrailer));
-	__builtin_prefetch(page);
-	prefetch_bytes(page + BLCKSZ - TAIL_BYTES, TAIL_BYTES);
+	__builtin_prefetch(trailer);
+	prefetch_bytes(page, FRONT_BYTES);
 	LockBuffer(buffer, lock_mode);
 	if (((PageHeader) page)->pd_special == BLCKSZ - sizeof(PageTrailer) &&
 		trailer->page_id == PAGE_ID && trailer->kind == role.kind && trailer->extent == role.extent)
@@ -128,6 +128,14 @@ page_change_anew(GenericXLogState *record, Buffer buffer, PageRole role, size_t 
 {
 	return page_init(GenericXLogRegisterBuffer(record, buffer, GENERIC_XLOG_FULL_IMAGE), role,
 					 bytes);
+}
+
+void
+page_use(void *contents, const void *end)
+{
+	char *page = (char *) contents - MAXALIGN(SizeOfPageHeaderData);
+
+	((PageHeader) page)->pd_lower = Max(((PageHeader) page)->pd_lower, (const char *) end - page);
 }
 
 void

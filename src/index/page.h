@@ -67,6 +67,12 @@ extern void *page_init(Page page, PageRole role, size_t bytes);
 extern void *page_change(GenericXLogState *record, Buffer buffer);
 extern void *page_change_anew(GenericXLogState *record, Buffer buffer, PageRole role, size_t bytes);
 
+/*
+ * Have the contents of a page that is being changed in use up to end, if they are not yet.  What
+ * lies beyond is zero, and costs a WAL record no time: it compares the rest byte by byte.
+ */
+extern void page_use(void *contents, const void *end);
+
 /* Write a whole page in a record of its own.  With NULL contents, they are zero. */
 extern void page_write(Relation index, BlockNumber block, PageRole role, const void *contents,
 					   size_t bytes);

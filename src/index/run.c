@@ -84,6 +84,7 @@ run_writer_begin(Relation index, Run reserved)
 	writer->index = index;
 	writer->run = reserved;
 	writer->run.entries = 0;
+	writer->filled = 0;
 	return writer;
 }
 
@@ -98,7 +99,8 @@ write_last_page(RunWriter *writer)
 	if (last / page_entries(run) >= run->extent.pages)
 		elog(ERROR, "a run outgrew its extent");
 	page_write(writer->index, run->extent.first + last / page_entries(run), role_of(run),
-			   writer->page.data, (last % page_entries(run) + 1) * entry_bytes(run));
+			   writer->page.data, writer->filled);
+	writer->filled = 0;
 }
 
 void
@@ -106,10 +108,11 @@ run_writer_add(RunWriter *writer, Entry entry)
 {
 	Run *run = &writer->run;
 	uint64 word = LITTLE_ENDIAN_64((uint64) entry_key(entry) << run->slot_bits | entry_slot(entry));
-	uint64 number = run->entries++ % page_entries(run);
 
-	memcpy(writer->page.data + number * entry_bytes(run), &word, sizeof(word));
-	if (number + 1 == page_entries(run))
+	memcpy(writer->page.data + writer->filled, &word, sizeof(word));
+	run->entries++;
+	writer->filled += entry_bytes(run);
+	if (writer->filled + entry_bytes(run) > PAGE_BYTES)
 		write_last_page(writer);
 }
 
@@ -118,7 +121,7 @@ run_writer_end(RunWriter *writer)
 {
 	Run run = writer->run;
 
-	if (run.entries % page_entries(&run) != 0)
+	if (writer->filled > 0)
 		write_last_page(writer);
 	pfree(writer);
 	return run;

@@ -20,6 +20,7 @@ typedef struct RunWriter
 {
 	Relation index;
 	Run run;
+	size_t filled; /* bytes of the page */
 	PGAlignedBlock page;
 } RunWriter;
 

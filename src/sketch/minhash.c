@@ -200,8 +200,9 @@ minhash_similarity(const Family *family, double collision, Scale first, Scale se
 Family *
 minhash_family(const Measure *measure, int32_t seed)
 {
-	MinhashFamily *self = host_alloc_zero(sizeof(MinhashFamily));
+	MinhashFamily *self = host_alloc(sizeof(MinhashFamily));
 
+	memset(self, 0, offsetof(MinhashFamily, multipliers));
 	self->seed = seed;
 	self->family = (Family){
 		.name = "independent",

@@ -21,10 +21,10 @@ $node->safe_psql('postgres', 'CREATE EXTENSION bayeslsh');
 my $block = 8192;
 my $contents = 24;
 my $slots = 168;
-my %head = (next => $contents, sketches => $contents + 8);
-$head{sizes} = $head{sketches} + 32 * $slots;
-$head{tids} = $head{sizes} + 8 * $slots;
-$head{kinds} = $head{tids} + 6 * $slots;
+my %head = (next => $contents, kinds => $contents + 16);
+$head{tids} = $head{kinds} + $slots;
+$head{sizes} = $head{tids} + 6 * $slots;
+$head{sketches} = $head{sizes} + 8 * $slots;
 my %meta = (
 	checksum => $contents + 8,
 	row_kinds => $contents + 12,

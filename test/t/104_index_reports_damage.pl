@@ -47,8 +47,8 @@ foreach my $kind (sort keys %kinds)
 	}
 }
 
-my $sizes = $header_size + 8 + 32 * $group_rows;
-my $tids = $sizes + 8 * $group_rows;
+my $tids = $header_size + 16 + $group_rows;
+my $sizes = $tids + 6 * $group_rows;
 push @cases,
   map { +{ name => $_->[0], kind => $_->[1], offset => $_->[2], bytes => $_->[3], noticed => $_->[4] } } (
 	[ 'a link far past the end', 'head', $header_size, pack('L', 1 << 29), 1 ],
