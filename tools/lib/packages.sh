@@ -105,6 +105,7 @@ require_tests() {
 	require perl command -v prove
 	require libipc-run-perl perl -MIPC::Run -e 1
 	require libsimde-dev has_header simde/simde-common.h
+	require liblinear-tools command -v liblinear-train
 }
 
 require_python() {
