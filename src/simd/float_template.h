@@ -108,6 +108,65 @@ dot_doubles(const double *a, const double *b, size_t count)
 	return dot((const char *) a, (const char *) b, count, sizeof(double));
 }
 
+/* A term for each lane.  It is 0 where both numbers are. */
+INLINE_KERNEL Doubles
+terms_of(Term term, Doubles a, Doubles b)
+{
+	/* Too small to change a sum of floats, unless that is zero. */
+	const double tiny = 0x1p-300;
+	Vector a_is_less = (Vector) (a < b);
+
+	if (term == TERM_SQUARED_DIFFERENCE)
+		return (a - b) * (a - b);
+	if (term == TERM_CHI_SQUARED)
+		return (a - b) * (a - b) / (a + b + tiny);
+	if (term == TERM_MINIMUM)
+		return (Doubles) (((Vector) a & a_is_less) | ((Vector) b & ~a_is_less));
+	return 2 * a * b / (a + b + tiny);
+}
+
+/* Add DOT_PARTS terms, one to each part. */
+INLINE_KERNEL void
+add_terms(Doubles *parts, Term term, const float *a, const float *b)
+{
+#pragma GCC unroll 32
+	for (size_t v = 0; v < DOT_VECTORS; v++)
+		parts[v] += terms_of(term, (Doubles) vector_widen(a + v * VECTOR_WORDS),
+							 (Doubles) vector_widen(b + v * VECTOR_WORDS));
+}
+
+INLINE_KERNEL double
+sum_of(Term term, const float *a, const float *b, size_t count)
+{
+	Doubles parts[DOT_VECTORS] = {{0}};
+	size_t whole = count / DOT_PARTS * DOT_PARTS;
+
+	for (size_t at = 0; at < whole; at += DOT_PARTS)
+		add_terms(parts, term, a + at, b + at);
+	if (whole < count)
+	{
+		float padded[2][DOT_PARTS] = {{0}};
+
+		memcpy(padded[0], a + whole, (count - whole) * sizeof(float));
+		memcpy(padded[1], b + whole, (count - whole) * sizeof(float));
+		add_terms(parts, term, padded[0], padded[1]);
+	}
+	return add_parts(parts);
+}
+
+/* Each term gets a loop of its own. */
+static KERNEL double
+sum_terms(Term term, const float *a, const float *b, size_t count)
+{
+	if (term == TERM_SQUARED_DIFFERENCE)
+		return sum_of(TERM_SQUARED_DIFFERENCE, a, b, count);
+	if (term == TERM_CHI_SQUARED)
+		return sum_of(TERM_CHI_SQUARED, a, b, count);
+	if (term == TERM_MINIMUM)
+		return sum_of(TERM_MINIMUM, a, b, count);
+	return sum_of(TERM_HARMONIC_MEAN, a, b, count);
+}
+
 static KERNEL void
 add_scaled(float *sums, const float *values, float factor, size_t count)
 {

@@ -72,6 +72,15 @@ typedef struct TileHit
 /* The marks that count_marked() reads must be followed by this many readable bytes. */
 #define MARKS_PADDING 3
 
+/* What sum_terms() adds up.  All but the first need numbers that are not negative. */
+typedef enum Term
+{
+	TERM_SQUARED_DIFFERENCE, /* (a - b)^2 */
+	TERM_CHI_SQUARED,		 /* (a - b)^2 / (a + b), or 0 */
+	TERM_MINIMUM,			 /* the lesser of a and b */
+	TERM_HARMONIC_MEAN		 /* 2ab / (a + b), or 0 */
+} Term;
+
 typedef struct Kernels
 {
 	const char *name;
@@ -119,6 +128,9 @@ typedef struct Kernels
 	/* Dot products, in double precision.  Both give the same result for the same numbers. */
 	double (*dot_reals)(const float *a, const float *b, size_t count);
 	double (*dot_doubles)(const double *a, const double *b, size_t count);
+
+	/* Add up a term of each two finite elements, in double precision. */
+	double (*sum_terms)(Term term, const float *a, const float *b, size_t count);
 
 	/* Add factor times each value to its sum.  count is a multiple of 16. */
 	void (*add_scaled)(float *sums, const float *values, float factor, size_t count);

@@ -1,0 +1,73 @@
+/*
+ * nystrom.c
+ *		Placing a value in a kernel's feature space, and hashing it there.
+ *
+ * The ANyLSH paper shares 1,000 slots among all values, to save random numbers, and so overrates
+ * one pair in 1,000.  Ours are hashed from the slot as they are needed, so slots are not scarce.
+ */
+#include <math.h>
+
+#include "sketch/nystrom.h"
+
+struct EmbeddingHasher
+{
+	int rank;
+	Projector *coordinates;
+	Projector *residuals;
+};
+
+double
+nystrom_embed(const Basis *basis, const double *similarities, Embedding *embedding)
+{
+	double projection[MAX_LANDMARKS];
+	double squares;
+	double factor = 1;
+
+	for (int i = 0; i < basis->rank; i++)
+		projection[i] = kernels->dot_doubles(basis->weights + (size_t) i * basis->landmarks,
+											 similarities, basis->landmarks);
+	squares = kernels->dot_doubles(projection, projection, basis->rank);
+
+	if (basis->method == KERNEL_KLSH && squares > 0)
+	{
+		factor = 1 / sqrt(squares);
+		embedding->residual = 0;
+	}
+	else
+		embedding->residual = (float) sqrt(fmax(0, 1 - squares));
+	for (int i = 0; i < basis->rank; i++)
+		embedding->coordinates[i] = (float) (projection[i] * factor);
+	return squares;
+}
+
+EmbeddingHasher *
+embedding_hasher(int32_t seed, int rank)
+{
+	EmbeddingHasher *hasher = host_alloc(sizeof(EmbeddingHasher));
+
+	*hasher = (EmbeddingHasher){rank, hadamard_projector(seed, rank), gaussian_projector(seed)};
+	return hasher;
+}
+
+void
+embedding_signs(EmbeddingHasher *hasher, const Embedding *embedding, int first_unit, int units,
+				uint8_t *out)
+{
+	const int64_t slot = (int64_t) embedding->slot;
+	const Point coordinates = {hasher->rank, NULL, embedding->coordinates};
+	const Point residual = {1, &slot, &embedding->residual};
+	float sums[FAMILY_MAX_UNITS * BLOCK_BITS];
+	float rest[FAMILY_MAX_UNITS * BLOCK_BITS];
+
+	for (int done = 0; done < units; done += FAMILY_MAX_UNITS)
+	{
+		int count = units - done < FAMILY_MAX_UNITS ? units - done : FAMILY_MAX_UNITS;
+		size_t bits = (size_t) count * BLOCK_BITS;
+
+		hasher->coordinates->project(hasher->coordinates, coordinates, first_unit + done, count,
+									 sums);
+		hasher->residuals->project(hasher->residuals, residual, first_unit + done, count, rest);
+		kernels->add_scaled(sums, rest, (float) hasher->coordinates->spread, bits);
+		kernels->pack_signs(sums, bits, out + done * sizeof(SketchBlock));
+	}
+}
