@@ -19,6 +19,8 @@ class Bench:
     records: Path | None
     # Where to draw the text joins beside pg_trgm, if anywhere.
     chart: Path | None
+    # Where to draw the curves of the papers' claims, if anywhere.
+    plots: Path | None
     # The limits on a sample from which a peer's time is scaled up.
     probes: int
     probe_seconds: float

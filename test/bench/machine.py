@@ -28,6 +28,12 @@ def peak_private_bytes(session: Session) -> int | None:
     return (peak - shared - files) * 1024
 
 
+def cpu_seconds(session: Session) -> float:
+    """The processor time that the session's backend has used, which other load hardly changes."""
+    text = scalar(session, "SELECT pg_read_file('/proc/self/schedstat')")
+    return int(text.split()[0]) / 1e9
+
+
 def describe(database: Database) -> None:
     with database.timed_session() as session:
         processor = _proc_fields(session, "/proc/cpuinfo")

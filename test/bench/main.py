@@ -1,6 +1,7 @@
 """Run bayeslsh beside its peers on real data, and print the results as Markdown."""
 
 import argparse
+import shutil
 import sys
 from pathlib import Path
 
@@ -26,20 +27,29 @@ def setting(text: str) -> tuple[str, str]:
     return name, value
 
 
-def make_parser(available: dict[str, suites.Suite]) -> argparse.ArgumentParser:
-    listing = "\n".join(
+def listing(package: str) -> str:
+    return f"{package} and their corpora:\n" + "\n".join(
         f"  {name}: {', '.join(corpus.name for corpus in suite.CORPORA) or 'none'}"
-        for name, suite in available.items()
+        for name, suite in suites.discover(package).items()
     )
+
+
+def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="test/bench/run",
         description=__doc__,
-        epilog=f"suites and their corpora:\n{listing}",
+        epilog=f"{listing('suites')}\n\n{listing('claims')}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     add = parser.add_argument
-    add("names", nargs="*", metavar="NAME", help="run only these suites, or only on these corpora")
+    add(
+        "names",
+        nargs="*",
+        metavar="NAME",
+        help="run only these suites, or only on these corpora; "
+        "or `papers [CLAIM ...]`, to rerun the experiments behind the papers' claims",
+    )
     add(
         "--dsn",
         default="",
@@ -59,6 +69,7 @@ def make_parser(available: dict[str, suites.Suite]) -> argparse.ArgumentParser:
         help="the labelled sets abt-buy/ and dblp-acm/, without which the records suite is skipped",
     )
     add("--chart", type=Path, metavar="FILE", help="draw the text joins beside pg_trgm, as SVG")
+    add("--plots", type=Path, metavar="DIR", help="draw the curves of the papers' claims, as SVG")
     add("--no-peers", action="store_true", help="measure only bayeslsh")
     add(
         "--probes",
@@ -106,10 +117,20 @@ def choose(available: dict[str, suites.Suite], names: set[str]) -> Plan:
     return plan
 
 
+def choose_claims(available: dict[str, suites.Suite], names: set[str]) -> Plan:
+    """The claims that are named, or all of them. A claim always runs on all of its corpora."""
+    if unknown := names - available.keys():
+        raise BenchError(f"no claim is named {', '.join(sorted(unknown))}; see --help")
+    return [(available[name], list(available[name].CORPORA)) for name in sorted(names or available)]
+
+
 def write_needs(plan: Plan, options: argparse.Namespace) -> None:
-    """List the Debian packages that the chosen corpora lack, and say if pgvector is needed."""
+    """List the Debian packages that the plan lacks, and say if pgvector is needed."""
     needed = {corpus for _, corpora in plan for corpus in corpora}
     packages = {corpus.package for corpus in needed if not corpus.is_available(options.cache)}
+    for suite, _ in plan:
+        programs = getattr(suite, "PROGRAMS", {})
+        packages |= {programs[name] for name in programs if not shutil.which(name)}
     (options.write_needs / "packages").write_text("".join(f"{name}\n" for name in sorted(packages)))
     for suite, corpora in plan:
         if not options.no_peers and set(corpora) & set(getattr(suite, "PGVECTOR_CORPORA", ())):
@@ -117,9 +138,12 @@ def write_needs(plan: Plan, options: argparse.Namespace) -> None:
 
 
 def main() -> None:
-    available = suites.discover()
-    options = make_parser(available).parse_intermixed_args()
-    plan = choose(available, set(options.names))
+    options = make_parser().parse_intermixed_args()
+    names = set(options.names)
+    if "papers" in names:
+        plan = choose_claims(suites.discover("claims"), names - {"papers"})
+    else:
+        plan = choose(suites.discover("suites"), names)
 
     if options.write_needs:
         write_needs(plan, options)
@@ -131,6 +155,7 @@ def main() -> None:
         peers=not options.no_peers,
         records=options.records,
         chart=options.chart,
+        plots=options.plots,
         probes=options.probes,
         probe_seconds=options.probe_seconds,
     )

@@ -10,7 +10,8 @@ from corpora import Corpus
 
 
 class Suite(Protocol):
-    """A suite may also have PGVECTOR_CORPORA: those on which its peer is pgvector."""
+    """A suite may also have PGVECTOR_CORPORA, those on which its peer is pgvector, and PROGRAMS,
+    which maps the programs that it runs to their Debian packages."""
 
     # Every corpus that the suite can run on.
     CORPORA: Sequence[Corpus]
@@ -19,8 +20,8 @@ class Suite(Protocol):
         """Measure on these of its corpora, which are loaded, and print a section of the report."""
 
 
-def discover() -> dict[str, Suite]:
+def discover(package: str) -> dict[str, Suite]:
     return {
-        module.name: cast(Suite, importlib.import_module(f"{__name__}.{module.name}"))
-        for module in pkgutil.iter_modules(__path__)
+        module.name: cast(Suite, importlib.import_module(f"{package}.{module.name}"))
+        for module in pkgutil.iter_modules(importlib.import_module(package).__path__)
     }
