@@ -273,7 +273,8 @@ can_reach(const ListSearch *self, const Best *best, uint32 candidate, double res
 
 /* Keep, of some candidates, those that the terms from one on could lift to the bar. */
 static void
-keep_alive(ListSearch *self, const Best *best, const uint32 *candidates, uint32 count, Term next)
+keep_alive(ListSearch *self, const Best *best, const uint32 *candidates, uint32 count,
+		   RankedTerm next)
 {
 	const double *sums = self->sums;
 	uint32 *alive = self->alive;
@@ -304,7 +305,7 @@ keep_alive(ListSearch *self, const Best *best, const uint32 *candidates, uint32 
 
 /* Check the candidates that remain, given the first term that was not added. */
 static void
-check_alive(ListSearch *self, Best *best, Term next)
+check_alive(ListSearch *self, Best *best, RankedTerm next)
 {
 	const Value *values = self->join->items->values;
 
@@ -346,13 +347,13 @@ list_search_run(Search *search, Best *best, Window window)
 	bool admitting = true;
 	size_t since_review = 0;
 	uint32 next = 0;
-	Term last = {RANK_UNSHARED, 0, 0};
+	RankedTerm last = {RANK_UNSHARED, 0, 0};
 
 	terms_of(store, seeker, &self->terms);
 	self->met = (ItemList){self->met_space, 0};
 	for (; next < self->terms.count; next++)
 	{
-		Term term = self->terms.terms[next];
+		RankedTerm term = self->terms.terms[next];
 		size_t first = find_posting(self, term.rank, window.first);
 		size_t end = find_posting(self, term.rank, window.end);
 

@@ -21,7 +21,7 @@
 /* A set's prefix, less the features that no other row has. */
 typedef struct Prefix
 {
-	const Term *terms;
+	const RankedTerm *terms;
 	uint32 count;
 	double suffix; /* the reach of what follows it */
 } Prefix;
@@ -86,7 +86,7 @@ needed_reach(const PrefixJoin *self, double size, double other_size, bool is_tar
 static void
 find_prefix(PrefixJoin *self, const Value *value, double needed)
 {
-	const Term *terms;
+	const RankedTerm *terms;
 	uint32 count = 0;
 
 	terms_of(self->join->store, value, &self->terms);
@@ -124,7 +124,7 @@ index_targets(PrefixJoin *self)
 {
 	size_t *first = host_alloc_zero((self->ranking->count + (size_t) 2) * sizeof(size_t));
 	uint32 *lengths = host_alloc(self->targets.count * sizeof(uint32));
-	Term *terms = NULL;
+	RankedTerm *terms = NULL;
 	size_t count = 0;
 	size_t capacity = 0;
 
@@ -141,7 +141,7 @@ index_targets(PrefixJoin *self)
 		if (count + prefix->count > capacity)
 		{
 			capacity = 2 * (count + prefix->count);
-			terms = host_realloc(terms, capacity * sizeof(Term));
+			terms = host_realloc(terms, capacity * sizeof(RankedTerm));
 		}
 		for (uint32 j = 0; j < prefix->count; j++)
 		{
@@ -203,7 +203,7 @@ tally_targets(PrefixJoin *self, uint32 probe, Window positions)
 
 	for (uint32 i = 0; i < self->prefix.count; i++)
 	{
-		Term term = self->prefix.terms[i];
+		RankedTerm term = self->prefix.terms[i];
 		const Posting *first = first_posting_from(self, term.rank, positions.first);
 		const Posting *end = &self->postings[self->first_posting[term.rank + 1]];
 		const Posting *posting;

@@ -30,7 +30,7 @@ terms_of(Store *store, const Value *value, Terms *terms)
 	if (terms->capacity < order->count)
 	{
 		terms->capacity = order->capacity;
-		terms->terms = host_realloc(terms->terms, terms->capacity * sizeof(Term));
+		terms->terms = host_realloc(terms->terms, terms->capacity * sizeof(RankedTerm));
 	}
 
 	/* Summing from the end keeps a small rest precise beside a dominant weight. */
@@ -40,6 +40,7 @@ terms_of(Store *store, const Value *value, Terms *terms)
 		double weight = weights ? fabs(weights[(uint32) order->features[i]]) : 1;
 
 		rest += products ? weight * weight : weight;
-		terms->terms[i] = (Term){order->features[i] >> 32, weight, products ? sqrt(rest) : rest};
+		terms->terms[i] =
+			(RankedTerm){order->features[i] >> 32, weight, products ? sqrt(rest) : rest};
 	}
 }

@@ -11,17 +11,17 @@
 
 #include "join/set_store.h"
 
-typedef struct Term
+typedef struct RankedTerm
 {
 	uint32 rank;
 	double weight; /* without its sign */
 	double rest;   /* the reach of the set from this feature on */
-} Term;
+} RankedTerm;
 
 /* A zeroed struct is ready for use. */
 typedef struct Terms
 {
-	Term *terms;
+	RankedTerm *terms;
 	uint32 count;
 	size_t capacity;
 	FeatureList order;
