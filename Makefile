@@ -22,7 +22,7 @@ PROVE_TESTS = test/t/*.pl
 # Stored bytes must not depend on the processor, so no multiply and add may be fused.
 # Hidden symbols cannot collide with another extension's; version 15 needs telling what to export.
 PG_CPPFLAGS = -Isrc -D'PGDLLEXPORT=__attribute__((visibility("default")))'
-PG_CFLAGS = -ffp-contract=off -fvisibility=hidden -MMD -MP
+PG_CFLAGS = -ffp-contract=off -fvisibility=hidden -MMD -MP $(CFLAGS_VECTORIZE)
 SHLIB_LINK = -lutf8proc -lm
 EXTRA_CLEAN = $(OBJS:.o=.d) build
 

@@ -9,7 +9,7 @@
 CALL load_items('SELECT id, CASE id % 5 WHEN 0 THEN weighted(value, id) ELSE to_featureset(value) END
                  FROM random_sets(3, 250, 40, 2000)', '{jaccard, containment, cosine, inner_product}', '{}');
 SELECT scheme, metric, audit.*
-FROM unnest('{independent, one_permutation, rotation, mh_alsh}'::text[]) AS scheme,
+FROM unnest('{auto, independent, one_permutation, rotation, mh_alsh}'::text[]) AS scheme,
      unnest('{jaccard, containment, cosine, inner_product}'::text[]) AS metric,
      audit(format('scheme = %s, metric = %s', scheme, metric));
 SELECT options, audit.*

@@ -46,6 +46,15 @@ CALL plant('SELECT * FROM planted_pairs(1000, 45, 45, 40)');
 SELECT * FROM promise('jaccard', 'threshold = 0.8', 'threshold = 1', 'threshold = 1, bits = 64',
                       'scheme = one_permutation', 'scheme = rotation', 'scheme = mh_alsh', 'metric = containment');
 
+-- Sets as small as these are kept as bitmaps, which lose nothing, whatever the recall.
+SELECT options, lost
+FROM unnest(ARRAY['threshold = 1', 'threshold = 1, bits = 64']) AS options,
+     losses(options, at_threshold('jaccard'), '{0.5}');
+
+-- Larger ones are hashed.
+CALL plant('SELECT * FROM planted_pairs(1000, 117, 117, 104)');
+SELECT * FROM promise('jaccard', 'threshold = 0.8', 'threshold = 1', 'threshold = 1, bits = 64');
+
 -- The bound can be broken: scans that are asked for 0.5 lose more than 0.99 allows.
 SELECT options, kept, lost <= most_failures(1000, 0.99) AS good_enough_for_more
 FROM unnest('{threshold = 0.8, threshold = 1}'::text[]) AS options,
@@ -57,13 +66,21 @@ SELECT * FROM promise('cosine', 'metric = cosine, threshold = 0.88', 'metric = c
 
 -- Tiny sets leave most bins of one permutation empty.
 CALL plant('SELECT * FROM planted_pairs(600, 3, 3, 2)');
-SELECT * FROM promise('jaccard', 'threshold = 0.5', 'threshold = 1', 'threshold = 0.5, scheme = one_permutation',
+SELECT * FROM promise('jaccard', 'threshold = 0.5', 'threshold = 1', 'threshold = 1, scheme = independent',
+                      'threshold = 0.5, scheme = one_permutation',
                       'threshold = 1, scheme = one_permutation', 'threshold = 0.5, scheme = rotation',
                       'threshold = 1, scheme = rotation');
 
 CALL plant('SELECT * FROM planted_pairs(600, 5, 20, 4)');
-SELECT * FROM promise('containment', 'metric = containment', 'metric = jaccard', 'scheme = mh_alsh');
-SELECT * FROM promise('inner_product', 'metric = inner_product', 'metric = jaccard');
+SELECT * FROM promise('containment', 'metric = containment', 'metric = jaccard', 'scheme = independent',
+                      'scheme = mh_alsh');
+SELECT * FROM promise('inner_product', 'metric = inner_product', 'metric = jaccard', 'scheme = independent');
+
+-- A large query among small rows, and the reverse, on either side of what a bitmap takes.
+CALL plant('SELECT * FROM planted_pairs(300, 140, 112, 112)');
+SELECT * FROM promise('jaccard', 'threshold = 0.8', 'threshold = 1');
+CALL plant('SELECT * FROM planted_pairs(300, 112, 140, 112)');
+SELECT * FROM promise('jaccard', 'threshold = 0.8', 'threshold = 1');
 
 CALL plant($$SELECT * FROM planted_weights(1000, '{1, 2, 3, 4}', '{2, 2, 3, 3}')$$);
 SELECT * FROM promise('jaccard', 'threshold = 0.8', 'threshold = 1');
@@ -87,9 +104,9 @@ SELECT * FROM promise('inner_product', 'metric = inner_product', 'metric = inner
 -- Distances.  The planted row is the nearest, and five others are only just further.
 --
 \set first 'SELECT q.id, (SELECT id FROM items i ORDER BY i.value %s q.value LIMIT 1), 0 FROM probes q'
-CALL plant('SELECT * FROM planted_pairs(500, 100, 100, 80)');
+CALL plant('SELECT * FROM planted_pairs(500, 120, 120, 96)');
 INSERT INTO items
-SELECT -1, to_featureset(run_of(200 * id + shift, 79) || run_of(-30 * (5 * id + shift + 1), 21))
+SELECT -1, to_featureset(run_of(240 * id + shift, 95) || run_of(-30 * (5 * id + shift + 1), 25))
 FROM probes, generate_series(0, 4) AS shift;
 SELECT recall, kept FROM losses('seed = 0', format(:'first', '<%>'));
 SELECT recall, kept FROM losses('metric = containment', format(:'first', '<~@>'), '{0.99}');

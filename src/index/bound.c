@@ -99,6 +99,8 @@ bounder_create(Hasher *hasher, Probe probe)
 		model_check(&hasher->meta, &bounder->reading);
 		bounder->query_kind = hasher_row_kind(hasher, &bounder->reading);
 	}
+	if (hasher->meta.row_kinds & (1 << ROW_SMALL) && bounder_can_use(bounder, ROW_SMALL))
+		bounder->small = small_query_create(layout, &bounder->reading.content);
 	return bounder;
 }
 
@@ -114,7 +116,20 @@ bounder_can_use(const Bounder *bounder, RowKind kind)
 		return true;
 
 	/* Weighted MinHash takes any query, but knows only minima.  Plain MinHash takes no weights. */
-	return kind == ROW_SPARE ? !bounder->probe.measure->products : bounder->query_kind == ROW_MAIN;
+	if (kind == ROW_SPARE)
+		return !bounder->probe.measure->products;
+	return bounder->query_kind != ROW_SPARE ||
+		   (kind == ROW_SMALL && !bounder->probe.measure->products);
+}
+
+/* The similarity of a row of some size, given its overlap with the query. */
+static double
+similarity_at(const Bounder *bounder, double overlap, double query_size, double row_size)
+{
+	const Measure *measure = bounder->probe.measure;
+
+	return bounder->probe.row_is_first ? measure->similarity(overlap, row_size, query_size)
+									   : measure->similarity(overlap, query_size, row_size);
 }
 
 /* The bound that a chance of collision gives for a row. */
@@ -132,9 +147,16 @@ similarity_bound(const Bounder *bounder, const Evidence *evidence, double collis
 	/* Stored sketches estimate a Jaccard similarity of up to 1, whatever their sets' sizes. */
 	if (bounder->hasher->meta.layout.form == READ_AS_MINHASH && measure->kind == MEASURE_JACCARD)
 		most = (query.size + row.size) / 2;
-	overlap = fmin(overlap, most) + most * ROUNDING;
-	return bounder->probe.row_is_first ? measure->similarity(overlap, row.size, query.size)
-									   : measure->similarity(overlap, query.size, row.size);
+	return similarity_at(bounder, fmin(overlap, most) + most * ROUNDING, query.size, row.size);
+}
+
+/* The bound of a small set that shares at most so many features with the query. */
+static double
+small_bound(const Bounder *bounder, double shared, double row_size)
+{
+	double query_size = bounder->reading.content.size;
+
+	return similarity_at(bounder, Min(shared, query_size) * (1 + ROUNDING), query_size, row_size);
 }
 
 /* Choose the fastest way to bound a whole head. */
@@ -163,21 +185,18 @@ prepare_first(const Bounder *bounder, Evidence *evidence)
 	}
 }
 
-/* The evidence for rows of a hashed kind.  The query is hashed for it when the first one is met. */
-static Evidence *
-evidence_for(Bounder *bounder, RowKind kind)
+/* Hash the query for ROW_MAIN or ROW_SPARE, if that can tell anything. */
+static void
+prepare_evidence(Bounder *bounder, RowKind kind, Evidence *evidence)
 {
-	Evidence *evidence = &bounder->evidence[kind - ROW_MAIN];
 	MemoryContext caller;
 	int hashes;
 
-	if (evidence->ready)
-		return evidence;
 	evidence->ready = true;
 	if (bounder_can_use(bounder, kind))
 		evidence->family = hasher_family(bounder->hasher, kind);
 	if (!evidence->family)
-		return evidence;
+		return;
 
 	caller = MemoryContextSwitchTo(GetMemoryChunkContext(bounder));
 	hasher_sketch(bounder->hasher, &bounder->reading, kind, &evidence->query);
@@ -187,7 +206,20 @@ evidence_for(Bounder *bounder, RowKind kind)
 		rate_bounds(hashes * bounder->hasher->meta.layout.blocks, bounder->loss / 2);
 	prepare_first(bounder, evidence);
 	MemoryContextSwitchTo(caller);
-	return evidence;
+}
+
+/* What a family's hashes say about rows of a kind, or NULL.  It is prepared when one is first met.
+ */
+static Evidence *
+evidence_for(Bounder *bounder, RowKind kind)
+{
+	Evidence *evidence = &bounder->evidence[kind == ROW_SPARE];
+
+	if (kind != ROW_MAIN && kind != ROW_SPARE)
+		return NULL;
+	if (!evidence->ready)
+		prepare_evidence(bounder, kind, evidence);
+	return evidence->family ? evidence : NULL;
 }
 
 /* The bound of a row when no hashes help. */
@@ -204,7 +236,7 @@ bound_by_kind(const Bounder *bounder, RowKind kind)
 /* What centred_similarity() and similarity_bound() come to, without a call for each row. */
 static void
 bound_by_angles(const Bounder *bounder, const Evidence *evidence, const Head *head,
-				const uint16 *matches, float *bounds)
+				const uint16 *matches, float *restrict bounds)
 {
 	const float radius = evidence->query.radius;
 	const float base = 1 - radius * radius / 2 + (float) ROUNDING;
@@ -217,14 +249,39 @@ bound_by_angles(const Bounder *bounder, const Evidence *evidence, const Head *he
 		bounds[i] *= length * sqrtf(head->sizes[i]);
 }
 
-/* Bound the slots of a head that are of a hashed kind.  What it writes for others is arbitrary. */
+/* Bound every slot of a head as if it held a small set. */
 static void
-bound_hashed(Bounder *bounder, const Head *head, RowKind kind, float *bounds)
+bound_small(const Bounder *bounder, const Head *head, float *restrict bounds)
+{
+	const float size = (float) bounder->reading.content.size;
+
+	small_shared_all(bounder->small, head, bounds);
+	if (bounder->probe.measure->kind == MEASURE_JACCARD)
+		for (int i = 0; i < GROUP_ROWS; i++)
+		{
+			float shared = Min(bounds[i], size);
+
+			bounds[i] = shared * (float) (1 + ROUNDING) / (size + head->sizes[i] - shared);
+		}
+	else
+		for (int i = 0; i < GROUP_ROWS; i++)
+			if (head->kinds[i] == ROW_SMALL)
+				bounds[i] = (float) small_bound(bounder, bounds[i], head->sizes[i]);
+}
+
+/* Bound the slots of a head that are of one kind.  What it writes for others is arbitrary. */
+static void
+bound_kind(Bounder *bounder, const Head *head, RowKind kind, float *bounds)
 {
 	const Evidence *evidence = evidence_for(bounder, kind);
-	const Family *family = evidence->family;
+	const Family *family = evidence ? evidence->family : NULL;
 	uint16 matches[GROUP_ROWS];
 
+	if (kind == ROW_SMALL && bounder->small)
+	{
+		bound_small(bounder, head, bounds);
+		return;
+	}
 	if (!family)
 	{
 		for (int i = 0; i < GROUP_ROWS; i++)
@@ -251,38 +308,41 @@ bound_hashed(Bounder *bounder, const Head *head, RowKind kind, float *bounds)
 void
 bounder_first_all(Bounder *bounder, const Head *head, float *bounds)
 {
-	float spare[GROUP_ROWS];
-	bool has_spare = false;
+	prefetch_bytes(head->sizes, sizeof(Head) - offsetof(Head, sizes));
 
-	prefetch_bytes(head->blocks, sizeof(head->blocks));
-	if (memchr(head->kinds, ROW_MAIN, GROUP_ROWS))
+	/* In most heads, every slot is like the one before it. */
+	if (memcmp(head->kinds, head->kinds + 1, GROUP_ROWS - 1) == 0)
 	{
-		bound_hashed(bounder, head, ROW_MAIN, bounds);
-
-		/* In most heads, every slot is like the one before it. */
-		if (memcmp(head->kinds, head->kinds + 1, GROUP_ROWS - 1) == 0)
-			return;
+		bound_kind(bounder, head, head->kinds[0], bounds);
+		return;
 	}
-	for (int i = 0; i < GROUP_ROWS; i++)
+	memset(bounds, 0, GROUP_ROWS * sizeof(float));
+	for (RowKind kind = 0; kind < ROW_KINDS; kind++)
 	{
-		RowKind kind = head->kinds[i];
+		float of_kind[GROUP_ROWS];
 
-		if (kind == ROW_SPARE && !has_spare)
-			bound_hashed(bounder, head, ROW_SPARE, spare);
-		has_spare |= kind == ROW_SPARE;
-		if (kind != ROW_MAIN)
-			bounds[i] = kind == ROW_SPARE ? spare[i] : (float) bound_by_kind(bounder, kind);
+		if (!memchr(head->kinds, kind, GROUP_ROWS))
+			continue;
+		bound_kind(bounder, head, kind, of_kind);
+		for (int i = 0; i < GROUP_ROWS; i++)
+		{
+			float either[] = {bounds[i], of_kind[i]};
+
+			bounds[i] = either[head->kinds[i] == kind];
+		}
 	}
 }
 
 double
 bounder_row(Bounder *bounder, const Row *row, bool all_blocks)
 {
-	const Evidence *evidence = row_is_hashed(row->kind) ? evidence_for(bounder, row->kind) : NULL;
+	const Evidence *evidence = evidence_for(bounder, row->kind);
 	int blocks = all_blocks ? bounder->hasher->meta.layout.blocks : 1;
 	uint16 matches;
 
-	if (!evidence || !evidence->family)
+	if (row->kind == ROW_SMALL && bounder->small)
+		return small_bound(bounder, small_shared(bounder->small, row, all_blocks), row->size);
+	if (!evidence)
 		return bound_by_kind(bounder, row->kind);
 	kernels->match_one(&(BlockRun){row->blocks, 0, blocks, family_block_bits(evidence->family)},
 					   evidence->query.blocks, 1, &matches);

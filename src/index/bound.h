@@ -9,6 +9,7 @@
 
 #include "index/hasher.h"
 #include "index/probe.h"
+#include "index/small.h"
 
 /* The bound of a slot that holds no row, or a NULL. */
 #define NO_SIMILARITY (-INFINITY)
@@ -40,6 +41,7 @@ typedef struct Bounder
 	Reading reading; /* of the query, if so */
 	RowKind query_kind;
 	Evidence evidence[2]; /* for ROW_MAIN and ROW_SPARE */
+	SmallQuery *small;	  /* for ROW_SMALL; NULL if bitmaps say nothing about this query */
 } Bounder;
 
 /* Does the index read values as this measure does, and can its main family bound it? */

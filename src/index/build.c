@@ -1,7 +1,7 @@
 /*
  * build.c
- *		Building an index.  Rows go straight into groups, and their entries through a sort into
- *		one run.
+ *		Building an index.  Rows go through the loader into groups, and their entries through a sort
+ *into one run.
  */
 #include "postgres.h"
 
@@ -16,6 +16,7 @@
 
 #include "compat.h"
 #include "index/callbacks.h"
+#include "index/loader.h"
 #include "index/run.h"
 
 /* The centre is learnt from a few rows in each of so many places, since a table may be sorted. */
@@ -37,14 +38,7 @@ typedef struct Builder
 	MemoryContext row_context;
 	int sampled; /* at the current place */
 
-	/* The group being filled. */
-	Row rows[GROUP_ROWS];
-	int row_count;
-
-	/* A group's block is not known until it is written, so entries hold its number at first. */
-	Scratch group_blocks;
-	uint32 group_count;
-
+	Loader *loader;
 	Tuplesortstate *entries;
 	uint64 entry_count;
 	double total_rows;
@@ -110,21 +104,6 @@ sample_table(Builder *builder, Relation heap, Relation index, IndexInfo *info)
 	}
 }
 
-/* Write the group that has been filled. */
-static void
-write_group(Builder *builder, Relation index)
-{
-	BlockNumber *blocks = scratch_of(&builder->group_blocks,
-									 (builder->group_count + (size_t) 1) * sizeof(BlockNumber));
-	Meta meta;
-	Buffer buffer = meta_lock(index, &meta);
-
-	blocks[builder->group_count++] =
-		group_append(index, buffer, &meta, builder->rows, builder->row_count);
-	UnlockReleaseBuffer(buffer);
-	builder->row_count = 0;
-}
-
 /* Flip the top bit, so that entries sort as signed numbers do; or flip it back. */
 static uint64
 flip_sign(uint64 bits)
@@ -133,30 +112,32 @@ flip_sign(uint64 bits)
 }
 
 static void
+add_entry(void *argument, Entry entry)
+{
+	Builder *builder = argument;
+
+	tuplesort_putdatum(builder->entries, Int64GetDatum(flip_sign(entry)), false);
+	builder->entry_count++;
+}
+
+static void
 add_row(Relation index, ItemPointer tid, Datum *values, bool *is_null, bool alive, void *argument)
 {
 	Builder *builder = argument;
 	MemoryContext caller = MemoryContextSwitchTo(builder->row_context);
-	Slot slot = slot_at(builder->group_count, builder->row_count);
-	Keys keys = hasher_new_row(builder->hasher, values[0], is_null[0], tid,
-							   &builder->rows[builder->row_count++]);
+	Row row;
+	Keys keys = hasher_new_row(builder->hasher, values[0], is_null[0], tid, &row);
 
-	for (size_t i = 0; i < keys.count; i++)
-		tuplesort_putdatum(builder->entries, Int64GetDatum(flip_sign(entry_of(keys.keys[i], slot))),
-						   false);
-	builder->entry_count += keys.count;
-	if (builder->row_count == GROUP_ROWS)
-		write_group(builder, index);
+	loader_add(builder->loader, &row, keys);
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, (int64) ++builder->total_rows);
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(builder->row_context);
 }
 
-/* Write the sorted entries as the only run.  Blocks ascend with the groups, so the order holds. */
+/* Write the sorted entries as the only run. */
 static void
 write_directory(Builder *builder, Relation index)
 {
-	const BlockNumber *blocks = builder->group_blocks.memory;
 	Meta meta;
 	Buffer buffer;
 	RunWriter *writer;
@@ -170,13 +151,7 @@ write_directory(Builder *builder, Relation index)
 	meta_read(index, &meta);
 	writer = run_writer_begin(index, run_reserve(index, &meta, builder->entry_count));
 	while (compat_tuplesort_getdatum(builder->entries, &sorted))
-	{
-		Entry entry = flip_sign(DatumGetInt64(sorted));
-		Slot slot = entry_slot(entry);
-
-		run_writer_add(writer, entry_of(entry_key(entry),
-										slot_at(blocks[slot_group(slot)], slot_position(slot))));
-	}
+		run_writer_add(writer, flip_sign(DatumGetInt64(sorted)));
 	run_publish(&meta, run_writer_end(writer));
 	buffer = meta_lock(index, &builder->hasher->meta);
 	meta_write(index, buffer, &meta);
@@ -200,11 +175,12 @@ bayeslsh_build(Relation heap, Relation index, IndexInfo *info)
 				errhint("Look for similar rows in a trigger."));
 	meta_create(index, MAIN_FORKNUM);
 	builder->hasher = hasher_create(index);
-	builder->group_blocks = scratch_create();
+	builder->loader = loader_create(builder->hasher, maintenance_work_mem * (size_t) 1024 / 2,
+									add_entry, builder);
 	builder->row_context =
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh build row", ALLOCSET_DEFAULT_SIZES);
 	builder->entries = tuplesort_begin_datum(INT8OID, Int8LessOperator, InvalidOid, false,
-											 maintenance_work_mem, NULL, TUPLESORT_NONE);
+											 maintenance_work_mem / 2, NULL, TUPLESORT_NONE);
 	if (builder->hasher->meta.layout.form == READ_AS_VECTOR)
 		sample_table(builder, heap, index, info);
 
@@ -212,8 +188,7 @@ bayeslsh_build(Relation heap, Relation index, IndexInfo *info)
 	result->heap_tuples =
 		table_index_build_scan(heap, index, info, true, true, add_row, builder, NULL);
 	result->index_tuples = builder->total_rows;
-	if (builder->row_count > 0)
-		write_group(builder, index);
+	loader_flush(builder->loader);
 	write_directory(builder, index);
 
 	tuplesort_end(builder->entries);

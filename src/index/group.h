@@ -24,6 +24,7 @@ typedef enum RowKind
 	ROW_OPAQUE, /* has no sketch */
 	ROW_MAIN,	/* hashed by the index's main family */
 	ROW_SPARE,	/* hashed by its spare one */
+	ROW_SMALL,	/* a small set, as a bitmap; it has the main family's keys */
 	ROW_KINDS
 } RowKind;
 

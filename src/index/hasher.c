@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "index/hasher.h"
+#include "index/small.h"
 #include "sketch/asymmetric.h"
 #include "sketch/band.h"
 #include "sketch/minhash.h"
@@ -96,14 +97,14 @@ hasher_family(Hasher *hasher, RowKind kind)
 	const Meta *meta = &hasher->meta;
 	MemoryContext caller = MemoryContextSwitchTo(hasher->context);
 
-	if (kind == ROW_MAIN && !hasher->main && meta->model.complete)
+	if (kind != ROW_SPARE && !hasher->main && meta->model.complete)
 		hasher->main = create_main(hasher);
 	if (kind == ROW_SPARE && !hasher->spare && meta->layout.form == READ_AS_SET)
 		hasher->spare = weighted_minhash_family(&inner_product_measure, meta->layout.seed);
 	if (kind == ROW_SPARE && !hasher->spare && meta->model.dimensions > 0)
 		hasher->spare = simhash_family(&inner_product_measure, projector(hasher));
 	MemoryContextSwitchTo(caller);
-	return kind == ROW_MAIN ? hasher->main : hasher->spare;
+	return kind == ROW_SPARE ? hasher->spare : hasher->main;
 }
 
 RowKind
@@ -119,6 +120,8 @@ hasher_row_kind(Hasher *hasher, const Reading *reading)
 		return ROW_OPAQUE;
 	if (reading->content.weights && !layout_hashes_angles(layout))
 		return reading->has_negative_weight ? ROW_OPAQUE : ROW_SPARE;
+	if (layout->form == READ_AS_SET && layout->scheme == SCHEME_AUTO && size <= SMALL_SET_FEATURES)
+		return ROW_SMALL;
 	if (!model->complete ||
 		(is_asymmetric_for_vectors(layout) && size > model->largest_size * SIZE_HEADROOM))
 		return ROW_SPARE;
@@ -137,8 +140,13 @@ hasher_sketch(Hasher *hasher, const Reading *reading, RowKind kind, Row *row)
 	if (!row_is_hashed(kind))
 		return;
 
-	family = hasher_family(hasher, kind);
 	row->size = (float) reading->content.size;
+	if (kind == ROW_SMALL)
+	{
+		small_sketch(&hasher->meta.layout, &reading->content, row);
+		return;
+	}
+	family = hasher_family(hasher, kind);
 	if (kind == ROW_MAIN && hasher->centre)
 		row->radius = (float) centre_radius(hasher->centre, &reading->content);
 	for (int first = 0; first < blocks; first += FAMILY_MAX_UNITS)

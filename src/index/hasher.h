@@ -41,7 +41,7 @@ typedef struct Hasher
 /* A hasher that lives in the current context. */
 extern Hasher *hasher_create(Relation index);
 
-/* The family of ROW_MAIN or ROW_SPARE, or NULL if the model is not ready for such rows. */
+/* The family of a hashed kind, or NULL if the model is not ready for such rows. */
 extern Family *hasher_family(Hasher *hasher, RowKind kind);
 
 /* What kind of row a value makes. */

@@ -104,13 +104,16 @@ static bool
 query_band_keys(Bounder *test, int bands, Keys *keys)
 {
 	Hasher *hasher = test->hasher;
+	uint32 kinds = hasher->meta.row_kinds;
 
+	if (kinds & (1 << ROW_SMALL))
+		kinds |= 1 << ROW_MAIN;
 	*keys = (Keys){palloc((2 * bands + 1) * sizeof(uint32)), 0};
-	if (hasher->meta.row_kinds & (1 << ROW_OPAQUE))
+	if (kinds & (1 << ROW_OPAQUE))
 		keys->keys[keys->count++] = OPAQUE_KEY;
 	for (RowKind kind = ROW_MAIN; kind <= ROW_SPARE; kind++)
 	{
-		if (!(hasher->meta.row_kinds & (1 << kind)))
+		if (!(kinds & (1 << kind)))
 			continue;
 		if (!bounder_can_use(test, kind))
 			return false;

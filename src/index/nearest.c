@@ -15,7 +15,6 @@
 #include <float.h>
 
 #include "miscadmin.h"
-#include "port/pg_bitutils.h"
 
 #include "index/nearest.h"
 #include "types/operation.h"
@@ -24,16 +23,17 @@
 #define RANKS (1 << 16)
 #define RANK_NONE (RANKS - 1)
 
-/* The first batch has at least so many rows, and this share of all; each is so many times the last.
- */
-#define FIRST_BATCH_ROWS 256
-#define FIRST_BATCH_SHARE 256
-#define BATCH_GROWTH 4
+/* A batch has at least so many rows, and this share of those before it. */
+#define LEAST_BATCH_ROWS 128
+#define BATCH_SHARE 0.5
+
+/* Batches are sized by the ranks of one row in so many. */
+#define SAMPLE_STRIDE 12
 
 typedef struct RankedGroup
 {
 	BlockNumber group;
-	uint16 ranks[GROUP_ROWS];
+	uint16 ranks[GROUP_ROWS]; /* RANK_NONE once promoted */
 } RankedGroup;
 
 /* A row that has passed the first step. */
@@ -51,10 +51,11 @@ struct Nearest
 	const Measure *measure;
 
 	RankedGroup *groups;
+	uint16 *best_ranks; /* by group */
 	uint32 group_count;
-	uint32 *rank_counts;
+	uint32 *sampled;  /* by rank */
 	uint32 next_rank; /* the best that a row at the first step has; RANK_NONE if there is none */
-	double batch_rows;
+	double promoted;
 
 	/* A binary heap.  It is our own since it takes many rows, of which few are ever looked at
 	 * again. */
@@ -131,12 +132,44 @@ take_best_contender(Nearest *nearest)
 	return best;
 }
 
-/* Move on to the next rank that any row has. */
-static void
-skip_empty_ranks(Nearest *nearest)
+/* The best rank in a group.  Signed numbers let compilers vectorise this for any x86. */
+static uint16
+best_rank(const RankedGroup *ranked)
 {
-	while (nearest->next_rank < RANK_NONE && nearest->rank_counts[nearest->next_rank] == 0)
-		nearest->next_rank++;
+	int16 best = PG_INT16_MAX;
+
+	for (int position = 0; position < GROUP_ROWS; position++)
+	{
+		int16 rank = (int16) (ranked->ranks[position] ^ 0x8000);
+
+		best = Min(best, rank);
+	}
+	return (uint16) best ^ 0x8000;
+}
+
+/* Add a group, with the ranks of the picked slots. */
+static void
+add_group(Nearest *nearest, const Picks *picks, const float *restrict bounds)
+{
+	RankedGroup *ranked = &nearest->groups[nearest->group_count];
+	float zero_distance = (float) operation_distance(nearest->measure, 0);
+
+	ranked->group = picks->group;
+	if (picks->count == GROUP_ROWS)
+		for (int position = 0; position < GROUP_ROWS; position++)
+			ranked->ranks[position] = rank_of(zero_distance, bounds[position]);
+	else
+	{
+		memset(ranked->ranks, 0xff, sizeof(ranked->ranks));
+		for (int i = 0; i < picks->count; i++)
+			ranked->ranks[picks->positions[i]] =
+				rank_of(zero_distance, bounds[picks->positions[i]]);
+	}
+	for (int position = 0; position < GROUP_ROWS; position += SAMPLE_STRIDE)
+		nearest->sampled[ranked->ranks[position]]++;
+	nearest->best_ranks[nearest->group_count] = best_rank(ranked);
+	nearest->next_rank = Min(nearest->next_rank, nearest->best_ranks[nearest->group_count]);
+	nearest->group_count++;
 }
 
 Nearest *
@@ -144,68 +177,40 @@ nearest_begin(Sieve *sieve, Reranker *reranker)
 {
 	Nearest *nearest = palloc0(sizeof(Nearest));
 	size_t most_groups = sieve->listed ? sieve->list.count : sieve->walk.left;
-	float zero_distance = (float) operation_distance(sieve->order->probe.measure, 0);
 	float bounds[GROUP_ROWS];
-	double rows = 0;
 	Picks picks;
 
 	nearest->sieve = sieve;
 	nearest->reranker = reranker;
 	nearest->measure = sieve->order->probe.measure;
 	nearest->contenders = scratch_create();
-	nearest->rank_counts = palloc0(RANKS * sizeof(uint32));
+	nearest->sampled = palloc0(RANKS * sizeof(uint32));
 	nearest->groups = host_alloc(most_groups * sizeof(RankedGroup));
+	nearest->best_ranks = host_alloc(most_groups * sizeof(uint16));
+	nearest->next_rank = RANK_NONE;
 	while (sieve_pick(sieve, &picks, bounds))
-	{
-		RankedGroup *ranked = &nearest->groups[nearest->group_count];
-
-		if (picks.count == 0)
-			continue;
-		ranked->group = picks.group;
-		memset(ranked->ranks, 0xff, sizeof(ranked->ranks));
-		for (int i = 0; i < picks.count; i++)
-		{
-			uint16 rank = rank_of(zero_distance, bounds[picks.positions[i]]);
-
-			ranked->ranks[picks.positions[i]] = rank;
-			nearest->rank_counts[rank]++;
-		}
-		nearest->group_count++;
-		rows += picks.count;
-	}
-	nearest->batch_rows = Max(FIRST_BATCH_ROWS, rows / FIRST_BATCH_SHARE);
-	skip_empty_ranks(nearest);
+		if (picks.count > 0)
+			add_group(nearest, &picks, bounds);
 	return nearest;
 }
 
-/* Make contenders of a group's rows whose ranks are from first up to end. */
+/* Make contenders of a group's rows whose ranks are below end. */
 static void
-promote_group(Nearest *nearest, const RankedGroup *ranked, uint32 first, uint32 end)
+promote_group(Nearest *nearest, RankedGroup *ranked, uint16 end)
 {
-	const uint16 lowest = first;
-	const uint16 span = end - first;
 	Survivor survivors[GROUP_ROWS];
 	Picks picks;
-	uint16 any = 0;
 	int count = 0;
 
-	/* Most groups have none, and compilers vectorise this loop. */
-	for (int position = 0; position < GROUP_ROWS; position++)
-		any |= (uint16) (ranked->ranks[position] - lowest) < span;
-	if (!any)
-		return;
-
 	picks.group = ranked->group;
-	for (int position = 0; position < GROUP_ROWS; position += 64)
-	{
-		uint64 mask = 0;
-
-		for (int bit = Min(64, GROUP_ROWS - position); bit-- > 0;)
-			mask = mask << 1 | ((uint16) (ranked->ranks[position + bit] - lowest) < span);
-		for (; mask != 0; mask &= mask - 1)
-			picks.positions[count++] = position + pg_rightmost_one_pos64(mask);
-	}
+	for (int position = 0; position < GROUP_ROWS; position++)
+		if (unlikely(ranked->ranks[position] < end))
+		{
+			ranked->ranks[position] = RANK_NONE;
+			picks.positions[count++] = position;
+		}
 	picks.count = count;
+	nearest->promoted += count;
 	count = sieve_refine(nearest->sieve, &picks, survivors);
 	for (int i = 0; i < count; i++)
 		add_contender(nearest, (Contender){survivors[i].bound, survivors[i].tid,
@@ -216,18 +221,22 @@ promote_group(Nearest *nearest, const RankedGroup *ranked, uint32 first, uint32 
 static void
 promote_batch(Nearest *nearest)
 {
-	uint32 first = nearest->next_rank;
-	double rows = 0;
+	double wanted = Max(LEAST_BATCH_ROWS, nearest->promoted * BATCH_SHARE);
+	uint32 end = nearest->next_rank;
 
-	while (nearest->next_rank < RANK_NONE && rows < nearest->batch_rows)
-		rows += nearest->rank_counts[nearest->next_rank++];
+	for (double rows = 0; end < RANK_NONE && rows < wanted; end++)
+		rows += (double) nearest->sampled[end] * SAMPLE_STRIDE;
+	nearest->next_rank = RANK_NONE;
 	for (uint32 i = 0; i < nearest->group_count; i++)
 	{
-		CHECK_FOR_INTERRUPTS();
-		promote_group(nearest, &nearest->groups[i], first, nearest->next_rank);
+		if (nearest->best_ranks[i] < end)
+		{
+			CHECK_FOR_INTERRUPTS();
+			promote_group(nearest, &nearest->groups[i], end);
+			nearest->best_ranks[i] = best_rank(&nearest->groups[i]);
+		}
+		nearest->next_rank = Min(nearest->next_rank, nearest->best_ranks[i]);
 	}
-	skip_empty_ranks(nearest);
-	nearest->batch_rows = rows * BATCH_GROWTH;
 }
 
 bool

@@ -211,9 +211,8 @@ choose_scheme(Layout *layout, Oid type, Scheme scheme)
 	if (scheme == SCHEME_AUTO)
 	{
 		/* MinHash knows nothing of the products of weights. */
-		if (layout->form == READ_AS_SET)
-			layout->scheme =
-				products && value_kind(type) == VALUE_FEATURESET ? SCHEME_SRP : SCHEME_INDEPENDENT;
+		if (products && value_kind(type) == VALUE_FEATURESET)
+			layout->scheme = SCHEME_SRP;
 		else if (layout->form == READ_AS_VECTOR)
 			layout->scheme = SCHEME_SUPERBIT;
 	}

@@ -43,7 +43,7 @@ typedef struct Layout
 	uint8 directory; /* a DirectoryKind */
 	uint8 form;		 /* a ValueForm */
 	uint8 metric;	 /* a MeasureKind */
-	uint8 scheme;	 /* a Scheme; SCHEME_AUTO only for stored sketches */
+	uint8 scheme;	 /* a Scheme; SCHEME_AUTO for sets is MinHash and bitmaps */
 	uint8 blocks;
 	char unicode_version[12]; /* by which text was folded; empty for other types */
 } Layout;

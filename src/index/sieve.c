@@ -34,7 +34,8 @@ scan_forecast(Relation index, const Probe *probe)
 		return forecast;
 	if (!isnan(probe->threshold) && lookup_serves_test(layout, probe, scan_loss()))
 		forecast.pruning = PRUNING_DIRECTORY;
-	else if (scan_loss() > 0 || lookup_serves_order(layout, probe))
+	else if (scan_loss() > 0 || meta.row_kinds >> ROW_MAIN == 1 << (ROW_SMALL - ROW_MAIN) ||
+			 lookup_serves_order(layout, probe))
 		forecast.pruning = PRUNING_SKETCHES;
 	return forecast;
 }
@@ -103,9 +104,10 @@ pick_passing(Sieve *sieve, const Head *head, Picks *picks)
 	}
 	else
 	{
+		/* Refining drops the slots that hold no row. */
 		for (int position = 0; position < GROUP_ROWS; position++)
-			if (likely(row_is_live(head->kinds[position])))
-				picks->positions[count++] = position;
+			picks->positions[position] = position;
+		count = GROUP_ROWS;
 	}
 	picks->count = count;
 }

@@ -29,6 +29,25 @@ vector_add(Vector *sum, Vector a, Vector b)
 	return carry;
 }
 
+static inline KERNEL Vector
+vector_count_bits(Vector a)
+{
+	const Vector table = {NIBBLE_BITS_LOW, NIBBLE_BITS_HIGH, NIBBLE_BITS_LOW, NIBBLE_BITS_HIGH};
+	Vector low = (Vector) _mm256_shuffle_epi8((__m256i) table, (__m256i) (a & LOW_NIBBLES));
+	Vector high = (Vector) _mm256_shuffle_epi8((__m256i) table, (__m256i) (a >> 4 & LOW_NIBBLES));
+
+	return (Vector) _mm256_sad_epu8((__m256i) (low + high), _mm256_setzero_si256());
+}
+
+static inline KERNEL uint64_t
+vector_sum(Vector a)
+{
+	Vector swapped = (Vector) _mm256_permute2x128_si256((__m256i) a, (__m256i) a, 1);
+
+	a += swapped;
+	return a[0] + a[1];
+}
+
 static inline KERNEL Lanes
 lanes_min(Lanes a, Lanes b)
 {

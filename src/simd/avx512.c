@@ -36,6 +36,25 @@ vector_add(Vector *sum, Vector a, Vector b)
 											  CARRY_FROM_NEW_SUM);
 }
 
+static inline KERNEL Vector
+vector_count_bits(Vector a)
+{
+	const Vector table = {NIBBLE_BITS_LOW, NIBBLE_BITS_HIGH, NIBBLE_BITS_LOW, NIBBLE_BITS_HIGH,
+						  NIBBLE_BITS_LOW, NIBBLE_BITS_HIGH, NIBBLE_BITS_LOW, NIBBLE_BITS_HIGH};
+	Vector low = (Vector) _mm512_shuffle_epi8((__m512i) table, (__m512i) (a & LOW_NIBBLES));
+	Vector high = (Vector) _mm512_shuffle_epi8((__m512i) table, (__m512i) (a >> 4 & LOW_NIBBLES));
+
+	return (Vector) _mm512_sad_epu8((__m512i) (low + high), _mm512_setzero_si512());
+}
+
+static inline KERNEL uint64_t
+vector_sum(Vector a)
+{
+	a += (Vector) _mm512_shuffle_i32x4((__m512i) a, (__m512i) a, 0x4e);
+	a += (Vector) _mm512_shuffle_i32x4((__m512i) a, (__m512i) a, 0xb1);
+	return a[0] + a[1];
+}
+
 static inline KERNEL Lanes
 lanes_min(Lanes a, Lanes b)
 {

@@ -10,6 +10,7 @@
  *		vector_is_zero(a)
  *		vector_add(&sum, a, b), which adds a and b to sum bit by bit and returns the carries
  *		spread_bits(word, weight, bytes), which adds weight to bytes[i] for each set bit i
+ *		vector_count_bits(a), the set bits of each word, and vector_sum(a), unless VECTOR_WORDS is 1
  */
 #include <string.h>
 
@@ -82,10 +83,59 @@ match_each(BlockRun run, const SketchBlock *one, size_t count, uint16_t *matches
 	}
 }
 
+/*
+ * The same for as many adjacent blocks of one-bit hashes as vectors can take, which it returns.
+ * Four counts share a word, so that one sum across the vector serves them all.
+ */
+INLINE_KERNEL size_t
+match_adjacent(const SketchBlock *blocks, const SketchBlock *one, size_t count, uint16_t *matches)
+{
+	size_t done = 0;
+#if VECTOR_WORDS > 1
+	enum
+	{
+		WORDS = 4 * BLOCK_WORDS,
+		VECTORS = WORDS / VECTOR_WORDS
+	};
+	Vector opposite[VECTORS];
+	Vector shifts[VECTORS];
+
+#pragma GCC unroll 16
+	for (int word = 0; word < WORDS; word++)
+	{
+		opposite[word / VECTOR_WORDS][word % VECTOR_WORDS] = ~one->words[word % BLOCK_WORDS];
+		shifts[word / VECTOR_WORDS][word % VECTOR_WORDS] = (uint64_t) word / BLOCK_WORDS * 16;
+	}
+	for (; done + 4 <= count; done += 4)
+	{
+		Vector counts = {0};
+		uint64_t sums;
+
+#pragma GCC unroll 8
+		for (int i = 0; i < VECTORS; i++)
+		{
+			Vector words;
+
+			memcpy(&words, (const char *) (blocks + done) + i * sizeof(Vector), sizeof(Vector));
+			counts += vector_count_bits(words ^ opposite[i]) << shifts[i];
+		}
+		sums = vector_sum(counts);
+		memcpy(matches + done, &sums, sizeof(sums));
+	}
+#endif
+	return done;
+}
+
 static KERNEL void
 match_one(const BlockRun *run, const SketchBlock *one, size_t count, uint16_t *matches)
 {
-	if (run->hash_bits == 1)
+	if (run->hash_bits == 1 && run->stride == 1 && run->blocks == 1)
+	{
+		size_t done = match_adjacent(run->base, one, count, matches);
+
+		match_each((BlockRun){run->base + done, 1, 1, 1}, one, count - done, matches + done, 1);
+	}
+	else if (run->hash_bits == 1)
 		match_each(*run, one, count, matches, 1);
 	else
 		match_each(*run, one, count, matches, 4);

@@ -58,4 +58,9 @@ emulated_widen(__m256 floats)
 #include <immintrin.h>
 #endif
 
+/* The set bits of each number from 0 to 15, a byte each, as a shuffle looks them up. */
+#define NIBBLE_BITS_LOW 0x0302020102010100
+#define NIBBLE_BITS_HIGH 0x0403030203020201
+#define LOW_NIBBLES 0x0f0f0f0f0f0f0f0f
+
 #endif

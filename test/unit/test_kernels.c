@@ -422,6 +422,29 @@ matches_are_right(const Kernels *set, const BlockRun *run, size_t count)
 	return right;
 }
 
+/* Does match_one() count the same, for sketches at their stride and for adjacent ones? */
+static bool
+one_is_right(const Kernels *set, const BlockRun *run, size_t count)
+{
+	SketchBlock *adjacent = guarded(count * run->blocks * sizeof(SketchBlock));
+	const SketchBlock *one = run->base + count % POOL_SKETCHES * run->stride;
+	uint16_t *matches = guarded(count * sizeof(uint16_t));
+	size_t strided = count < POOL_SKETCHES ? count : POOL_SKETCHES;
+	bool right = true;
+
+	set->match_one(run, one, strided, matches);
+	for (size_t i = 0; i < strided; i++)
+		right &= matches[i] == pool_matches[count % POOL_SKETCHES][i];
+	for (size_t i = 0; i < count; i++)
+		memcpy(adjacent + i * run->blocks, run->base + i % POOL_SKETCHES * run->stride,
+			   run->blocks * sizeof(SketchBlock));
+	set->match_one(&(BlockRun){adjacent, run->blocks, run->blocks, run->hash_bits}, one, count,
+				   matches);
+	for (size_t i = 0; i < count; i++)
+		right &= matches[i] == pool_matches[count % POOL_SKETCHES][i % POOL_SKETCHES];
+	return right;
+}
+
 /* Does tile_probes() write what its scalar twin writes?  The tile test shows that that is right. */
 static bool
 probes_are_right(const Kernels *set, const BlockRun *run, size_t count)
@@ -520,7 +543,8 @@ check_comparisons(const Kernels *set, int hash_bits)
 		count_pool_matches(&run);
 		for (size_t i = 0; i < lengthof(awkward_counts); i++)
 		{
-			matches_right &= matches_are_right(set, &run, awkward_counts[i]);
+			matches_right &= matches_are_right(set, &run, awkward_counts[i]) &&
+							 one_is_right(set, &run, awkward_counts[i]);
 			probes_right &= probes_are_right(set, &run, awkward_counts[i]);
 			release_buffers(1);
 		}
@@ -529,8 +553,8 @@ check_comparisons(const Kernels *set, int hash_bits)
 			scans_right &= scan_is_right(set, &run, tile_sizes[i]);
 			release_buffers(1);
 		}
-		check(matches_right, "%s: add_matches, %d blocks of %d-bit hashes", set->name, blocks,
-			  hash_bits);
+		check(matches_right, "%s: add_matches and match_one, %d blocks of %d-bit hashes", set->name,
+			  blocks, hash_bits);
 		check(probes_right, "%s: tile_probes, %d blocks of %d-bit hashes", set->name, blocks,
 			  hash_bits);
 		check(scans_right, "%s: tile_build and tile_scan, %d blocks of %d-bit hashes", set->name,

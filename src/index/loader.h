@@ -1,0 +1,23 @@
+/*
+ * loader.h
+ *		Writing the rows of a new index, a batch at a time.
+ */
+#ifndef BAYESLSH_LOADER_H
+#define BAYESLSH_LOADER_H
+
+#include "index/log.h"
+
+typedef struct Loader Loader;
+
+/* Takes each directory entry, once its row has a slot. */
+typedef void (*EntryCallback)(void *argument, Entry entry);
+
+/* A loader in the current context, which holds about so many bytes of rows. */
+extern Loader *loader_create(Hasher *hasher, size_t memory, EntryCallback callback, void *argument);
+
+extern void loader_add(Loader *loader, const Row *row, Keys keys);
+
+/* Write the rows that it still holds. */
+extern void loader_flush(Loader *loader);
+
+#endif
