@@ -206,8 +206,8 @@ BEGIN;
 CREATE OPERATOR CLASS bad_ops FOR TYPE text USING bayeslsh AS
     OPERATOR 1 =, OPERATOR 2 <@~, OPERATOR 3 @>~ (featureset, featureset),
     OPERATOR 4 <%> FOR ORDER BY integer_ops, OPERATOR 5 <~@> FOR ORDER BY float_ops,
-    OPERATOR 6 ~=, OPERATOR 10 @>~;
-CREATE OPERATOR CLASS empty_ops FOR TYPE text USING bayeslsh AS OPERATOR 9 ~>= (anyelement, record);
+    OPERATOR 6 ~=, OPERATOR 11 @>~;
+CREATE OPERATOR CLASS empty_ops FOR TYPE text USING bayeslsh AS OPERATOR 10 ~>= (anyelement, record);
 SELECT opcname, amvalidate(oid) FROM pg_opclass WHERE opcname IN ('bad_ops', 'empty_ops') ORDER BY opcname;
 CREATE INDEX ON wanted USING bayeslsh (name bad_ops);
 SET LOCAL enable_seqscan = off;

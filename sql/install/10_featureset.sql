@@ -18,6 +18,7 @@ CREATE FUNCTION featureset_send(featureset) RETURNS bytea
     AS 'MODULE_PATHNAME', 'bayeslsh_featureset_send' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION featureset_send(featureset) IS 'I/O';
 
+-- It is preferred, so that a plain literal is a set where a sketch would do too.
 CREATE TYPE featureset (
     INPUT = featureset_in,
     OUTPUT = featureset_out,
@@ -25,7 +26,8 @@ CREATE TYPE featureset (
     SEND = featureset_send,
     INTERNALLENGTH = VARIABLE,
     ALIGNMENT = double,
-    STORAGE = extended
+    STORAGE = extended,
+    PREFERRED = true
 );
 COMMENT ON TYPE featureset IS 'set of 64-bit features, perhaps with weights';
 

@@ -46,7 +46,7 @@ BEGIN
 
         EXECUTE format($sql$
             CREATE OPERATOR FAMILY %1$s USING bayeslsh;
-            ALTER OPERATOR FAMILY %1$s USING bayeslsh ADD %2$s, OPERATOR 9 ~>= (anyelement, record);
+            ALTER OPERATOR FAMILY %1$s USING bayeslsh ADD %2$s, OPERATOR 10 ~>= (anyelement, record);
             COMMENT ON OPERATOR FAMILY %1$s USING bayeslsh IS %3$L;
         $sql$, family.name, members, 'similarity of ' || family.subject);
     END LOOP;
@@ -71,6 +71,9 @@ BEGIN
     END LOOP;
 END
 $$;
+
+ALTER OPERATOR FAMILY featureset_ops USING bayeslsh
+    ADD OPERATOR 9 <%> (featureset, featureset[]) FOR ORDER BY pg_catalog.float_ops;
 
 CREATE FUNCTION bayeslsh_index_info(
     index regclass,

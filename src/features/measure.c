@@ -34,6 +34,14 @@ const Measure jaccard_measure = {
 	.first_sizes = jaccard_first_sizes,
 };
 
+const Measure resemblance_measure = {
+	.kind = MEASURE_RESEMBLANCE,
+	.name = "resemblance",
+	.similarity = jaccard_similarity,
+	.overlap = jaccard_overlap,
+	.first_sizes = jaccard_first_sizes,
+};
+
 static double
 containment_similarity(double overlap, double first_size, double second_size)
 {

@@ -26,7 +26,8 @@ typedef enum MeasureKind
 	MEASURE_JACCARD,
 	MEASURE_CONTAINMENT, /* of the first value in the second */
 	MEASURE_COSINE,
-	MEASURE_INNER_PRODUCT
+	MEASURE_INNER_PRODUCT,
+	MEASURE_RESEMBLANCE /* of a set with a group of others; no index is built for it */
 } MeasureKind;
 
 typedef struct Measure
@@ -59,6 +60,12 @@ extern const Measure jaccard_measure;
 extern const Measure containment_measure;
 extern const Measure cosine_measure;
 extern const Measure inner_product_measure;
+
+/*
+ * Resemblance takes more than three numbers: see resemblance.h.  These functions are Jaccard's.  Of
+ * a set and a group's intersection, they give an upper bound.
+ */
+extern const Measure resemblance_measure;
 
 /* The same measure, for values known to be plain sets, whose sizes rule out more pairs. */
 extern const Measure *measure_on_plain_sets(const Measure *measure);

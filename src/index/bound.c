@@ -126,10 +126,7 @@ bounder_can_use(const Bounder *bounder, RowKind kind)
 static double
 similarity_at(const Bounder *bounder, double overlap, double query_size, double row_size)
 {
-	const Measure *measure = bounder->probe.measure;
-
-	return bounder->probe.row_is_first ? measure->similarity(overlap, row_size, query_size)
-									   : measure->similarity(overlap, query_size, row_size);
+	return probe_similarity(&bounder->probe, overlap, query_size, row_size);
 }
 
 /* The bound that a chance of collision gives for a row. */

@@ -43,7 +43,7 @@ typedef struct Share
 struct Shares
 {
 	share_hash *table;
-	double total;  /* the query's weight */
+	double total;  /* the query's weight or, under resemblance, the union's */
 	double unread; /* that of its features whose lists were not read */
 
 	/* Of the list being read. */
@@ -61,10 +61,10 @@ typedef struct FeatureRows
 bool
 lookup_serves_order(const Layout *layout, const Probe *probe)
 {
-	/* The share of the query that a row has is its containment, and bounds its Jaccard similarity.
-	 */
+	/* The share of the query that a row has is its containment, and bounds the other two. */
 	return layout->directory == DIRECTORY_OF_FEATURES &&
 		   (probe->measure->kind == MEASURE_JACCARD ||
+			probe->measure->kind == MEASURE_RESEMBLANCE ||
 			(probe->measure->kind == MEASURE_CONTAINMENT && !probe->row_is_first));
 }
 
@@ -259,7 +259,8 @@ find_shares(Bounder *bounder, double threshold)
 		DirectoryView *view = directory_view(bounder->hasher->index, &keys);
 		Shares *shares = palloc(sizeof(Shares));
 
-		*shares = (Shares){share_create(CurrentMemoryContext, 256, NULL), query->size, query->size};
+		*shares = (Shares){share_create(CurrentMemoryContext, 256, NULL),
+						   Max(query->size, bounder->probe.union_size), query->size};
 		for (size_t i = 0; i < keys.count; i++)
 			lists[i] = (FeatureRows){directory_find(view, keys.keys[i]),
 									 query->weights ? query->weights[i] : 1};

@@ -16,6 +16,8 @@
 #include "index/options.h"
 #include "index/probe.h"
 #include "index/strategy.h"
+#include "types/featureset.h"
+#include "types/resemblance.h"
 #include "types/thresholds.h"
 
 /* The type of the indexed values. */
@@ -97,6 +99,32 @@ probe_of_record(Relation index, Datum record)
 	return probe;
 }
 
+/*
+ * Read the array that a row should resemble.  What the row shares with all of its sets is what it
+ * shares with their intersection, so that serves as the query.
+ */
+static Probe
+probe_of_sets(Datum sets)
+{
+	SetGroup group = set_group_of_array(sets);
+	WeightedList shared = {0};
+
+	for (size_t i = 0; i < group.in_all.count; i++)
+	{
+		if (group.in_all.weights)
+			weighted_list_append(&shared, group.in_all.features[i], group.in_all.weights[i]);
+		else
+			feature_list_append(&shared.list, group.in_all.features[i]);
+	}
+	return (Probe){.measure = &resemblance_measure,
+				   .row_is_first = true,
+				   .is_null = group.members == 0,
+				   .query = PointerGetDatum(featureset_from_list(&shared)),
+				   .threshold = NAN,
+				   .sets = sets,
+				   .union_size = group.in_any.size};
+}
+
 Probe
 probe_of_key(Relation index, const ScanKeyData *key)
 {
@@ -116,6 +144,8 @@ probe_of_key(Relation index, const ScanKeyData *key)
 					   format_procedure(key->sk_func.fn_oid)),
 				errhint("Check the index's operator class with amvalidate()."));
 
+	if (operation.measure->kind == MEASURE_RESEMBLANCE && !is_null)
+		return probe_of_sets(PointerGetDatum(PG_DETOAST_DATUM(key->sk_argument)));
 	return (Probe){.measure = operation.measure,
 				   .row_is_first = !operation.swapped,
 				   .is_null = is_null,

@@ -73,6 +73,8 @@ rerank(Reranker *reranker, ItemPointerData tid, double *similarity)
 	FormIndexDatum(reranker->info, reranker->row, reranker->state, &value, &is_null);
 	if (is_null)
 		*similarity = NO_SIMILARITY;
+	else if (probe->measure->kind == MEASURE_RESEMBLANCE)
+		*similarity = scorer_score(reranker->scorer, value, probe->sets);
 	else
 		*similarity = probe->row_is_first ? scorer_score(reranker->scorer, value, probe->query)
 										  : scorer_score(reranker->scorer, probe->query, value);

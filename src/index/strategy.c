@@ -18,7 +18,8 @@ static const Strategy strategies[STRATEGY_COUNT] = {
 	{"<@~>", &containment_measure, FORM_DISTANCE, false},
 	{"<~@>", &containment_measure, FORM_DISTANCE, true},
 	{"<=>", &cosine_measure, FORM_DISTANCE, false},
-	{"<#>", &inner_product_measure, FORM_DISTANCE, false}};
+	{"<#>", &inner_product_measure, FORM_DISTANCE, false},
+	{"<%>", &resemblance_measure, FORM_DISTANCE, false}};
 
 static const CarriedTest carried_tests[] = {{"jaccard", &jaccard_measure, true},
 											{"contained in", &containment_measure, true},

@@ -15,8 +15,8 @@
 #include "types/operation.h"
 
 /* These numbers are also in sql/install/60_index.sql.  The carrier has no Strategy. */
-#define STRATEGY_COUNT 8
-#define CARRIER_STRATEGY 9
+#define STRATEGY_COUNT 9
+#define CARRIER_STRATEGY 10
 
 /* An operator, whose left argument is the indexed value. */
 typedef struct Strategy

@@ -65,19 +65,31 @@ check_present(const FormData_pg_opclass *class, Oid left, Oid right, int number)
 	return false;
 }
 
-/* A type with one measure has all the operators of the measures that sum the same terms. */
+/*
+ * A type with one measure has all the operators of the measures that sum the same terms.  Only
+ * featureset has resemblance, whose right argument is an array.
+ */
 static bool
 check_complete(const FormData_pg_opclass *class, const FormData_pg_amop *member, List **checked)
 {
 	bool products = strategy_by_number(member->amopstrategy)->measure->products;
+	Oid type = member->amoplefttype;
 	bool valid = true;
 
-	if (list_member_oid(checked[products], member->amoplefttype))
+	if (list_member_oid(checked[products], type))
 		return true;
-	checked[products] = lappend_oid(checked[products], member->amoplefttype);
+	checked[products] = lappend_oid(checked[products], type);
 	for (int number = 1; number <= STRATEGY_COUNT; number++)
-		if (strategy_by_number(number)->measure->products == products)
-			valid &= check_present(class, member->amoplefttype, member->amoprighttype, number);
+	{
+		const Measure *measure = strategy_by_number(number)->measure;
+
+		if (measure->products != products)
+			continue;
+		if (measure->kind != MEASURE_RESEMBLANCE)
+			valid &= check_present(class, type, type, number);
+		else if (value_kind(type) == VALUE_FEATURESET)
+			valid &= check_present(class, type, get_array_type(type), number);
+	}
 	return valid;
 }
 

@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "access/htup_details.h"
 #include "catalog/pg_language.h"
 #include "catalog/pg_proc.h"
@@ -28,6 +30,8 @@
 	X(containment_commutator_op, containment, FORM_SETTING_TEST, true)                             \
 	X(containment_dist, containment, FORM_DISTANCE, false)                                         \
 	X(containment_commutator_dist, containment, FORM_DISTANCE, true)                               \
+	X(resemblance_dist, resemblance, FORM_DISTANCE, false)                                         \
+	X(resemblance_commutator_dist, resemblance, FORM_DISTANCE, true)                               \
 	X(cosine_similarity, cosine, FORM_SIMILARITY, false)                                           \
 	X(cosine_at_least, cosine, FORM_AT_LEAST, false)                                               \
 	X(cosine_dist, cosine, FORM_DISTANCE, false)                                                   \
@@ -78,7 +82,7 @@ operation_of_function(Oid function, Operation *operation)
 			TextDatumGetCString(SysCacheGetAttr(PROCOID, tuple, Anum_pg_proc_prosrc, &isnull)));
 	if (found)
 	{
-		Oid type = row->proargtypes.values[0];
+		Oid type = row->proargtypes.values[found->swapped ? 1 : 0];
 
 		*operation = *found;
 		operation->kind = IsPolymorphicType(type) ? VALUE_ARRAY : value_kind(type);
@@ -142,6 +146,8 @@ evaluate(FunctionCallInfo fcinfo)
 		case FORM_SETTING_TEST:
 			PG_RETURN_BOOL(similarity >= threshold_setting(operation->measure));
 		case FORM_DISTANCE:
+			if (isnan(similarity))
+				PG_RETURN_NULL();
 			PG_RETURN_FLOAT8(operation_distance(operation->measure, similarity));
 	}
 	pg_unreachable();

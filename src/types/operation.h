@@ -25,7 +25,7 @@ typedef struct Operation
 	const Measure *measure;
 	OperationForm form;
 	bool swapped;	/* the measure's first value is the second argument */
-	ValueKind kind; /* of both values; VALUE_ARRAY whether they are sets or vectors */
+	ValueKind kind; /* of the first value; VALUE_ARRAY whether it is a set or a vector */
 } Operation;
 
 /* Describe a function, if it is one of these.  For an operator, pass its get_opcode(). */

@@ -4,11 +4,14 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "utils/memutils.h"
 
 #include "compat.h"
 #include "simd/kernels.h"
 #include "types/minhash.h"
+#include "types/resemblance.h"
 #include "types/scorer.h"
 #include "types/simhash.h"
 #include "types/vector.h"
@@ -26,6 +29,7 @@ typedef union Operand
 	Content content;
 	const Minhash *minhash;
 	const Simhash *simhash;
+	SetGroup group;
 } Operand;
 
 /* What is remembered of one of the two values. */
@@ -34,6 +38,7 @@ typedef struct Side
 	MemoryContext context; /* holds the value and the operand */
 	struct varlena *value; /* as it was passed, perhaps toasted; NULL if there is none */
 	Operand operand;
+	bool is_group;
 	bool fixed;
 	uint32 misses; /* since the last hit */
 } Side;
@@ -52,6 +57,7 @@ scorer_create(const Measure *measure, ValueKind kind)
 
 	scorer->measure = measure;
 	scorer->kind = kind == VALUE_ARRAY && measure->products ? VALUE_VECTOR : kind;
+	scorer->sides[1].is_group = measure->kind == MEASURE_RESEMBLANCE;
 	for (int i = 0; i < 2; i++)
 		scorer->sides[i].context =
 			AllocSetContextCreate(CurrentMemoryContext, "bayeslsh operand", ALLOCSET_SMALL_SIZES);
@@ -74,8 +80,13 @@ scorer_fix(Scorer *scorer, int side)
 
 /* Read a value into the current context.  The operand may point into the value. */
 static void
-read_operand(const Scorer *scorer, Datum value, Operand *operand)
+read_operand(const Scorer *scorer, const Side *side, Datum value, Operand *operand)
 {
+	if (side->is_group)
+	{
+		operand->group = set_group_of_array(value);
+		return;
+	}
 	switch (scorer->kind)
 	{
 		case VALUE_VECTOR:
@@ -115,7 +126,7 @@ remember(const Scorer *scorer, Side *side, const struct varlena *value)
 	side->value = NULL;
 	MemoryContextReset(side->context);
 	copy = memcpy(palloc(VARSIZE_ANY(value)), value, VARSIZE_ANY(value));
-	read_operand(scorer, PointerGetDatum(copy), &side->operand);
+	read_operand(scorer, side, PointerGetDatum(copy), &side->operand);
 	side->value = copy;
 	MemoryContextSwitchTo(caller_context);
 }
@@ -140,7 +151,7 @@ find_operand(const Scorer *scorer, Side *side, Datum datum, Operand *spare)
 		remember(scorer, side, value);
 		return &side->operand;
 	}
-	read_operand(scorer, datum, spare);
+	read_operand(scorer, side, datum, spare);
 	return spare;
 }
 
@@ -185,6 +196,8 @@ scorer_score(Scorer *scorer, Datum first, Datum second)
 	const Operand *a = find_operand(scorer, &scorer->sides[0], first, &spares[0]);
 	const Operand *b = find_operand(scorer, &scorer->sides[1], second, &spares[1]);
 
+	if (scorer->sides[1].is_group)
+		return b->group.members > 0 ? resemblance_with(&b->group, &a->content, 0) : NAN;
 	switch (scorer->kind)
 	{
 		case VALUE_MINHASH:

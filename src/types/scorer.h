@@ -15,6 +15,8 @@ typedef struct Scorer Scorer;
 /*
  * A scorer for a kind of value that has this measure.  It lives in the current context.  Arrays are
  * sets under Jaccard and containment, and otherwise vectors, and their types of element may differ.
+ * Under resemblance the second value is an array of featuresets, and a score of NaN stands for
+ * NULL.
  */
 extern Scorer *scorer_create(const Measure *measure, ValueKind kind);
 
