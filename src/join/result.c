@@ -51,10 +51,14 @@ row_type_hint(const ResultShape *shape)
 
 	initStringInfo(&columns);
 	for (int i = 0; i < shape->key_count; i++)
-		appendStringInfo(&columns, "%s%s %s", i ? ", " : "", shape->key_names[i],
-						 format_type_with_typemod(shape->keys[i]->type, shape->keys[i]->typmod));
+		appendStringInfo(&columns, "%s%s %s%s", i ? ", " : "", shape->key_names[i],
+						 format_type_with_typemod(shape->keys[i]->type, shape->keys[i]->typmod),
+						 shape->is_group ? "[]" : "");
 	return errhint("Write %s(..., row_type => NULL::record) AS (%s%s).", shape->function,
-				   columns.data, shape->has_similarity ? ", similarity float8" : "");
+				   columns.data,
+				   shape->is_group		   ? ", resemblance float8"
+				   : shape->has_similarity ? ", similarity float8"
+										   : "");
 }
 
 /* Refuse a row type that does not have the function's columns. */
@@ -70,11 +74,38 @@ check_shape(FunctionCallInfo fcinfo, const ResultShape *shape)
 		fits = !TupleDescAttr(columns, i)->attisdropped &&
 			   (i < shape->key_count || TupleDescAttr(columns, i)->atttypid == FLOAT8OID);
 	if (!fits)
+		ereport(
+			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+			errmsg("row_type does not match what %s returns", shape->function),
+			shape->is_group
+				? errdetail(
+					  "It must be a row of an array of keys and a double precision resemblance.")
+				: errdetail("It must be a row of %d keys%s.", shape->key_count,
+							shape->has_similarity ? " and a double precision similarity" : ""),
+			row_type_hint(shape));
+}
+
+/* Prepare to fill an array column.  Returns its elements, as a column, or NULL if it has none. */
+static Form_pg_attribute
+begin_array(ResultRows *result, const Column *key, Form_pg_attribute column)
+{
+	Form_pg_attribute element =
+		memcpy(palloc(ATTRIBUTE_FIXED_PART_SIZE), column, ATTRIBUTE_FIXED_PART_SIZE);
+	ArrayMetaState *array = &result->array;
+
+	if (!OidIsValid(get_array_type(key->type)))
 		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-				errmsg("row_type does not match what %s returns", shape->function),
-				errdetail("It must be a row of %d keys%s.", shape->key_count,
-						  shape->has_similarity ? " and a double precision similarity" : ""),
-				row_type_hint(shape));
+				errmsg("keys of type %s cannot be returned in an array", format_type_be(key->type)),
+				errdetail("The key is the first column of the query."),
+				errhint("Select another key, or cast it to text."));
+	array->element_type = get_element_type(column->atttypid);
+	if (get_array_type(array->element_type) != column->atttypid)
+		return NULL;
+	get_typlenbyvalalign(array->element_type, &array->typlen, &array->typbyval, &array->typalign);
+	result->row_context =
+		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh result", ALLOCSET_SMALL_SIZES);
+	element->atttypid = array->element_type;
+	return element;
 }
 
 ResultRows *
@@ -92,9 +123,10 @@ result_begin(FunctionCallInfo fcinfo, const ResultShape *shape)
 	{
 		Form_pg_attribute column = TupleDescAttr(result->columns, i);
 		const Column *key = shape->keys[i];
+		Form_pg_attribute holder = shape->is_group ? begin_array(result, key, column) : column;
 		Oid cast;
 
-		if (!key_fits(key, column, &cast))
+		if (!holder || !key_fits(key, holder, &cast))
 			ereport(
 				ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 				errmsg("a key of type %s does not fit the result column \"%s\"",
@@ -128,4 +160,21 @@ result_add(ResultRows *result, Datum *values)
 			values[i] = FunctionCall1(&result->casts[i], values[i]);
 	MemoryContextSwitchTo(caller);
 	tuplestore_putvalues(result->rows, result->columns, values, nulls);
+}
+
+void
+result_add_array(ResultRows *result, Datum *keys, int count, double resemblance)
+{
+	const ArrayMetaState *array = &result->array;
+	MemoryContext caller = MemoryContextSwitchTo(result->row_context);
+	Datum values[2] = {0, Float8GetDatum(resemblance)};
+	bool nulls[2] = {false};
+
+	for (int i = 0; OidIsValid(result->casts[0].fn_oid) && i < count; i++)
+		keys[i] = FunctionCall1(&result->casts[0], keys[i]);
+	values[0] = PointerGetDatum(construct_array(keys, count, array->element_type, array->typlen,
+												array->typbyval, array->typalign));
+	MemoryContextSwitchTo(caller);
+	tuplestore_putvalues(result->rows, result->columns, values, nulls);
+	MemoryContextReset(result->row_context);
 }

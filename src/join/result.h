@@ -6,6 +6,7 @@
 #define BAYESLSH_RESULT_H
 
 #include "fmgr.h"
+#include "utils/array.h"
 #include "utils/tuplestore.h"
 
 #include "join/column.h"
@@ -20,6 +21,7 @@ typedef struct ResultShape
 	const char *key_names[MAX_KEY_COLUMNS];
 	const Column *keys[MAX_KEY_COLUMNS];
 	bool has_similarity;
+	bool is_group; /* the one key column is an array, and the similarity a resemblance */
 } ResultShape;
 
 typedef struct ResultRows
@@ -28,7 +30,8 @@ typedef struct ResultRows
 	Tuplestorestate *rows;
 	TupleDesc columns;
 	FmgrInfo casts[MAX_KEY_COLUMNS]; /* fn_oid is invalid where a key fits as it is */
-	MemoryContext row_context;		 /* NULL unless a cast allocates */
+	MemoryContext row_context;		 /* NULL unless a row takes memory */
+	ArrayMetaState array;			 /* of a group's keys */
 } ResultRows;
 
 /* Begin the function's result.  If the row type cannot hold the keys, say which one would. */
@@ -36,5 +39,8 @@ extern ResultRows *result_begin(FunctionCallInfo fcinfo, const ResultShape *shap
 
 /* Add a row.  The keys are still in their own types, and are overwritten. */
 extern void result_add(ResultRows *result, Datum *values);
+
+/* Likewise, for a group. */
+extern void result_add_array(ResultRows *result, Datum *keys, int count, double resemblance);
 
 #endif
