@@ -24,7 +24,13 @@ PROVE_TESTS = test/t/*.pl
 PG_CPPFLAGS = -Isrc -D'PGDLLEXPORT=__attribute__((visibility("default")))'
 PG_CFLAGS = -ffp-contract=off -fvisibility=hidden -MMD -MP $(CFLAGS_VECTORIZE)
 SHLIB_LINK = -lutf8proc -lm
-EXTRA_CLEAN = $(OBJS:.o=.d) build
+
+# LAPACK is linked to a library of its own, which only train_kernel() loads.
+LAPACK_LIBS ?= -llapack
+LAPACK_OBJ = src/train/lapack/module.o
+LAPACK_MODULE = bayeslsh_lapack$(DLSUFFIX)
+
+EXTRA_CLEAN = $(OBJS:.o=.d) $(LAPACK_OBJ) $(LAPACK_OBJ:.o=.d) $(LAPACK_MODULE) build
 
 # Nothing here gains from being inlined by the JIT, and bitcode would need clang to build.
 override with_llvm = no
@@ -33,7 +39,20 @@ PG_CONFIG ?= pg_config
 PGXS := $(shell $(PG_CONFIG) --pgxs)
 include $(PGXS)
 
--include $(OBJS:.o=.d)
+-include $(OBJS:.o=.d) $(LAPACK_OBJ:.o=.d)
+
+all: $(LAPACK_MODULE)
+install: install-lapack
+uninstall: uninstall-lapack
+
+$(LAPACK_MODULE): $(LAPACK_OBJ)
+	$(CC) $(CFLAGS) -shared $< $(LDFLAGS) $(LDFLAGS_SL) $(LAPACK_LIBS) -o $@
+
+install-lapack: $(LAPACK_MODULE) installdirs
+	$(INSTALL_SHLIB) $< '$(DESTDIR)$(pkglibdir)/'
+
+uninstall-lapack:
+	rm -f '$(DESTDIR)$(pkglibdir)/$(LAPACK_MODULE)'
 
 # Progress notices would make the tests' output depend on the speed of the machine.
 installcheck: export PGOPTIONS += -c bayeslsh.progress_interval=0
@@ -57,4 +76,4 @@ build/unit/test_kernels_emulated: test/unit/test_kernels.c test/unit/harness.c \
 unitcheck: $(UNIT_TESTS) $(addsuffix _emulated,$(filter %/test_kernels,$(UNIT_TESTS)))
 	prove --exec '' $^
 
-.PHONY: unitcheck
+.PHONY: install-lapack uninstall-lapack unitcheck

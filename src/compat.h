@@ -47,6 +47,13 @@
 #define compat_owns_relation(relation) pg_class_ownercheck(relation, GetUserId())
 #endif
 
+#if PG_VERSION_NUM >= 160000
+#define compat_function_aclcheck(function)                                                         \
+	object_aclcheck(ProcedureRelationId, function, GetUserId(), ACL_EXECUTE)
+#else
+#define compat_function_aclcheck(function) pg_proc_aclcheck(function, GetUserId(), ACL_EXECUTE)
+#endif
+
 /* Give an index's expression the search_path that maintenance commands give it. */
 #if PG_VERSION_NUM >= 170000
 #define compat_restrict_search_path() RestrictSearchPath()

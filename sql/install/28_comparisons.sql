@@ -1,11 +1,11 @@
--- Equality, order and hashing, which are the same for each of the three types.
+-- Equality, order and hashing, which are the same for each of the four types.
 
 DO $$
 DECLARE
     type text;
     comparison record;
 BEGIN
-    FOREACH type IN ARRAY ARRAY['featureset', 'minhash', 'simhash'] LOOP
+    FOREACH type IN ARRAY ARRAY['featureset', 'minhash', 'simhash', 'kernelmodel'] LOOP
         FOR comparison IN
             SELECT * FROM (VALUES
                 ('eq', '=', '=', '<>', 'eq', ', HASHES, MERGES', 'equal'),

@@ -10,6 +10,7 @@
 #include "common/hashfn.h"
 
 #include "types/featureset.h"
+#include "types/kernelmodel.h"
 #include "types/minhash.h"
 #include "types/simhash.h"
 
@@ -104,6 +105,29 @@ simhash_order(FunctionCallInfo fcinfo)
 	return COMPARE(order, 0);
 }
 
+/* Models are ordered by their binary forms, so that the order is the same on every platform. */
+static int
+kernelmodel_order(FunctionCallInfo fcinfo)
+{
+	StringInfoData forms[2];
+	int order;
+
+	for (int i = 0; i < 2; i++)
+	{
+		KernelModel *model = PG_GETARG_KERNELMODEL(i);
+
+		initStringInfo(&forms[i]);
+		kernelmodel_append_binary(&forms[i], model);
+		PG_FREE_IF_COPY(model, i);
+	}
+
+	/* Forms of different lengths differ in their headers. */
+	order = memcmp(forms[0].data, forms[1].data, Min(forms[0].len, forms[1].len));
+	pfree(forms[0].data);
+	pfree(forms[1].data);
+	return COMPARE(order, 0);
+}
+
 /* Define a SQL-callable function that returns an expression. */
 #define SQL_FUNCTION(name, result)                                                                 \
 	PGDLLEXPORT PG_FUNCTION_INFO_V1(name);                                                         \
@@ -126,6 +150,7 @@ simhash_order(FunctionCallInfo fcinfo)
 COMPARISON_FUNCTIONS(featureset);
 COMPARISON_FUNCTIONS(minhash);
 COMPARISON_FUNCTIONS(simhash);
+COMPARISON_FUNCTIONS(kernelmodel);
 
 /* The hash of a value of any of our types. */
 PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_hash);

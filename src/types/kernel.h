@@ -39,10 +39,15 @@ extern double kernel_cost(const Kernel *kernel);
 /* Say which type kernel_read() will be given.  Raise an error unless the kernel can take it. */
 extern void kernel_expect_type(Kernel *kernel, Oid type);
 
+/* The same, but text that the kernel cannot take is read as a literal of the type that it can. */
+extern void kernel_expect_type_or_literal(Kernel *kernel, Oid type);
+
 /*
  * Read a Datum that is not NULL, and raise an error unless the kernel can take it.  The result and
- * other memory are left in the current context.  This may run casts and output functions, so it is
- * not for parallel mode.
+ * other memory are left in the current context.
+ *
+ * This evaluates the kernel, and a function refuses to run in parallel mode unless it is marked
+ * for it.  Note that the receiver of a query with a parallel plan runs in that mode.
  */
 extern KernelValue *kernel_read(Kernel *kernel, Datum datum);
 
@@ -59,5 +64,23 @@ extern double kernel_similarity(Kernel *kernel, const KernelValue *a, const Kern
  * behind, and checks for interrupts.
  */
 extern void kernel_embed(Kernel *kernel, const KernelValue *value, Embedding *embedding);
+
+/* A value as a model stores it among its landmarks. */
+typedef struct Landmark
+{
+	const char *bytes;
+	size_t size;
+	uint64 hash; /* as in KernelValue */
+} Landmark;
+
+/* For training: read a Datum in that form, in the current context, and do not evaluate the kernel.
+ */
+extern Landmark kernel_read_landmark(Kernel *kernel, Datum datum);
+
+/* For training: the landmarks' normalised kernel with each other.  It must be symmetric. */
+extern double *kernel_matrix(Kernel *kernel);
+
+/* Raise an error that says that the kernel is not positive semi-definite, with this evidence. */
+extern void kernel_report_indefinite(const Kernel *kernel, const char *detail);
 
 #endif

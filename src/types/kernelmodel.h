@@ -9,6 +9,7 @@
 #define BAYESLSH_KERNELMODEL_H
 
 #include "fmgr.h"
+#include "lib/stringinfo.h"
 
 #include "sketch/nystrom.h"
 #include "sketch/vector_kernel.h"
@@ -66,6 +67,24 @@ kernelmodel_basis(const KernelModel *model)
 
 /* Allocate a model with this header, for the caller to fill in and then seal. */
 extern KernelModel *kernelmodel_allocate(const KernelModel *header);
+
+/* Version, method, kind, flags, landmarks, rank, dimensions, seed, landmark bytes and gamma. */
+#define KERNELMODEL_BINARY_HEADER 28
+
+/* Append the binary form, which is the same on every platform. */
+extern void kernelmodel_append_binary(StringInfo output, const KernelModel *model);
+
+/* The bytes of the weights and the landmarks. */
+extern size_t kernelmodel_body_size(const KernelModel *model);
+
+/* Turn the numbers in a body from this machine's byte order to the network's, or back. */
+extern void kernelmodel_swap_body(const KernelModel *model, char *body);
+
+/* Likewise for some floats, at any address. */
+extern void swap_floats(char *floats, size_t count);
+
+/* Raise an error with this SQLSTATE, unless we can read this format. */
+extern void kernelmodel_check_format(int64 version, int flags, int sqlstate);
 
 /* Set the fingerprint. */
 extern void kernelmodel_seal(KernelModel *model);

@@ -10,7 +10,12 @@
 #include "types/io.h"
 #include "types/simhash.h"
 
-static const char *const scheme_names[] = {[SIMHASH_SRP] = "srp", [SIMHASH_SUPERBIT] = "superbit"};
+static const char *const scheme_names[] = {
+	[SIMHASH_SRP] = "srp",
+	[SIMHASH_SUPERBIT] = "superbit",
+	[SIMHASH_ANYLSH] = "anylsh",
+	[SIMHASH_KLSH] = "klsh",
+};
 
 const char *
 simhash_scheme_name(int scheme)
@@ -97,9 +102,24 @@ describe_source(const Simhash *sketch)
 	return sketch->dimensions ? psprintf("a vector of %d dimensions", sketch->dimensions) : "a set";
 }
 
+/* Its model, likewise. */
+static const char *
+describe_model(const Simhash *sketch)
+{
+	return sketch->model ? psprintf("model %016llx", (unsigned long long) sketch->model)
+						 : "no model";
+}
+
 void
 simhash_check_comparable(const Simhash *a, const Simhash *b)
 {
+	if (a->model != b->model)
+		ereport(
+			ERROR, errcode(ERRCODE_DATA_EXCEPTION),
+			errmsg("cannot compare simhash sketches from different kernel models"),
+			errdetail("One was made with %s, and the other with %s.", describe_model(a),
+					  describe_model(b)),
+			errhint("Make both with the same model. kernel_info() shows a model's fingerprint."));
 	if (a->dimensions != b->dimensions && !is_shapeless(a) && !is_shapeless(b))
 		ereport(
 			ERROR, errcode(ERRCODE_DATA_EXCEPTION),

@@ -15,7 +15,9 @@
 typedef enum SimhashScheme
 {
 	SIMHASH_SRP = 1,
-	SIMHASH_SUPERBIT = 2
+	SIMHASH_SUPERBIT = 2,
+	SIMHASH_ANYLSH = 3,
+	SIMHASH_KLSH = 4
 } SimhashScheme;
 
 typedef struct Simhash
@@ -25,9 +27,9 @@ typedef struct Simhash
 	uint8 scheme;	   /* a SimhashScheme */
 	uint16 flags;	   /* none is defined */
 	uint16 bits;	   /* 1 to SIMHASH_MAX_BITS */
-	uint16 dimensions; /* 0 for a set, or an empty array */
+	uint16 dimensions; /* 0 for a set, an empty array, or with a model */
 	int32 seed;
-	uint64 model; /* zero; reserved for schemes that hash through a kernel model */
+	uint64 model; /* the fingerprint of a kernel model, or 0 */
 	double size;  /* the sum of the squares; 0 for a zero vector or an empty set */
 	uint8 data[FLEXIBLE_ARRAY_MEMBER];
 } Simhash;
@@ -57,6 +59,13 @@ extern const char *simhash_scheme_name(int scheme);
 
 /* Allocate a zeroed sketch.  If none can have this shape, raise an error with this SQLSTATE. */
 extern Simhash *simhash_allocate(SimhashShape shape, int sqlstate);
+
+/* Does this scheme hash through a kernel model?  A sketch's size is then 1 or 0. */
+static inline bool
+simhash_scheme_has_model(int scheme)
+{
+	return scheme == SIMHASH_ANYLSH || scheme == SIMHASH_KLSH;
+}
 
 /* How many bytes the bits fill. */
 static inline size_t

@@ -34,7 +34,13 @@ check_contents(const Simhash *sketch, int sqlstate)
 		ereport(ERROR, errcode(sqlstate),
 				errmsg("simhash of scheme \"superbit\" has no dimensions"),
 				errhint("The sketch of a set has the scheme \"srp\"."));
-	if (sketch->model != 0)
+	if (simhash_scheme_has_model(sketch->scheme) &&
+		(sketch->model == 0 || sketch->dimensions != 0 || (sketch->size != 0 && sketch->size != 1)))
+		ereport(ERROR, errcode(sqlstate),
+				errmsg("simhash has fields that do not suit the scheme \"%s\"",
+					   simhash_scheme_name(sketch->scheme)),
+				errhint("It must have a model, no dimensions, and a sum of squares of 0 or 1."));
+	if (!simhash_scheme_has_model(sketch->scheme) && sketch->model != 0)
 		ereport(ERROR, errcode(sqlstate), errmsg("simhash names a model, but its scheme has none"),
 				errhint("Set the model to zero."));
 	check_unused_bits("simhash", sketch->data, sketch->bits, sqlstate);
@@ -47,7 +53,7 @@ check_contents(const Simhash *sketch, int sqlstate)
 					errhint("In the sketch of a zero vector or an empty set, every bit is zero."));
 }
 
-/* Read 'vVERSION:SCHEME:BITS:SEED:DIMENSIONS:SIZE:HEX'. */
+/* Read 'vVERSION:SCHEME:BITS:SEED:DIMENSIONS:SIZE:HEX'.  A model stands in for the dimensions. */
 PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_simhash_in);
 Datum
 bayeslsh_simhash_in(PG_FUNCTION_ARGS)
@@ -55,7 +61,8 @@ bayeslsh_simhash_in(PG_FUNCTION_ARGS)
 	const int sqlstate = ERRCODE_INVALID_TEXT_REPRESENTATION;
 	Literal literal = literal_start(PG_GETARG_CSTRING(0));
 	char scheme[NAMEDATALEN];
-	SimhashShape shape;
+	SimhashShape shape = {0};
+	uint64 model = 0;
 	int64 version;
 	int64 seed;
 	double size;
@@ -71,14 +78,22 @@ bayeslsh_simhash_in(PG_FUNCTION_ARGS)
 	literal_expect(&literal, ":", "\":\"");
 	shape.bits = read_field(&literal);
 	seed = read_field(&literal);
-	shape.dimensions = read_field(&literal);
+	check_literal(&literal, "simhash", EXAMPLE);
+	shape.scheme = simhash_scheme_named(scheme, sqlstate);
+	if (simhash_scheme_has_model(shape.scheme))
+	{
+		literal_hex(&literal, (uint8 *) &model, sizeof(model));
+		literal_expect(&literal, ":", "\":\"");
+	}
+	else
+		shape.dimensions = read_field(&literal);
 	size = literal_number(&literal);
 	literal_expect(&literal, ":", "\":\"");
 	check_literal(&literal, "simhash", EXAMPLE);
-	shape.scheme = simhash_scheme_named(scheme, sqlstate);
 	shape.seed = checked_seed("simhash", seed);
 
 	sketch = simhash_allocate(shape, sqlstate);
+	sketch->model = pg_ntoh64(model);
 	sketch->size = size;
 	literal_hex(&literal, sketch->data, simhash_data_size(sketch));
 	literal_end(&literal);
@@ -96,9 +111,12 @@ bayeslsh_simhash_out(PG_FUNCTION_ARGS)
 	StringInfoData output;
 
 	initStringInfo(&output);
-	appendStringInfo(&output, "v%d:%s:%d:%d:%d:", sketch->version,
-					 simhash_scheme_name(sketch->scheme), sketch->bits, sketch->seed,
-					 sketch->dimensions);
+	appendStringInfo(&output, "v%d:%s:%d:%d:", sketch->version, simhash_scheme_name(sketch->scheme),
+					 sketch->bits, sketch->seed);
+	if (simhash_scheme_has_model(sketch->scheme))
+		appendStringInfo(&output, "%016llx:", (unsigned long long) sketch->model);
+	else
+		appendStringInfo(&output, "%d:", sketch->dimensions);
 	append_number(&output, sketch->size);
 	appendStringInfoChar(&output, ':');
 	append_hex(&output, sketch->data, simhash_data_size(sketch));

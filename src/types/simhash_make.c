@@ -60,6 +60,10 @@ choose_scheme(const char *name, bool is_vector)
 	if (strcmp(name, "auto") == 0)
 		return is_vector ? SIMHASH_SUPERBIT : SIMHASH_SRP;
 	scheme = simhash_scheme_named(name, ERRCODE_INVALID_PARAMETER_VALUE);
+	if (simhash_scheme_has_model(scheme))
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("simhash scheme \"%s\" needs a kernel model", name),
+				errhint("Make one with train_kernel(), and call to_simhash(value, model)."));
 	if (scheme == SIMHASH_SUPERBIT && !is_vector)
 		ereport(
 			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),

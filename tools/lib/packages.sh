@@ -17,6 +17,10 @@ has_header() {
 	cc -E -x c - <<<"#include <$1>"
 }
 
+has_library() {
+	cc -x c - -o /dev/null "-l$1" <<<'int main(void) { return 0; }'
+}
+
 can_install() {
 	command -v apt-get >/dev/null && { ((EUID == 0)) || command -v sudo >/dev/null; }
 }
@@ -97,6 +101,7 @@ require_build() {
 	require libc6-dev has_header stdio.h
 	require libutf8proc-dev has_header utf8proc.h
 	require libxxhash-dev has_header xxhash.h
+	require liblapack-dev has_library lapack
 	require_postgres
 }
 

@@ -1,0 +1,36 @@
+/*
+ * kernel_function.h
+ *		A user's function as a kernel: whether it may be run, and running it.
+ */
+#ifndef BAYESLSH_KERNEL_FUNCTION_H
+#define BAYESLSH_KERNEL_FUNCTION_H
+
+#include "types/formula.h"
+#include "types/portable_text.h"
+
+typedef struct KernelFunction
+{
+	const char *signature;
+	Oid type; /* of both arguments */
+	int16 type_length;
+	bool type_by_value;
+	PortableType portable;
+	char parallel; /* as pg_proc.proparallel */
+	double cost;   /* as pg_proc.procost */
+	Formula *call;
+	MemoryContext call_context;
+} KernelFunction;
+
+/* The qualified signature of the function that a signature names under the current search_path. */
+extern char *kernel_function_qualify(const char *signature);
+
+/*
+ * Find a function by its qualified signature, and prepare it in the current memory context.  Raise
+ * an error unless it has the form of a kernel and the current user may trust it and run it.
+ */
+extern KernelFunction *kernel_function_open(const char *signature);
+
+/* Call it, and raise an error unless the result is a finite number.  No memory is left behind. */
+extern double kernel_function_call(KernelFunction *function, Datum a, Datum b);
+
+#endif
