@@ -75,6 +75,9 @@ FROM unnest(ARRAY['value', 'plain, block', 'mixed']) AS columns, generate_series
 GROUP BY 1, 2, 3 ORDER BY 1, 2, 3;
 SELECT * FROM against_brute_force('value', 4, 0.2, (SELECT mixed FROM samples WHERE key = 32));
 
+-- Sets that are twenty times as large form the same groups.
+SELECT * FROM against_brute_force('ARRAY(SELECT generate_series(20 * e, 20 * e + 19) FROM unnest(value) e)', 4, 0.5, NULL);
+
 -- The same from the definition alone.
 SELECT size, count(*) AS groups, bool_and(ids = keys AND abs(resemblance - truth) < 1e-12) AS same,
        count(ids) = count(keys) AS complete

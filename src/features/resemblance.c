@@ -25,6 +25,7 @@ typedef struct Step
 	double greatest;
 } Step;
 
+/* The features of a plain set weigh 1. */
 static inline double
 weight_at(const Content *set, size_t position)
 {

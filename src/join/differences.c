@@ -25,6 +25,7 @@ differences_words(const Content *first)
 	return (1 + EXTRA_FACTOR) * lacking_words(first);
 }
 
+/* Set one bit of a bitmap. */
 static inline void
 set_bit(uint64 *words, size_t bit)
 {
@@ -39,8 +40,7 @@ differences_mark(const Content *first, const Content *set, uint64 *differences)
 	size_t i = 0;
 	size_t j = 0;
 
-	/* Bits cannot weigh.  To leave a set out keeps the bound true, since it only lowers the truth.
-	 */
+	/* Bits cannot weigh.  The bound holds without this set, which can only lower the truth. */
 	if (first->weights || set->weights)
 		return;
 	while (i < first->count || j < set->count)

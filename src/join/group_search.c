@@ -247,22 +247,21 @@ candidate_of(const Items *items, uint32 item)
 static void
 fetch_set(GroupSearch *search, Candidate *candidate)
 {
-	Content *set = &candidate->set;
+	Content set;
 	FeatureList list;
 	size_t bytes;
 
-	if (set->features)
+	if (candidate->set.features)
 		return;
-	*set = item_content(search->join->items, search->join->store, candidate->item);
-	bytes = set->count * (sizeof(int64) + (set->weights ? sizeof(double) : 0));
-	list = (FeatureList){MemoryContextAllocHuge(search->context, bytes), set->count, set->count};
-	memcpy(list.features, set->features, set->count * sizeof(int64));
-	if (set->weights)
-		set->weights =
-			memcpy(list.features + set->count, set->weights, set->count * sizeof(double));
+	set = item_content(search->join->items, search->join->store, candidate->item);
+	bytes = set.count * (sizeof(int64) + (set.weights ? sizeof(double) : 0));
+	list = (FeatureList){MemoryContextAllocHuge(search->context, bytes), set.count, set.count};
+	set.features = memcpy(list.features, set.features, set.count * sizeof(int64));
+	if (set.weights)
+		set.weights = memcpy(list.features + set.count, set.weights, set.count * sizeof(double));
 	else
 		feature_list_to_set(&list);
-	set->features = list.features;
+	candidate->set = set;
 }
 
 /* Add a copy of a candidate to those offered. */

@@ -30,6 +30,7 @@ typedef struct Links
 	double count;
 } Links;
 
+/* Keep a pair under its earlier item. */
 static void
 take_pair(PairSink *sink, Pair pair, double similarity)
 {
