@@ -27,6 +27,14 @@ argument_optional_text(Arguments *arguments)
 	return argument.isnull ? NULL : TextDatumGetCString(argument.value);
 }
 
+const KernelModel *
+argument_optional_kernel(Arguments *arguments)
+{
+	NullableDatum argument = arguments->call->args[arguments->next++];
+
+	return argument.isnull ? NULL : DatumGetKernelModel(argument.value);
+}
+
 char *
 argument_query(Arguments *arguments, const char *name)
 {

@@ -9,6 +9,8 @@
 
 #include "fmgr.h"
 
+#include "types/kernelmodel.h"
+
 typedef struct Arguments
 {
 	FunctionCallInfo call;
@@ -20,6 +22,9 @@ extern Datum argument_required(Arguments *arguments, const char *name, const cha
 
 /* The next argument as a string, or NULL. */
 extern char *argument_optional_text(Arguments *arguments);
+
+/* The next argument as a kernel's model, or NULL. */
+extern const KernelModel *argument_optional_kernel(Arguments *arguments);
 
 /* The next argument, which is a query. */
 extern char *argument_query(Arguments *arguments, const char *name);

@@ -212,7 +212,8 @@ best_check(Best *best, uint32 candidate)
 	double similarity;
 
 	CHECK_FOR_INTERRUPTS();
-	if (matching->taken && !matching_has_free(matching, candidate))
+	if ((matching->taken && !matching_has_free(matching, candidate)) ||
+		store_rules_out(store, &items->values[best->seeker], &items->values[candidate], best->bar))
 		return;
 	similarity =
 		store->methods->similarity(store, &items->values[best->seeker], &items->values[candidate]);

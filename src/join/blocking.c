@@ -141,3 +141,25 @@ blocking_number(Input *input)
 	pfree(rows);
 	pfree(input->block_values);
 }
+
+double
+blocking_count_pairs(const Input *input)
+{
+	const Side *first = &input->sides[0];
+	uint32 *earlier = host_alloc_zero((input->blocks ? input->row_count : 1) * sizeof(uint32));
+	double pairs = 0;
+
+	/* Each row of the last query pairs with the earlier rows of the first that are in its block. */
+	for (uint32 row = 0; row < input->row_count; row++)
+	{
+		uint32 block = input->blocks ? input->blocks[row] : 0;
+
+		if (input->values[row] == NO_VALUE)
+			continue;
+		if (input->side_count == 1 || row >= first->end_row)
+			pairs += earlier[block];
+		earlier[block] += row < first->end_row;
+	}
+	pfree(earlier);
+	return pairs;
+}

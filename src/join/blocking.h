@@ -13,4 +13,7 @@ extern void blocking_prepare(Input *input);
 /* Give each row the number of its block.  The numbers do not depend on the order of the rows. */
 extern void blocking_number(Input *input);
 
+/* How many pairs of rows share a block, once they are numbered. */
+extern double blocking_count_pairs(const Input *input);
+
 #endif

@@ -76,7 +76,8 @@ bayeslsh_similar_clusters(PG_FUNCTION_ARGS)
 	const Linkage *linkage =
 		linkage_named(TextDatumGetCString(argument_required(&arguments, "linkage", "'star'")));
 	double recall = DatumGetFloat8(argument_required(&arguments, "recall", "0.99"));
-	const Metric *metric = metric_named(argument_optional_text(&arguments));
+	const Metric *named = metric_named(argument_optional_text(&arguments));
+	const Metric *metric = metric_or_kernel(named, argument_optional_kernel(&arguments));
 	JoinOptions options = {.threshold = threshold, .recall = recall};
 	ResultShape shape = {
 		.function = "similar_clusters", .key_count = 2, .key_names = {"id", "cluster_id"}};

@@ -55,7 +55,7 @@ input_prepare(const char *query, const char *other_query, const Metric *metric)
 		prepare_side(side, i == 0 ? query : other_query);
 		side->value_type = TupleDescAttr(side->query.columns, VALUE_COLUMN)->atttypid;
 		side->kind = value_kind(side->value_type);
-		if (side->kind == VALUE_VECTOR)
+		if (side->kind == VALUE_VECTOR && !(metric && metric->kernel))
 			side->cast = query_convert_column(&side->query, VALUE_COLUMN, FLOAT4ARRAYOID);
 	}
 	input->store = metric_create_store(metric, input->sides[0].value_type,
@@ -180,6 +180,8 @@ input_read(Input *input)
 	{
 		reader.side = &input->sides[i];
 		reader.side->first_row = input->row_count;
+		if (input->store->methods->expect)
+			input->store->methods->expect(input->store, reader.side->value_type);
 		query_run(&reader.side->query, read_row, &reader);
 		reader.side->end_row = input->row_count;
 	}

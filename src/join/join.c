@@ -10,6 +10,7 @@
 #include "utils/float.h"
 #include "utils/memutils.h"
 
+#include "join/blocking.h"
 #include "join/costs.h"
 #include "join/estimates.h"
 #include "join/heavy.h"
@@ -59,6 +60,11 @@ join_check_options(JoinOptions options, const Metric *metric)
 		refuse_option("tolerance", options.tolerance,
 					  is_product ? "at least 0 and finite" : "at least 0 and below 1",
 					  "Give the error that you accept, such as 0.05, or 0 for exact scores.");
+	if (options.tolerance > 0 && metric && metric->kernel)
+		refuse_option(
+			"tolerance", options.tolerance, "0 with a kernel",
+			"Hashes only approximate a kernel, by an error that no tolerance bounds.  For "
+			"estimates, join the sketches that to_simhash(value, model) makes.");
 }
 
 /* Share out the loss that the recall allows. */
@@ -78,6 +84,28 @@ share_recall(PairJoin *join)
 			store, NULL, NULL, join->options.threshold, join->estimate_survival);
 }
 
+/* Let the store choose its way, and embed its values if that is a part of it. */
+static void
+prepare_store(PairJoin *join)
+{
+	Store *store = join->store;
+	Progress *progress = &join->input->progress;
+
+	if (!store->methods->prepare(store, blocking_count_pairs(join->input), join->options.recall))
+		join->options.recall = 1;
+	if (!store->embedded)
+		return;
+	stage_enter(&join->stages, STAGE_SKETCH);
+	progress_begin(progress, "embedding values", store->count);
+	for (uint32 i = 0; i < store->count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		store->methods->embed(store, &store->values[i]);
+		progress_advance(progress, 1);
+	}
+	stage_enter(&join->stages, STAGE_READ);
+}
+
 PairJoin *
 join_read(Input *input, JoinOptions options)
 {
@@ -90,6 +118,8 @@ join_read(Input *input, JoinOptions options)
 	INSTR_TIME_SET_CURRENT(join->stages.since);
 
 	input_read(input);
+	if (join->store->count > 0 && join->store->methods->prepare)
+		prepare_store(join);
 	if (join->store->count > 0)
 		join->family = join->store->methods->family(join->store, settings.scheme, settings.seed);
 	join->items = items_create(input, options.threshold, join->family && join->family->asymmetric);
@@ -136,8 +166,11 @@ join_check(PairJoin *join, Pair pair)
 	Store *store = join->store;
 	const Value *first = &join->items->values[pair.target];
 	const Value *second = &join->items->values[pair.probe];
-	double similarity = store->methods->similarity(store, first, second);
+	double similarity;
 
+	if (store_rules_out(store, first, second, join->check_threshold))
+		return false;
+	similarity = store->methods->similarity(store, first, second);
 	if (similarity < join->check_threshold)
 		return false;
 	if (similarity < join->options.threshold)

@@ -67,7 +67,8 @@ bayeslsh_similar_matches(PG_FUNCTION_ARGS)
 	int32 best = DatumGetInt32(argument_required(&arguments, "best", "1"));
 	bool one_to_one = DatumGetBool(argument_required(&arguments, "one_to_one", "true"));
 	double recall = DatumGetFloat8(argument_required(&arguments, "recall", "0.99"));
-	const Metric *metric = metric_named(argument_optional_text(&arguments));
+	const Metric *named = metric_named(argument_optional_text(&arguments));
+	const Metric *metric = metric_or_kernel(named, argument_optional_kernel(&arguments));
 	JoinOptions options = {.threshold = threshold, .recall = recall, .zero_is_a_threshold = true};
 	ResultShape shape = {"similar_matches", 2, {"id1", "id2"}, .has_similarity = true};
 	Output output;

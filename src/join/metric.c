@@ -42,6 +42,24 @@ metric_named(const char *name)
 					"'tfidf'."));
 }
 
+const Metric *
+metric_or_kernel(const Metric *metric, const KernelModel *kernel)
+{
+	Metric *result;
+
+	if (!kernel)
+		return metric;
+	if (metric)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("metric and kernel cannot both be given"),
+				errdetail("The metric is \"%s\", and the kernel is %s.", metric->name,
+						  kernelmodel_kernel_name(kernel)),
+				errhint("A kernel is a measure of its own, so leave out one of the two."));
+	result = palloc(sizeof(Metric));
+	*result = (Metric){.name = "kernel", .measure = &cosine_measure, .kernel = kernel};
+	return result;
+}
+
 /* Look up a type.  Raises an error if no metric can read it. */
 static ValueType
 value_type(Oid type)
@@ -121,9 +139,13 @@ types_match(ValueType first, ValueType second, const Metric *metric)
 Store *
 metric_create_store(const Metric *metric, Oid first_type, Oid second_type)
 {
-	ValueType first = value_type(first_type);
-	ValueType second = value_type(second_type);
+	ValueType first;
+	ValueType second;
 
+	if (metric && metric->kernel)
+		return kernel_store_create(metric->kernel);
+	first = value_type(first_type);
+	second = value_type(second_type);
 	if (!metric)
 		metric = is_only_vector(first) || is_only_vector(second) ? &cosine : &jaccard;
 	check_has_metric(first, metric);

@@ -79,7 +79,7 @@ take_pair(PairSink *sink, Pair pair, double similarity)
 static Request
 read_request(Arguments *arguments)
 {
-	const int arguments_of_self_join = 6;
+	const int arguments_of_self_join = 7;
 	Request request = {0};
 
 	request.query = argument_query(arguments, "query");
@@ -89,6 +89,7 @@ read_request(Arguments *arguments)
 	request.options.recall = DatumGetFloat8(argument_required(arguments, "recall", "0.99"));
 	request.metric = metric_named(argument_optional_text(arguments));
 	request.options.tolerance = DatumGetFloat8(argument_required(arguments, "tolerance", "0"));
+	request.metric = metric_or_kernel(request.metric, argument_optional_kernel(arguments));
 	join_check_options(request.options, request.metric);
 	return request;
 }

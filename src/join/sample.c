@@ -126,14 +126,16 @@ profile_batch(Candidates *batch)
 	Profiler *profiler = (Profiler *) batch;
 	const Sample *sample = profiler->sample;
 	PairJoin *join = sample->join;
+	Store *store = join->store;
 	const Family *family = join->family;
 
 	for (size_t i = 0; i < batch->count; i++)
 	{
 		const Value *first = &join->items->values[batch->pairs[i].target];
 		const Value *second = &join->items->values[batch->pairs[i].probe];
-		double similarity = join->store->methods->similarity(join->store, first, second);
-		double collision = family->collision(family, similarity, first->scale, second->scale);
+		double similarity = store->methods->similarity(store, first, second);
+		double seen = store->embedded ? store->methods->ceiling(store, first, second) : similarity;
+		double collision = family->collision(family, seen, first->scale, second->scale);
 		double at_threshold =
 			family->collision(family, join->options.threshold, first->scale, second->scale);
 		Cell *cell = &profiler->cells[family->scale_matters ? bin_of(at_threshold, THRESHOLD_BINS)

@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "utils/memutils.h"
 
 #include "join/store.h"
@@ -11,6 +12,9 @@
 /* Values are packed into chunks, to spare each one the allocator's header and rounding. */
 #define FIRST_CHUNK_BYTES ((size_t) 64 * 1024)
 #define MAX_CHUNK_BYTES ((size_t) 32 * 1024 * 1024)
+
+/* The centre is the mean of about this many vectors. */
+#define CENTRE_SAMPLE 2048
 
 typedef struct DistinctEntry
 {
@@ -121,4 +125,30 @@ store_finish(Store *store)
 		store->largest_size = Max(store->largest_size, store->values[i].scale.size);
 	}
 	store->mean_elements /= Max(store->count, 1);
+}
+
+const Centre *
+store_find_centre(Store *store, size_t dimensions)
+{
+	CentreSums *sums = centre_begin(dimensions);
+	uint64 one_in = 1 + store->count / CENTRE_SAMPLE;
+	const Centre *centre;
+	Content content;
+
+	for (uint32 i = 0; i < store->count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (store->values[i].hash % one_in != 0)
+			continue;
+		store->methods->content(store, &store->values[i], &content);
+		centre_add(sums, &content);
+	}
+	centre = centre_end(sums);
+	for (uint32 i = 0; i < store->count; i++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		store->methods->content(store, &store->values[i], &content);
+		store->values[i].scale.radius = centre_radius(centre, &content);
+	}
+	return centre;
 }

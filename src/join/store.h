@@ -11,7 +11,9 @@
 #include "base/prefetch.h"
 #include "join/costs.h"
 #include "settings.h"
+#include "sketch/centre.h"
 #include "sketch/family.h"
+#include "types/kernelmodel.h"
 #include "types/value.h"
 
 /* Stands for a NULL or empty value, which pairs with nothing. */
@@ -30,6 +32,9 @@ typedef struct Store Store;
 
 typedef struct StoreMethods
 {
+	/* The values that follow have this type, and are given to read() uncast.  May be NULL. */
+	void (*expect)(Store *store, Oid type);
+
 	/* Read a value into memory that lasts until the next call.  Returns false if it is empty. */
 	bool (*read)(Store *store, ValueKind kind, Datum datum, Value *value);
 
@@ -54,6 +59,20 @@ typedef struct StoreMethods
 	double (*least_estimate)(Store *store, const Value *first, const Value *second,
 							 double threshold, double probability);
 
+	/*
+	 * Choose how to serve so many pairs at this recall, before family() is called.  Returns false
+	 * if every pair should be compared, and none hashed.  May be NULL.
+	 */
+	bool (*prepare)(Store *store, double pairs, double recall);
+
+	/*
+	 * Only if that sets Store.embedded.  Each value then goes through the first, which fills in a
+	 * part of its data.  The second is a cheap number that similarity() never exceeds, and is the
+	 * similarity that the hashes see.
+	 */
+	void (*embed)(Store *store, Value *value);
+	double (*ceiling)(Store *store, const Value *first, const Value *second);
+
 	/* The hash family for these values.  A scheme that does not suit them gives way. */
 	Family *(*family)(Store *store, Scheme scheme, int32 seed);
 
@@ -69,7 +88,8 @@ struct Store
 	bool correlated;  /* the values are sketches whose hashes no verifier can rely on */
 	int least_worth;  /* of stored sketches: the fewest independent hashes that a pair is worth */
 	bool holds_first; /* see similarity() */
-	double element_cost; /* nanoseconds that each element adds to similarity() */
+	bool embedded;	  /* see embed() */
+	double element_cost; /* nanoseconds that each element adds to similarity(), or to ceiling() */
 
 	/* Of the distinct values, once all have been read. */
 	double mean_elements;
@@ -93,6 +113,7 @@ extern Store *tfidf_store_create(void);
 extern Store *vector_store_create(const Measure *measure, bool all_reals);
 extern Store *minhash_store_create(const Measure *measure);
 extern Store *simhash_store_create(const Measure *measure);
+extern Store *kernel_store_create(const KernelModel *model);
 
 /* For those functions: allocate a struct of this size that begins with a Store. */
 extern void *store_create(size_t size, const StoreMethods *methods, const Measure *measure);
@@ -106,11 +127,21 @@ extern uint32 store_add(Store *store, ValueKind kind, Datum datum);
 /* No more values will come. */
 extern void store_finish(Store *store);
 
+/* For a store whose contents are vectors: find their centre, and give each value its radius. */
+extern const Centre *store_find_centre(Store *store, size_t dimensions);
+
 /* Nanoseconds for similarity(), given the value that changes from call to call. */
 static inline double
 store_check_cost(const Store *store, const Value *value)
 {
 	return COST_CHECK + store->element_cost * value->count;
+}
+
+/* Is it certain, without calling similarity(), that two values are less similar than this? */
+static inline bool
+store_rules_out(Store *store, const Value *first, const Value *second, double similarity)
+{
+	return store->embedded && store->methods->ceiling(store, first, second) < similarity;
 }
 
 static inline bool

@@ -7,17 +7,11 @@
  */
 #include "postgres.h"
 
-#include "miscadmin.h"
-
 #include "features/hash.h"
 #include "join/store.h"
 #include "sketch/asymmetric.h"
-#include "sketch/centre.h"
 #include "sketch/simhash.h"
 #include "types/vector.h"
-
-/* The centre is the mean of about this many vectors. */
-#define CENTRE_SAMPLE 2048
 
 /* A value's data. */
 typedef struct Vector
@@ -92,33 +86,6 @@ vector_similarity(Store *store, const Value *first, const Value *second)
 	return store->measure->similarity(overlap, a->size, b->size);
 }
 
-/* Find the centre of the vectors, and give each its radius. */
-static const Centre *
-find_centre(Store *store, size_t dimensions)
-{
-	CentreSums *sums = centre_begin(dimensions);
-	uint64 one_in = 1 + store->count / CENTRE_SAMPLE;
-	const Centre *centre;
-	Content content;
-
-	for (uint32 i = 0; i < store->count; i++)
-	{
-		CHECK_FOR_INTERRUPTS();
-		if (store->values[i].hash % one_in != 0)
-			continue;
-		vector_store_content(store, &store->values[i], &content);
-		centre_add(sums, &content);
-	}
-	centre = centre_end(sums);
-	for (uint32 i = 0; i < store->count; i++)
-	{
-		CHECK_FOR_INTERRUPTS();
-		vector_store_content(store, &store->values[i], &content);
-		store->values[i].scale.radius = centre_radius(centre, &content);
-	}
-	return centre;
-}
-
 static Family *
 vector_family(Store *store, Scheme scheme, int32 seed)
 {
@@ -132,7 +99,7 @@ vector_family(Store *store, Scheme scheme, int32 seed)
 	return centred_family(store->measure,
 						  scheme == SCHEME_SRP ? gaussian_projector(seed)
 											   : hadamard_projector(seed, dimensions),
-						  find_centre(store, dimensions));
+						  store_find_centre(store, dimensions));
 }
 
 static const StoreMethods vector_methods = {

@@ -10,9 +10,6 @@
 
 #include "sketch/simhash.h"
 
-/* More than rounding to single precision can move a unit vector. */
-#define ROUNDING_DISTANCE 1e-6
-
 typedef struct CentredFamily
 {
 	Family family;
@@ -48,20 +45,17 @@ cosine_at_centre(double distance, double gap, double radius_product)
 	return radius_product > 0 ? 1 - (distance * distance - gap * gap) / (2 * radius_product) : -1;
 }
 
-static double
-centred_collision(const Family *family, double similarity, Scale first, Scale second)
+double
+centred_agreement(double distance, Scale first, Scale second)
 {
 	return simhash_agreement(
-		cosine_at_centre(distance_at(family, similarity, first.size, second.size),
-						 first.radius - second.radius, first.radius * second.radius));
+		cosine_at_centre(distance, first.radius - second.radius, first.radius * second.radius));
 }
 
 /* The least is not at a corner here, so take the worst of each term. */
-static double
-centred_least_collision(const Family *family, double similarity, ScaleRange first,
-						ScaleRange second)
+double
+centred_least_agreement(double distance, ScaleRange first, ScaleRange second)
 {
-	double distance = distance_at(family, similarity, first.high.size, second.high.size);
 	double gap =
 		fmax(0, fmax(first.low.radius - second.high.radius, second.low.radius - first.high.radius));
 
@@ -70,11 +64,32 @@ centred_least_collision(const Family *family, double similarity, ScaleRange firs
 	return simhash_agreement(cosine_at_centre(distance, gap, first.low.radius * second.low.radius));
 }
 
+double
+centred_square_distance(double agreement, Scale first, Scale second)
+{
+	return first.radius * first.radius + second.radius * second.radius -
+		   2 * first.radius * second.radius * simhash_cosine(agreement);
+}
+
+static double
+centred_collision(const Family *family, double similarity, Scale first, Scale second)
+{
+	return centred_agreement(distance_at(family, similarity, first.size, second.size), first,
+							 second);
+}
+
+static double
+centred_least_collision(const Family *family, double similarity, ScaleRange first,
+						ScaleRange second)
+{
+	return centred_least_agreement(
+		distance_at(family, similarity, first.high.size, second.high.size), first, second);
+}
+
 static double
 centred_similarity(const Family *family, double collision, Scale first, Scale second)
 {
-	double square_distance = first.radius * first.radius + second.radius * second.radius -
-							 2 * first.radius * second.radius * simhash_cosine(collision);
+	double square_distance = centred_square_distance(collision, first, second);
 	double overlap = cosine_measure.overlap(1 - square_distance / 2, first.size, second.size);
 
 	return family->measure->similarity(overlap, first.size, second.size);

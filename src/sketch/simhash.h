@@ -38,4 +38,15 @@ extern Family *simhash_family(const Measure *measure, Projector *projector);
  */
 extern Family *centred_family(const Measure *measure, Projector *projector, const Centre *centre);
 
+/* More than rounding to single precision can move a unit vector. */
+#define ROUNDING_DISTANCE 1e-6
+
+/*
+ * For any family that sees vectors from a centre: the chance of agreement at a distance, its
+ * least_collision() over ranges of radii, and the inverse of the first, squared.
+ */
+extern double centred_agreement(double distance, Scale first, Scale second);
+extern double centred_least_agreement(double distance, ScaleRange first, ScaleRange second);
+extern double centred_square_distance(double agreement, Scale first, Scale second);
+
 #endif
