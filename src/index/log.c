@@ -30,6 +30,9 @@ log_append(Relation index, Buffer meta_buffer, Meta *meta, Slot slot, Keys keys)
 	size_t room = Min(LOG_ENTRIES - (meta->log_end - meta->log_start), LOG_PAGE_ENTRIES - offset);
 	size_t count = Min(keys.count, room);
 	bool is_new_page = offset == 0 && meta->log_end < LOG_ENTRIES;
+
+	/* When the ring is nearly full, the page that it enters still has the oldest entries. */
+	bool is_spent = offset == 0 && room == LOG_PAGE_ENTRIES;
 	GenericXLogState *record;
 	PageRole role;
 	Buffer buffer;
@@ -48,7 +51,7 @@ log_append(Relation index, Buffer meta_buffer, Meta *meta, Slot slot, Keys keys)
 	meta->log_end += count;
 	meta->unmerged_rows += count == keys.count;
 	meta_change(record, meta_buffer, meta);
-	entries = offset == 0 ? page_change_anew(record, buffer, role, 0) : page_change(record, buffer);
+	entries = is_spent ? page_change_anew(record, buffer, role, 0) : page_change(record, buffer);
 	page_use(entries, entries + offset + count);
 	for (size_t i = 0; i < count; i++)
 		entries[offset + i] = entry_of(keys.keys[i], slot);
