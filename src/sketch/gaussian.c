@@ -65,16 +65,33 @@ upper_quantile(double tail)
 	return z + (0.5 - tail) * sqrt(2 * M_PI) * exponential - central;
 }
 
-/* One unit's components for a feature. */
-static const float *
-components(GaussianProjector *self, int64_t feature, int unit)
+/* Fill the table, unless that has been done. */
+static void
+prepare_quantiles(void)
 {
-	uint64_t key = random_at(mix64((uint64_t) feature * MIX_GOLDEN + self->key), unit);
-	RowTag *tag = &self->tags[key % CACHE_ROWS];
-	float *row = self->rows[key % CACHE_ROWS];
+	if (quantiles[QUANTILES - 1] == 0)
+		for (int i = 0; i < QUANTILES; i++)
+			quantiles[i] = (float) upper_quantile((QUANTILES - i - 0.5) / (2 * QUANTILES));
+}
 
-	if (tag->feature == feature && tag->unit == unit + 1)
-		return row;
+/* The key of a seed's directions. */
+static uint64_t
+seed_key(int32_t seed)
+{
+	return random_at((uint32_t) seed, 2);
+}
+
+/* The key of one unit's components for a feature. */
+static inline uint64_t
+row_key(uint64_t key, int64_t feature, int unit)
+{
+	return random_at(mix64((uint64_t) feature * MIX_GOLDEN + key), unit);
+}
+
+/* Write the components that have this key. */
+static inline void
+fill_row(uint64_t key, float *row)
+{
 	for (int first = 0; first < BLOCK_BITS; first += 4)
 	{
 		uint64_t bits = random_at(key, first / 4);
@@ -82,6 +99,26 @@ components(GaussianProjector *self, int64_t feature, int unit)
 		for (int i = 0; i < 4; i++, bits >>= 16)
 			row[first + i] = quantiles[bits % QUANTILES] * (float) (1 - (int) ((bits >> 14) & 2));
 	}
+}
+
+void
+gaussian_components(int32_t seed, int64_t feature, int unit, float *out)
+{
+	prepare_quantiles();
+	fill_row(row_key(seed_key(seed), feature, unit), out);
+}
+
+/* The same, from the cache if they are there. */
+static const float *
+components(GaussianProjector *self, int64_t feature, int unit)
+{
+	uint64_t key = row_key(self->key, feature, unit);
+	RowTag *tag = &self->tags[key % CACHE_ROWS];
+	float *row = self->rows[key % CACHE_ROWS];
+
+	if (tag->feature == feature && tag->unit == unit + 1)
+		return row;
+	fill_row(key, row);
 	*tag = (RowTag){feature, unit + 1};
 	return row;
 }
@@ -109,9 +146,7 @@ gaussian_projector(int32_t seed)
 {
 	GaussianProjector *self = host_alloc(sizeof(GaussianProjector));
 
-	if (quantiles[QUANTILES - 1] == 0)
-		for (int i = 0; i < QUANTILES; i++)
-			quantiles[i] = (float) upper_quantile((QUANTILES - i - 0.5) / (2 * QUANTILES));
+	prepare_quantiles();
 	self->projector = (Projector){
 		.name = "srp",
 		.spread = 1,
@@ -120,7 +155,7 @@ gaussian_projector(int32_t seed)
 		.element_cost = 500,
 		.project = gaussian_project,
 	};
-	self->key = random_at((uint32_t) seed, 2);
+	self->key = seed_key(seed);
 	memset(self->tags, 0, sizeof(self->tags));
 	return &self->projector;
 }

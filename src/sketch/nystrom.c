@@ -11,9 +11,9 @@
 
 struct EmbeddingHasher
 {
+	int32_t seed;
 	int rank;
-	Projector *coordinates;
-	Projector *residuals;
+	Projector *projector;
 };
 
 double
@@ -45,7 +45,7 @@ embedding_hasher(int32_t seed, int rank)
 {
 	EmbeddingHasher *hasher = host_alloc(sizeof(EmbeddingHasher));
 
-	*hasher = (EmbeddingHasher){rank, hadamard_projector(seed, rank), gaussian_projector(seed)};
+	*hasher = (EmbeddingHasher){seed, rank, hadamard_projector(seed, rank)};
 	return hasher;
 }
 
@@ -53,21 +53,24 @@ void
 embedding_signs(EmbeddingHasher *hasher, const Embedding *embedding, int first_unit, int units,
 				uint8_t *out)
 {
-	const int64_t slot = (int64_t) embedding->slot;
-	const Point coordinates = {hasher->rank, NULL, embedding->coordinates};
-	const Point residual = {1, &slot, &embedding->residual};
+	Projector *projector = hasher->projector;
+	const Point point = {hasher->rank, NULL, embedding->coordinates};
+	const float residual = embedding->residual * (float) projector->spread;
 	float sums[FAMILY_MAX_UNITS * BLOCK_BITS];
-	float rest[FAMILY_MAX_UNITS * BLOCK_BITS];
+	float components[BLOCK_BITS];
 
 	for (int done = 0; done < units; done += FAMILY_MAX_UNITS)
 	{
 		int count = units - done < FAMILY_MAX_UNITS ? units - done : FAMILY_MAX_UNITS;
-		size_t bits = (size_t) count * BLOCK_BITS;
 
-		hasher->coordinates->project(hasher->coordinates, coordinates, first_unit + done, count,
-									 sums);
-		hasher->residuals->project(hasher->residuals, residual, first_unit + done, count, rest);
-		kernels->add_scaled(sums, rest, (float) hasher->coordinates->spread, bits);
-		kernels->pack_signs(sums, bits, out + done * sizeof(SketchBlock));
+		projector->project(projector, point, first_unit + done, count, sums);
+		for (int unit = 0; unit < count && residual > 0; unit++)
+		{
+			gaussian_components(hasher->seed, (int64_t) embedding->slot, first_unit + done + unit,
+								components);
+			kernels->add_scaled(sums + (size_t) unit * BLOCK_BITS, components, residual,
+								BLOCK_BITS);
+		}
+		kernels->pack_signs(sums, (size_t) count * BLOCK_BITS, out + done * sizeof(SketchBlock));
 	}
 }

@@ -39,6 +39,9 @@ struct Projector
 /* Independent Gaussian directions, for sets and vectors: signed random projections. */
 extern Projector *gaussian_projector(int32_t seed);
 
+/* One unit of those directions' components for a feature, without that projector's large cache. */
+extern void gaussian_components(int32_t seed, int64_t feature, int unit, float *out);
+
 /* Orthogonal directions, for vectors of up to so many dimensions: Super-Bit at full depth. */
 extern Projector *hadamard_projector(int32_t seed, size_t dimensions);
 

@@ -12,6 +12,7 @@
 #include "utils/memutils.h"
 
 #include "compat.h"
+#include "join/arguments.h"
 #include "train/draw.h"
 #include "train/eigen.h"
 #include "types/kernel_function.h"
@@ -22,26 +23,19 @@
 /* The median distance is taken among this many values, however many landmarks there are. */
 #define GAMMA_SAMPLE 256
 
-enum
+/* The arguments of train_kernel(), checked. */
+typedef struct Request
 {
-	ARG_QUERY,
-	ARG_KERNEL,
-	ARG_GAMMA,
-	ARG_METHOD,
-	ARG_LANDMARKS,
-	ARG_SEED
-};
+	const char *query;
+	KernelKind kind;
+	Landmark signature; /* what a model stores before its landmarks; empty for a built-in kernel */
+	double gamma;		/* 0 if none was given */
+	KernelMethod method;
+	int landmarks;
+	int32 seed;
+} Request;
 
-/* An argument that must not be NULL. */
-static Datum
-required(FunctionCallInfo fcinfo, int argument, const char *name)
-{
-	if (PG_ARGISNULL(argument))
-		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
-				errmsg("%s must not be null", name));
-	return PG_GETARG_DATUM(argument);
-}
-
+/* The kind of kernel that an argument names. */
 static KernelKind
 kind_named(const char *name)
 {
@@ -56,6 +50,7 @@ kind_named(const char *name)
 	return KERNEL_FUNCTION;
 }
 
+/* Likewise for a method. */
 static KernelMethod
 method_named(const char *name)
 {
@@ -67,6 +62,7 @@ method_named(const char *name)
 			errhint("The methods are 'anylsh' and 'klsh'."));
 }
 
+/* Return a number of landmarks, or raise an error if it is out of range. */
 static int
 checked_landmarks(int landmarks)
 {
@@ -78,17 +74,20 @@ checked_landmarks(int landmarks)
 	return landmarks;
 }
 
+/* Does this kind of kernel have a gamma? */
 static bool
 has_gamma(KernelKind kind)
 {
 	return vector_kernel(kind) && vector_kernel(kind)->has_gamma;
 }
 
+/* Return a gamma, or raise an error unless this kind of kernel can have it. */
 static double
-checked_gamma(double gamma, KernelKind kind)
+checked_gamma(double gamma, KernelKind kind, const char *name)
 {
 	if (!has_gamma(kind))
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE), errmsg("this kernel has no gamma"),
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("kernel \"%s\" has no gamma", name),
 				errhint("Only 'rbf' and 'chi2' have one. Leave it out."));
 	if (!isfinite(gamma) || gamma <= 0)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
@@ -98,34 +97,101 @@ checked_gamma(double gamma, KernelKind kind)
 	return gamma;
 }
 
-/* A model with this header, no weights, and these landmarks after a function's signature. */
-static KernelModel *
-draft_model(KernelModel header, Landmark signature, const Landmark *landmarks)
+/* What a model stores before its landmarks: a function's qualified signature, or nothing. */
+static Landmark
+stored_signature(KernelKind kind, const char *name)
 {
+	if (kind != KERNEL_FUNCTION)
+		return (Landmark){"", 0};
+	name = kernel_function_qualify(name);
+	name = pg_server_to_any(name, (int) strlen(name), PG_UTF8);
+	return (Landmark){name, strlen(name) + 1};
+}
+
+/* Read and check the arguments. */
+static Request
+read_request(FunctionCallInfo fcinfo)
+{
+	Arguments arguments = {fcinfo};
+	Request request = {.landmarks = DEFAULT_LANDMARKS};
+	NullableDatum optional;
+	const char *name;
+
+	request.query =
+		TextDatumGetCString(argument_required(&arguments, "query", "'SELECT pixels FROM images'"));
+	name = TextDatumGetCString(argument_required(&arguments, "kernel", "'rbf'"));
+	request.kind = kind_named(name);
+	request.signature = stored_signature(request.kind, name);
+
+	optional = fcinfo->args[arguments.next++];
+	if (!optional.isnull)
+		request.gamma = checked_gamma(DatumGetFloat8(optional.value), request.kind, name);
+	request.method =
+		method_named(TextDatumGetCString(argument_required(&arguments, "method", "'anylsh'")));
+	optional = fcinfo->args[arguments.next++];
+	if (!optional.isnull)
+		request.landmarks = checked_landmarks(DatumGetInt32(optional.value));
+	request.seed = DatumGetInt32(argument_required(&arguments, "seed", "0"));
+	return request;
+}
+
+/* A model with these landmarks, but no weights yet. */
+static KernelModel *
+draft_model(const Request *request, const Landmark *landmarks, int count)
+{
+	KernelModel header = {.method = request->method,
+						  .kind = request->kind,
+						  .landmarks = count,
+						  .seed = request->seed,
+						  .landmark_bytes = request->signature.size,
+						  .gamma = request->gamma};
 	KernelModel *model;
 	char *next;
 
-	header.landmark_bytes = signature.size;
-	for (int i = 0; i < header.landmarks; i++)
+	if (request->kind != KERNEL_FUNCTION && count > 0)
+		header.dimensions = landmarks[0].size / sizeof(float);
+	for (int i = 0; i < count; i++)
 		header.landmark_bytes += landmarks[i].size;
 	model = kernelmodel_allocate(&header);
-	next = memcpy(kernelmodel_landmarks(model), signature.bytes, signature.size);
-	next += signature.size;
-	for (int i = 0; i < header.landmarks; next += landmarks[i++].size)
+	next = memcpy(kernelmodel_landmarks(model), request->signature.bytes, request->signature.size);
+	next += request->signature.size;
+	for (int i = 0; i < count; next += landmarks[i++].size)
 		memcpy(next, landmarks[i].bytes, landmarks[i].size);
 	return model;
 }
 
 /* The gamma that a sample of vectors suggests. */
 static double
-gamma_of(const KernelModel *header, const Draw *draw)
+gamma_of(const KernelModel *draft, const Draw *draw)
 {
 	const float *vectors[GAMMA_SAMPLE];
 	int count = Min(draw->count, GAMMA_SAMPLE);
 
 	for (int i = 0; i < count; i++)
 		vectors[i] = (const float *) draw->values[i].bytes;
-	return median_gamma(vector_kernel(header->kind), vectors, count, header->dimensions);
+	return median_gamma(vector_kernel(draft->kind), vectors, count, draft->dimensions);
+}
+
+/* Draw the landmarks, choose a gamma if need be, and return a draft. */
+static KernelModel *
+start_model(Request request)
+{
+	bool chooses_gamma = has_gamma(request.kind) && request.gamma == 0;
+	Draw draw = {
+		/* A model with no landmarks is enough to read values with. */
+		.kernel = kernel_open(draft_model(&request, NULL, 0)),
+		.of_vectors = request.kind != KERNEL_FUNCTION,
+		.seed = request.seed,
+		.wanted = chooses_gamma ? Max(request.landmarks, GAMMA_SAMPLE) : request.landmarks,
+		.max_value_bytes = (MAX_LANDMARK_BYTES - request.signature.size) / request.landmarks,
+	};
+	KernelModel *draft;
+
+	draw_sample(&draw, request.query);
+	draft = draft_model(&request, draw.values, Min(request.landmarks, draw.count));
+	if (chooses_gamma)
+		draft->gamma = gamma_of(draft, &draw);
+	return draft;
 }
 
 /* Write the weights for a draft's landmarks, and return their rank. */
@@ -178,52 +244,6 @@ finish_model(const KernelModel *draft, MemoryContext context)
 	return model;
 }
 
-/* What a model stores before its landmarks: a function's qualified signature, or nothing. */
-static Landmark
-stored_signature(KernelKind kind, const char *name)
-{
-	if (kind != KERNEL_FUNCTION)
-		return (Landmark){"", 0};
-	name = kernel_function_qualify(name);
-	name = pg_server_to_any(name, (int) strlen(name), PG_UTF8);
-	return (Landmark){name, strlen(name) + 1};
-}
-
-/* Check the arguments, and draw the landmarks. */
-static KernelModel *
-start_model(FunctionCallInfo fcinfo)
-{
-	const char *query = TextDatumGetCString(required(fcinfo, ARG_QUERY, "query"));
-	const char *name = TextDatumGetCString(required(fcinfo, ARG_KERNEL, "kernel"));
-	int landmarks = PG_ARGISNULL(ARG_LANDMARKS) ? DEFAULT_LANDMARKS
-												: checked_landmarks(PG_GETARG_INT32(ARG_LANDMARKS));
-	KernelModel header = {.kind = kind_named(name)};
-	Landmark signature = stored_signature(header.kind, name);
-	bool chooses_gamma = has_gamma(header.kind) && PG_ARGISNULL(ARG_GAMMA);
-	Draw draw;
-
-	header.method = method_named(TextDatumGetCString(required(fcinfo, ARG_METHOD, "method")));
-	header.seed = DatumGetInt32(required(fcinfo, ARG_SEED, "seed"));
-	if (!PG_ARGISNULL(ARG_GAMMA))
-		header.gamma = checked_gamma(PG_GETARG_FLOAT8(ARG_GAMMA), header.kind);
-
-	/* A model with no landmarks yet is enough to read values with. */
-	draw = (Draw){
-		.kernel = kernel_open(draft_model(header, signature, NULL)),
-		.of_vectors = header.kind != KERNEL_FUNCTION,
-		.seed = header.seed,
-		.wanted = chooses_gamma ? Max(landmarks, GAMMA_SAMPLE) : landmarks,
-		.max_value_bytes = (MAX_LANDMARK_BYTES - signature.size) / landmarks,
-	};
-	draw_sample(&draw, query);
-
-	header.landmarks = Min(landmarks, draw.count);
-	header.dimensions = draw.of_vectors ? draw.values[0].size / sizeof(float) : 0;
-	if (chooses_gamma)
-		header.gamma = gamma_of(&header, &draw);
-	return draft_model(header, signature, draw.values);
-}
-
 /* train_kernel(query, kernel, gamma, method, landmarks, seed) */
 PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_train_kernel);
 Datum
@@ -232,7 +252,7 @@ bayeslsh_train_kernel(PG_FUNCTION_ARGS)
 	MemoryContext context =
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh training", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(context);
-	KernelModel *model = finish_model(start_model(fcinfo), caller);
+	KernelModel *model = finish_model(start_model(read_request(fcinfo)), caller);
 
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(context);

@@ -319,13 +319,28 @@ normalised(Kernel *kernel, const KernelValue *a, const KernelValue *b)
 double
 kernel_similarity(Kernel *kernel, const KernelValue *a, const KernelValue *b)
 {
+	int order = (a->bytes > b->bytes) - (a->bytes < b->bytes);
+
 	if (a->norm == 0 || b->norm == 0)
 		return 0;
-	if (a->bytes == b->bytes && a->hash == b->hash && memcmp(a, b, a->bytes) == 0)
+	if (order == 0)
+		order = memcmp(a->data, b->data, a->bytes - offsetof(KernelValue, data));
+	if (order == 0)
 		return 1;
 
 	/* A function's rounding may depend on the order of its arguments. */
-	return a->hash < b->hash ? normalised(kernel, a, b) : normalised(kernel, b, a);
+	return order < 0 ? normalised(kernel, a, b) : normalised(kernel, b, a);
+}
+
+double
+kernel_datum_similarity(Kernel *kernel, Datum a, Datum b)
+{
+	KernelValue *first = flatten(kernel, a);
+	KernelValue *second = flatten(kernel, b);
+
+	first->norm = norm_of(kernel, first);
+	second->norm = norm_of(kernel, second);
+	return kernel_similarity(kernel, first, second);
 }
 
 /* Read the model's landmarks, unless that has been done. */

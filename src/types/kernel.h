@@ -58,6 +58,9 @@ extern KernelValue *kernel_read(Kernel *kernel, Datum datum);
  */
 extern double kernel_similarity(Kernel *kernel, const KernelValue *a, const KernelValue *b);
 
+/* The same for two Datums.  It spares their hashes, which can cost more than the kernel. */
+extern double kernel_datum_similarity(Kernel *kernel, Datum a, Datum b);
+
 /*
  * Embed a value whose norm is above 0; see sketch/nystrom.h.  The caller supplies room for the
  * model's rank of coordinates.  This evaluates the kernel once for each landmark, leaves no memory
@@ -73,8 +76,7 @@ typedef struct Landmark
 	uint64 hash; /* as in KernelValue */
 } Landmark;
 
-/* For training: read a Datum in that form, in the current context, and do not evaluate the kernel.
- */
+/* For training: read a Datum in that form, in the current context.  The kernel is not run. */
 extern Landmark kernel_read_landmark(Kernel *kernel, Datum datum);
 
 /* For training: the landmarks' normalised kernel with each other.  It must be symmetric. */

@@ -15,17 +15,27 @@
 #include "types/kernel.h"
 #include "types/simhash.h"
 
-/* The model of a function's last call. */
+/* Rows may come with different models.  A call keeps so many open, unless they are large. */
+#define MAX_OPEN_MODELS 16
+#define MAX_OPEN_BYTES ((size_t) 32 * 1024 * 1024)
+
 typedef struct OpenModel
 {
-	MemoryContext context;
 	const KernelModel *model;
-	Kernel *kernel;							/* NULL if there is none */
+	Kernel *kernel;
 	EmbeddingHasher *hasher;				/* NULL until it is needed */
 	char toast_pointer[TOAST_POINTER_SIZE]; /* where the model was last met, or zeros */
-	Oid user;								/* whose rights were checked, */
-	uint64 catalog_changes;					/* and when */
 } OpenModel;
+
+typedef struct ModelCache
+{
+	MemoryContext context;
+	Oid user;				/* whose rights were checked, */
+	uint64 catalog_changes; /* and when */
+	size_t bytes;
+	int count;
+	OpenModel models[MAX_OPEN_MODELS];
+} ModelCache;
 
 /* Counts changes to functions and roles.  PL/pgSQL keeps a call's state for a whole transaction. */
 static uint64 catalog_changes = 0;
@@ -48,57 +58,85 @@ watch_catalogs(void)
 	catalog_changes = 1;
 }
 
-/* Is this the model that is open?  A model is large, so this reads only its header, if that. */
-static bool
-is_open(const OpenModel *open, struct varlena *stored)
+/* Close every model. */
+static void
+empty_cache(ModelCache *cache)
+{
+	*cache = (ModelCache){cache->context, GetUserId(), catalog_changes};
+	MemoryContextReset(cache->context);
+}
+
+/* A call's cache, without any model whose rights may have changed. */
+static ModelCache *
+cache_of(FmgrInfo *function)
+{
+	ModelCache *cache = function->fn_extra;
+
+	if (!cache)
+	{
+		watch_catalogs();
+		cache = MemoryContextAllocZero(function->fn_mcxt, sizeof(ModelCache));
+		cache->context =
+			AllocSetContextCreate(function->fn_mcxt, "bayeslsh kernels", ALLOCSET_DEFAULT_SIZES);
+		function->fn_extra = cache;
+	}
+	if (cache->user != GetUserId() || cache->catalog_changes != catalog_changes)
+		empty_cache(cache);
+	return cache;
+}
+
+/* This model if it is open, or NULL.  A model is large, so this reads only its header, if that. */
+static OpenModel *
+find_open(ModelCache *cache, struct varlena *stored)
 {
 	const KernelModel *header = (const KernelModel *) stored;
 
-	if (!open->kernel)
-		return false;
-	if (open->model->kind == KERNEL_FUNCTION &&
-		(open->user != GetUserId() || open->catalog_changes != catalog_changes))
-		return false;
-	if (VARATT_IS_EXTERNAL_ONDISK(stored) &&
-		memcmp(stored, open->toast_pointer, TOAST_POINTER_SIZE) == 0)
-		return true;
+	for (int i = 0; i < cache->count && VARATT_IS_EXTERNAL_ONDISK(stored); i++)
+		if (memcmp(stored, cache->models[i].toast_pointer, TOAST_POINTER_SIZE) == 0)
+			return &cache->models[i];
+
 	if (VARATT_IS_EXTENDED(stored))
 		header =
 			(const KernelModel *) detoast_attr_slice(stored, 0, sizeof(KernelModel) - VARHDRSZ);
-	return header->version == KERNELMODEL_VERSION &&
-		   header->fingerprint == open->model->fingerprint;
+	for (int i = 0; i < cache->count && header->version == KERNELMODEL_VERSION; i++)
+		if (header->fingerprint == cache->models[i].model->fingerprint)
+			return &cache->models[i];
+	return NULL;
 }
 
-/* Open the model in an argument, for values of the first argument's type. */
+/* Open a model for values of a type, and add it to the cache. */
+static OpenModel *
+add_model(ModelCache *cache, struct varlena *stored, Oid type)
+{
+	size_t bytes = toast_raw_datum_size(PointerGetDatum(stored));
+	OpenModel open = {0};
+	MemoryContext caller;
+
+	if (cache->count == MAX_OPEN_MODELS || cache->bytes + bytes > MAX_OPEN_BYTES)
+		empty_cache(cache);
+
+	/* Count the bytes first: the cache can outlive an error, in a PL/pgSQL block that catches it.
+	 */
+	cache->bytes += bytes;
+	caller = MemoryContextSwitchTo(cache->context);
+	open.model = DatumGetKernelModel(PointerGetDatum(pg_detoast_datum_copy(stored)));
+	open.kernel = kernel_open(open.model);
+	kernel_expect_type_or_literal(open.kernel, type);
+	MemoryContextSwitchTo(caller);
+	cache->models[cache->count] = open;
+	return &cache->models[cache->count++];
+}
+
+/* The model in an argument, open for values of the first argument's type. */
 static OpenModel *
 open_model(FunctionCallInfo fcinfo, int argument)
 {
-	FmgrInfo *function = fcinfo->flinfo;
-	OpenModel *open = function->fn_extra;
+	ModelCache *cache = cache_of(fcinfo->flinfo);
 	struct varlena *stored = PG_GETARG_RAW_VARLENA_P(argument);
+	OpenModel *open = find_open(cache, stored);
 
 	if (!open)
-	{
-		watch_catalogs();
-		open = MemoryContextAllocZero(function->fn_mcxt, sizeof(OpenModel));
-		open->context =
-			AllocSetContextCreate(function->fn_mcxt, "bayeslsh kernel", ALLOCSET_DEFAULT_SIZES);
-		function->fn_extra = open;
-	}
-	if (!is_open(open, stored))
-	{
-		MemoryContext caller = MemoryContextSwitchTo(open->context);
-		Kernel *kernel;
-
-		/* This can outlive an error, in a PL/pgSQL block that catches it. */
-		*open = (OpenModel){open->context, .user = GetUserId(), .catalog_changes = catalog_changes};
-		MemoryContextReset(open->context);
-		open->model = DatumGetKernelModel(PointerGetDatum(pg_detoast_datum_copy(stored)));
-		kernel = kernel_open(open->model);
-		kernel_expect_type_or_literal(kernel, get_fn_expr_argtype(function, 0));
-		open->kernel = kernel;
-		MemoryContextSwitchTo(caller);
-	}
+		open = add_model(cache, stored, get_fn_expr_argtype(fcinfo->flinfo, 0));
 	if (VARATT_IS_EXTERNAL_ONDISK(stored))
 		memcpy(open->toast_pointer, stored, TOAST_POINTER_SIZE);
 	return open;
@@ -110,10 +148,8 @@ Datum
 bayeslsh_kernel_similarity(PG_FUNCTION_ARGS)
 {
 	Kernel *kernel = open_model(fcinfo, 2)->kernel;
-	const KernelValue *a = kernel_read(kernel, PG_GETARG_DATUM(0));
-	const KernelValue *b = kernel_read(kernel, PG_GETARG_DATUM(1));
 
-	PG_RETURN_FLOAT8(kernel_similarity(kernel, a, b));
+	PG_RETURN_FLOAT8(kernel_datum_similarity(kernel, PG_GETARG_DATUM(0), PG_GETARG_DATUM(1)));
 }
 
 /* Set the bits of a sketch, for a value whose norm is above 0. */
@@ -126,7 +162,7 @@ sketch_value(OpenModel *open, const KernelValue *value, Simhash *sketch)
 
 	if (!open->hasher)
 	{
-		MemoryContext caller = MemoryContextSwitchTo(open->context);
+		MemoryContext caller = MemoryContextSwitchTo(GetMemoryChunkContext(open->kernel));
 
 		open->hasher = embedding_hasher(open->model->seed, open->model->rank);
 		MemoryContextSwitchTo(caller);
