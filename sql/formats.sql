@@ -119,3 +119,31 @@ FROM unnest(ARRAY['01 02 0000 000c 0003 fffffff9 0000000000000000 402c0000000000
                   '01 02 0000 000c 0003 fffffff9 0000000000000001 402c000000000000 ab0c',
                   '01 02 0000 000c 0003 fffffff9 0000000000000000 7ff8000000000000 ab0c',
                   '01 02 0000 000c 0003 fffffff9 0000000000000000 402c000000000000 ab']) hex;
+
+-- Kernel models.  Each of these has two landmarks, and the weights 0.5, 0.25, 0.25 and -0.5.
+CREATE TEMP TABLE kernel_models AS
+SELECT format('v1:%s:2:2:%s:3fe00000000000003fd00000000000003fd0000000000000bfe0000000000000%s',
+              kernel, fields, landmarks)::kernelmodel AS model, value
+FROM (VALUES ('anylsh:rbf', '2:-1:16:0.125', '3f800000400000004040000000000000', '{2,0.5}'),
+             ('klsh:chi2', '2:-1:16:0.125', '3f800000400000004040000000000000', '{2,0.5}'),
+             ('anylsh:intersection', '2:-1:16:0', '3f800000400000004040000000000000', '{2,0.5}'),
+             ('anylsh:additive_chi2', '2:-1:16:0', '3f800000400000004040000000000000', '{2,0.5}'),
+             ('anylsh:function', '0:-1:44:0',
+              encode('pg_catalog.int4smaller(integer,integer)\0001\0009\000', 'hex'), '4')
+) AS models (kernel, fields, landmarks, value);
+SELECT (kernel_info(model)).kernel, to_simhash(value, model, 61) FROM kernel_models;
+
+SELECT kernelmodel_send('v1:klsh:chi2:1:1:1:-7:4:0.5:3ff000000000000040400000');
+SELECT bool_and(pg_temp.receive('kernelmodel', encode(kernelmodel_send(model), 'hex')) = model::text) AS kernelmodel,
+       bool_and(pg_temp.receive('simhash', encode(simhash_send(signs), 'hex')) = signs::text) AS simhash
+FROM kernel_models, to_simhash(value, model, 61) signs;
+SELECT pg_temp.receive('kernelmodel', hex)
+FROM unnest(ARRAY['01020300 0001 0001 00000001 fffffff9 00000004 3fe0000000000000 3ff0000000000000 40400000',
+                  '01020301 0001 0001 00000001 fffffff9 00000004 3fe0000000000000 3ff0000000000000 40400000',
+                  '01030300 0001 0001 00000001 fffffff9 00000004 3fe0000000000000 3ff0000000000000 40400000',
+                  '01020600 0001 0001 00000001 fffffff9 00000004 3fe0000000000000 3ff0000000000000 40400000',
+                  '01020300 0001 0001 40000001 fffffff9 00000004 3fe0000000000000 3ff0000000000000 40400000',
+                  '01020300 0001 0001 00000001 fffffff9 00000004 7ff8000000000000 3ff0000000000000 40400000',
+                  '01020300 0001 0001 00000001 fffffff9 00000004 3fe0000000000000 3ff0000000000000 7fc00000',
+                  '01020300 0001 0001 00000001 fffffff9 00000004 3fe0000000000000 3ff0000000000000',
+                  '01020300 0001 0001']) hex;

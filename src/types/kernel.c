@@ -81,8 +81,8 @@ kernel_report_indefinite(const Kernel *kernel, const char *detail)
 		ERROR, errcode(ERRCODE_DATA_EXCEPTION),
 		errmsg("kernel %s is not positive semi-definite", kernelmodel_kernel_name(kernel->model)),
 		errdetail_internal("%s", detail),
-		errhint(
-			"A kernel must be the dot product of some features of the two values. If its function has changed, train a new model."));
+		errhint("A kernel must be the dot product of some features of the two values. "
+				"If its function has changed, train a new model."));
 }
 
 /* The type that values are cast to. */
@@ -165,7 +165,7 @@ check_elements(const Kernel *kernel, const Content *vector)
 {
 	for (size_t i = 0; i < vector->count; i++)
 	{
-		double element = vector->reals ? vector->reals[i] : vector->doubles[i];
+		double element = vector->doubles ? vector->doubles[i] : vector->reals[i];
 
 		if (element < 0 && !kernel->built_in->takes_negatives)
 			ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
@@ -202,7 +202,7 @@ flatten_vector(const Kernel *kernel, Datum array)
 	/* Adding zero turns a negative zero into a positive one, so that equal vectors hash alike. */
 	value->dimensions = vector.count;
 	for (size_t i = 0; i < vector.count; i++)
-		elements[i] = (vector.reals ? vector.reals[i] : (float) vector.doubles[i]) + 0.0F;
+		elements[i] = (vector.doubles ? (float) vector.doubles[i] : vector.reals[i]) + 0.0F;
 	return value;
 }
 

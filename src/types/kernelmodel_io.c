@@ -32,6 +32,9 @@ refuse(int sqlstate, const char *detail)
 static uint32
 checked_count(int64 count, const char *name, int64 least, int64 most, int sqlstate)
 {
+	if (least == most && count != least)
+		refuse(sqlstate, psprintf("Its number of %s is %lld, but must be %lld.", name,
+								  (long long) count, (long long) least));
 	if (count < least || count > most)
 		refuse(sqlstate, psprintf("Its number of %s is %lld, but must be between %lld and %lld.",
 								  name, (long long) count, (long long) least, (long long) most));

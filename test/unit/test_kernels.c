@@ -342,6 +342,36 @@ dots_are_right(const Kernels *set, size_t count)
 		   set->dot_doubles(wide_a, wide_b, count) == scalar;
 }
 
+/* Does each sum of terms give the scalar set's bits, and the sum to within its rounding? */
+static bool
+term_sums_are_right(const Kernels *set, size_t count)
+{
+	float *a = random_reals(count);
+	float *b = random_reals(count);
+	double sums[TERM_HARMONIC_MEAN + 1] = {0};
+	bool right = true;
+
+	for (size_t i = 0; i < count; i++)
+	{
+		double x = a[i] = i % 3 ? fabsf(a[i]) : 0;
+		double y = b[i] = i % 5 ? fabsf(b[i]) : 0;
+
+		sums[TERM_SQUARED_DIFFERENCE] += (x - y) * (x - y);
+		sums[TERM_CHI_SQUARED] += x + y > 0 ? (x - y) * (x - y) / (x + y) : 0;
+		sums[TERM_MINIMUM] += fmin(x, y);
+		sums[TERM_HARMONIC_MEAN] += x + y > 0 ? 2 * x * y / (x + y) : 0;
+	}
+	for (Term term = 0; term < lengthof(sums); term++)
+	{
+		double scalar = scalar_kernels.sum_terms(term, a, b, count);
+
+		right &= fabs(scalar - sums[term]) <= 1e-14 * sums[term] &&
+				 set->sum_terms(term, a, b, count) == scalar &&
+				 set->sum_terms(term, b, a, count) == scalar;
+	}
+	return right;
+}
+
 /* Does add_scaled() round each product, and then each sum? */
 static bool
 scaled_sums_are_right(const Kernels *set, size_t sixteens)
@@ -592,6 +622,7 @@ main(void)
 		check_counts(set, "count_marked", marked_count_is_right);
 		check_counts(set, "weighted_lower", weighted_minima_are_right);
 		check_counts(set, "dot_reals and dot_doubles", dots_are_right);
+		check_counts(set, "sum_terms", term_sums_are_right);
 		check_counts(set, "add_scaled", scaled_sums_are_right);
 		check_counts(set, "hadamard", transform_is_right);
 		check_counts(set, "pack_signs", signs_are_right);
