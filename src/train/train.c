@@ -43,10 +43,10 @@ kind_named(const char *name)
 		if (strcmp(name, kernel_kind_name(kind)) == 0)
 			return kind;
 	if (!strchr(name, '('))
-		ereport(
-			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE), errmsg("unknown kernel \"%s\"", name),
-			errhint(
-				"Use 'rbf', 'chi2', 'additive_chi2', 'intersection', or the signature of a function, such as 'my_kernel(text,text)'."));
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("unknown kernel \"%s\"", name),
+				errhint("Use 'rbf', 'chi2', 'additive_chi2', 'intersection', "
+						"or the signature of a function, such as 'my_kernel(text,text)'."));
 	return KERNEL_FUNCTION;
 }
 
