@@ -45,11 +45,20 @@ def _orgs(directory: Path) -> Iterator[str]:
                 yield f"{row['Organization Name']} {row['Organization Address']}"
 
 
+def _senses(directory: Path) -> Iterator[tuple[int, str]]:
+    for number, part in enumerate(("noun", "verb", "adj", "adv"), 1):
+        with (directory / f"data.{part}").open(encoding="utf-8") as rows:
+            yield from ((number, row.split("|", 1)[1]) for row in rows if not row.startswith(" "))
+
+
 def _glosses(directory: Path) -> Iterator[str]:
     """WordNet definitions: short sentences."""
-    for part in ("noun", "verb", "adj", "adv"):
-        with (directory / f"data.{part}").open(encoding="utf-8") as rows:
-            yield from (row.split("|", 1)[1] for row in rows if not row.startswith(" "))
+    return (gloss for _, gloss in _senses(directory))
+
+
+def _parts_of_speech(directory: Path) -> Iterator[str]:
+    """For each gloss, whether it defines a noun, a verb, an adjective or an adverb: 1 to 4."""
+    return (str(part) for part, _ in _senses(directory))
 
 
 def _dictionary(path: Path) -> str:
@@ -103,6 +112,9 @@ _SHARE = Path("/usr/share")
 
 ORGS = Corpus("orgs", "ieee-data", _SHARE / "ieee-data", _orgs)
 GLOSSES = Corpus("glosses", "wordnet-base", _SHARE / "wordnet", _glosses)
+PARTS_OF_SPEECH = Corpus(
+    "parts_of_speech", "wordnet-base", _SHARE / "wordnet", _parts_of_speech, "int"
+)
 ENTRIES = Corpus("entries", "dict-gcide", _SHARE / "dictd/gcide.dict.dz", _entries)
 LINES = Corpus("lines", "dict-gcide", _SHARE / "dictd/gcide.dict.dz", _lines)
 SOME_LINES = Corpus("some_lines", "dict-gcide", _SHARE / "dictd/gcide.dict.dz", _some_lines)
