@@ -84,7 +84,7 @@ class Trials:
 
     def _call(self, threshold: float, method: Method) -> Composed:
         """Force the method, and return the join's arguments."""
-        progress(f"{self.workload} at {threshold}: {method}")
+        progress(f"{self.workload} at {threshold}: {method.candidates}, {method.verifier}")
         settings = {
             "bayeslsh.candidates": method.candidates,
             "bayeslsh.verifier": method.verifier,

@@ -15,7 +15,7 @@ CORPORA = (ENTRIES, SOURCES)
 THRESHOLDS = {
     trials.TFIDF_WORDS: (0.7, 0.9),
     trials.TFIDF_TRIGRAMS: (0.7, 0.9),
-    trials.JACCARD_WORDS: (0.3, 0.5, 0.7),
+    trials.JACCARD_WORDS: (0.5, 0.7),
     trials.JACCARD_TRIGRAMS: (0.5, 0.7),
 }
 
