@@ -19,10 +19,10 @@
 #define compat_vacuum_delay_point() vacuum_delay_point()
 #endif
 
-/* The next datum of a sort that has no NULLs. */
+/* The next datum of a sort that has no NULLs.  If it is not passed by value, it is a copy. */
 #if PG_VERSION_NUM >= 160000
 #define compat_tuplesort_getdatum(sort, datum)                                                     \
-	tuplesort_getdatum(sort, true, false, datum, &(bool){false}, NULL)
+	tuplesort_getdatum(sort, true, true, datum, &(bool){false}, NULL)
 #else
 #define compat_tuplesort_getdatum(sort, datum)                                                     \
 	tuplesort_getdatum(sort, true, datum, &(bool){false}, NULL)

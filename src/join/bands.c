@@ -11,9 +11,10 @@
 #include <math.h>
 
 #include "miscadmin.h"
-#include "port/pg_bitutils.h"
 
 #include "base/mix.h"
+#include "join/band_sort.h"
+#include "join/bands.h"
 #include "join/costs.h"
 #include "join/planner.h"
 #include "join/scan.h"
@@ -23,28 +24,15 @@
 /* A round makes this many bytes of hashes for each item, and cuts as many bands as fit. */
 #define ROUND_BYTES 128
 
-#define DIGIT_BITS 12
-#define DIGIT_VALUES (1 << DIGIT_BITS)
-
 #define PREFETCH_ITEMS 4
 #define PREFETCH_ENTRIES 16
-
-/* The filter has two bits for each value of so many bits of a key. */
-#define FILTER_BYTES(bits) (((size_t) 1 << (bits)) / 4)
-
-/* An item's key in one band, above its number. */
-typedef uint64 Entry;
 
 typedef struct Bands
 {
 	Pass *pass;
 	Scanner *scanner;
-	int digits;	  /* of a key that are sorted on, and so tell buckets apart */
 	uint32 *keys; /* of one round: by band, then by item */
-	int filter_bits;
-	uint64 *filter;
-	Entry *entries;
-	Entry *spare;
+	BandSorter *sorter;
 	uint32 *bucket;
 } Bands;
 
@@ -65,23 +53,45 @@ round_bands(const Family *family, int round, int band_hashes)
 	return Max(0, after - before) / band_hashes;
 }
 
+BandRound
+band_round_next(const Family *family, const JoinPlan *plan, BandRound round)
+{
+	int done = round.first_band + round.bands;
+	int left = plan->band_count - done;
+
+	return (BandRound){
+		round.number + 1, done,
+		left > 0 ? Min(left, round_bands(family, round.number + 1, plan->band_hashes)) : 0};
+}
+
+void
+band_round_keys(const PairJoin *join, BandRound round, const Content *content, uint32 block,
+				uint32 *keys, size_t stride)
+{
+	Family *family = join->family;
+	const int band_hashes = join->plan->band_hashes;
+	const int bits = band_hashes * family->hash_bits;
+	const uint64 salt = mix64(block);
+	uint8 bytes[ROUND_BYTES + sizeof(uint64)] = {0};
+
+	family->hash(family, content,
+				 (UnitRun){PURPOSE_BANDS, round.number * round_units(family),
+						   family_blocks_for(family, round.bands * band_hashes)},
+				 bytes);
+	for (int band = 0; band < round.bands; band++)
+		keys[band * stride] = band_key(bytes, band * bits, bits, salt);
+}
+
 /* Make every item's keys for the bands of one round. */
 static void
-make_keys(Bands *bands, int round, int band_count)
+make_keys(Bands *bands, BandRound round)
 {
 	PairJoin *join = bands->pass->join;
 	const Items *items = join->items;
-	Family *family = join->family;
-	int band_hashes = bands->pass->plan->band_hashes;
-	int bits = band_hashes * family->hash_bits;
-	UnitRun units = {PURPOSE_BANDS, round * round_units(family),
-					 family_blocks_for(family, band_count * band_hashes)};
 	Stage stage = stage_enter(&join->stages, STAGE_SKETCH);
-	uint8 bytes[ROUND_BYTES + sizeof(uint64)] = {0};
 
 	for (uint32 item = 0; item < items->count; item++)
 	{
-		uint64 block = mix64(items->blocks[item]);
 		Content content = item_content(items, join->store, item);
 
 		CHECK_FOR_INTERRUPTS();
@@ -89,88 +99,11 @@ make_keys(Bands *bands, int round, int band_count)
 			value_prefetch(&items->values[item + PREFETCH_ITEMS]);
 		if (item % PROGRESS_STRIDE == 0)
 			progress_advance(&join->input->progress, 0);
-		family->hash(family, &content, units, bytes);
-		for (int band = 0; band < band_count; band++)
-			bands->keys[(size_t) band * items->count + item] =
-				band_key(bytes, band * bits, bits, block);
+		band_round_keys(join, round, &content, items->blocks[item], bands->keys + item,
+						items->count);
 	}
 	join->stages.work[STAGE_SKETCH].rows_out = items->count;
 	stage_enter(&join->stages, stage);
-}
-
-/*
- * Write the entries of the items that may share their key with another, and return how many they
- * are.  Most items are alone in their bucket, and a pass over a small filter spares sorting those.
- */
-static uint32
-find_shared(Bands *bands, const uint32 *keys)
-{
-	const uint32 count = bands->pass->join->items->count;
-	const int shift = 32 - bands->filter_bits;
-	const int unused_bits = Max(0, 32 - bands->digits * DIGIT_BITS);
-	Entry *entries = bands->entries;
-	uint64 *filter = bands->filter;
-	uint32 shared = 0;
-
-	/* A word of the filter has 32 bits for "seen", and 32 above them for "seen again". */
-	memset(filter, 0, FILTER_BYTES(bands->filter_bits));
-	for (uint32 item = 0; item < count; item++)
-	{
-		uint64 *word = &filter[(keys[item] >> shift) / 32];
-		uint64 seen = UINT64_C(1) << ((keys[item] >> shift) % 32);
-
-		*word |= seen | (*word & seen) << 32;
-	}
-	for (uint32 item = 0; item < count; item++)
-	{
-		entries[shared] = (Entry) (keys[item] >> unused_bits) << 32 | item;
-		shared += (filter[(keys[item] >> shift) / 32] >> (32 + (keys[item] >> shift) % 32)) & 1;
-	}
-	return shared;
-}
-
-/* Sort the entries by their keys, keeping their order within a bucket. */
-static void
-sort_entries(Bands *bands, uint32 count)
-{
-	for (int shift = 32; shift < 32 + bands->digits * DIGIT_BITS; shift += DIGIT_BITS)
-	{
-		Entry *from = bands->entries;
-		Entry *to = bands->spare;
-		uint32 next[DIGIT_VALUES] = {0};
-		uint32 total = 0;
-
-		CHECK_FOR_INTERRUPTS();
-		for (uint32 i = 0; i < count; i++)
-			next[(from[i] >> shift) % DIGIT_VALUES]++;
-		for (int digit = 0; digit < DIGIT_VALUES; digit++)
-		{
-			total += next[digit];
-			next[digit] = total - next[digit];
-		}
-		for (uint32 i = 0; i < count; i++)
-			to[next[(from[i] >> shift) % DIGIT_VALUES]++] = from[i];
-		bands->entries = to;
-		bands->spare = from;
-	}
-}
-
-/* Of the sorted entries, keep those that have company.  Returns how many they are. */
-static uint32
-drop_loners(Entry *entries, uint32 count)
-{
-	uint32 kept = 0;
-	bool follows = false;
-
-	for (uint32 i = 0; i < count; i++)
-	{
-		bool leads = i + 1 < count && entries[i] >> 32 == entries[i + 1] >> 32;
-
-		entries[kept] = entries[i];
-		kept += leads | follows;
-		follows = leads;
-	}
-	return kept;
 }
 
 /* Propose the pairs in one bucket. */
@@ -195,19 +128,16 @@ static void
 join_band(Bands *bands, const uint32 *keys)
 {
 	const Window *windows = bands->pass->join->items->windows;
-	uint32 count = find_shared(bands, keys);
+	uint32 count = bands->pass->join->items->count;
+	const BandEntry *entries = band_sort(bands->sorter, keys, &count);
 	uint32 size = 0;
-	const Entry *entries;
 
-	sort_entries(bands, count);
-	count = drop_loners(bands->entries, count);
-	entries = bands->entries;
 	for (uint32 i = 0; i < count; i++)
 	{
 		if (i + PREFETCH_ENTRIES < count)
 			__builtin_prefetch(&windows[(uint32) entries[i + PREFETCH_ENTRIES]]);
 		bands->bucket[size++] = (uint32) entries[i];
-		if (i + 1 == count || entries[i] >> 32 != entries[i + 1] >> 32)
+		if (i + 1 == count || !same_bucket(entries[i], entries[i + 1]))
 		{
 			join_bucket(bands, (ItemList){bands->bucket, size});
 			size = 0;
@@ -221,37 +151,24 @@ bands_generate(Pass *pass)
 	const Family *family = pass->join->family;
 	const JoinPlan *plan = pass->plan;
 	size_t count = pass->join->items->count;
-	int most_bands = Min(plan->band_count, round_bands(family, 0, plan->band_hashes));
-	int filter_bits = Min(32, Max(5, (int) pg_ceil_log2_32(count) + 2));
+	BandRound round = band_round_next(family, plan, NO_ROUND);
 	Bands bands = {
 		.pass = pass,
 		.scanner = scanner_create(pass),
-
-		/* Enough that few items share a bucket by chance. */
-		.digits = count < 1 << 8	? 1
-				  : count < 1 << 21 ? 2
-									: 3,
-		.keys = host_alloc(count * most_bands * sizeof(uint32)),
-		.filter_bits = filter_bits,
-		.filter = host_alloc(FILTER_BYTES(filter_bits)),
-		.entries = host_alloc(count * sizeof(Entry)),
-		.spare = host_alloc(count * sizeof(Entry)),
+		.keys = host_alloc(count * round.bands * sizeof(uint32)),
+		.sorter = band_sorter_create(count, plan->key_bits),
 		.bucket = host_alloc(count * sizeof(uint32)),
 	};
 
 	progress_begin(&pass->join->input->progress, "joining bands", plan->band_count);
-	for (int round = 0, done = 0; done < plan->band_count; round++)
+	for (; round.bands > 0; round = band_round_next(family, plan, round))
 	{
-		int band_count =
-			Min(plan->band_count - done, round_bands(family, round, plan->band_hashes));
-
-		make_keys(&bands, round, band_count);
-		for (int band = 0; band < band_count; band++)
+		make_keys(&bands, round);
+		for (int band = 0; band < round.bands; band++)
 		{
 			join_band(&bands, bands.keys + band * count);
 			progress_advance(&pass->join->input->progress, 1);
 		}
-		done += band_count;
 	}
 }
 
@@ -260,7 +177,7 @@ static double
 least_collision(const PairJoin *join)
 {
 	const Items *items = join->items;
-	int classes = join->family->scale_matters ? items->class_count : 1;
+	int classes = join->family->scale_matters ? items->grid.class_count : 1;
 	double least = 1;
 
 	for (int probe = 0; probe < classes; probe++)
@@ -285,6 +202,13 @@ units_needed(const Family *family, int band_hashes, double band_count)
 				   family_blocks_for(family, (int) band_count * band_hashes);
 		band_count -= bands;
 	}
+}
+
+static size_t
+bands_item_bytes(const PairJoin *join, const JoinPlan *plan)
+{
+	return BAND_SORT_BYTES +
+		   (1 + band_round_next(join->family, plan, NO_ROUND).bands) * sizeof(uint32);
 }
 
 static void
@@ -319,7 +243,7 @@ bands_offer(Planner *planner)
 		offer.band_count = (int) band_count;
 		offer.proposal_chance = 1 - bands_miss(agreement, width, band_count);
 		offer.units = units;
-		offer.cost = band_count * join->items->count * COST_BAND_ITEM;
+		offer.cost = band_count * planner->items * COST_BAND_ITEM;
 		planner_consider(planner, &offer);
 	}
 }
@@ -329,4 +253,5 @@ const Generator bands_generator = {
 	.repeats = true,
 	.offer = bands_offer,
 	.run = bands_generate,
+	.item_bytes = bands_item_bytes,
 };

@@ -7,6 +7,8 @@
 #include "access/htup_details.h"
 #include "catalog/pg_collation.h"
 #include "catalog/pg_operator.h"
+#include "catalog/pg_type.h"
+#include "executor/executor.h"
 #include "miscadmin.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
@@ -16,11 +18,26 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
+#include "utils/tuplesort.h"
+#include "utils/typcache.h"
 
+#include "compat.h"
 #include "join/blocking.h"
+#include "join/budget.h"
 
 /* They follow the key and the value. */
 #define FIRST_BLOCKING_COLUMN 2
+
+/* A sorted tuple has the blocking values, the row's number, and a bytea of the row and its value.
+ */
+struct BlockSorter
+{
+	Input *input;
+	Tuplesortstate *sort;
+	TupleDesc columns;
+	TupleTableSlot *added;
+	int32 rows;
+};
 
 /* Only equality matters, on which all deterministic collations agree, so take the fastest. */
 static Oid
@@ -102,64 +119,122 @@ blocking_prepare(Input *input)
 		prepare_column(input, number);
 }
 
-/* Order two rows by their blocking values. */
-static int
-compare_rows(const void *a, const void *b, void *argument)
+BlockSorter *
+blocking_begin(Input *input)
 {
-	Input *input = argument;
-	const Datum *first = input->block_values + (size_t) * (const uint32 *) a * input->block_count;
-	const Datum *second = input->block_values + (size_t) * (const uint32 *) b * input->block_count;
-	int order = 0;
+	const int count = input->block_count;
+	BlockSorter *sorter = palloc0(sizeof(BlockSorter));
+	AttrNumber *numbers = palloc((count + 1) * sizeof(AttrNumber));
+	Oid *operators = palloc((count + 1) * sizeof(Oid));
+	Oid *collations = palloc((count + 1) * sizeof(Oid));
 
-	for (int i = 0; order == 0 && i < input->block_count; i++)
-		order = column_compare(&input->block_columns[i], first[i], second[i]);
-	return order;
+	sorter->input = input;
+	sorter->columns = CreateTemplateTupleDesc(count + 2);
+	for (int i = 0; i <= count; i++)
+	{
+		Oid type = i < count ? input->block_columns[i].type : INT4OID;
+
+		numbers[i] = (AttrNumber) (i + 1);
+		operators[i] = lookup_type_cache(type, TYPECACHE_LT_OPR)->lt_opr;
+		collations[i] = i < count ? input->block_columns[i].collation : InvalidOid;
+		TupleDescInitEntry(sorter->columns, numbers[i], NULL, type, -1, 0);
+	}
+	TupleDescInitEntry(sorter->columns, (AttrNumber) (count + 2), NULL, BYTEAOID, -1, 0);
+	sorter->added = MakeSingleTupleTableSlot(sorter->columns, &TTSOpsVirtual);
+	sorter->sort = tuplesort_begin_heap(sorter->columns, count + 1, numbers, operators, collations,
+										palloc0((count + 1) * sizeof(bool)),
+										budget_kilobytes(BUDGET_SORT), NULL, TUPLESORT_NONE);
+	return sorter;
 }
 
 void
-blocking_number(Input *input)
+blocking_add(BlockSorter *sorter, ExprContext *expressions, SpoolRow row, ColumnBytes value)
 {
-	uint32 *rows;
-	uint32 count = 0;
-	uint32 block = 0;
+	Input *input = sorter->input;
+	const int count = input->block_count;
+	TupleTableSlot *slot = ExecClearTuple(sorter->added);
+	bytea *payload;
 
-	if (input->block_count == 0)
-		return;
-	rows = host_alloc(input->row_count * sizeof(uint32));
-	for (uint32 row = 0; row < input->row_count; row++)
-		if (input->values[row] != NO_VALUE)
-			rows[count++] = row;
-	qsort_interruptible(rows, count, sizeof(uint32), compare_rows, input);
-
-	input->blocks = host_alloc_zero(input->row_count * sizeof(uint32));
-	for (uint32 i = 1; i < count; i++)
+	for (int i = 0; i < count; i++)
 	{
-		CHECK_FOR_INTERRUPTS();
-		block += compare_rows(&rows[i - 1], &rows[i], input) != 0;
-		input->blocks[rows[i]] = block;
+		Datum block =
+			ExecEvalExpr(input->sides[row.side].blocks[i], expressions, &slot->tts_isnull[i]);
+
+		/* Rows without a block need no order, and so come first. */
+		if (slot->tts_isnull[i])
+		{
+			row.block = NO_BLOCK;
+			spool_add(input->spool, row, value);
+			return;
+		}
+		slot->tts_values[i] = column_keep(&input->block_columns[i], block, CurrentMemoryContext);
 	}
-	pfree(rows);
-	pfree(input->block_values);
+	payload = palloc(VARHDRSZ + sizeof(row) + value.size);
+	SET_VARSIZE(payload, VARHDRSZ + sizeof(row) + value.size);
+	memcpy(VARDATA(payload), &row, sizeof(row));
+	if (row.has_value)
+		memcpy(VARDATA(payload) + sizeof(row), value.data, value.size);
+	slot->tts_values[count] = Int32GetDatum(sorter->rows++);
+	slot->tts_values[count + 1] = PointerGetDatum(payload);
+	slot->tts_isnull[count] = slot->tts_isnull[count + 1] = false;
+	tuplesort_puttupleslot(sorter->sort, ExecStoreVirtualTuple(slot));
 }
 
-double
-blocking_count_pairs(const Input *input)
+void
+blocking_note_block(Input *input, const uint32 *values)
 {
-	const Side *first = &input->sides[0];
-	uint32 *earlier = host_alloc_zero((input->blocks ? input->row_count : 1) * sizeof(uint32));
-	double pairs = 0;
+	SpoolShape *shape = &input->spool->shape;
 
-	/* Each row of the last query pairs with the earlier rows of the first that are in its block. */
-	for (uint32 row = 0; row < input->row_count; row++)
+	shape->largest_block = Max(shape->largest_block, values[0] + values[1]);
+	shape->pairs += values[0] * (input->side_count == 1 ? (values[0] - 1.0) / 2 : values[1]);
+}
+
+static bool
+same_block(Input *input, const TupleTableSlot *first, const TupleTableSlot *second)
+{
+	for (int i = 0; i < input->block_count; i++)
+		if (column_compare(&input->block_columns[i], first->tts_values[i], second->tts_values[i]) !=
+			0)
+			return false;
+	return true;
+}
+
+void
+blocking_end(BlockSorter *sorter)
+{
+	Input *input = sorter->input;
+	TupleTableSlot *slot = MakeSingleTupleTableSlot(sorter->columns, &TTSOpsMinimalTuple);
+	TupleTableSlot *first = MakeSingleTupleTableSlot(sorter->columns, &TTSOpsMinimalTuple);
+	uint32 values[MAX_SIDES] = {0};
+	uint32 block = NO_BLOCK;
+
+	tuplesort_performsort(sorter->sort);
+	progress_begin(&input->progress, "sorting blocks", sorter->rows);
+	while (tuplesort_gettupleslot(sorter->sort, true, false, slot, NULL))
 	{
-		uint32 block = input->blocks ? input->blocks[row] : 0;
+		const char *payload;
+		SpoolRow row;
 
-		if (input->values[row] == NO_VALUE)
-			continue;
-		if (input->side_count == 1 || row >= first->end_row)
-			pairs += earlier[block];
-		earlier[block] += row < first->end_row;
+		CHECK_FOR_INTERRUPTS();
+		progress_step(&input->progress);
+		slot_getallattrs(slot);
+		if (block == NO_BLOCK || !same_block(input, first, slot))
+		{
+			blocking_note_block(input, values);
+			memset(values, 0, sizeof(values));
+			slot_getallattrs(ExecCopySlot(first, slot));
+			block++;
+		}
+		payload = DatumGetPointer(slot->tts_values[input->block_count + 1]);
+		memcpy(&row, VARDATA_ANY(payload), sizeof(row));
+		row.block = block;
+		values[row.side] += row.has_value;
+		spool_add(input->spool, row,
+				  (ColumnBytes){VARDATA_ANY(payload) + sizeof(row),
+								VARSIZE_ANY_EXHDR(payload) - sizeof(row)});
 	}
-	pfree(earlier);
-	return pairs;
+	blocking_note_block(input, values);
+	ExecDropSingleTupleTableSlot(slot);
+	ExecDropSingleTupleTableSlot(first);
+	tuplesort_end(sorter->sort);
 }

@@ -7,13 +7,21 @@
 
 #include "join/input.h"
 
-/* Find the type in which each blocking column is compared, and convert each side's to it. */
+typedef struct BlockSorter BlockSorter;
+
+/* Find the type that the two queries share in each blocking column. */
 extern void blocking_prepare(Input *input);
 
-/* Give each row the number of its block.  The numbers do not depend on the order of the rows. */
-extern void blocking_number(Input *input);
+/*
+ * Sort rows by their blocking values, which come from the scan tuple, and then spool them with the
+ * numbers of their blocks.  Those do not depend on the order of the rows.
+ */
+extern BlockSorter *blocking_begin(Input *input);
+extern void blocking_add(BlockSorter *sorter, ExprContext *expressions, SpoolRow row,
+						 ColumnBytes value);
+extern void blocking_end(BlockSorter *sorter);
 
-/* How many pairs of rows share a block, once they are numbered. */
-extern double blocking_count_pairs(const Input *input);
+/* Count in the spool's shape a block that has so many values on each side. */
+extern void blocking_note_block(Input *input, const uint32 *values);
 
 #endif

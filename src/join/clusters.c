@@ -8,6 +8,7 @@
 #include "utils/builtins.h"
 
 #include "join/arguments.h"
+#include "join/budget.h"
 #include "join/keys.h"
 #include "join/linkage.h"
 #include "join/result.h"
@@ -26,39 +27,33 @@ linkage_named(const char *name)
 					"'connected', where a chain of similar rows is enough."));
 }
 
-/* Raise an error for the first key that occurs again. */
-static void
-check_keys_are_unique(Input *input)
+void
+lead_copies(Spool *spool, Tape *leaders, uint32 row, uint32 leader)
 {
-	const uint32 *numbers = keys_number_repeats(input);
-	uint32 *seen_in; /* by number: a row counted from 1, or 0 */
-	uint32 row = 0;
+	uint32 copy = spool_row(spool, row).next_copy;
 
-	if (!numbers)
+	if (copy == 0 || leader_of(leaders, copy) != copy)
 		return;
-	seen_in = host_alloc_zero(input->row_count * sizeof(uint32));
-	for (; seen_in[numbers[row]] == 0; row++)
-		seen_in[numbers[row]] = row + 1;
-	ereport(ERROR, errcode(ERRCODE_CARDINALITY_VIOLATION), errmsg("a key must not occur twice"),
-			errdetail("The key %s is in rows %u and %u of the query's result.",
-					  column_show(&input->sides[0].key, input->keys[row]), seen_in[numbers[row]],
-					  row + 1),
-			errhint("Select a column that identifies each row first, such as the primary key."));
+	for (; copy != 0; copy = spool_row(spool, copy).next_copy)
+	{
+		CHECK_FOR_INTERRUPTS();
+		set_leader(leaders, copy, leader);
+	}
 }
 
 /* Run the join, and return every row with the key of its cluster. */
 static void
-return_clusters(PairJoin *join, const Linkage *linkage, ResultRows *result)
+return_clusters(Finder *finder, const Linkage *linkage, ResultRows *result)
 {
-	const Input *input = join->input;
-	uint32 *leaders = host_alloc(input->row_count * sizeof(uint32));
+	Spool *spool = finder->input->spool;
+	Tape *leaders = tape_create(spool->tapes, "leaders", budget_of(BUDGET_RESULTS));
 
-	for (uint32 row = 0; row < input->row_count; row++)
-		leaders[row] = row;
-	linkage->cluster(join, leaders);
-	for (uint32 row = 0; row < input->row_count; row++)
+	linkage->cluster(finder, leaders);
+	for (uint32 position = 0; position < spool->shape.rows; position++)
 	{
-		Datum values[] = {input->keys[row], input->keys[leaders[row]]};
+		SpoolRow row = spool_row(spool, position);
+		SpoolRow leader = spool_row(spool, leader_of(leaders, position));
+		Datum values[] = {spool_key(spool, &row, 0), spool_key(spool, &leader, 1)};
 
 		CHECK_FOR_INTERRUPTS();
 		result_add(result, values);
@@ -83,16 +78,17 @@ bayeslsh_similar_clusters(PG_FUNCTION_ARGS)
 		.function = "similar_clusters", .key_count = 2, .key_names = {"id", "cluster_id"}};
 	Input *input;
 	ResultRows *result;
-	PairJoin *join;
+	Finder *finder;
 
 	join_check_options(options, metric);
 	input = input_prepare(query, NULL, metric);
 	shape.keys[0] = shape.keys[1] = &input->sides[0].key;
 	result = result_begin(fcinfo, &shape);
-	join = join_read(input, options);
-	check_keys_are_unique(input);
-	join_plan(join);
-	return_clusters(join, linkage, result);
+	finder = finder_read(input, options);
+	keys_check_unique(input);
+	finder_plan(finder);
+	return_clusters(finder, linkage, result);
+	finder_end(finder);
 	join_leave_context(caller);
 	return (Datum) 0;
 }

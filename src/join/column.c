@@ -49,6 +49,23 @@ column_keep(const Column *column, Datum value, MemoryContext context)
 	return value;
 }
 
+ColumnBytes
+column_bytes(const Column *column, const Datum *value)
+{
+	Datum flat;
+
+	if (column->by_value)
+		return (ColumnBytes){value, sizeof(Datum)};
+	flat = column->length == -1 ? PointerGetDatum(PG_DETOAST_DATUM(*value)) : *value;
+	return (ColumnBytes){DatumGetPointer(flat), datumGetSize(flat, false, column->length)};
+}
+
+Datum
+column_datum(const Column *column, ColumnBytes bytes)
+{
+	return column->by_value ? *(const Datum *) bytes.data : PointerGetDatum(bytes.data);
+}
+
 char *
 column_show(const Column *column, Datum value)
 {

@@ -18,6 +18,13 @@ typedef struct Column
 	SortSupportData order; /* set by column_prepare_order() */
 } Column;
 
+/* A value as bytes that stand on their own. */
+typedef struct ColumnBytes
+{
+	const void *data;
+	uint32 size;
+} ColumnBytes;
+
 extern void column_init(Column *column, Oid type, int32 typmod, Oid collation);
 
 /* Prepare column_compare(), or raise an error that calls the column by this role. */
@@ -25,6 +32,11 @@ extern void column_prepare_order(Column *column, const char *role);
 
 /* A copy of a value in this context, which no longer depends on its table. */
 extern Datum column_keep(const Column *column, Datum value, MemoryContext context);
+
+/* The bytes of a value, which lie in it or in the current context, and the value of aligned bytes.
+ */
+extern ColumnBytes column_bytes(const Column *column, const Datum *value);
+extern Datum column_datum(const Column *column, ColumnBytes bytes);
 
 /* The value as text, for a message. */
 extern char *column_show(const Column *column, Datum value);

@@ -10,68 +10,55 @@
 
 typedef struct Components
 {
-	PairSink sink;
-	const Items *items;
-	uint32 *parents; /* by row: an earlier row of its component, or itself if there is none */
-	bool *united;	 /* by item: its rows are known to be in one component */
+	RowSink sink;
+	Spool *spool;
+	Tape *parents; /* by row: an earlier row of its component, or itself if there is none */
 } Components;
 
 /* The first row of a row's component.  The way there is halved for the next time. */
 static uint32
-find_root(uint32 *parents, uint32 row)
+find_root(Tape *parents, uint32 row)
 {
-	while (parents[row] != row)
+	for (uint32 parent; (parent = leader_of(parents, row)) != row;)
 	{
-		parents[row] = parents[parents[row]];
-		row = parents[row];
+		uint32 grandparent = leader_of(parents, parent);
+
+		if (grandparent != parent)
+			set_leader(parents, row, grandparent);
+		row = grandparent;
 	}
 	return row;
 }
 
-/*
- * The first row of the component of an item that is in a pair.  Under inner product, identical rows
- * need not be similar, so it takes a pair to connect them.
- */
-static uint32
-root_of_item(Components *self, uint32 item)
-{
-	const Items *items = self->items;
-	uint32 first_row = item_first_row(items, item);
-
-	if (!self->united[item])
-		for (uint32 i = items->first_member[item]; i < items->first_member[item + 1]; i++)
-			self->parents[items->members[i]] = first_row;
-	self->united[item] = true;
-	return find_root(self->parents, first_row);
-}
-
+/* Under inner product, identical rows need not be similar, so it takes a pair to connect them. */
 static void
-take_pair(PairSink *sink, Pair pair, double similarity)
+take_pair(RowSink *sink, uint32 first, uint32 second, double similarity)
 {
 	Components *self = (Components *) sink;
-	uint32 a = root_of_item(self, pair.target);
-	uint32 b = root_of_item(self, item_unmirrored(self->items, pair.probe));
+	uint32 a = find_root(self->parents, first);
+	uint32 b = find_root(self->parents, second);
 
-	self->parents[Max(a, b)] = Min(a, b);
+	lead_copies(self->spool, self->parents, first, first);
+	lead_copies(self->spool, self->parents, second, second);
+	if (a != b)
+		set_leader(self->parents, Max(a, b), Min(a, b));
 }
 
 static void
-connected_cluster(PairJoin *join, uint32 *leaders)
+connected_cluster(Finder *finder, Tape *leaders)
 {
-	Components self = {
-		.sink = {take_pair},
-		.items = join->items,
-		.parents = leaders,
-		.united = host_alloc_zero(join->items->targets.count * sizeof(bool)),
-	};
+	Components self = {{take_pair}, finder->input->spool, leaders};
 
-	join_run(join, &self.sink);
+	finder_run(finder, &self.sink);
 
 	/* A parent comes before its children, so by their turn it points at the root. */
-	for (uint32 row = 0; row < join->input->row_count; row++)
+	for (uint32 row = 0; row < self.spool->shape.rows; row++)
 	{
+		uint32 parent = leader_of(leaders, row);
+
 		CHECK_FOR_INTERRUPTS();
-		leaders[row] = leaders[leaders[row]];
+		if (parent != row)
+			set_leader(leaders, row, leader_of(leaders, parent));
 	}
 }
 

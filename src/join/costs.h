@@ -48,6 +48,15 @@
 #define COST_REPEAT 40.0
 #define REPEAT_BYTES 20.0
 
+/* To load a value from the spool, and each of its elements; and to spill and sort a survivor. */
+#define COST_LOAD 400.0
+#define COST_LOAD_ELEMENT 30.0
+#define COST_SURVIVOR 100.0
+
+/* To read a byte of hashes in each band, once they take more than this part of the memory. */
+#define COST_SPILLED_BYTE 0.6
+#define RECORDS_MEMORY_SHARE 0.6
+
 /* To order one feature of an item by rarity, and to visit one posting. */
 #define COST_PREFIX_FEATURE 30.0
 #define COST_PREFIX_POSTING 25.0
@@ -63,5 +72,8 @@
 /* The items that stand for at least so many rows are joined exactly, up to so many of them. */
 #define HEAVY_MIN_ROWS 8
 #define HEAVY_MAX_ITEMS 256
+
+/* Or, where only their hashes are at hand, with this loss. */
+#define HEAVY_LOSS 1e-6
 
 #endif

@@ -8,6 +8,9 @@
 #ifndef BAYESLSH_DICTIONARY_H
 #define BAYESLSH_DICTIONARY_H
 
+/* The most that a feature takes, here and in the arrays by id, when the table has just doubled. */
+#define DICTIONARY_FEATURE_BYTES 96
+
 typedef struct DictionarySlot
 {
 	int64 feature;

@@ -57,12 +57,14 @@ struct Estimates
 	Kept kept;
 };
 
-/* The looks whose sketches fit in memory. */
+/* The looks whose sketches fit in memory.  The parts of a join are made small enough for all. */
 static Looks
 affordable_looks(const PairJoin *join)
 {
 	double most_blocks =
-		settings.work_mem * 1024.0 / ((double) join->items->count * sizeof(SketchBlock));
+		join->store->whole
+			? UNITS_PER_PURPOSE
+			: (double) join->spare_memory / 2 / ((double) join->items->count * sizeof(SketchBlock));
 	Looks looks = {0};
 
 	for (size_t i = 0; i < lengthof(look_blocks) && (i == 0 || look_blocks[i] <= most_blocks); i++)
@@ -135,14 +137,14 @@ estimates_check_stored(const PairJoin *join)
 	const Items *items = join->items;
 	double needed = join->store->least_worth;
 
-	for (int probe = 0; probe < items->class_count; probe++)
+	for (int probe = 0; probe < items->grid.class_count; probe++)
 	{
-		for (int target = 0; target < items->class_count; target++)
+		for (int target = 0; target < items->grid.class_count; target++)
 		{
 			CHECK_FOR_INTERRUPTS();
 			while (needed < ABSURD_HASHES && classes_can_pair(join, probe, target) &&
-				   !stored_hashes_suffice(join, needed, items->class_scales[target].high,
-										  items->class_scales[probe].high))
+				   !stored_hashes_suffice(join, needed, items->grid.class_scales[target].high,
+										  items->grid.class_scales[probe].high))
 				needed = ceil(needed * 1.02);
 		}
 	}
@@ -187,7 +189,7 @@ estimates_create(PairJoin *join)
 
 	self->join = join;
 	self->looks = affordable_looks(join);
-	self->class_count = join->family->scale_matters ? join->items->class_count : 1;
+	self->class_count = join->family->scale_matters ? join->items->grid.class_count : 1;
 	self->choices = palloc0(sizeof(Choice) * self->class_count * self->class_count);
 	return self;
 }
@@ -198,8 +200,8 @@ choose_table(Estimates *self, int probe_class, int target_class)
 {
 	const PairJoin *join = self->join;
 	const Family *family = join->family;
-	ScaleRange first = join->items->class_scales[target_class];
-	ScaleRange second = join->items->class_scales[probe_class];
+	ScaleRange first = join->items->grid.class_scales[target_class];
+	ScaleRange second = join->items->grid.class_scales[probe_class];
 	double agreement = family_agreement(family, classes_collision(join, probe_class, target_class),
 										family_block_bits(family));
 	double narrowest = Min(

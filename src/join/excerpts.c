@@ -75,7 +75,7 @@ see_value(ValueWatcher *watcher, const Side *side, uint32 row, Datum value)
 
 	if (row >= self->capacity)
 	{
-		self->capacity = self->input->row_capacity;
+		self->capacity = 2 * (size_t) row;
 		self->texts = host_realloc(self->texts, self->capacity * sizeof(char *));
 	}
 	if (side->kind == VALUE_TEXT)
@@ -103,7 +103,7 @@ excerpts_create(Input *input)
 	self->watcher.see = see_value;
 	self->input = input;
 	self->context = CurrentMemoryContext;
-	self->capacity = input->row_capacity;
+	self->capacity = 1024;
 	self->texts = host_alloc(self->capacity * sizeof(char *));
 	for (int i = 0; i < input->side_count; i++)
 	{

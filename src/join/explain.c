@@ -91,8 +91,9 @@ describe_check(const PairJoin *join)
 }
 
 void
-explain_join(FunctionCallInfo fcinfo, const PairJoin *join, double rows)
+explain_join(FunctionCallInfo fcinfo, const Finder *finder, double rows)
 {
+	const PairJoin *join = finder->join;
 	ReturnSetInfo *info = (ReturnSetInfo *) fcinfo->resultinfo;
 	const JoinPlan *plan = join->plan;
 	const Family *family = plan->family ? plan->family : plan->band_count ? join->family : NULL;
@@ -108,14 +109,14 @@ explain_join(FunctionCallInfo fcinfo, const PairJoin *join, double rows)
 	work[STAGE_CHECK].rows_in = work[STAGE_VERIFY].rows_out;
 	total = (StageWork){work[STAGE_READ].rows_in, rows, 0};
 	if (rows < 0)
-		total.rows_out = work[STAGE_CHECK].rows_out + items_copy_pairs(join->items);
+		total.rows_out = work[STAGE_CHECK].rows_out + finder->copy_pairs;
 	for (int stage = 0; stage < STAGE_COUNT; stage++)
 		total.nanoseconds += work[stage].nanoseconds;
 
 	InitMaterializedSRF(fcinfo, 0);
 	add_stage(info, "read", join->store->form, work[STAGE_READ],
 			  psprintf("identical values are collapsed; %u frequent ones are joined exactly",
-					   join->heavy.count));
+					   finder->heavy_count));
 	add_stage(info, "sketch", family ? family->name : "none", work[STAGE_SKETCH],
 			  describe_sketch(plan));
 	add_stage(info, "candidates", plan->generator->name, work[STAGE_CANDIDATES],
@@ -124,6 +125,6 @@ explain_join(FunctionCallInfo fcinfo, const PairJoin *join, double rows)
 	add_stage(info, "check", plan->estimates || store_estimates(join->store) ? "estimate" : "exact",
 			  work[STAGE_CHECK], describe_check(join));
 	add_stage(info, "total", rows < 0 ? "expected" : "measured", total,
-			  psprintf("recall %g; planning took %.1f ms", join->options.recall,
-					   work[STAGE_PLAN].nanoseconds / 1e6));
+			  psprintf("recall %g; %s; planning took %.1f ms", join->options.recall,
+					   finder_describe(finder), work[STAGE_PLAN].nanoseconds / 1e6));
 }

@@ -7,12 +7,12 @@
 
 #include "fmgr.h"
 
-#include "join/join.h"
+#include "tasks/finder.h"
 
 /*
  * Return the stages as the function's result: what they did if the join has run and gave so many
  * rows, or what the planner expects if rows is negative.
  */
-extern void explain_join(FunctionCallInfo fcinfo, const PairJoin *join, double rows);
+extern void explain_join(FunctionCallInfo fcinfo, const Finder *finder, double rows);
 
 #endif

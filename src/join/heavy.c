@@ -54,6 +54,18 @@ heavy_items(const Items *items)
 	return (ItemList){numbers, count};
 }
 
+ItemList
+heavy_items_from(const Items *items, uint32 copies)
+{
+	uint32 *numbers = palloc(sizeof(uint32) * 2 * HEAVY_MAX_ITEMS);
+	uint32 count = 0;
+
+	for (uint32 item = 0; item < items->count && count < 2 * HEAVY_MAX_ITEMS; item++)
+		if (item_copies(items, item) >= copies)
+			numbers[count++] = item;
+	return (ItemList){numbers, count};
+}
+
 /* The part of a list that is on one side of the join. */
 static ItemList
 on_side(ItemList list, ItemList side)
@@ -99,9 +111,22 @@ scan_pairs_of(PairJoin *join, const JoinPlan *plan, ItemList some, const char *t
 	pass_end(pass);
 }
 
+JoinPlan *
+heavy_plan(PairJoin *join)
+{
+	JoinPlan *plan;
+
+	if (!join->store->whole || !join->plan->rule)
+		return plan_exact_scan(join, join->heavy.count);
+	plan = memcpy(palloc(sizeof(JoinPlan)), join->plan, sizeof(JoinPlan));
+	plan->generator = &scan_generator;
+	plan->verifier_survival = Max(plan->verifier_survival, 1 - HEAVY_LOSS);
+	plan->estimates = false;
+	return plan;
+}
+
 void
 heavy_join(PairJoin *join)
 {
-	scan_pairs_of(join, plan_exact_scan(join, join->heavy.count), join->heavy,
-				  "joining the most frequent values");
+	scan_pairs_of(join, heavy_plan(join), join->heavy, "joining the most frequent values");
 }

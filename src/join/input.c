@@ -1,28 +1,26 @@
 /*
  * input.c
- *		Reading the rows of a join from its one or two queries.
+ *		Preparing the queries of a join, and loading rows from its spool.
  */
 #include "postgres.h"
 
 #include "catalog/pg_type.h"
-#include "executor/executor.h"
-#include "utils/builtins.h"
+#include "miscadmin.h"
+#include "utils/memutils.h"
 
 #include "join/blocking.h"
 #include "join/input.h"
+#include "join/reader.h"
 
-#define KEY_COLUMN 0
-#define VALUE_COLUMN 1
-
-/* What the callback needs to read one side's rows. */
-typedef struct Reader
+/* What it takes to read values, and to name the row of one that causes an error. */
+typedef struct Loader
 {
 	Input *input;
-	Side *side;
-	MemoryContext context; /* where rows are kept */
-	ExprContext *expressions;
-	const Datum *key; /* of the row whose value is being read, else NULL */
-} Reader;
+	MemoryContext row_context;
+	ErrorContextCallback report;
+	int side;			 /* whose type the store expects */
+	const SpoolRow *row; /* whose value is being read, else NULL */
+} Loader;
 
 /* Prepare one query, and note its key. */
 static void
@@ -47,6 +45,7 @@ input_prepare(const char *query, const char *other_query, const Metric *metric)
 	Input *input = palloc0(sizeof(Input));
 
 	input->side_count = other_query ? 2 : 1;
+	input->metric = metric;
 	input->nest_level = queries_begin();
 	for (int i = 0; i < input->side_count; i++)
 	{
@@ -63,131 +62,199 @@ input_prepare(const char *query, const char *other_query, const Metric *metric)
 	blocking_prepare(input);
 	if (!other_query)
 		column_prepare_order(&input->sides[0].key, "key");
-
-	input->row_capacity = 1024;
-	input->keys = palloc(input->row_capacity * sizeof(Datum));
-	input->values = palloc(input->row_capacity * sizeof(uint32));
-	input->block_values =
-		host_alloc((size_t) input->row_capacity * input->block_count * sizeof(Datum));
 	return input;
 }
 
-/* Double the arrays that go by row. */
-static void
-grow_rows(Input *input)
+Input *
+input_fork(Input *input, const Whole *whole)
 {
-	size_t capacity = (size_t) input->row_capacity * 2;
+	Input *fork = palloc0(sizeof(Input));
 
-	if (capacity > MAX_ROWS)
-		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-				errmsg("the join has too many rows"),
-				errdetail("It can read at most %d.", MAX_ROWS),
-				errhint("Join a part of the table at a time."));
-	input->row_capacity = capacity;
-	input->keys = repalloc_huge(input->keys, capacity * sizeof(Datum));
-	input->values = repalloc_huge(input->values, capacity * sizeof(uint32));
-	input->block_values =
-		repalloc_huge(input->block_values, capacity * input->block_count * sizeof(Datum));
-}
-
-/* Keep a row's blocking values.  Returns false if one is NULL. */
-static bool
-read_blocks(Reader *reader, uint32 row)
-{
-	Input *input = reader->input;
-
-	for (int i = 0; i < input->block_count; i++)
+	fork->side_count = input->side_count;
+	for (int i = 0; i < input->side_count; i++)
 	{
-		bool is_null;
-		Datum value = ExecEvalExpr(reader->side->blocks[i], reader->expressions, &is_null);
-
-		if (is_null)
-			return false;
-		input->block_values[(size_t) row * input->block_count + i] =
-			column_keep(&input->block_columns[i], value, reader->context);
+		fork->sides[i] = input->sides[i];
+		fork->sides[i].first_row = fork->sides[i].end_row = 0;
 	}
-	return true;
+	fork->metric = input->metric;
+	fork->spool = input->spool;
+	fork->store = metric_create_store(input->metric, input->sides[0].value_type,
+									  input->sides[input->side_count - 1].value_type);
+	fork->store->whole = whole;
+	fork->progress.outer = &input->progress;
+	return fork;
 }
 
-/* Add the row's value to the store. */
-static uint32
-read_value(Reader *reader, TupleTableSlot *slot)
+void
+input_add_row(Input *input, InputRow row)
 {
-	Input *input = reader->input;
-	const Side *side = reader->side;
-	Datum value = slot->tts_values[VALUE_COLUMN];
-	bool is_null = slot->tts_isnull[VALUE_COLUMN];
-
-	if (side->cast)
-		value = ExecEvalExpr(side->cast, reader->expressions, &is_null);
-	if (is_null)
-		return NO_VALUE;
-	if (input->watcher)
-		input->watcher->see(input->watcher, side, input->row_count, value);
-	return store_add(input->store, side->kind, value);
-}
-
-static void
-read_row(TupleTableSlot *slot, void *argument)
-{
-	Reader *reader = argument;
-	Input *input = reader->input;
-	uint32 row = input->row_count;
-
-	if (slot->tts_isnull[KEY_COLUMN])
-		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED), errmsg("a key must not be null"),
-				errdetail("The first column is null in row %u of the query's result.",
-						  row - reader->side->first_row + 1),
-				errhint("Select a column that identifies each row first, or leave such rows out."));
-	if (row == input->row_capacity)
-		grow_rows(input);
-	input->keys[row] =
-		column_keep(&reader->side->key, slot->tts_values[KEY_COLUMN], reader->context);
-	reader->expressions->ecxt_scantuple = slot;
-	reader->key = &input->keys[row];
-	input->values[row] = read_value(reader, slot);
-	reader->key = NULL;
-
-	/* The value was read even so, because it counts towards the frequencies of tf-idf. */
-	if (!read_blocks(reader, row))
-		input->values[row] = NO_VALUE;
-	input->row_count++;
-	progress_step(&input->progress);
+	if (input->row_count == input->row_capacity)
+	{
+		input->row_capacity = Max(1024, input->row_capacity + input->row_capacity / 2);
+		input->rows = input->rows
+						  ? host_realloc(input->rows, input->row_capacity * sizeof(InputRow))
+						  : store_alloc(input->store, input->row_capacity * sizeof(InputRow));
+	}
+	input->rows[input->row_count++] = row;
+	if (row.side == 0)
+		input->sides[0].end_row = input->sides[1].first_row = input->row_count;
+	input->sides[1].end_row = input->row_count;
 }
 
 /* Name the row whose value caused an error. */
 static void
 report_row(void *argument)
 {
-	Reader *reader = argument;
-	const Datum *key = reader->key;
+	Loader *loader = argument;
+	const SpoolRow *row = loader->row;
+	Spool *spool = loader->input->spool;
 
 	/* Showing the key could itself fail.  A cancel is no fault of the row's. */
-	reader->key = NULL;
-	if (key && geterrcode() != ERRCODE_QUERY_CANCELED && geterrcode() != ERRCODE_OUT_OF_MEMORY)
-		errcontext("value of the row with key %s", column_show(&reader->side->key, *key));
+	loader->row = NULL;
+	if (row && geterrcode() != ERRCODE_QUERY_CANCELED && geterrcode() != ERRCODE_OUT_OF_MEMORY &&
+		geterrcode() != ERRCODE_ADMIN_SHUTDOWN)
+		errcontext("value of the row with key %s",
+				   column_show(&spool->shape.keys[row->side], spool_key(spool, row, 1)));
+}
+
+static void
+loader_begin(Loader *loader, Input *input)
+{
+	*loader = (Loader){
+		.input = input,
+		.row_context =
+			AllocSetContextCreate(CurrentMemoryContext, "bayeslsh row", ALLOCSET_DEFAULT_SIZES),
+		.report = {error_context_stack, report_row, loader},
+		.side = ANY_SIDE,
+	};
+	error_context_stack = &loader->report;
+}
+
+static void
+loader_end(Loader *loader)
+{
+	error_context_stack = loader->report.previous;
+	MemoryContextDelete(loader->row_context);
+}
+
+/* Have the store read a row's value.  Returns its number, if it is to be kept. */
+static uint32
+read_value(Loader *loader, const SpoolRow *row, bool keep)
+{
+	Input *input = loader->input;
+	Store *store = input->store;
+	const Side *side = &input->sides[row->side];
+	Datum value =
+		column_datum(&input->spool->shape.values[row->side], spool_value(input->spool, row, 0));
+	uint32 number = NO_VALUE;
+	MemoryContext caller;
+
+	if (loader->side != row->side && store->methods->expect)
+		store->methods->expect(store, side->value_type);
+	loader->side = row->side;
+	loader->row = row;
+	caller = MemoryContextSwitchTo(loader->row_context);
+	if (input->watcher)
+		input->watcher->see(input->watcher, side, input->row_count, value);
+	if (keep)
+		number = store_add(store, side->kind, value);
+	else
+		store->methods->read(store, side->kind, value, &(Value){0});
+	MemoryContextSwitchTo(caller);
+	MemoryContextReset(loader->row_context);
+	loader->row = NULL;
+	return number;
+}
+
+void
+input_show_value(Input *input, uint32 position)
+{
+	SpoolRow row = spool_row(input->spool, position);
+	Loader loader;
+
+	loader_begin(&loader, input);
+	read_value(&loader, &row, false);
+	loader_end(&loader);
+}
+
+size_t
+input_memory(const Input *input, size_t row_bytes)
+{
+	return input->store->bytes + input->row_count * (sizeof(InputRow) * 3 / 2 + row_bytes);
+}
+
+static bool
+is_selected(const Selection *selection, const SpoolRow *row)
+{
+	return (selection->side == ANY_SIDE || selection->side == row->side) &&
+		   (selection->every_row || row->copies > 0) && row->hash >= selection->left_out * 0x1p32;
+}
+
+bool
+input_load(Input *input, Selection *selection)
+{
+	RowRange *range = &selection->range;
+	bool fits = true;
+	Loader loader;
+
+	loader_begin(&loader, input);
+	for (; fits && range->first < range->end; range->first++)
+	{
+		uint32 position = selection->positions ? selection->positions[range->first] : range->first;
+		SpoolRow row = spool_row(input->spool, position);
+		uint32 value;
+
+		CHECK_FOR_INTERRUPTS();
+		progress_step(&input->progress);
+		if (!is_selected(selection, &row))
+			continue;
+
+		/* Even if the row has no block, its value counts towards the frequencies of tf-idf. */
+		value = row.has_value ? read_value(&loader, &row, true) : NO_VALUE;
+		input_add_row(input, (InputRow){position, row.block, row_can_pair(&row) ? value : NO_VALUE,
+										row.copies, row.side, selection->part});
+		fits = selection->memory == 0 ||
+			   input_memory(input, selection->row_bytes) <= selection->memory;
+	}
+	loader_end(&loader);
+	return fits;
+}
+
+bool
+input_load_all(Input *input, Selection selection)
+{
+	const RowRange *sides = input->spool->shape.sides;
+
+	progress_begin(&input->progress, "reading values",
+				   (double) range_rows(sides[0]) + range_rows(sides[1]));
+	for (selection.side = 0; selection.side < input->side_count; selection.side++)
+	{
+		selection.range = sides[selection.side];
+		if (!input_load(input, &selection))
+			return false;
+	}
+	return true;
+}
+
+void
+input_load_keys(Input *input)
+{
+	input->keys = host_alloc(input->row_count * sizeof(Datum));
+	for (uint32 i = 0; i < input->row_count; i++)
+	{
+		SpoolRow row = spool_row(input->spool, input->rows[i].position);
+
+		CHECK_FOR_INTERRUPTS();
+		input->keys[i] = column_keep(&input->sides[row.side].key, spool_key(input->spool, &row, 0),
+									 CurrentMemoryContext);
+	}
 }
 
 void
 input_read(Input *input)
 {
-	Reader reader = {input, NULL, CurrentMemoryContext, CreateStandaloneExprContext(), NULL};
-	ErrorContextCallback report = {error_context_stack, report_row, &reader};
-
-	progress_start(&input->progress);
-	error_context_stack = &report;
-	for (int i = 0; i < input->side_count; i++)
-	{
-		reader.side = &input->sides[i];
-		reader.side->first_row = input->row_count;
-		if (input->store->methods->expect)
-			input->store->methods->expect(input->store, reader.side->value_type);
-		query_run(&reader.side->query, read_row, &reader);
-		reader.side->end_row = input->row_count;
-	}
-	error_context_stack = report.previous;
-	FreeExprContext(reader.expressions, true);
-	store_finish(input->store);
-	blocking_number(input);
-	queries_end(input->nest_level);
+	read_queries(input);
+	input_load_all(input, (Selection){.every_row = true});
+	input_load_keys(input);
+	tape_set_close(input->spool->tapes);
 }

@@ -1,19 +1,20 @@
 /*
  * input.h
- *		Reading the rows of a join from its one or two queries.
+ *		The rows of a join that are in memory: all of its spool, or a part of it.
  */
 #ifndef BAYESLSH_INPUT_H
 #define BAYESLSH_INPUT_H
 
-#include "join/column.h"
 #include "join/metric.h"
 #include "join/progress.h"
 #include "join/query.h"
+#include "join/spool.h"
 
-#define MAX_SIDES 2
+#define KEY_COLUMN 0
+#define VALUE_COLUMN 1
 
-/* Rows and values are numbered in 32 bits, and some arrays double. */
-#define MAX_ROWS (1 << 30)
+/* Stands for both sides. */
+#define ANY_SIDE (-1)
 
 typedef struct Side
 {
@@ -33,32 +34,83 @@ typedef struct ValueWatcher
 	void (*see)(struct ValueWatcher *watcher, const Side *side, uint32 row, Datum value);
 } ValueWatcher;
 
+/* What a row in memory has of its row in the spool. */
+typedef struct InputRow
+{
+	uint32 position;
+	uint32 block;
+	uint32 value; /* its number in the store, or NO_VALUE if the row pairs with nothing */
+	uint32 copies : 30;
+	uint32 side : 1;
+	uint32 part : 1;
+} InputRow;
+
 typedef struct Input
 {
 	int side_count;
 	Side sides[MAX_SIDES];
+	const Metric *metric; /* may be NULL */
+	Spool *spool;
 	Store *store;
-	Progress progress; /* of the whole join */
+	Progress progress;
 
-	/* By row.  The second query's rows follow the first's. */
+	/* The second query's rows follow the first's. */
 	uint32 row_count;
-	Datum *keys;
-	uint32 *values; /* NO_VALUE if the row pairs with nothing */
-	uint32 *blocks; /* equal for rows that may pair; NULL without blocking columns */
+	uint32 row_capacity;
+	InputRow *rows;
+	Datum *keys;	/* by row, after input_read() */
+	bool has_parts; /* only rows of different parts pair */
 
-	/* Only while reading. */
 	ValueWatcher *watcher; /* may be NULL */
+
+	/* Only until the queries have run. */
 	int nest_level;
 	int block_count;
 	Column *block_columns;
-	Datum *block_values;
-	uint32 row_capacity;
 } Input;
+
+/* Some rows of the spool. */
+typedef struct Selection
+{
+	RowRange range;
+	const uint32 *positions; /* if given, the range is of places in this list */
+	int side;
+	bool every_row;	  /* else only the first of each set of copies, and none that cannot pair */
+	double left_out;  /* the share of the values to leave out, by their hashes */
+	int part;		  /* to put them in */
+	size_t memory;	  /* for all that the input holds; 0 for no limit */
+	size_t row_bytes; /* that each row will need beyond its value */
+} Selection;
 
 /* Prepare the queries and check their columns.  The second may be NULL, and so may the metric. */
 extern Input *input_prepare(const char *query, const char *other_query, const Metric *metric);
 
-/* Run them.  This must follow, since the transaction is read-only until it has. */
+/* Run them, and load every row and its key, however many they are.  The spool's tapes are then
+ * closed. */
 extern void input_read(Input *input);
+
+/* Give every row that is loaded its key. */
+extern void input_load_keys(Input *input);
+
+/* An input of the same spool with no rows yet, in the current context.  whole may be NULL. */
+extern Input *input_fork(Input *input, const Whole *whole);
+
+/*
+ * Add rows, the first side's before the second's.  Once they take more than the memory, stop and
+ * return false; the selection's range is then what is left.
+ */
+extern bool input_load(Input *input, Selection *selection);
+
+/* Do that for all the rows of each side.  The selection's range and side are ignored. */
+extern bool input_load_all(Input *input, Selection selection);
+
+/* Add a row whose value is in the store already. */
+extern void input_add_row(Input *input, InputRow row);
+
+/* Let the store see a row's value, without keeping it, so that all others must go with it. */
+extern void input_show_value(Input *input, uint32 position);
+
+/* The memory that the input takes with so much more for each row.  Its rows' order is no matter. */
+extern size_t input_memory(const Input *input, size_t row_bytes);
 
 #endif

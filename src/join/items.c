@@ -4,19 +4,9 @@
  */
 #include "postgres.h"
 
-#include <math.h>
-
 #include "miscadmin.h"
 
 #include "join/items.h"
-
-/* A class spans at least this part of a doubling in size, and this much of a radius. */
-#define CLASS_OCTAVES (1.0 / 16)
-#define CLASS_RADIUS 0.005
-
-/* How finely radii are divided, if sizes do not vary and if they do. */
-#define RADIUS_STEPS_ALONE 48
-#define RADIUS_STEPS_WITH_SIZES 6
 
 /* A row, with all that orders it. */
 typedef struct SortRow
@@ -63,12 +53,12 @@ add_side(Items *items, const Input *input, const Side *side)
 
 	for (uint32 row = side->first_row; row < side->end_row; row++)
 	{
-		uint32 value = input->values[row];
+		uint32 value = input->rows[row].value;
 
 		CHECK_FOR_INTERRUPTS();
 		if (value != NO_VALUE)
 			rows[count++] = (SortRow){values[value].scale, values[value].hash,
-									  input->blocks ? input->blocks[row] : 0, value, row};
+									  input->rows[row].block, value, row};
 	}
 	sort_rows(rows, count);
 	for (uint32 i = 0; i < count; i++)
@@ -105,6 +95,14 @@ first_target_above(const Items *items, uint32 block, double size)
 	return low;
 }
 
+Span
+window_sizes(const Measure *measure, double threshold, double size)
+{
+	Span sizes = measure->first_sizes(threshold, size);
+
+	return (Span){sizes.low * (1 - MEASURE_SLACK), sizes.high * (1 + MEASURE_SLACK)};
+}
+
 void
 items_find_windows(Items *items, const Measure *measure, double threshold)
 {
@@ -121,77 +119,77 @@ items_find_windows(Items *items, const Measure *measure, double threshold)
 		if (i == 0 || block != items->blocks[probe - 1] ||
 			size != items->values[probe - 1].scale.size)
 		{
-			Span sizes = measure->first_sizes(threshold, size);
+			Span sizes = window_sizes(measure, threshold, size);
 
-			window.first = first_target_above(items, block, sizes.low * (1 - MEASURE_SLACK));
-			window.end = Max(window.first,
-							 first_target_above(items, block, sizes.high * (1 + MEASURE_SLACK)));
+			window.first = first_target_above(items, block, sizes.low);
+			window.end = Max(window.first, first_target_above(items, block, sizes.high));
 		}
 		items->windows[probe] = window;
 		if (items->one_direction)
 			items->windows[probe].end = Max(window.first, Min(window.end, probe - items->mirror));
+		if (!share_holds(items->share, items->values[probe].hash))
+			items->windows[probe].end = window.first;
 		items->pair_count += items->windows[probe].end - window.first;
 	}
 }
 
-/* Widen a range to hold a scale. */
+/* Divide the items into classes. */
 static void
-widen(ScaleRange *range, Scale scale)
+find_classes(Items *items, const Grid *grid)
 {
-	range->low = (Scale){Min(range->low.size, scale.size), Min(range->low.radius, scale.radius)};
-	range->high = (Scale){Max(range->high.size, scale.size), Max(range->high.radius, scale.radius)};
-}
-
-/* Divide the items into classes: by size in steps of equal ratio, and by radius in equal steps. */
-static void
-find_classes(Items *items)
-{
-	ScaleRange all = {items->values[0].scale, items->values[0].scale};
-	int class_of_cell[MAX_CLASSES];
-	int radius_steps;
-	int size_steps;
-	double radius_step;
-	double size_step;
-
-	for (uint32 item = 0; item < items->count; item++)
-		widen(&all, items->values[item].scale);
-	radius_steps = all.low.radius == all.high.radius ? 1
-				   : all.low.size == all.high.size	 ? RADIUS_STEPS_ALONE
-													 : RADIUS_STEPS_WITH_SIZES;
-	size_steps = MAX_CLASSES / radius_steps;
-	radius_step = Max(CLASS_RADIUS, (all.high.radius - all.low.radius) / (radius_steps - 0.5));
-	size_step = Max(CLASS_OCTAVES, log2(all.high.size / all.low.size) / (size_steps - 0.5));
-	memset(class_of_cell, -1, sizeof(class_of_cell));
-
 	items->classes = host_alloc(items->count);
+	if (grid)
+		items->grid = *grid;
+	else if (items->count > 0)
+	{
+		ScaleRange all = {items->values[0].scale, items->values[0].scale};
+
+		for (uint32 item = 0; item < items->count; item++)
+			scale_range_widen(&all, items->values[item].scale);
+		grid_begin(&items->grid, all);
+	}
 	for (uint32 item = 0; item < items->count; item++)
 	{
 		Scale scale = items->values[item].scale;
-		int *class =
-			&class_of_cell[(int) (log2(scale.size / all.low.size) / size_step) * radius_steps +
-						   (int) ((scale.radius - all.low.radius) / radius_step)];
 
 		CHECK_FOR_INTERRUPTS();
-		if (*class < 0)
-		{
-			*class = items->class_count++;
-			items->class_scales[*class] = (ScaleRange){scale, scale};
-		}
-		widen(&items->class_scales[*class], scale);
-		items->classes[item] = *class;
+		items->classes[item] = grid ? grid_class(grid, scale) : grid_add(&items->grid, scale);
 	}
 }
 
-Items *
-items_create(Input *input, double threshold, bool asymmetric)
+/* No items yet. */
+static Items *
+items_begin(const Input *input)
 {
 	Items *items = palloc0(sizeof(Items));
-	bool mirrored = input->side_count == 1 && asymmetric;
+
+	items->input = input;
+	items->share = WHOLE_SHARE;
+	items->self_join = input->side_count == 1;
+	items->one_direction = items->self_join && input->store->measure->kind != MEASURE_CONTAINMENT;
+	return items;
+}
+
+/* The numbers from 0 up to end. */
+static uint32 *
+count_up(size_t end)
+{
+	uint32 *numbers = host_alloc(end * sizeof(uint32));
+
+	for (size_t i = 0; i < end; i++)
+		numbers[i] = i;
+	return numbers;
+}
+
+Items *
+items_create(Input *input, double threshold, bool asymmetric, const Grid *grid)
+{
+	Items *items = items_begin(input);
+	bool mirrored = items->self_join && asymmetric;
 	size_t rows = (size_t) input->row_count * (mirrored ? 2 : 1);
 	uint32 target_count;
 	uint32 *numbers;
 
-	items->self_join = input->side_count == 1;
 	items->values = host_alloc(rows * sizeof(Value));
 	items->blocks = host_alloc(rows * sizeof(uint32));
 	items->members = host_alloc(rows * sizeof(uint32));
@@ -199,16 +197,13 @@ items_create(Input *input, double threshold, bool asymmetric)
 	items->first_member[0] = 0;
 	add_side(items, input, &input->sides[0]);
 	target_count = items->count;
-	items->one_direction = items->self_join && input->store->measure->kind != MEASURE_CONTAINMENT;
 	items->mirror = mirrored ? target_count : 0;
 	if (!items->self_join || mirrored)
 		add_side(items, input, &input->sides[input->side_count - 1]);
 	pfree(input->store->values);
 	input->store->values = NULL;
 
-	numbers = host_alloc(items->count * sizeof(uint32));
-	for (uint32 item = 0; item < items->count; item++)
-		numbers[item] = item;
+	numbers = count_up(items->count);
 	items->all = (ItemList){numbers, items->count};
 	items->targets = (ItemList){numbers, target_count};
 	items->probes = items->self_join && !mirrored
@@ -216,9 +211,38 @@ items_create(Input *input, double threshold, bool asymmetric)
 						: (ItemList){numbers + target_count, items->count - target_count};
 	items->windows = host_alloc_zero(items->count * sizeof(Window));
 	items_find_windows(items, input->store->measure, threshold);
-	if (items->count > 0)
-		find_classes(items);
+	find_classes(items, grid);
+	if (input->has_parts)
+		items->parts = host_alloc(items->count);
+	for (uint32 item = 0; items->parts && item < items->count; item++)
+		items->parts[item] = input->rows[item_first_row(items, item)].part;
 	return items;
+}
+
+Items *
+items_as_loaded(Input *input, const Grid *grid)
+{
+	Items *items = items_begin(input);
+
+	Assert(input->store->count == input->row_count);
+	items->count = input->row_count;
+	items->values = input->store->values;
+	items->members = items->first_member = count_up(items->count + 1);
+	items->all = items->targets = items->probes = (ItemList){items->members, items->count};
+	find_classes(items, grid);
+	return items;
+}
+
+ItemList
+items_in_part(const Items *items, ItemList list, int part, Scratch *space)
+{
+	uint32 *numbers = scratch_of(space, list.count * sizeof(uint32));
+	uint32 count = 0;
+
+	for (uint32 i = 0; i < list.count; i++)
+		if (items->parts[list.numbers[i]] == part)
+			numbers[count++] = list.numbers[i];
+	return (ItemList){numbers, count};
 }
 
 Content

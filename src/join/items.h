@@ -12,9 +12,12 @@
 #ifndef BAYESLSH_ITEMS_H
 #define BAYESLSH_ITEMS_H
 
+#include "join/grid.h"
 #include "join/input.h"
 
-#define MAX_CLASSES 255
+/* What each item takes, and what more it takes while they are being made. */
+#define ITEM_BYTES 80
+#define ITEM_SORTING_BYTES 100
 
 /* The numbers from first up to, but not including, end. */
 typedef struct Window
@@ -30,6 +33,17 @@ typedef struct ItemList
 	uint32 count;
 } ItemList;
 
+/* One of so many shares of the pairs.  A pair goes by its probe's hash. */
+typedef struct Share
+{
+	int shard;
+	int shards;
+	int stripe; /* of the shard */
+	int stripes;
+} Share;
+
+#define WHOLE_SHARE ((Share){0, 1, 0, 1})
+
 typedef struct Items
 {
 	uint32 count;
@@ -41,6 +55,8 @@ typedef struct Items
 		one_direction; /* a self-join under a symmetric measure: probes pair with earlier targets */
 	uint32 mirror;	   /* in a self-join, a probe less this is the same value as a target */
 	double pair_count; /* in all windows */
+	Share share;	   /* the probes of other shares have empty windows */
+	const Input *input;
 
 	/* By item. */
 	Value *values;
@@ -49,16 +65,28 @@ typedef struct Items
 	uint8 *classes;		  /* items of about the same scale share a class */
 	uint32 *first_member; /* one more than there are items */
 	uint32 *members;	  /* the rows that each stands for, in the order of the query */
+	uint8 *parts;		  /* if not NULL, only items that differ in this pair */
 
-	int class_count;
-	ScaleRange class_scales[MAX_CLASSES];
+	Grid grid;
 } Items;
 
-/* Collapse and order the input's rows.  This takes over the store's array of values. */
-extern Items *items_create(Input *input, double threshold, bool asymmetric);
+/*
+ * Collapse and order the input's rows.  This takes over the store's array of values.  Without a
+ * grid, they get one of their own.
+ */
+extern Items *items_create(Input *input, double threshold, bool asymmetric, const Grid *grid);
 
-/* Find the windows anew, for another threshold. */
+/* Make an item of each row as it comes, with no windows.  Each must have a value of its own. */
+extern Items *items_as_loaded(Input *input, const Grid *grid);
+
+/* Find the windows anew, for another threshold or share. */
 extern void items_find_windows(Items *items, const Measure *measure, double threshold);
+
+/* The sizes above low, and up to high, that a probe of this size can pair with. */
+extern Span window_sizes(const Measure *measure, double threshold, double size);
+
+/* Copy the items of a list that are in a part. */
+extern ItemList items_in_part(const Items *items, ItemList list, int part, Scratch *space);
 
 /* An item, for a hash family.  It is valid until the store is next asked for content. */
 extern Content item_content(const Items *items, Store *store, uint32 item);
@@ -78,6 +106,22 @@ window_holds(Window window, uint32 number)
 	return number >= window.first && number < window.end;
 }
 
+static inline bool
+share_holds(Share share, uint64 hash)
+{
+	return (share.shards == 1 || (int) ((uint32) hash % share.shards) == share.shard) &&
+		   (share.stripes == 1 || (int) ((uint32) (hash >> 32) % share.stripes) == share.stripe);
+}
+
+/* Which of two values of one block is the probe, if either could be: the later in this order. */
+static inline bool
+value_precedes(Scale first, uint64 first_hash, Scale second, uint64 second_hash)
+{
+	return first.size != second.size	   ? first.size < second.size
+		   : first.radius != second.radius ? first.radius < second.radius
+										   : first_hash < second_hash;
+}
+
 /* Is this a value of a self-join with itself? */
 static inline bool
 items_are_same(const Items *items, Pair pair)
@@ -91,7 +135,15 @@ item_rows(const Items *items, uint32 item)
 	return items->first_member[item + 1] - items->first_member[item];
 }
 
-/* The first of them in the order of the query. */
+/* The rows that it stands for in the spool, loaded or not. */
+static inline uint32
+item_copies(const Items *items, uint32 item)
+{
+	return Max(item_rows(items, item),
+			   items->input->rows[items->members[items->first_member[item]]].copies);
+}
+
+/* The first of its rows in the order of the query. */
 static inline uint32
 item_first_row(const Items *items, uint32 item)
 {

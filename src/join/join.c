@@ -10,7 +10,7 @@
 #include "utils/float.h"
 #include "utils/memutils.h"
 
-#include "join/blocking.h"
+#include "join/budget.h"
 #include "join/costs.h"
 #include "join/estimates.h"
 #include "join/heavy.h"
@@ -67,9 +67,8 @@ join_check_options(JoinOptions options, const Metric *metric)
 			"estimates, join the sketches that to_simhash(value, model) makes.");
 }
 
-/* Share out the loss that the recall allows. */
-static void
-share_recall(PairJoin *join)
+void
+join_share_recall(PairJoin *join)
 {
 	Store *store = join->store;
 	double loss = (1 - join->options.recall) * LOSS_SPENT;
@@ -91,7 +90,7 @@ prepare_store(PairJoin *join)
 	Store *store = join->store;
 	Progress *progress = &join->input->progress;
 
-	if (!store->methods->prepare(store, blocking_count_pairs(join->input), join->options.recall))
+	if (!store->methods->prepare(store, join->input->spool->shape.pairs, join->options.recall))
 		join->options.recall = 1;
 	if (!store->embedded)
 		return;
@@ -107,7 +106,7 @@ prepare_store(PairJoin *join)
 }
 
 PairJoin *
-join_read(Input *input, JoinOptions options)
+join_create(Input *input, JoinOptions options)
 {
 	PairJoin *join = palloc0(sizeof(PairJoin));
 
@@ -115,18 +114,42 @@ join_read(Input *input, JoinOptions options)
 	join->check_threshold = options.threshold;
 	join->input = input;
 	join->store = input->store;
+	join->spare_memory = budget_of(BUDGET_TASKS);
 	INSTR_TIME_SET_CURRENT(join->stages.since);
+	return join;
+}
+
+void
+join_prepare(PairJoin *join)
+{
+	Store *store = join->store;
+
+	/* A store that knows the whole has been shown one of its values. */
+	store_finish(store);
+	if (store->count == 0 && !store->whole)
+		return;
+	if (store->methods->prepare)
+		prepare_store(join);
+	join->family = store->methods->family(store, settings.scheme, settings.seed);
+}
+
+void
+join_order(PairJoin *join, const Grid *grid)
+{
+	join->items = items_create(join->input, join->options.threshold,
+							   join->family && join->family->asymmetric, grid);
+	join->stages.work[STAGE_READ].rows_in = join->input->row_count;
+	join->stages.work[STAGE_READ].rows_out = join->items->count - join->items->mirror;
+}
+
+PairJoin *
+join_read(Input *input, JoinOptions options)
+{
+	PairJoin *join = join_create(input, options);
 
 	input_read(input);
-	if (join->store->count > 0 && join->store->methods->prepare)
-		prepare_store(join);
-	if (join->store->count > 0)
-		join->family = join->store->methods->family(join->store, settings.scheme, settings.seed);
-	join->items = items_create(input, options.threshold, join->family && join->family->asymmetric);
-	join->stages.work[STAGE_READ].rows_in = input->row_count;
-	join->stages.work[STAGE_READ].rows_out = join->items->count - join->items->mirror;
-
-	stage_enter(&join->stages, STAGE_PLAN);
+	join_prepare(join);
+	join_order(join, NULL);
 	return join;
 }
 
@@ -140,24 +163,33 @@ join_set_threshold(PairJoin *join, double threshold)
 void
 join_plan(PairJoin *join)
 {
+	stage_enter(&join->stages, STAGE_PLAN);
 	if (join->items->count > 0)
 	{
 		if (store_estimates(join->store) && join->options.tolerance > 0)
 			estimates_check_stored(join);
-		share_recall(join);
+		join_share_recall(join);
 	}
 	join->plan = plan_join(join);
-	join->heavy = plan_is_exact(join->plan) ? (ItemList){0} : heavy_items(join->items);
+	join->heavy =
+		plan_is_exact(join->plan) || join->population ? (ItemList){0} : heavy_items(join->items);
 	stage_enter(&join->stages, STAGE_CANDIDATES);
 }
 
-PairJoin *
-join_open(Input *input, JoinOptions options)
+Share
+join_share(const PairJoin *join, int stripe, int stripes)
 {
-	PairJoin *join = join_read(input, options);
+	return (Share){join->options.shard, Max(1, join->options.shards), stripe, stripes};
+}
 
-	join_plan(join);
-	return join;
+void
+join_take_stripe(PairJoin *join, int stripe, int stripes)
+{
+	Share share = join_share(join, stripe, stripes);
+
+	join->items->share = share;
+	if (share.shards > 1 || stripes > 1)
+		items_find_windows(join->items, join->store->measure, join->options.threshold);
 }
 
 bool
@@ -202,7 +234,8 @@ pair_copies(PairJoin *join)
 	{
 		CHECK_FOR_INTERRUPTS();
 		progress_step(&join->input->progress);
-		if (item_rows(join->items, item) > 1)
+		if (item_copies(join->items, item) > 1 &&
+			share_holds(join->items->share, join->items->values[item].hash))
 			join_check(join, (Pair){item, item});
 	}
 }
@@ -212,6 +245,7 @@ join_run(PairJoin *join, PairSink *sink)
 {
 	Pass *pass = pass_begin(join, join->plan, join->heavy);
 
+	stage_enter(&join->stages, STAGE_CANDIDATES);
 	join->sink = sink;
 	join->stages.work[STAGE_CANDIDATES].rows_in = join->items->pair_count;
 	if (join->items->pair_count > 0)
@@ -221,7 +255,7 @@ join_run(PairJoin *join, PairSink *sink)
 		heavy_join(join);
 
 	stage_enter(&join->stages, STAGE_CHECK);
-	if (join->items->self_join)
+	if (join->items->self_join && !join->items->parts && !join->hashed)
 		pair_copies(join);
 	stage_enter(&join->stages, STAGE_CHECK);
 }

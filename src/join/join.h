@@ -14,6 +14,8 @@ typedef struct JoinOptions
 	double threshold;
 	double recall;
 	double tolerance;
+	int shard;
+	int shards;				  /* 0 is the same as 1 */
 	bool zero_is_a_threshold; /* it then means any similarity above 0 */
 } JoinOptions;
 
@@ -22,6 +24,13 @@ typedef struct PairSink
 {
 	void (*take)(struct PairSink *sink, Pair pair, double similarity);
 } PairSink;
+
+/* For a join whose items are a sample: what it is planned for. */
+typedef struct Population
+{
+	double weights[MAX_SIDES]; /* how many values each target and each probe stands for */
+	double passes;			   /* how often each value would be loaded, to meet all the others */
+} Population;
 
 typedef struct PairJoin
 {
@@ -40,6 +49,15 @@ typedef struct PairJoin
 	/* and its estimate must then pass the cut with this one.  It is 0 if there is no such cut. */
 	double estimate_survival;
 
+	/* Beyond what its items need, for what a generator remembers. */
+	size_t spare_memory;
+
+	const Population *population; /* NULL unless it is a sample */
+
+	/* If set, the items have these blocks of the plan's family and no data, and nothing is checked.
+	 */
+	SketchBlock *hashed;
+
 	struct JoinPlan *plan;
 	ItemList heavy;
 	PairSink *sink;
@@ -54,7 +72,16 @@ extern void join_leave_context(MemoryContext caller);
 /* Raise an error for options that make no sense.  The metric may be NULL. */
 extern void join_check_options(JoinOptions options, const Metric *metric);
 
-/* Read the prepared input into items. */
+/* A join of an input, whose rows may still have to be loaded.  Its time starts now. */
+extern PairJoin *join_create(Input *input, JoinOptions options);
+
+/* Once they are: finish the store, and find the family. */
+extern void join_prepare(PairJoin *join);
+
+/* Then order the rows as items.  The grid may be NULL. */
+extern void join_order(PairJoin *join, const Grid *grid);
+
+/* Do all that for every row of a prepared input. */
 extern PairJoin *join_read(Input *input, JoinOptions options);
 
 /* Give a join that has been read another threshold.  It must then be planned again. */
@@ -62,8 +89,12 @@ extern void join_set_threshold(PairJoin *join, double threshold);
 
 extern void join_plan(PairJoin *join);
 
-/* Read the prepared input, and plan the join. */
-extern PairJoin *join_open(Input *input, JoinOptions options);
+/* Share out the loss that the recall allows.  join_plan() does this too. */
+extern void join_share_recall(PairJoin *join);
+
+/* One stripe of the join's shard.  The second leaves a planned join only that. */
+extern Share join_share(const PairJoin *join, int stripe, int stripes);
+extern void join_take_stripe(PairJoin *join, int stripe, int stripes);
 
 extern void join_run(PairJoin *join, PairSink *sink);
 

@@ -86,7 +86,7 @@ kernel_store_prepare(Store *store, double pairs, double recall)
 {
 	KernelStore *self = (KernelStore *) store;
 	const KernelModel *model = self->model;
-	double values = store->count;
+	double values = store->whole ? store->whole->values : store->count;
 	bool embedding_pays = Min(pairs, values * (values - 1) / 2) > values * model->landmarks;
 
 	/* Nothing proves that a user's function obeys the bound, so an exact join does not use it. */
@@ -233,6 +233,7 @@ kernel_store_create(const KernelModel *model)
 	self->store.form = "kernel values";
 	self->model = with_residuals(model);
 	self->kernel = kernel_open(self->model);
+	self->store.parallel_unsafe = !kernel_is_parallel_safe(self->kernel);
 	self->coordinates = TYPEALIGN(COORDINATE_STEP, model->rank);
 	self->point_bytes = MAXALIGN((self->coordinates + 1) * sizeof(float));
 	return &self->store;

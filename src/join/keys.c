@@ -5,8 +5,11 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "utils/tuplesort.h"
 #include "utils/typcache.h"
 
+#include "compat.h"
+#include "join/budget.h"
 #include "join/keys.h"
 
 typedef struct HashedKey
@@ -89,4 +92,59 @@ keys_number_repeats(Input *input)
 		return numbers;
 	pfree(numbers);
 	return NULL;
+}
+
+/* The key at a position of the spool, in one of its buffers. */
+static Datum
+spooled_key(Spool *spool, uint32 position, int buffer)
+{
+	SpoolRow row = spool_row(spool, position);
+
+	return spool_key(spool, &row, buffer);
+}
+
+void
+keys_check_unique(Input *input)
+{
+	Spool *spool = input->spool;
+	Column *key = &input->sides[0].key;
+	uint32 rising = 1;
+	Tuplesortstate *sort;
+	Datum previous = 0;
+	Datum next;
+
+	for (; rising < spool->shape.rows; rising++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (column_compare(key, spooled_key(spool, rising - 1, 0), spooled_key(spool, rising, 1)) >=
+			0)
+			break;
+	}
+	if (rising >= spool->shape.rows)
+		return;
+
+	sort = tuplesort_begin_datum(key->type, lookup_type_cache(key->type, TYPECACHE_LT_OPR)->lt_opr,
+								 key->collation, false, budget_kilobytes(BUDGET_SORT), NULL,
+								 TUPLESORT_NONE);
+	for (uint32 position = 0; position < spool->shape.rows; position++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		tuplesort_putdatum(sort, spooled_key(spool, position, 0), false);
+	}
+	tuplesort_performsort(sort);
+	for (bool is_first = true; compat_tuplesort_getdatum(sort, &next); is_first = false)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (!is_first && column_compare(key, previous, next) == 0)
+			ereport(
+				ERROR, errcode(ERRCODE_CARDINALITY_VIOLATION), errmsg("a key must not occur twice"),
+				errdetail("The key %s is in several rows of the query's result.",
+						  column_show(key, next)),
+				errhint(
+					"Select a column that identifies each row first, such as the primary key."));
+		if (!is_first && !key->by_value)
+			pfree(DatumGetPointer(previous));
+		previous = next;
+	}
+	tuplesort_end(sort);
 }

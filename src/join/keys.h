@@ -13,4 +13,7 @@
  */
 extern uint32 *keys_number_repeats(Input *input);
 
+/* Raise an error if two rows of the spool have the same key. */
+extern void keys_check_unique(Input *input);
+
 #endif

@@ -6,9 +6,13 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_operator.h"
+#include "catalog/pg_type.h"
 #include "miscadmin.h"
+#include "utils/tuplesort.h"
 
 #include "base/mix.h"
+#include "compat.h"
 #include "join/pair_set.h"
 
 #define INITIAL_SLOT_BITS 12
@@ -19,6 +23,13 @@ struct PairSet
 	uint64 *slots; /* mixed pairs; 0 if empty, as no item pairs with itself */
 	int slot_bits;
 	size_t count;
+	size_t memory;
+	WhenFull when_full;
+
+	/* Once the table is full, the pairs that it lacks are sorted, which brings repeats together. */
+	Tuplesortstate *rest;
+	bool is_sorted;
+	uint64 last_taken;
 };
 
 /* A bijection, whose top bits pick the slot. */
@@ -28,17 +39,15 @@ mixed(Pair pair)
 	return mix64((uint64) pair.probe << 32 | pair.target);
 }
 
-/* Add an entry.  Returns false if it was there. */
-static inline bool
-insert(PairSet *set, uint64 entry)
+/* The slot that holds an entry, or the empty one where it belongs. */
+static inline uint64 *
+find_slot(PairSet *set, uint64 entry)
 {
 	size_t position = entry >> (64 - set->slot_bits);
 
-	for (; set->slots[position] != 0; position = (position + 1) % ((size_t) 1 << set->slot_bits))
-		if (set->slots[position] == entry)
-			return false;
-	set->slots[position] = entry;
-	return true;
+	while (set->slots[position] != 0 && set->slots[position] != entry)
+		position = (position + 1) & (((size_t) 1 << set->slot_bits) - 1);
+	return &set->slots[position];
 }
 
 /* Double the table.  Entries keep their order, so this reads and writes in sequence. */
@@ -53,18 +62,43 @@ grow(PairSet *set)
 	{
 		CHECK_FOR_INTERRUPTS();
 		if (old[i] != 0)
-			insert(set, old[i]);
+			*find_slot(set, old[i]) = old[i];
 	}
 	pfree(old);
 }
 
 PairSet *
-pair_set_create(void)
+pair_set_create(size_t memory, WhenFull when_full)
 {
 	PairSet *set = palloc(sizeof(PairSet));
 
-	*set = (PairSet){palloc0(sizeof(uint64) << INITIAL_SLOT_BITS), INITIAL_SLOT_BITS, 0};
+	*set = (PairSet){.slots = palloc0(sizeof(uint64) << INITIAL_SLOT_BITS),
+					 .slot_bits = INITIAL_SLOT_BITS,
+					 .memory = memory,
+					 .when_full = when_full};
 	return set;
+}
+
+/* Prepare for so many more pairs, which a table of the first size can take. */
+static void
+make_room(PairSet *set, size_t count)
+{
+	size_t bytes = sizeof(uint64) << set->slot_bits;
+
+	if (set->rest || set->count + count <= (size_t) 5 << (set->slot_bits - 3))
+		return;
+
+	/* Growing takes the old table and the new at once.  The sort later gets the old one's room. */
+	if (3 * bytes <= set->memory)
+		grow(set);
+	else if (set->when_full == WHEN_FULL_FORGET)
+	{
+		memset(set->slots, 0, bytes);
+		set->count = 0;
+	}
+	else
+		set->rest = tuplesort_begin_datum(INT8OID, Int8LessOperator, InvalidOid, false,
+										  (int) (bytes / 2 / 1024), NULL, TUPLESORT_NONE);
 }
 
 size_t
@@ -72,15 +106,55 @@ pair_set_add(PairSet *set, Pair *pairs, size_t count)
 {
 	size_t added = 0;
 
-	while (set->count + count > (size_t) 5 << (set->slot_bits - 3))
-		grow(set);
+	make_room(set, count);
 	for (size_t i = 0; i < count + PREFETCH_PAIRS; i++)
 	{
+		Pair pair;
+		uint64 *slot;
+
 		if (i < count)
 			__builtin_prefetch(&set->slots[mixed(pairs[i]) >> (64 - set->slot_bits)]);
-		if (i >= PREFETCH_PAIRS && insert(set, mixed(pairs[i - PREFETCH_PAIRS])))
-			pairs[added++] = pairs[i - PREFETCH_PAIRS];
+		if (i < PREFETCH_PAIRS)
+			continue;
+		pair = pairs[i - PREFETCH_PAIRS];
+		slot = find_slot(set, mixed(pair));
+		if (*slot != 0)
+			continue;
+		if (set->rest)
+			tuplesort_putdatum(set->rest, Int64GetDatum((int64) pair.probe << 32 | pair.target),
+							   false);
+		else
+		{
+			*slot = mixed(pair);
+			pairs[added++] = pair;
+		}
 	}
 	set->count += added;
 	return added;
+}
+
+size_t
+pair_set_take_rest(PairSet *set, Pair *pairs, size_t most)
+{
+	size_t count = 0;
+	Datum next;
+
+	if (set->rest && !set->is_sorted)
+		tuplesort_performsort(set->rest);
+	set->is_sorted = true;
+	while (set->rest && count < most)
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (!compat_tuplesort_getdatum(set->rest, &next))
+		{
+			tuplesort_end(set->rest);
+			set->rest = NULL;
+		}
+		else if (DatumGetUInt64(next) != set->last_taken)
+		{
+			set->last_taken = DatumGetUInt64(next);
+			pairs[count++] = (Pair){set->last_taken >> 32, (uint32) set->last_taken};
+		}
+	}
+	return count;
 }

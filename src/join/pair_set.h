@@ -9,9 +9,19 @@
 
 typedef struct PairSet PairSet;
 
-extern PairSet *pair_set_create(void);
+/* What a set does with more pairs than its memory holds. */
+typedef enum WhenFull
+{
+	WHEN_FULL_FORGET, /* and so pass on some repeats */
+	WHEN_FULL_HOLD_BACK
+} WhenFull;
 
-/* Add the pairs.  Those that are new are moved to the front; returns how many they are. */
+extern PairSet *pair_set_create(size_t memory, WhenFull when_full);
+
+/* Add the pairs.  Those to pass on now are moved to the front; returns how many they are. */
 extern size_t pair_set_add(PairSet *set, Pair *pairs, size_t count);
+
+/* After the last of them, write up to so many that were held back.  Call it until it returns 0. */
+extern size_t pair_set_take_rest(PairSet *set, Pair *pairs, size_t most);
 
 #endif

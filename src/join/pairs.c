@@ -8,14 +8,14 @@
 
 #include "join/arguments.h"
 #include "join/explain.h"
-#include "join/join.h"
 #include "join/result.h"
+#include "tasks/finder.h"
 
-/* Turns pairs of items into pairs of rows. */
+/* Turns pairs of values into pairs of rows. */
 typedef struct RowPairs
 {
-	PairSink sink;
-	PairJoin *join;
+	RowSink sink;
+	Finder *finder;
 	ResultRows *result; /* NULL to count them only */
 	double count;
 } RowPairs;
@@ -31,55 +31,49 @@ typedef struct Request
 
 /* Add the pair of two rows, unless a self-join finds that they have the same key. */
 static inline void
-add_rows(RowPairs *self, uint32 first, uint32 second, double similarity)
+add_rows(RowPairs *self, const SpoolRow *first, const SpoolRow *second, double similarity)
 {
-	Input *input = self->join->input;
-	Datum values[] = {input->keys[first], input->keys[second], Float8GetDatum(similarity)};
+	Input *input = self->finder->input;
+	Datum keys[] = {spool_key(input->spool, first, 0), spool_key(input->spool, second, 1)};
+	int order =
+		input->side_count == 1 ? column_compare(&input->sides[0].key, keys[0], keys[1]) : -1;
+	bool turn = order > 0 && self->finder->join->items->one_direction;
 
-	if (input->side_count == 1)
-	{
-		int order = column_compare(&input->sides[0].key, values[0], values[1]);
-
-		if (order == 0)
-			return;
-		if (order > 0 && self->join->items->one_direction)
-		{
-			values[0] = input->keys[second];
-			values[1] = input->keys[first];
-		}
-	}
-	self->count++;
-	if (self->result)
-		result_add(self->result, values);
+	self->count += order != 0;
+	if (order != 0 && self->result)
+		result_add(self->result, (Datum[]){keys[turn], keys[!turn], Float8GetDatum(similarity)});
 }
 
 static void
-take_pair(PairSink *sink, Pair pair, double similarity)
+take_pair(RowSink *sink, uint32 first, uint32 second, double similarity)
 {
 	RowPairs *self = (RowPairs *) sink;
-	const Items *items = self->join->items;
+	Input *input = self->finder->input;
+	const bool is_triangle = first == second && self->finder->join->items->one_direction;
 
-	for (uint32 i = items->first_member[pair.target]; i < items->first_member[pair.target + 1]; i++)
+	/* No row but the first has position 0, so that ends a list of copies. */
+	for (SpoolRow a = spool_row(input->spool, first);; a = spool_row(input->spool, a.next_copy))
 	{
-		uint32 j = pair.probe == pair.target && items->one_direction
-					   ? i + 1
-					   : items->first_member[pair.probe];
-
-		for (; j < items->first_member[pair.probe + 1]; j++)
+		if (is_triangle && a.next_copy == 0)
+			return;
+		for (SpoolRow b = spool_row(input->spool, is_triangle ? a.next_copy : second);;
+			 b = spool_row(input->spool, b.next_copy))
 		{
 			CHECK_FOR_INTERRUPTS();
-			add_rows(self, items->members[i], items->members[j], similarity);
+			add_rows(self, &a, &b, similarity);
+			if (b.next_copy == 0)
+				break;
 		}
-		if (item_rows(items, pair.probe) >= PROGRESS_STRIDE)
-			progress_advance(&self->join->input->progress, 0);
+		if (a.next_copy == 0)
+			return;
+		progress_advance(&input->progress, 0);
 	}
 }
 
-/* Read and check the arguments, up to the last, which differs between the functions. */
+/* Read the arguments that both functions have.  A self-join has so many in all. */
 static Request
-read_request(Arguments *arguments)
+read_request(Arguments *arguments, int arguments_of_self_join)
 {
-	const int arguments_of_self_join = 7;
 	Request request = {0};
 
 	request.query = argument_query(arguments, "query");
@@ -90,8 +84,21 @@ read_request(Arguments *arguments)
 	request.metric = metric_named(argument_optional_text(arguments));
 	request.options.tolerance = DatumGetFloat8(argument_required(arguments, "tolerance", "0"));
 	request.metric = metric_or_kernel(request.metric, argument_optional_kernel(arguments));
-	join_check_options(request.options, request.metric);
 	return request;
+}
+
+/* Read the shard and the number of shards. */
+static void
+read_shard(Arguments *arguments, JoinOptions *options)
+{
+	options->shard = DatumGetInt32(argument_required(arguments, "shard", "0"));
+	options->shards = DatumGetInt32(argument_required(arguments, "shards", "1"));
+	if (options->shards < 1 || options->shard < 0 || options->shard >= options->shards)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				options->shards < 1 ? errmsg("shards must be at least 1")
+									: errmsg("shard must be at least 0 and below shards"),
+				errdetail("The call asks for shard %d of %d.", options->shard, options->shards),
+				errhint("Make one call for each shard from 0 to shards - 1."));
 }
 
 PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_similar_pairs);
@@ -100,19 +107,21 @@ bayeslsh_similar_pairs(PG_FUNCTION_ARGS)
 {
 	MemoryContext caller = join_enter_context();
 	Arguments arguments = {fcinfo, 0};
-	Request request = read_request(&arguments);
-	Input *input = input_prepare(request.query, request.other_query, request.metric);
-	ResultShape shape = {
-		.function = "similar_pairs",
-		.key_count = 2,
-		.key_names = {"id1", "id2"},
-		.keys = {&input->sides[0].key, &input->sides[input->side_count - 1].key},
-		.has_similarity = true,
-	};
-	RowPairs pairs = {.sink = {take_pair}, .result = result_begin(fcinfo, &shape)};
+	Request request = read_request(&arguments, 9);
+	ResultShape shape = {"similar_pairs", 2, {"id1", "id2"}, .has_similarity = true};
+	RowPairs pairs = {.sink = {take_pair}};
+	Input *input;
 
-	pairs.join = join_open(input, request.options);
-	join_run(pairs.join, &pairs.sink);
+	read_shard(&arguments, &request.options);
+	join_check_options(request.options, request.metric);
+	input = input_prepare(request.query, request.other_query, request.metric);
+	shape.keys[0] = &input->sides[0].key;
+	shape.keys[1] = &input->sides[input->side_count - 1].key;
+	pairs.result = result_begin(fcinfo, &shape);
+	pairs.finder = finder_read(input, request.options);
+	finder_plan(pairs.finder);
+	finder_run(pairs.finder, &pairs.sink);
+	finder_end(pairs.finder);
 	join_leave_context(caller);
 	return (Datum) 0;
 }
@@ -123,15 +132,18 @@ bayeslsh_explain_similar_pairs(PG_FUNCTION_ARGS)
 {
 	MemoryContext caller = join_enter_context();
 	Arguments arguments = {fcinfo, 0};
-	Request request = read_request(&arguments);
+	Request request = read_request(&arguments, 7);
 	bool run = DatumGetBool(argument_required(&arguments, "run", "true"));
 	RowPairs pairs = {.sink = {take_pair}};
 
-	pairs.join = join_open(input_prepare(request.query, request.other_query, request.metric),
-						   request.options);
+	join_check_options(request.options, request.metric);
+	pairs.finder = finder_read(input_prepare(request.query, request.other_query, request.metric),
+							   request.options);
+	finder_plan(pairs.finder);
 	if (run)
-		join_run(pairs.join, &pairs.sink);
-	explain_join(fcinfo, pairs.join, run ? pairs.count : -1);
+		finder_run(pairs.finder, &pairs.sink);
+	explain_join(fcinfo, pairs.finder, run ? pairs.count : -1);
+	finder_end(pairs.finder);
 	join_leave_context(caller);
 	return (Datum) 0;
 }

@@ -57,12 +57,13 @@ remove_unwanted(const Pass *pass, Pair *pairs, size_t count)
 	return wanted;
 }
 
-/* Check each pair, fetching its values ahead. */
-static void
-check(PairJoin *join, const Pair *pairs, size_t count)
+void
+pass_check(PairJoin *join, Estimates *estimates, Pair *pairs, size_t count)
 {
 	const Value *values = join->items->values;
 
+	if (estimates)
+		count = estimates_take(estimates, pairs, count);
 	for (size_t i = 0; i < count; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
@@ -78,6 +79,21 @@ check(PairJoin *join, const Pair *pairs, size_t count)
 		}
 		join->stages.work[STAGE_CHECK].rows_out += join_check(join, pairs[i]);
 	}
+}
+
+/* Take survivors the rest of the way. */
+static void
+finish(Pass *pass, Pair *pairs, size_t count)
+{
+	PairJoin *join = pass->join;
+
+	for (size_t i = 0; join->hashed && i < count; i++)
+		join->sink->take(join->sink, pairs[i], 0);
+	if (join->hashed)
+		return;
+	join->stages.work[STAGE_VERIFY].rows_out += (double) count;
+	stage_enter(&join->stages, STAGE_CHECK);
+	pass_check(join, pass->estimates, pairs, count);
 }
 
 /* Take a batch of candidates all the way. */
@@ -102,12 +118,7 @@ drain(Candidates *candidates)
 	}
 	if (pass->seen)
 		count = pair_set_add(pass->seen, pairs, count);
-	stages->work[STAGE_VERIFY].rows_out += (double) count;
-
-	stage_enter(stages, STAGE_CHECK);
-	if (pass->estimates)
-		count = estimates_take(pass->estimates, pairs, count);
-	check(pass->join, pairs, count);
+	finish(pass, pairs, count);
 	candidates->count = 0;
 	progress_advance(&pass->join->input->progress, 0);
 	stage_enter(stages, stage);
@@ -126,12 +137,15 @@ pass_begin(PairJoin *join, const JoinPlan *plan, ItemList left_out)
 	pass->plan = plan;
 	if (plan->family)
 	{
-		pass->sketches = sketches_create(join, plan->family, PURPOSE_VERIFY, plan->blocks);
+		pass->sketches = join->hashed
+							 ? sketches_given(join, plan->family, plan->blocks)
+							 : sketches_create(join, plan->family, PURPOSE_VERIFY, plan->blocks);
 		pass->verifiers = verifiers_create(join, plan);
 	}
 	if (plan->generator->repeats)
-		pass->seen = pair_set_create();
-	if (plan->estimates)
+		pass->seen =
+			pair_set_create(join->spare_memory / (plan->estimates ? 2 : 1), WHEN_FULL_HOLD_BACK);
+	if (plan->estimates && !join->hashed)
 		pass->estimates = estimates_create(join);
 	if (left_out.count > 0)
 		pass->left_out = host_alloc_zero(join->items->count * sizeof(bool));
@@ -144,8 +158,14 @@ void
 pass_end(Pass *pass)
 {
 	StageWork *sketch = &pass->join->stages.work[STAGE_SKETCH];
+	Stage stage = pass->join->stages.current;
+	size_t count;
 
 	drain(&pass->candidates);
+	while (pass->seen &&
+		   (count = pair_set_take_rest(pass->seen, pass->kept.pairs, BATCH_PAIRS)) > 0)
+		finish(pass, pass->kept.pairs, count);
+	stage_enter(&pass->join->stages, stage);
 	if (pass->sketches)
 		sketch->rows_out = Max(sketch->rows_out, pass->sketches->items_made);
 	MemoryContextDelete(MemoryContextSwitchTo(pass->caller));

@@ -32,4 +32,7 @@ extern Pass *pass_begin(PairJoin *join, const JoinPlan *plan, ItemList left_out)
 
 extern void pass_end(Pass *pass);
 
+/* The last step alone: estimate up to a batch of pairs, if estimates is not NULL, or check them. */
+extern void pass_check(PairJoin *join, struct Estimates *estimates, Pair *pairs, size_t count);
+
 #endif

@@ -22,17 +22,25 @@ typedef struct Generator
 
 	/* Add to the pass's candidates pairs whose target lies in their probe's window. */
 	void (*run)(struct Pass *pass);
+
+	/* The memory that it then takes for each item, apart from the join's spare.  May be NULL. */
+	size_t (*item_bytes)(const PairJoin *join, const struct JoinPlan *plan);
 } Generator;
 
 extern const Generator scan_generator;
 extern const Generator bands_generator;
 extern const Generator prefix_generator;
 
+/* The one that a setting other than CANDIDATES_AUTO names. */
+extern const Generator *generator_chosen(CandidatesSetting choice);
+
 typedef struct JoinPlan
 {
 	const Generator *generator;
 	int band_hashes;
 	int band_count;
+	int band_units;			/* of hashes that they take */
+	int key_bits;			/* that tell a band's buckets apart */
 	double proposal_chance; /* that the generator proposes a pair at the threshold */
 
 	/* The verifier looks first at first_blocks of the sketch, then at one more each time. */
@@ -52,6 +60,14 @@ static inline bool
 plan_is_exact(const JoinPlan *plan)
 {
 	return plan->proposal_chance == 1 && !plan->rule && !plan->estimates;
+}
+
+/* Can it be followed on records of hashes, which leave only the survivors' values to be read? */
+static inline bool
+plan_suits_records(const JoinPlan *plan, const Family *family)
+{
+	return plan->family && !family->asymmetric && plan->generator != &prefix_generator &&
+		   (plan->rule || plan->generator == &scan_generator);
 }
 
 #endif

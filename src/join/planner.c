@@ -8,6 +8,7 @@
 
 #include "utils/float.h"
 
+#include "join/band_sort.h"
 #include "join/costs.h"
 #include "join/estimates.h"
 #include "join/planner.h"
@@ -47,7 +48,7 @@ unit_cost(const Planner *planner, const Family *family)
 static double
 items_in(const Planner *planner, double pairs)
 {
-	double count = planner->join->items->count;
+	double count = planner->items;
 
 	return -count * expm1(-2 * pairs / count);
 }
@@ -106,7 +107,7 @@ static void
 expect_first_look(const Planner *planner, const Offer *offer, Shape shape, const Survivors *after,
 				  StageWork *work)
 {
-	double items = planner->join->items->count;
+	double items = planner->items;
 	double blocks = shape.first_blocks;
 	double tile_cost = shape.family->hash_bits == 1 ? COST_TILE_NARROW : COST_TILE_WIDE;
 
@@ -134,7 +135,7 @@ expect_first_look(const Planner *planner, const Offer *offer, Shape shape, const
 static void
 expect_later_looks(const Planner *planner, Shape shape, const Survivors *after, StageWork *work)
 {
-	int tables = shape.family->scale_matters ? planner->join->items->class_count : 1;
+	int tables = shape.family->scale_matters ? planner->join->items->grid.class_count : 1;
 
 	for (int seen = shape.first_blocks; seen < shape.blocks; seen++)
 	{
@@ -162,14 +163,46 @@ expect_check(const Planner *planner, const Offer *offer, const Survivors *last, 
 	else
 	{
 		/* A probe's pairs come together unless they are spread over many buckets or tiles. */
-		bool scattered = offer->first_look != FIRST_LOOK_BY_PAIR &&
-						 last->distinct.pairs < planner->join->items->pair_count / 64;
+		bool scattered =
+			offer->first_look != FIRST_LOOK_BY_PAIR && last->distinct.pairs < planner->pairs / 64;
 
 		work[STAGE_CHECK].nanoseconds =
 			last->distinct.check_cost * (scattered ? COST_CHECK_SCATTERED_FACTOR : 1);
 	}
 	for (int i = 0; i < offer->profile->count; i++)
 		work[STAGE_CHECK].rows_out += offer->profile->cells[i].qualifying;
+}
+
+/* Add the work of a join that does not fit in memory. */
+static void
+expect_spilling(const Planner *planner, const JoinPlan *plan, const Survivors *last,
+				StageWork *work)
+{
+	const PairJoin *join = planner->join;
+	double passes = join->population->passes;
+	double record_bytes = (double) (plan->blocks + 1) * sizeof(SketchBlock);
+	double reading = planner->items * (COST_LOAD + COST_LOAD_ELEMENT * join->store->mean_elements);
+
+	if (!plan_suits_records(plan, join->family))
+	{
+		work[STAGE_SKETCH].nanoseconds *= passes;
+		work[STAGE_CANDIDATES].nanoseconds +=
+			(passes - 1) * reading * (plan->generator == &scan_generator ? 1 : 2);
+		return;
+	}
+
+	/* Each band reads all the records, if they do not fit either. */
+	if (planner->items * record_bytes > (double) join->spare_memory * RECORDS_MEMORY_SHARE)
+		work[STAGE_CANDIDATES].nanoseconds +=
+			plan->band_count * planner->items * record_bytes * COST_SPILLED_BYTE;
+
+	/* Records have all their blocks from the start. */
+	work[STAGE_SKETCH].nanoseconds =
+		planner->items * (plan->blocks * unit_cost(planner, plan->family) +
+						  plan->band_units * unit_cost(planner, join->family));
+	work[STAGE_CHECK].nanoseconds +=
+		last->distinct.pairs * COST_SURVIVOR +
+		reading * items_in(planner, last->distinct.pairs) / planner->items;
 }
 
 /* Fit the prior to the pairs that the verifier will see. */
@@ -194,12 +227,29 @@ consider_shape(Planner *planner, const Offer *offer, Shape shape, const Survivor
 	const Survivors *last = &after[shape.blocks];
 	StageWork work[STAGE_COUNT] = {{0}};
 	double cost = 0;
-	JoinPlan *plan = planner->best;
+	bool is_test = shape.family && !shape.family->most_mismatches;
+	JoinPlan plan = {
+		.generator = offer->generator,
+		.band_hashes = offer->band_hashes,
+		.band_count = offer->band_count,
+		.band_units = offer->units,
+		.key_bits = band_key_bits(planner->items),
+		.proposal_chance = offer->proposal_chance,
+		.family = shape.family,
+		.rule = is_test ? rule_in_use() : NULL,
+		.first_blocks = shape.first_blocks,
+		.blocks = shape.blocks,
+		.verifier_survival = join->survival / offer->proposal_chance,
 
-	work[STAGE_SKETCH].rows_out = offer->units ? join->items->count : 0;
+		/* What prefixes propose below the threshold would depend on how the rows are split. */
+		.estimates =
+			planner->estimates && !(join->population && offer->generator == &prefix_generator),
+	};
+
+	work[STAGE_SKETCH].rows_out = offer->units ? planner->items : 0;
 	work[STAGE_SKETCH].nanoseconds =
-		(double) join->items->count * offer->units * unit_cost(planner, join->family);
-	work[STAGE_CANDIDATES] = (StageWork){join->items->pair_count, after[0].proposals, offer->cost};
+		planner->items * offer->units * unit_cost(planner, join->family);
+	work[STAGE_CANDIDATES] = (StageWork){planner->pairs, after[0].proposals, offer->cost};
 	if (shape.family)
 	{
 		expect_first_look(planner, offer, shape, after, work);
@@ -207,33 +257,23 @@ consider_shape(Planner *planner, const Offer *offer, Shape shape, const Survivor
 	}
 	work[STAGE_CANDIDATES].nanoseconds += work[STAGE_CANDIDATES].rows_out * COST_CANDIDATE;
 	expect_check(planner, offer, last, work);
+	if (join->population && join->population->passes > 1)
+		expect_spilling(planner, &plan, last, work);
 	for (int stage = 0; stage < STAGE_COUNT; stage++)
 		cost += work[stage].nanoseconds;
 
-	/* The more that remembering the survivors would overrun memory, the less welcome it is. */
-	if (offer->generator->repeats)
-		cost *= Max(1, last->distinct.pairs * REPEAT_BYTES / (settings.work_mem * 1024.0));
+	/* Survivors that are too many to remember are sorted instead. */
+	if (offer->generator->repeats &&
+		last->distinct.pairs * REPEAT_BYTES > (double) join->spare_memory)
+		cost += last->proposals * COST_SURVIVOR;
 	if (cost >= planner->best_cost)
 		return;
 
 	planner->best_cost = cost;
-	*plan = (JoinPlan){
-		.generator = offer->generator,
-		.band_hashes = offer->band_hashes,
-		.band_count = offer->band_count,
-		.proposal_chance = offer->proposal_chance,
-		.family = shape.family,
-		.first_blocks = shape.first_blocks,
-		.blocks = shape.blocks,
-		.verifier_survival = join->survival / offer->proposal_chance,
-		.estimates = planner->estimates,
-	};
-	memcpy(plan->expected, work, sizeof(work));
-	if (shape.family && !shape.family->most_mismatches)
-	{
-		plan->rule = rule_in_use();
-		fit_prior(offer, shape.family, &plan->prior);
-	}
+	*planner->best = plan;
+	memcpy(planner->best->expected, work, sizeof(work));
+	if (is_test)
+		fit_prior(offer, shape.family, &planner->best->prior);
 }
 
 /* The most blocks of a family that a verifier can use. */
@@ -277,15 +317,22 @@ planner_consider(Planner *planner, const Offer *offer)
 		consider_bounds(planner, offer, after);
 }
 
-/* Sample the join, and let the generators make their offers: all of them, or only this one. */
-static void
-choose(Planner *planner, const Generator *only)
+const Generator *
+generator_chosen(CandidatesSetting choice)
 {
 	static const Generator *const generators[] = {
 		[CANDIDATES_SCAN] = &scan_generator,
 		[CANDIDATES_BANDS] = &bands_generator,
 		[CANDIDATES_PREFIX] = &prefix_generator,
 	};
+
+	return generators[choice];
+}
+
+/* Sample the join, and let the generators make their offers: all of them, or only this one. */
+static void
+choose(Planner *planner, const Generator *only)
+{
 	Profiler *profiler = profiler_begin(planner->sample);
 
 	propose_all(planner->join->items, planner->sample->probes, planner->sample->targets,
@@ -296,10 +343,10 @@ choose(Planner *planner, const Generator *only)
 	if (only)
 		only->offer(planner);
 	else if (settings.candidates != CANDIDATES_AUTO)
-		generators[settings.candidates]->offer(planner);
+		generator_chosen(settings.candidates)->offer(planner);
 	if (isinf(planner->best_cost))
-		for (size_t i = CANDIDATES_SCAN; i < lengthof(generators); i++)
-			generators[i]->offer(planner);
+		for (int choice = CANDIDATES_SCAN; choice <= CANDIDATES_PREFIX; choice++)
+			generator_chosen(choice)->offer(planner);
 }
 
 /* The best plan for a share of the join's pairs.  A generator may be given. */
@@ -308,16 +355,21 @@ plan_share(PairJoin *join, double share, const Generator *only)
 {
 	Planner planner = {
 		.join = join, .best = palloc(sizeof(JoinPlan)), .best_cost = get_float8_infinity()};
+	const Items *items = join->items;
+	const double *weights = join->population ? join->population->weights : (double[]){1, 1};
 	Stages before = join->stages;
 	Sample *sample;
 
 	*planner.best = (JoinPlan){.generator = &scan_generator, .proposal_chance = 1};
 	if (join->items->pair_count == 0)
 		return planner.best;
+	planner.items =
+		items->targets.count * weights[0] + (items->count - items->targets.count) * weights[1];
+	planner.pairs = items->pair_count * weights[0] * weights[1];
 	planner.estimates = join->estimate_survival > 0 && !store_estimates(join->store) &&
 						!estimates_are_out_of_reach(join);
 	planner.sample = sample = sample_create(join, join->survival == 1);
-	sample->weight *= share;
+	sample->weight *= share * weights[0] * weights[1];
 	choose(&planner, only);
 	for (int size = 0; size < BOUND_SIZES; size++)
 		if (sample->bounds[size])
@@ -338,6 +390,17 @@ JoinPlan *
 plan_partial_scan(PairJoin *join, double share)
 {
 	return plan_share(join, share, &scan_generator);
+}
+
+size_t
+plan_row_bytes(const PairJoin *join, const JoinPlan *plan)
+{
+	size_t blocks = plan->blocks + (plan->estimates ? UNITS_PER_PURPOSE : 0);
+	size_t working = blocks * sizeof(SketchBlock) +
+					 (plan->generator->item_bytes ? plan->generator->item_bytes(join, plan) : 0);
+
+	return (ITEM_BYTES + Max(ITEM_SORTING_BYTES, working)) *
+		   (join->family->asymmetric && join->input->side_count == 1 ? 2 : 1);
 }
 
 JoinPlan *

@@ -36,6 +36,8 @@ typedef struct Offer
 typedef struct Planner
 {
 	PairJoin *join;
+	double items; /* of the whole join, as are the pairs in their windows */
+	double pairs;
 	const Sample *sample;
 	const Profile *all_pairs;
 	bool estimates;
@@ -50,6 +52,12 @@ extern JoinPlan *plan_join(PairJoin *join);
 
 /* The best scan of about this share of the join's pairs. */
 extern JoinPlan *plan_partial_scan(PairJoin *join, double share);
+
+/* The memory that following a plan takes for each row of an input, beyond its value. */
+extern size_t plan_row_bytes(const PairJoin *join, const JoinPlan *plan);
+
+/* The same for any plan that does not estimate. */
+#define ANY_PLAN_ROW_BYTES 480
 
 /* A scan that loses nothing, for so many items against all the others. */
 extern JoinPlan *plan_exact_scan(PairJoin *join, uint32 item_count);

@@ -118,10 +118,11 @@ prefix_last_rank(const Prefix *prefix)
 	return prefix->count ? prefix->terms[prefix->count - 1].rank : RANK_UNSHARED;
 }
 
-/* List, for each feature, the targets that have it in their prefix. */
+/* List, for each feature, the targets that have it in their prefix.  Keep only as many as fit. */
 static void
 index_targets(PrefixJoin *self)
 {
+	size_t most = self->join->spare_memory / (sizeof(Posting) + sizeof(RankedTerm) * 3 / 2);
 	size_t *first = host_alloc_zero((self->ranking->count + (size_t) 2) * sizeof(size_t));
 	uint32 *lengths = host_alloc(self->targets.count * sizeof(uint32));
 	RankedTerm *terms = NULL;
@@ -140,7 +141,7 @@ index_targets(PrefixJoin *self)
 		find_target_prefix(self, self->targets.numbers[i]);
 		if (count + prefix->count > capacity)
 		{
-			capacity = 2 * (count + prefix->count);
+			capacity = (count + prefix->count) * 3 / 2;
 			terms = host_realloc(terms, capacity * sizeof(RankedTerm));
 		}
 		for (uint32 j = 0; j < prefix->count; j++)
@@ -154,6 +155,8 @@ index_targets(PrefixJoin *self)
 			.size = self->join->items->values[self->targets.numbers[i]].scale.size,
 			.suffix = prefix->suffix,
 		};
+		if (count > most)
+			self->targets.count = i + 1;
 	}
 
 	/* first[rank + 1] serves as the rank's cursor, and so ends as the start of the next rank. */
@@ -261,18 +264,18 @@ probe_index(PrefixJoin *self, uint32 probe, Candidates *out)
 	}
 }
 
-/* Join two lists of items.  Returns the number of postings that it visited. */
+/* Join some probes with the first targets of a list, and remove those from it. */
 static double
-prefix_join(PairJoin *join, ItemList probes, ItemList targets, Candidates *out, Progress *progress)
+join_some(PairJoin *join, ItemList probes, ItemList *targets, Candidates *out, Progress *progress)
 {
 	PrefixJoin self = {
 		.join = join,
 		.ranking = set_store_ranking(join->store),
 		.progress = progress,
 		.products = join->store->measure->products,
-		.targets = targets,
-		.tallies = host_alloc(targets.count * sizeof(Tally)),
-		.met = host_alloc((targets.count + 1) * sizeof(uint32)),
+		.targets = *targets,
+		.tallies = host_alloc(targets->count * sizeof(Tally)),
+		.met = host_alloc((targets->count + 1) * sizeof(uint32)),
 	};
 
 	index_targets(&self);
@@ -289,16 +292,47 @@ prefix_join(PairJoin *join, ItemList probes, ItemList targets, Candidates *out, 
 		if (progress)
 			progress_advance(progress, window.end - window.first);
 	}
+	pfree(self.tallies);
+	pfree(self.met);
+	pfree(self.postings);
+	pfree(self.first_posting);
+	host_free(self.terms.terms);
+	host_free(self.terms.order.features);
+	*targets =
+		(ItemList){targets->numbers + self.targets.count, targets->count - self.targets.count};
 	return self.visits;
+}
+
+/* Join two lists of items.  Returns the number of postings that it visited. */
+static double
+prefix_join(PairJoin *join, ItemList probes, ItemList targets, Candidates *out, Progress *progress)
+{
+	double visits = 0;
+
+	while (targets.count > 0)
+		visits += join_some(join, probes, &targets, out, progress);
+	return visits;
+}
+
+static size_t
+prefix_item_bytes(const PairJoin *join, const JoinPlan *plan)
+{
+	return sizeof(Tally) + 2 * sizeof(uint32);
 }
 
 static void
 prefix_generate(Pass *pass)
 {
 	PairJoin *join = pass->join;
+	const Items *items = join->items;
+	Scratch space[] = {scratch_create(), scratch_create()};
 
-	prefix_join(join, join->items->probes, join->items->targets, &pass->candidates,
-				&join->input->progress);
+	if (!items->parts)
+		prefix_join(join, items->probes, items->targets, &pass->candidates, &join->input->progress);
+	for (int part = 0; items->parts && part < 2; part++)
+		prefix_join(join, items_in_part(items, items->probes, part, &space[0]),
+					items_in_part(items, items->targets, 1 - part, &space[1]), &pass->candidates,
+					&join->input->progress);
 }
 
 /* The cost depends on the data in ways that no formula knows, so join the sample. */
@@ -307,7 +341,7 @@ prefix_offer(Planner *planner)
 {
 	PairJoin *join = planner->join;
 	const Sample *sample = planner->sample;
-	double sorted = join->items->probes.count + join->items->targets.count;
+	double sorted = planner->items * (join->items->self_join && !join->items->mirror ? 2 : 1);
 	Offer offer = {
 		.generator = &prefix_generator,
 		.proposal_chance = 1,
@@ -331,4 +365,5 @@ const Generator prefix_generator = {
 	.name = "prefix",
 	.offer = prefix_offer,
 	.run = prefix_generate,
+	.item_bytes = prefix_item_bytes,
 };

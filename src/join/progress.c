@@ -6,6 +6,7 @@
 
 #include <math.h>
 
+#include "access/parallel.h"
 #include "datatype/timestamp.h"
 #include "portability/instr_time.h"
 
@@ -31,12 +32,25 @@ progress_start(Progress *progress)
 void
 progress_begin(Progress *progress, const char *task, double total)
 {
+	if (progress->outer)
+	{
+		if (!progress->outer->has_parts)
+			progress_begin(progress->outer, task, total);
+		return;
+	}
 	*progress = (Progress){
 		.task = task,
 		.total = total,
 		.task_began = clock_now(),
 		.last_notice = progress->last_notice,
 	};
+}
+
+void
+progress_begin_parts(Progress *progress, const char *task, double parts)
+{
+	progress_begin(progress, task, parts);
+	progress->has_parts = true;
 }
 
 /* The notice's message, for a task that has taken so many seconds. */
@@ -64,8 +78,13 @@ progress_advance(Progress *progress, double work)
 {
 	double now;
 
+	if (progress->outer)
+	{
+		progress_advance(progress->outer, progress->outer->has_parts ? 0 : work);
+		return;
+	}
 	progress->done += work;
-	if (settings.progress_interval == 0)
+	if (settings.progress_interval == 0 || IsParallelWorker())
 		return;
 	now = clock_now();
 	if ((now - progress->last_notice) * 1000 < settings.progress_interval)

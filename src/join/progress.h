@@ -19,6 +19,11 @@ typedef struct Progress
 	uint32 steps;	   /* not yet counted as done */
 	double task_began; /* in seconds, like the next */
 	double last_notice;
+
+	/* If set, this is a part of that one's task.  It speaks for it only if there is no other part.
+	 */
+	struct Progress *outer;
+	bool has_parts;
 } Progress;
 
 /* Start the clock.  The first task is to read the rows. */
@@ -26,6 +31,9 @@ extern void progress_start(Progress *progress);
 
 /* Begin a task of so much work.  Its name is shown as in "scanning pairs". */
 extern void progress_begin(Progress *progress, const char *task, double total);
+
+/* Begin one that is done in so many parts, each of which has a Progress of its own. */
+extern void progress_begin_parts(Progress *progress, const char *task, double parts);
 
 /* Count some work, which may be none.  This reads the clock. */
 extern void progress_advance(Progress *progress, double work);

@@ -67,7 +67,10 @@ sample_create(PairJoin *join, bool with_bounds)
 	double pairs = 0;
 
 	sample->join = join;
-	pick_sides(sample);
+	sample->probes = items->probes;
+	sample->targets = items->targets;
+	if (!join->population)
+		pick_sides(sample);
 	for (uint32 i = 0; i < sample->probes.count; i++)
 		pairs += item_list_within(sample->targets, items->windows[sample->probes.numbers[i]]).count;
 	sample->weight = items->pair_count / Max(pairs, 1);

@@ -39,6 +39,8 @@ struct Scanner
 	Progress *progress;		 /* NULL if its runs are a part of some other task */
 	double pairs_per_target; /* in this stretch, for the progress */
 
+	Scratch lists[3];
+
 	Tile tile;
 	ItemList targets; /* in the tile */
 	int target_classes[MAX_CLASSES];
@@ -57,6 +59,8 @@ scanner_create(Pass *pass)
 
 	scanner->pass = pass;
 	scanner->stretch = STRETCH_MIN_PROBES;
+	for (size_t i = 0; i < lengthof(scanner->lists); i++)
+		scanner->lists[i] = scratch_create();
 	if (!pass->sketches)
 		return scanner;
 	sketches_make(pass->sketches, pass->join->items->all, blocks);
@@ -273,8 +277,23 @@ scan_stretch(Scanner *scanner, ItemList probes, ItemList targets)
 	}
 }
 
-void
-scanner_run(Scanner *scanner, ItemList probes, ItemList targets)
+/* The probes whose windows are not empty. */
+static ItemList
+with_windows(Scanner *scanner, ItemList probes)
+{
+	const Window *windows = scanner->pass->join->items->windows;
+	uint32 *numbers = scratch_of(&scanner->lists[2], probes.count * sizeof(uint32));
+	uint32 count = 0;
+
+	for (uint32 i = 0; i < probes.count; i++)
+		if (windows[probes.numbers[i]].first < windows[probes.numbers[i]].end)
+			numbers[count++] = probes.numbers[i];
+	return (ItemList){numbers, count};
+}
+
+/* Scan two lists, whatever their items' parts. */
+static void
+scan_lists(Scanner *scanner, ItemList probes, ItemList targets)
 {
 	Pass *pass = scanner->pass;
 	uint64 pairs =
@@ -285,11 +304,24 @@ scanner_run(Scanner *scanner, ItemList probes, ItemList targets)
 		propose_all(pass->join->items, probes, targets, &pass->candidates);
 		return;
 	}
+	probes = with_windows(scanner, probes);
 	for (uint32 first = 0; first < probes.count; first += scanner->stretch)
 		scan_stretch(
 			scanner,
 			(ItemList){probes.numbers + first, Min(scanner->stretch, probes.count - first)},
 			targets);
+}
+
+void
+scanner_run(Scanner *scanner, ItemList probes, ItemList targets)
+{
+	const Items *items = scanner->pass->join->items;
+
+	if (!items->parts)
+		scan_lists(scanner, probes, targets);
+	for (int part = 0; items->parts && part < 2; part++)
+		scan_lists(scanner, items_in_part(items, probes, part, &scanner->lists[0]),
+				   items_in_part(items, targets, 1 - part, &scanner->lists[1]));
 }
 
 static void

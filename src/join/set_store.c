@@ -62,6 +62,7 @@ set_store_take(SetStore *self, bool with_weights, Value *value)
 	size_t count = self->features.count;
 	size_t bytes = SET_WEIGHTS_OFFSET(count) + (with_weights ? count * sizeof(double) : 0);
 	uint32 *ids = scratch_of(&self->data, bytes);
+	uint32 known = self->dictionary.count;
 
 	/* Equal values are to have equal bytes, so clear any gap before the weights. */
 	if (count % 2)
@@ -71,6 +72,7 @@ set_store_take(SetStore *self, bool with_weights, Value *value)
 		dictionary_add_set(&self->dictionary, self->features.features, count, ids, &value->hash);
 	value->bytes = with_weights ? bytes : value->count * sizeof(uint32);
 	value->scale = (Scale){.size = value->count};
+	self->store.bytes += (size_t) (self->dictionary.count - known) * DICTIONARY_FEATURE_BYTES;
 }
 
 static bool

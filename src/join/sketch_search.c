@@ -163,7 +163,7 @@ pick_passing(SketchSearch *self, const Best *best, Window window, int leaders_fr
 	int cuts[MAX_CLASSES];
 	uint32 count = 0;
 
-	memset(cuts, -1, items->class_count * sizeof(int));
+	memset(cuts, -1, items->grid.class_count * sizeof(int));
 	while (window.first < window.end)
 	{
 		Window run = class_run(self, window);
@@ -173,7 +173,7 @@ pick_passing(SketchSearch *self, const Best *best, Window window, int leaders_fr
 			cuts[class] = cut_at(self, 0,
 								 family_least_collision(self->join->family, best->bar,
 														(ScaleRange){seeker, seeker},
-														items->class_scales[class]));
+														items->grid.class_scales[class]));
 		count = pick(self, run, cuts[class], leaders_from, count);
 		window.first = run.end;
 	}

@@ -21,7 +21,6 @@ typedef struct SketchStore
 	Store store;
 	const void *model; /* the sketch whose parameters all must share */
 	bool model_is_empty;
-	double smallest_set;
 	Family *family;
 	double *least_estimates; /* by the hashes that a pair is worth, where only that matters */
 	uint32 *wide;
@@ -47,7 +46,7 @@ take(SketchStore *self, const void *sketch, uint32 hashes, double size, Value *v
 		self->model_is_empty = size == 0;
 	}
 	if (size > 0)
-		self->smallest_set = fmin(self->smallest_set, size);
+		self->store.smallest_set = fmin(self->store.smallest_set, size);
 	*value = (Value){
 		.data = sketch,
 		.bytes = VARSIZE(sketch),
@@ -117,7 +116,7 @@ keep_family(SketchStore *self, Family *family)
 {
 	self->least_estimates = palloc((family->hashes + 1) * sizeof(double));
 	self->store.least_worth = self->store.correlated
-								  ? one_permutation_worth(family->hashes, self->smallest_set)
+								  ? one_permutation_worth(family->hashes, self->store.smallest_set)
 								  : family->hashes;
 	return self->family = family;
 }
@@ -214,7 +213,6 @@ sketch_store_create(const StoreMethods *methods, const Measure *measure, double 
 
 	self->store.form = "sketches";
 	self->store.element_cost = hash_cost;
-	self->smallest_set = INFINITY;
 	return &self->store;
 }
 

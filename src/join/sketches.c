@@ -27,6 +27,19 @@ sketches_create(PairJoin *join, Family *family, Purpose purpose, int max_blocks)
 	return sketches;
 }
 
+Sketches *
+sketches_given(PairJoin *join, Family *family, int blocks)
+{
+	Sketches *sketches = palloc(sizeof(Sketches));
+
+	*sketches = (Sketches){.join = join,
+						   .family = family,
+						   .stride = blocks,
+						   .blocks = join->hashed,
+						   .all_ready = blocks};
+	return sketches;
+}
+
 void
 sketches_free(Sketches *sketches)
 {

@@ -21,6 +21,10 @@ typedef struct Sketches
 } Sketches;
 
 extern Sketches *sketches_create(PairJoin *join, Family *family, Purpose purpose, int max_blocks);
+
+/* The sketches that the join's items came with, which have so many blocks. */
+extern Sketches *sketches_given(PairJoin *join, Family *family, int blocks);
+
 extern void sketches_free(Sketches *sketches);
 
 /* Make the first blocks of the listed items, or of both items of each pair. */

@@ -8,122 +8,112 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "catalog/pg_operator.h"
 #include "catalog/pg_type.h"
+#include "executor/tuptable.h"
 #include "miscadmin.h"
 #include "utils/tuplesort.h"
 
-#include "compat.h"
+#include "join/budget.h"
 #include "join/linkage.h"
-#include "settings.h"
+
+/* A link is a row above one that it may join, as a bigint, and their similarity. */
+typedef enum LinkColumn
+{
+	LINK_ROWS,
+	LINK_SIMILARITY,
+	LINK_COLUMNS
+} LinkColumn;
 
 typedef struct Stars
 {
-	PairSink sink;
-	PairJoin *join;
-	uint32 *leaders;
-	uint32 *item_of_row;  /* set for the first row of each item */
-	bool *reaches_itself; /* by item; under inner product, copies need not be similar */
-
-	/* Each is a bigint: the first row of an item, above that of an earlier one that it may join. */
+	RowSink sink;
+	bool symmetric;
 	Tuplesortstate *links;
+	TupleTableSlot *slot;
 	double link_count;
 } Stars;
 
 static void
-take_pair(PairSink *sink, Pair pair, double similarity)
+take_pair(RowSink *sink, uint32 first, uint32 second, double similarity)
 {
 	Stars *self = (Stars *) sink;
-	const Items *items = self->join->items;
-	uint64 target = item_first_row(items, pair.target);
-	uint64 probe = item_first_row(items, pair.probe);
+	TupleTableSlot *slot = ExecClearTuple(self->slot);
 
-	if (target == probe)
-		self->reaches_itself[pair.target] = true;
-
-	/* Under containment the target is the part, and only a part joins its whole. */
-	else if (target > probe || items->one_direction)
-	{
-		uint64 link = Max(target, probe) << 32 | Min(target, probe);
-
-		tuplesort_putdatum(self->links, Int64GetDatum((int64) link), false);
-		self->link_count++;
-	}
+	/* Under containment only a part joins its whole. */
+	if (first < second && !self->symmetric)
+		return;
+	slot->tts_values[LINK_ROWS] =
+		Int64GetDatum((int64) Max(first, second) << 32 | Min(first, second));
+	slot->tts_values[LINK_SIMILARITY] = Float8GetDatum(similarity);
+	slot->tts_isnull[LINK_ROWS] = slot->tts_isnull[LINK_SIMILARITY] = false;
+	tuplesort_puttupleslot(self->links, ExecStoreVirtualTuple(slot));
+	self->link_count++;
 }
 
-/* The similarity of a row to a centre.  Few links need it, so it is not kept with them. */
-static double
-similarity_to(const Stars *self, uint32 row, uint32 centre)
-{
-	Store *store = self->join->store;
-	const Value *values = self->join->items->values;
-
-	return store->methods->similarity(store, &values[self->item_of_row[row]],
-									  &values[self->item_of_row[centre]]);
-}
-
-/* Give the first row of each item its leader. */
+/*
+ * Give each row that has links its leader, and its copies too.  Under inner product, copies need
+ * not be similar, so they follow a centre only if it has a link with itself.
+ */
 static void
-follow_links(Stars *self)
+follow_links(Stars *self, Input *input, Tape *leaders)
 {
-	Progress *progress = &self->join->input->progress;
-	uint32 *leaders = self->leaders;
-	Datum link;
+	TupleTableSlot *link =
+		MakeSingleTupleTableSlot(self->slot->tts_tupleDescriptor, &TTSOpsMinimalTuple);
+	bool more = tuplesort_gettupleslot(self->links, true, false, link, NULL);
 
-	tuplesort_performsort(self->links);
-	progress_begin(progress, "forming clusters", self->link_count);
-	while (compat_tuplesort_getdatum(self->links, &link))
+	progress_begin(&input->progress, "forming clusters", self->link_count);
+	while (more)
 	{
-		uint32 row = (uint32) (DatumGetInt64(link) >> 32);
-		uint32 earlier = (uint32) DatumGetInt64(link);
+		uint32 row =
+			(uint32) (DatumGetInt64(slot_getattr(link, LINK_ROWS + 1, &(bool){false})) >> 32);
+		uint32 leader = PG_UINT32_MAX;
+		double best = -INFINITY;
 
-		CHECK_FOR_INTERRUPTS();
-		progress_step(progress);
-		if (leaders[earlier] == earlier &&
-			(leaders[row] == row ||
-			 similarity_to(self, row, earlier) > similarity_to(self, row, leaders[row])))
-			leaders[row] = earlier;
-	}
-}
+		for (; more; more = tuplesort_gettupleslot(self->links, true, false, link, NULL))
+		{
+			uint32 earlier;
+			double similarity;
 
-/* Give the other rows of each item theirs. */
-static void
-place_copies(Stars *self)
-{
-	const Items *items = self->join->items;
-
-	for (uint32 item = 0; item < items->targets.count; item++)
-	{
-		uint32 first_row = item_first_row(items, item);
-		uint32 leader = self->leaders[first_row];
-
-		CHECK_FOR_INTERRUPTS();
-		if (leader != first_row || self->reaches_itself[item])
-			for (uint32 i = items->first_member[item]; i < items->first_member[item + 1]; i++)
-				self->leaders[items->members[i]] = leader;
+			CHECK_FOR_INTERRUPTS();
+			slot_getallattrs(link);
+			if (DatumGetInt64(link->tts_values[LINK_ROWS]) >> 32 != row)
+				break;
+			progress_step(&input->progress);
+			earlier = (uint32) DatumGetInt64(link->tts_values[LINK_ROWS]);
+			similarity = DatumGetFloat8(link->tts_values[LINK_SIMILARITY]);
+			if (leader_of(leaders, earlier) == earlier &&
+				(leader == PG_UINT32_MAX || (similarity > best && earlier != row)))
+			{
+				leader = earlier;
+				best = similarity;
+			}
+		}
+		if (leader == PG_UINT32_MAX)
+			continue;
+		set_leader(leaders, row, leader);
+		lead_copies(input->spool, leaders, row, leader);
 	}
 }
 
 static void
-star_cluster(PairJoin *join, uint32 *leaders)
+star_cluster(Finder *finder, Tape *leaders)
 {
-	const Items *items = join->items;
-	Stars self = {
-		.sink = {take_pair},
-		.join = join,
-		.leaders = leaders,
-		.item_of_row = host_alloc(join->input->row_count * sizeof(uint32)),
-		.reaches_itself = host_alloc_zero(items->targets.count * sizeof(bool)),
-		.links = tuplesort_begin_datum(INT8OID, Int8LessOperator, InvalidOid, false,
-									   settings.work_mem, NULL, TUPLESORT_NONE),
-	};
+	TupleDesc columns = CreateTemplateTupleDesc(LINK_COLUMNS);
+	Stars self = {.sink = {take_pair}, .symmetric = finder->join->items->one_direction};
 
-	for (uint32 item = 0; item < items->targets.count; item++)
-		self.item_of_row[item_first_row(items, item)] = item;
-	join_run(join, &self.sink);
-	follow_links(&self);
+	TupleDescInitEntry(columns, LINK_ROWS + 1, "rows", INT8OID, -1, 0);
+	TupleDescInitEntry(columns, LINK_SIMILARITY + 1, "similarity", FLOAT8OID, -1, 0);
+	self.slot = MakeSingleTupleTableSlot(columns, &TTSOpsVirtual);
+	self.links = tuplesort_begin_heap(columns, 1, &(AttrNumber){LINK_ROWS + 1},
+									  &(Oid){Int8LessOperator}, &(Oid){InvalidOid}, &(bool){false},
+									  budget_kilobytes(BUDGET_RESULTS), NULL, TUPLESORT_NONE);
+	finder_run(finder, &self.sink);
+	tuplesort_performsort(self.links);
+	follow_links(&self, finder->input, leaders);
 	tuplesort_end(self.links);
-	place_copies(&self);
 }
 
 const Linkage star_linkage = {"star", star_cluster};

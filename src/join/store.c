@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "miscadmin.h"
 #include "utils/memutils.h"
 
@@ -11,6 +13,7 @@
 
 /* Values are packed into chunks, to spare each one the allocator's header and rounding. */
 #define FIRST_CHUNK_BYTES ((size_t) 64 * 1024)
+#define CHUNK_SHARE 4
 #define MAX_CHUNK_BYTES ((size_t) 32 * 1024 * 1024)
 
 /* The centre is the mean of about this many vectors. */
@@ -59,6 +62,7 @@ store_create(size_t size, const StoreMethods *methods, const Measure *measure)
 	store->methods = methods;
 	store->measure = measure;
 	store->context = CurrentMemoryContext;
+	store->smallest_set = INFINITY;
 	store->capacity = 1024;
 	store->values = palloc(store->capacity * sizeof(Value));
 	store->distinct = distinct_create(CurrentMemoryContext, store->capacity, store);
@@ -83,13 +87,35 @@ keep_data(Store *store, Value *value)
 
 	if (bytes > store->free_bytes)
 	{
-		store->chunk_bytes = Min(2 * Max(store->chunk_bytes, FIRST_CHUNK_BYTES), MAX_CHUNK_BYTES);
-		store->free_bytes = Max(store->chunk_bytes, bytes);
+		size_t chunk_bytes =
+			Min(Max(store->bytes / CHUNK_SHARE, FIRST_CHUNK_BYTES), MAX_CHUNK_BYTES);
+
+		store->free_bytes = Max(chunk_bytes, bytes);
 		store->free_space = store_alloc(store, store->free_bytes);
 	}
 	value->data = memcpy(store->free_space, value->data, value->bytes);
 	store->free_space += bytes;
 	store->free_bytes -= bytes;
+	store->bytes += bytes;
+}
+
+/* Make room for one more value. */
+static Value *
+next_value(Store *store)
+{
+	if (store->count == store->capacity)
+	{
+		store->capacity += store->capacity / 2;
+		store->values = repalloc_huge(store->values, store->capacity * sizeof(Value));
+	}
+	return &store->values[store->count];
+}
+
+uint32
+store_add_outline(Store *store, Value value)
+{
+	*next_value(store) = value;
+	return store->count++;
 }
 
 uint32
@@ -98,13 +124,13 @@ store_add(Store *store, ValueKind kind, Datum datum)
 	DistinctEntry *entry;
 	bool found;
 
-	if (store->count == store->capacity)
-	{
-		store->capacity *= 2;
-		store->values = repalloc_huge(store->values, store->capacity * sizeof(Value));
-	}
-	if (!store->methods->read(store, kind, datum, &store->values[store->count]))
+	if (!store->methods->read(store, kind, datum, next_value(store)))
 		return NO_VALUE;
+	if (store->whole)
+	{
+		keep_data(store, &store->values[store->count]);
+		return store->count++;
+	}
 	entry = distinct_insert(store->distinct, store->count, &found);
 	if (!found)
 		keep_data(store, &store->values[store->count++]);
@@ -125,14 +151,21 @@ store_finish(Store *store)
 		store->largest_size = Max(store->largest_size, store->values[i].scale.size);
 	}
 	store->mean_elements /= Max(store->count, 1);
+	if (store->whole && store->whole->most_elements > 0)
+	{
+		store->mean_elements = store->whole->mean_elements;
+		store->most_elements = store->whole->most_elements;
+		store->largest_size = Max(store->largest_size, store->whole->largest_size);
+		store->smallest_set = Min(store->smallest_set, store->whole->smallest_set);
+	}
 }
 
-const Centre *
-store_find_centre(Store *store, size_t dimensions)
+/* The mean direction of a sample of the values. */
+static const Centre *
+sampled_centre(Store *store, size_t dimensions)
 {
 	CentreSums *sums = centre_begin(dimensions);
 	uint64 one_in = 1 + store->count / CENTRE_SAMPLE;
-	const Centre *centre;
 	Content content;
 
 	for (uint32 i = 0; i < store->count; i++)
@@ -143,12 +176,21 @@ store_find_centre(Store *store, size_t dimensions)
 		store->methods->content(store, &store->values[i], &content);
 		centre_add(sums, &content);
 	}
-	centre = centre_end(sums);
+	return centre_end(sums);
+}
+
+const Centre *
+store_find_centre(Store *store, size_t dimensions)
+{
+	Content content;
+
+	store->centre = store->whole && store->whole->centre ? store->whole->centre
+														 : sampled_centre(store, dimensions);
 	for (uint32 i = 0; i < store->count; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
 		store->methods->content(store, &store->values[i], &content);
-		store->values[i].scale.radius = centre_radius(centre, &content);
+		store->values[i].scale.radius = centre_radius(store->centre, &content);
 	}
-	return centre;
+	return store->centre;
 }

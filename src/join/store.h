@@ -28,6 +28,21 @@ typedef struct Value
 	uint64 hash; /* of the content alone, so that it does not depend on the order of the rows */
 } Value;
 
+/* What a store that holds only some of a join's values must know of them all. */
+typedef struct Whole
+{
+	double values; /* that are distinct */
+	bool has_weights;
+	struct Frequencies *frequencies; /* for tf-idf; NULL while they are being counted */
+
+	/* These are 0 or NULL until a sample has given them.  Where sizes matter, those are exact. */
+	double mean_elements;
+	uint32 most_elements;
+	double largest_size;
+	double smallest_set;
+	const Centre *centre;
+} Whole;
+
 typedef struct Store Store;
 
 typedef struct StoreMethods
@@ -88,13 +103,22 @@ struct Store
 	bool correlated;  /* the values are sketches whose hashes no verifier can rely on */
 	int least_worth;  /* of stored sketches: the fewest independent hashes that a pair is worth */
 	bool holds_first; /* see similarity() */
-	bool embedded;	  /* see embed() */
+	bool parallel_unsafe;
+	bool embedded;		 /* see embed() */
 	double element_cost; /* nanoseconds that each element adds to similarity(), or to ceiling() */
 
 	/* Of the distinct values, once all have been read. */
 	double mean_elements;
 	uint32 most_elements;
 	double largest_size;
+	double smallest_set;  /* that a stored sketch was made of */
+	const Centre *centre; /* once a family has needed it */
+
+	/* NULL if it holds all the values.  Otherwise its caller has removed the copies. */
+	const Whole *whole;
+
+	/* Its memory, counted in a way that does not depend on the order of the values. */
+	size_t bytes;
 
 	MemoryContext context;
 	Value *values;
@@ -103,7 +127,6 @@ struct Store
 	struct distinct_hash *distinct;
 	char *free_space;
 	size_t free_bytes;
-	size_t chunk_bytes;
 };
 
 /* The kinds of store. */
@@ -123,6 +146,9 @@ extern void *store_alloc(Store *store, size_t size);
 
 /* Read a value, and return its number, which identical values share, or NO_VALUE. */
 extern uint32 store_add(Store *store, ValueKind kind, Datum datum);
+
+/* Add a value that is only described, and has no data.  Returns its number. */
+extern uint32 store_add_outline(Store *store, Value value);
 
 /* No more values will come. */
 extern void store_finish(Store *store);

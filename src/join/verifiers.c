@@ -36,7 +36,7 @@ verifiers_create(const PairJoin *join, const JoinPlan *plan)
 	for (int blocks = plan->first_blocks; blocks <= plan->blocks; blocks++)
 		looks_add(&verifiers->looks, family_hashes_in(plan->family, blocks));
 	verifiers->classes = plan->family->scale_matters ? join->items->classes : NULL;
-	verifiers->class_count = verifiers->classes ? join->items->class_count : 1;
+	verifiers->class_count = verifiers->classes ? join->items->grid.class_count : 1;
 	verifiers->by_classes =
 		palloc0(sizeof(Verifier *) * verifiers->class_count * verifiers->class_count);
 	verifiers->by_level = palloc0(sizeof(Verifier *) * (Max(most_hashes, AGREEMENT_STEPS) + 1));
@@ -47,8 +47,8 @@ bool
 classes_can_pair(const PairJoin *join, int probe_class, int target_class)
 {
 	const Measure *measure = join->store->measure;
-	ScaleRange probes = join->items->class_scales[probe_class];
-	ScaleRange targets = join->items->class_scales[target_class];
+	ScaleRange probes = join->items->grid.class_scales[probe_class];
+	ScaleRange targets = join->items->grid.class_scales[target_class];
 	Span small = measure->first_sizes(join->options.threshold, probes.low.size);
 	Span large = measure->first_sizes(join->options.threshold, probes.high.size);
 
@@ -63,7 +63,7 @@ classes_can_pair(const PairJoin *join, int probe_class, int target_class)
 double
 classes_collision(const PairJoin *join, int probe_class, int target_class)
 {
-	const ScaleRange *scales = join->items->class_scales;
+	const ScaleRange *scales = join->items->grid.class_scales;
 
 	return fmin(1, family_least_collision(join->family, join->options.threshold,
 										  scales[target_class], scales[probe_class]));
@@ -73,7 +73,7 @@ classes_collision(const PairJoin *join, int probe_class, int target_class)
 static const Verifier *
 bound_verifier(Verifiers *verifiers, int probe_class, int target_class)
 {
-	const ScaleRange *scales = verifiers->join->items->class_scales;
+	const ScaleRange *scales = verifiers->join->items->grid.class_scales;
 	double most = family_most_mismatches(verifiers->plan->family, verifiers->join->check_threshold,
 										 scales[target_class], scales[probe_class]);
 	int level = (int) Min(most, verifiers->looks.hashes[verifiers->looks.count - 1]);

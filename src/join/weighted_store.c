@@ -12,6 +12,7 @@
 
 #include "base/logarithm.h"
 #include "features/hash.h"
+#include "join/frequencies.h"
 #include "join/set_store.h"
 #include "sketch/minhash.h"
 #include "sketch/simhash.h"
@@ -85,12 +86,18 @@ weigh_by_rarity(WeightedStore *self)
 	Store *store = &self->sets.store;
 	const Dictionary *dictionary = &self->sets.dictionary;
 	double *rarity = host_alloc(dictionary->count * sizeof(double));
+	const uint32 *frequencies = dictionary->frequencies;
+	double sets = dictionary->sets;
 
+	if (store->whole)
+	{
+		frequencies = frequencies_of(store->whole->frequencies, dictionary);
+		sets = store->whole->frequencies->sets;
+	}
 	for (uint32 id = 0; id < dictionary->count; id++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		rarity[id] =
-			portable_log((1.0 + dictionary->sets) / (1.0 + dictionary->frequencies[id])) + 1;
+		rarity[id] = portable_log((1 + sets) / (1.0 + frequencies[id])) + 1;
 	}
 	for (uint32 number = 0; number < store->count; number++)
 	{
@@ -110,7 +117,7 @@ weighted_finish(Store *store)
 {
 	WeightedStore *self = (WeightedStore *) store;
 
-	if (!self->has_weights)
+	if (!self->has_weights && !(store->whole && (self->tfidf || store->whole->has_weights)))
 	{
 		store->methods = &set_methods;
 		store->methods->finish(store);

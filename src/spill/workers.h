@@ -1,0 +1,24 @@
+/*
+ * workers.h
+ *		Starting parallel workers, as far as the server can spare them.
+ */
+#ifndef BAYESLSH_WORKERS_H
+#define BAYESLSH_WORKERS_H
+
+#include "access/parallel.h"
+
+/* How many of the wanted workers this process may ask for, to share so many bytes.  Fewer may
+ * start. */
+extern int workers_allowed(int wanted, size_t bytes);
+
+/*
+ * Enter parallel mode, and make a context for workers that run a function of this library.  It has
+ * room for so many chunks of shared memory, which are of so many bytes in all.
+ */
+extern ParallelContext *workers_prepare(const char *function, int workers, int chunks,
+										size_t bytes);
+
+/* Free the context, and leave parallel mode. */
+extern void workers_end(ParallelContext *context);
+
+#endif

@@ -1,0 +1,37 @@
+/*
+ * finder.h
+ *		Finding the similar pairs of any input, within bayeslsh.work_mem.  See README.md.
+ */
+#ifndef BAYESLSH_FINDER_H
+#define BAYESLSH_FINDER_H
+
+#include "tasks/copies.h"
+#include "tasks/job.h"
+
+typedef struct Finder
+{
+	Input *input; /* its spool links each value's copies */
+
+	/* Of all the rows if the join is small, and else of a sample.  Its stages are those of the
+	 * whole. */
+	PairJoin *join;
+	double copy_pairs; /* of rows within the sets of copies */
+	uint32 heavy_count;
+
+	Job *job;				 /* NULL if the join is small */
+	const struct Phase *way; /* the phase that proposes its pairs */
+} Finder;
+
+/* Run the queries of a prepared input. */
+extern Finder *finder_read(Input *input, JoinOptions options);
+
+extern void finder_plan(Finder *finder);
+extern void finder_run(Finder *finder, RowSink *sink);
+
+/* How the work is or was split, in words. */
+extern char *finder_describe(const Finder *finder);
+
+/* Close the spool. */
+extern void finder_end(Finder *finder);
+
+#endif
