@@ -64,7 +64,11 @@ double
 classes_collision(const PairJoin *join, int probe_class, int target_class)
 {
 	const ScaleRange *scales = join->items->grid.class_scales;
+	const Scale any = {.size = 1};
 
+	/* The join may have no items, and so no classes. */
+	if (!join->family->scale_matters)
+		return fmin(1, join->family->collision(join->family, join->options.threshold, any, any));
 	return fmin(1, family_least_collision(join->family, join->options.threshold,
 										  scales[target_class], scales[probe_class]));
 }
