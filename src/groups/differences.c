@@ -7,7 +7,7 @@
 #include "port/pg_bitutils.h"
 
 #include "base/mix.h"
-#include "join/differences.h"
+#include "groups/differences.h"
 
 /* The second bitmap is so many times as long as the first, so that few hashes collide. */
 #define EXTRA_FACTOR 3

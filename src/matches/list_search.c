@@ -15,7 +15,7 @@
 #include "miscadmin.h"
 
 #include "join/costs.h"
-#include "join/search.h"
+#include "matches/search.h"
 #include "join/terms.h"
 
 /* Reading one more list rules out about this share of the candidates that remain. */

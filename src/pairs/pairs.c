@@ -7,7 +7,7 @@
 #include "miscadmin.h"
 
 #include "join/arguments.h"
-#include "join/explain.h"
+#include "pairs/explain.h"
 #include "join/result.h"
 #include "tasks/finder.h"
 

@@ -11,7 +11,7 @@
 #include "miscadmin.h"
 
 #include "base/mix.h"
-#include "join/census.h"
+#include "histogram/census.h"
 
 /* There are so many draws for each item, but no fewer than the second number in all. */
 #define DRAWS_PER_ITEM 4.0

@@ -9,7 +9,7 @@
 #include "funcapi.h"
 #include "utils/builtins.h"
 
-#include "join/explain.h"
+#include "pairs/explain.h"
 #include "join/plan.h"
 #include "settings.h"
 

@@ -12,7 +12,7 @@
 #include "utils/lsyscache.h"
 
 #include "compat.h"
-#include "join/excerpts.h"
+#include "histogram/excerpts.h"
 
 /* Two excerpts this long fit a wide terminal beside the rest of a histogram. */
 #define EXCERPT_CHARACTERS 40

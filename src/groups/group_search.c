@@ -12,8 +12,8 @@
 #include "utils/memutils.h"
 
 #include "features/resemblance.h"
-#include "join/differences.h"
-#include "join/group_search.h"
+#include "groups/differences.h"
+#include "groups/group_search.h"
 
 typedef struct Candidate
 {

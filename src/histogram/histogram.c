@@ -15,8 +15,8 @@
 #include "utils/builtins.h"
 
 #include "join/arguments.h"
-#include "join/census.h"
-#include "join/excerpts.h"
+#include "histogram/census.h"
+#include "histogram/excerpts.h"
 
 /* The losses of joins at this recall are far below the error of sampling. */
 #define CENSUS_RECALL 0.95

@@ -10,7 +10,7 @@
 #include "join/arguments.h"
 #include "join/budget.h"
 #include "join/keys.h"
-#include "join/linkage.h"
+#include "clusters/linkage.h"
 #include "join/result.h"
 
 /* The linkage of this name, or an error. */

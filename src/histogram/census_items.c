@@ -14,7 +14,7 @@
 #include "miscadmin.h"
 
 #include "base/mix.h"
-#include "join/census.h"
+#include "histogram/census.h"
 #include "join/heavy.h"
 #include "join/planner.h"
 

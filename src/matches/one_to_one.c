@@ -11,7 +11,7 @@
 #include "lib/binaryheap.h"
 #include "miscadmin.h"
 
-#include "join/one_to_one.h"
+#include "matches/one_to_one.h"
 
 /* A first list has this many matches beyond one for each of the seeker's rows. */
 #define SPARE_MATCHES 3

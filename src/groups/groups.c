@@ -17,7 +17,7 @@
 
 #include "compat.h"
 #include "join/arguments.h"
-#include "join/group_search.h"
+#include "groups/group_search.h"
 #include "settings.h"
 #include "types/featureset.h"
 

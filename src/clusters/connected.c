@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "join/linkage.h"
+#include "clusters/linkage.h"
 
 typedef struct Components
 {

@@ -5,7 +5,7 @@
 #ifndef BAYESLSH_ONE_TO_ONE_H
 #define BAYESLSH_ONE_TO_ONE_H
 
-#include "join/search.h"
+#include "matches/search.h"
 
 typedef void (*MatchCallback)(uint32 row, Match match, void *argument);
 

@@ -7,7 +7,7 @@
 #include "miscadmin.h"
 
 #include "join/arguments.h"
-#include "join/one_to_one.h"
+#include "matches/one_to_one.h"
 #include "join/result.h"
 
 typedef struct Output

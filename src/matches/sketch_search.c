@@ -12,7 +12,7 @@
 #include "miscadmin.h"
 
 #include "join/costs.h"
-#include "join/search.h"
+#include "matches/search.h"
 #include "join/sketches.h"
 #include "verify/table.h"
 

@@ -6,7 +6,7 @@
 
 #include "miscadmin.h"
 
-#include "join/best.h"
+#include "matches/best.h"
 
 /* What the comparison of two rows' keys needs. */
 typedef struct KeyOrder

@@ -7,7 +7,7 @@
 #include "miscadmin.h"
 
 #include "join/costs.h"
-#include "join/search.h"
+#include "matches/search.h"
 
 /* Both searches are tried on this many seekers. */
 #define TRIAL_SEEKERS 24

@@ -6,7 +6,7 @@
 #ifndef BAYESLSH_SEARCH_H
 #define BAYESLSH_SEARCH_H
 
-#include "join/best.h"
+#include "matches/best.h"
 
 typedef struct Search
 {

@@ -9,9 +9,9 @@
 #ifndef BAYESLSH_CENSUS_H
 #define BAYESLSH_CENSUS_H
 
-#include "join/bins.h"
+#include "histogram/bins.h"
 #include "join/join.h"
-#include "join/row_pairs.h"
+#include "histogram/row_pairs.h"
 
 /* Counts under this are not worth a finer sample. */
 #define CENSUS_LEAST_PAIRS 10000.0

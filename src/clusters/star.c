@@ -17,7 +17,7 @@
 #include "utils/tuplesort.h"
 
 #include "join/budget.h"
-#include "join/linkage.h"
+#include "clusters/linkage.h"
 
 /* A link is a row above one that it may join, as a bigint, and their similarity. */
 typedef enum LinkColumn

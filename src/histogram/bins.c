@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-#include "join/bins.h"
+#include "histogram/bins.h"
 
 /* The most steps from 0 to the top. */
 #define MAX_STEPS 20

@@ -7,7 +7,7 @@
 #include "miscadmin.h"
 
 #include "join/keys.h"
-#include "join/row_pairs.h"
+#include "histogram/row_pairs.h"
 
 #define ST_SORT sort_numbers
 #define ST_ELEMENT_TYPE uint32
