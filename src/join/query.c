@@ -23,7 +23,8 @@
 
 #include "join/query.h"
 
-#define QUERY_HINT "Pass one SELECT that gives a key and a value, such as 'SELECT id, name FROM t'."
+#define KEYED_HINT "Pass one SELECT that gives a key and a value, such as 'SELECT id, name FROM t'."
+#define VALUES_HINT "Pass one SELECT that gives one column, such as 'SELECT embedding FROM t'."
 
 /* A receiver, unlike a cursor, lets the query have a parallel plan. */
 typedef struct Receiver
@@ -83,9 +84,12 @@ is_bare_name(const char *text)
 	return *text == '\0';
 }
 
-/* A guess at a table's key and value: its first column, and the first string or else the second. */
-static char *
-likely_columns(Oid table)
+/*
+ * A guess at what to select from a table, or NULL.  Its key is its first column.  Its value is the
+ * first string, or array if no key is wanted, or else the second column.
+ */
+static const char *
+likely_columns(Oid table, bool with_key)
 {
 	Relation relation = table_open(table, AccessShareLock);
 	TupleDesc columns = RelationGetDescr(relation);
@@ -95,28 +99,32 @@ likely_columns(Oid table)
 	for (int i = 0; i < columns->natts; i++)
 	{
 		Form_pg_attribute column = TupleDescAttr(columns, i);
-		char category;
-		bool preferred;
+		const char *name;
+		bool suits;
 
 		if (column->attisdropped)
 			continue;
-		get_type_category_preferred(column->atttypid, &category, &preferred);
-		if (!key)
-			key = pstrdup(NameStr(column->attname));
-		else if (!value || category == TYPCATEGORY_STRING)
+		name = quote_identifier(pstrdup(NameStr(column->attname)));
+		suits =
+			TypeCategory(column->atttypid) == (with_key ? TYPCATEGORY_STRING : TYPCATEGORY_ARRAY);
+		if (!key && (with_key || !suits))
+			key = name;
+		else if (!value || suits)
 		{
-			value = pstrdup(NameStr(column->attname));
-			if (category == TYPCATEGORY_STRING)
+			value = name;
+			if (suits)
 				break;
 		}
 	}
 	table_close(relation, AccessShareLock);
-	return value ? psprintf("%s, %s", quote_identifier(key), quote_identifier(value)) : NULL;
+	if (!with_key)
+		return value ? value : key;
+	return value ? psprintf("%s, %s", key, value) : NULL;
 }
 
 /* Refuse a table's name, and show the query to write in its place. */
 static void
-refuse_bare_name(const char *text)
+refuse_bare_name(const char *text, bool with_key)
 {
 	RangeVar *name = makeRangeVarFromNameList(textToQualifiedNameList(cstring_to_text(text)));
 	Oid table = RangeVarGetRelid(name, AccessShareLock, true);
@@ -124,19 +132,23 @@ refuse_bare_name(const char *text)
 	bool readable = kind == RELKIND_RELATION || kind == RELKIND_PARTITIONED_TABLE ||
 					kind == RELKIND_VIEW || kind == RELKIND_MATVIEW ||
 					kind == RELKIND_FOREIGN_TABLE;
-	const char *columns = readable ? likely_columns(table) : NULL;
-	char *query = psprintf("SELECT %s FROM %s", columns ? columns : "id, name",
-						   quote_qualified_identifier(name->schemaname, name->relname));
+	const char *columns = readable ? likely_columns(table, with_key) : NULL;
+	char *query;
 
+	if (!columns)
+		columns = with_key ? "id, name" : "embedding";
+	query = quote_literal_cstr(psprintf(
+		"SELECT %s FROM %s", columns, quote_qualified_identifier(name->schemaname, name->relname)));
 	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("a query is needed, not the name of a table"),
 			errdetail("The argument is %s.", quote_literal_cstr(text)),
-			errhint("Select the key and the value, such as %s.", quote_literal_cstr(query)));
+			with_key ? errhint("Select the key and the value, such as %s.", query)
+					 : errhint("Select the values, such as %s.", query));
 }
 
 /* Refuse a statement that is not a SELECT, or that writes or locks rows. */
 static void
-check_reads_only(CachedPlanSource *source)
+check_reads_only(CachedPlanSource *source, const char *hint)
 {
 	Query *query = list_length(source->query_list) == 1 ? linitial(source->query_list) : NULL;
 	const char *detail;
@@ -154,18 +166,20 @@ check_reads_only(CachedPlanSource *source)
 		return;
 	ereport(ERROR, errcode(ERRCODE_READ_ONLY_SQL_TRANSACTION),
 			errmsg("the query must be a read-only SELECT"), errdetail_internal("%s", detail),
-			errhint(QUERY_HINT));
+			errhint("%s", hint));
 }
 
-UserQuery
-query_prepare(const char *text)
+/* Parse the text.  Errors hint at a query with a key before its value, or at one without. */
+static UserQuery
+prepare(const char *text, bool with_key)
 {
+	const char *hint = with_key ? KEYED_HINT : VALUES_HINT;
 	MemoryContext caller = CurrentMemoryContext;
 	UserQuery query;
 	List *statements;
 
 	if (is_bare_name(text))
-		refuse_bare_name(text);
+		refuse_bare_name(text, with_key);
 	query.plan = SPI_prepare_cursor(text, 0, NULL, CURSOR_OPT_PARALLEL_OK);
 	if (!query.plan)
 		elog(ERROR, "SPI_prepare_cursor failed: %s", SPI_result_code_string(SPI_result));
@@ -175,9 +189,27 @@ query_prepare(const char *text)
 	if (list_length(statements) != 1)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("the query must be a single statement"),
-				errdetail("It holds %d statements.", list_length(statements)), errhint(QUERY_HINT));
-	check_reads_only(linitial(statements));
+				errdetail("It holds %d statements.", list_length(statements)), errhint("%s", hint));
+	check_reads_only(linitial(statements), hint);
 	query.columns = CreateTupleDescCopy(((CachedPlanSource *) linitial(statements))->resultDesc);
+	return query;
+}
+
+UserQuery
+query_prepare(const char *text)
+{
+	return prepare(text, true);
+}
+
+UserQuery
+query_prepare_values(const char *text)
+{
+	UserQuery query = prepare(text, false);
+
+	if (query.columns->natts != 1)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("the query must return exactly one column"),
+				errdetail("It returns %d.", query.columns->natts), errhint(VALUES_HINT));
 	return query;
 }
 

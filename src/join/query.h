@@ -26,6 +26,9 @@ extern void queries_end(int nest_level);
 /* Parse the text, and refuse anything but one query that only reads. */
 extern UserQuery query_prepare(const char *text);
 
+/* The same for a query that has no key, and must give one column. */
+extern UserQuery query_prepare_values(const char *text);
+
 /* A reference to a column of the result, counted from 0. */
 extern Node *query_column(const UserQuery *query, int column);
 

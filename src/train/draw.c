@@ -11,9 +11,6 @@
 #include "train/draw.h"
 #include "types/vector.h"
 
-#define QUERY_HINT                                                                                 \
-	"Pass a SELECT that gives one column of values, such as 'SELECT pixels FROM images'."
-
 typedef struct Drawing
 {
 	Draw *draw;
@@ -90,11 +87,7 @@ draw_sample(Draw *draw, const char *query_text)
 		set_config_option("max_parallel_workers_per_gather", "0", PGC_USERSET, PGC_S_SESSION,
 						  GUC_ACTION_SAVE, true, 0, false);
 
-	query = query_prepare(query_text);
-	if (query.columns->natts != 1)
-		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("the training query must have exactly one column"),
-				errdetail("It has %d.", query.columns->natts), errhint(QUERY_HINT));
+	query = query_prepare_values(query_text);
 	kernel_expect_type(draw->kernel, TupleDescAttr(query.columns, 0)->atttypid);
 	draw->values = palloc(draw->wanted * sizeof(Landmark));
 	draw->count = 0;

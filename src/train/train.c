@@ -118,7 +118,7 @@ read_request(FunctionCallInfo fcinfo)
 	const char *name;
 
 	request.query =
-		TextDatumGetCString(argument_required(&arguments, "query", "'SELECT pixels FROM images'"));
+		TextDatumGetCString(argument_required(&arguments, "query", "'SELECT embedding FROM t'"));
 	name = TextDatumGetCString(argument_required(&arguments, "kernel", "'rbf'"));
 	request.kind = kind_named(name);
 	request.signature = stored_signature(request.kind, name);
