@@ -118,6 +118,14 @@ $$;
 SELECT candidates, size, recall, 1000 - found(candidates, size, recall) <= most_failures(1000, recall) AS kept
 FROM unnest('{scan, bands}'::text[]) AS candidates, unnest('{3, 5}'::int[]) AS size,
      unnest('{0.8, 0.99}'::float8[]) AS recall;
+
+-- Those pairs are so alike that they are lost together, and would pass even if each were allowed
+-- the group's whole loss.  So check the share: in these groups of five only the last row is far
+-- enough from the first to be missed, and it may be missed a quarter as often as a group.
+UPDATE planted SET value = ARRAY(SELECT 10 * (id - member) + feature FROM generate_series(1, 80) AS feature
+                                 WHERE feature <= 40 OR feature = 40 + member OR member = 4);
+SELECT candidates, 1000 - found(candidates, 5, 0.6) <= most_failures(1000, 1 - 0.4 / 4) AS kept
+FROM unnest('{scan, bands}'::text[]) AS candidates;
 RESET bayeslsh.verifier;
 
 --
