@@ -3,7 +3,7 @@
  *		A cheap and certain bound on the resemblance of sets that are all close to one of them.
  *
  * The differences of some sets from that first one are two bitmaps: of its features that any of
- *them lacks, and of the hashes of their other features.  Hashes that collide make the union look
+ * them lacks, and of the hashes of their other features.  Hashes that collide make the union look
  * smaller, which only raises the bound.
  */
 #ifndef BAYESLSH_DIFFERENCES_H

@@ -115,8 +115,7 @@ add_model(ModelCache *cache, struct varlena *stored, Oid type)
 	if (cache->count == MAX_OPEN_MODELS || cache->bytes + bytes > MAX_OPEN_BYTES)
 		empty_cache(cache);
 
-	/* Count the bytes first: the cache can outlive an error, in a PL/pgSQL block that catches it.
-	 */
+	/* Count the bytes first: the cache outlives an error that PL/pgSQL catches. */
 	cache->bytes += bytes;
 	caller = MemoryContextSwitchTo(cache->context);
 	open.model = DatumGetKernelModel(PointerGetDatum(pg_detoast_datum_copy(stored)));

@@ -130,9 +130,12 @@ count_different(const Minhash **sketches, int count, int position)
  *
  *		(-1)^(d - 1) / C(B - 1, d - 1).
  *
- * Given m winners, that has the mean B^(1 - m) times the sum over d of (-1)^(d - 1) (d - 1)! S(m,
- *d), where S are the Stirling numbers of the second kind.  The sum is 1 if m is 1, and otherwise 0.
- *So the estimate has no bias, however the sets overlap, before it is raised to 0.
+ * Given m winners, that has the mean B^(1 - m) times the sum over d of
+ *
+ *		(-1)^(d - 1) (d - 1)! S(m, d),
+ *
+ * where S are the Stirling numbers of the second kind.  The sum is 1 if m is 1, and otherwise 0.
+ * So the estimate has no bias, however the sets overlap, before it is raised to 0.
  */
 static double
 estimate_resemblance(const Minhash **sketches, int count)
