@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import random
+import string
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -16,6 +18,7 @@ from tokens import trigrams
 from vectors import Matrix
 
 TOP = 10
+MAX_TYPOS = 3
 
 # Scores this close, relative to their size, are a tie: single precision cannot tell them apart.
 TIE = 1e-6
@@ -48,6 +51,13 @@ class Scores:
 
     def top(self) -> Answer:
         return Answer(self.sought, self.at_least(self.top_threshold()).right, TOP)
+
+
+def misspell(text: str, chance: random.Random) -> str:
+    letters = list(text)
+    for place in chance.sample(range(len(letters)), min(chance.randint(1, MAX_TYPOS), len(text))):
+        letters[place] = chance.choice(string.ascii_lowercase)
+    return "".join(letters)
 
 
 def _jaccard_lines(rows: Mapping[int, str], texts: Sequence[str], floor: float) -> Iterator[bytes]:

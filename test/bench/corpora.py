@@ -2,13 +2,18 @@
 
 import csv
 import gzip
+import random
 import re
+import string
 import tarfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 from cache import cached
+
+# How many times TENFOLD_LINES holds LINES.
+COPIES = 10
 
 
 @dataclass(frozen=True)
@@ -83,6 +88,25 @@ def _some_lines(path: Path) -> Iterator[str]:
     yield from (lines[step * len(lines) // count] for step in range(count))
 
 
+def substitution(copy: int) -> dict[int, int]:
+    """For str.translate: letters for letters and digits for digits. Copy 0 has no changes."""
+    if copy == 0:
+        return {}
+    chance = random.Random(copy)
+    letters, digits = (
+        "".join(sorted(alphabet, key=lambda _: chance.random()))
+        for alphabet in (string.ascii_lowercase, string.digits)
+    )
+    return str.maketrans(string.ascii_letters + string.digits, letters + letters.upper() + digits)
+
+
+def _tenfold_lines(path: Path) -> Iterator[str]:
+    """Copies of those lines, each under a substitution, which keeps its own pairs as they were."""
+    lines = list(_lines(path))
+    for table in map(substitution, range(COPIES)):
+        yield from (line.translate(table) for line in lines)
+
+
 def _sources(path: Path) -> Iterator[str]:
     """Source files under Linux's arch/: long documents, many copied and then edited."""
     with tarfile.open(path, "r|xz") as archive:
@@ -118,6 +142,9 @@ PARTS_OF_SPEECH = Corpus(
 ENTRIES = Corpus("entries", "dict-gcide", _SHARE / "dictd/gcide.dict.dz", _entries)
 LINES = Corpus("lines", "dict-gcide", _SHARE / "dictd/gcide.dict.dz", _lines)
 SOME_LINES = Corpus("some_lines", "dict-gcide", _SHARE / "dictd/gcide.dict.dz", _some_lines)
+TENFOLD_LINES = Corpus(
+    "tenfold_lines", "dict-gcide", _SHARE / "dictd/gcide.dict.dz", _tenfold_lines
+)
 SOURCES = Corpus("sources", "linux-source-6.1", Path("/usr/src/linux-source-6.1.tar.xz"), _sources)
 IMAGES = Corpus(
     "images", "dataset-fashion-mnist", _SHARE / "datasets/fashion-mnist", _images, "real[]"

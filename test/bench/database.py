@@ -55,6 +55,10 @@ class Database:
         with self._connect() as session:
             session.execute(SQL("CREATE SCHEMA IF NOT EXISTS {}").format(Identifier(SCHEMA)))
 
+    def with_settings(self, settings: dict[str, str]) -> "Database":
+        """The same database, whose timed sessions also have these settings."""
+        return Database(self._dsn, self.timed_settings | settings)
+
     def create_extension(self, name: str) -> None:
         with self._connect() as session:
             session.execute(SQL("CREATE EXTENSION IF NOT EXISTS {}").format(Identifier(name)))

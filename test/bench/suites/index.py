@@ -1,7 +1,6 @@
 """The index: on text beside pg_trgm's GIN and GiST, and on vectors beside pgvector's HNSW."""
 
 import random
-import string
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -12,7 +11,7 @@ import indexes
 import report
 import sampling
 import vectors
-from answers import TOP, Answer
+from answers import MAX_TYPOS, TOP, Answer, misspell
 from bench import Bench
 from corpora import IMAGES, LINES, Corpus
 from indexes import Built, Index, Search, Searches, Split
@@ -26,7 +25,6 @@ TEXTS = Split(LINES, stride=25)
 VECTORS = Split(IMAGES, stride=70)
 
 TEXT_SEARCHES = 1000
-MAX_TYPOS = 3
 THRESHOLDS = {"at least 0.8": 0.8, "at least 0.5": 0.5}
 NEAREST = f"top {TOP}"
 
@@ -74,19 +72,12 @@ INNER_PRODUCT = Measure(
 )
 
 
-def _misspell(text: str, chance: random.Random) -> str:
-    letters = list(text)
-    for place in chance.sample(range(len(letters)), min(chance.randint(1, MAX_TYPOS), len(text))):
-        letters[place] = chance.choice(string.ascii_lowercase)
-    return "".join(letters)
-
-
 def _text_answers(bench: Bench) -> dict[str, list[Answer]]:
     texts = bench.database.texts(TEXTS.corpus)
     rows = {key: text for key, text in texts.items() if not TEXTS.is_held_out(key)}
     chance = random.Random(0)
     sample = sampling.spread(sorted(rows.values(), key=len), 1, TEXT_SEARCHES)
-    sought = [_misspell(text, chance) for [text] in sample]
+    sought = [misspell(text, chance) for [text] in sample]
     scores = answers.jaccard(bench.cache, rows, sought, min(THRESHOLDS.values()))
     return {
         name: [one.at_least(threshold) for one in scores] for name, threshold in THRESHOLDS.items()
