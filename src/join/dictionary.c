@@ -8,6 +8,7 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
+#include "port/pg_bitutils.h"
 #include "utils/memutils.h"
 
 #include "base/mix.h"
@@ -147,6 +148,36 @@ dictionary_add_set(Dictionary *dictionary, const int64 *features, size_t count, 
 		distinct += add_stretch(dictionary, features + first, stretch, ids + distinct, hash);
 	}
 	*hash = mix64(*hash);
+	return distinct;
+}
+
+uint32
+distinct_features(int64 *features, size_t count, Scratch *table, uint64 *hash)
+{
+	const uint32 slot_bits = pg_ceil_log2_64(count + 1) + (count < STRETCH ? 3 : 1);
+	const size_t mask = ((size_t) 1 << slot_bits) - 1;
+	uint32 *slots =
+		memset(scratch_of(table, sizeof(uint32) << slot_bits), 0, sizeof(uint32) << slot_bits);
+	uint32 distinct = 0;
+	uint64 sum = 0;
+
+	/* A slot has the place of a feature, counted from 1. */
+	for (size_t i = 0; i < count; i++)
+	{
+		int64 feature = features[i];
+		uint64 own = feature_hash(feature);
+		size_t position = own >> (64 - slot_bits);
+
+		CHECK_FOR_INTERRUPTS();
+		while (unlikely(slots[position] != 0) && features[slots[position] - 1] != feature)
+			position = (position + 1) & mask;
+		if (slots[position] != 0)
+			continue;
+		features[distinct] = feature;
+		slots[position] = ++distinct;
+		sum += own;
+	}
+	*hash = mix64(sum);
 	return distinct;
 }
 

@@ -8,6 +8,8 @@
 #ifndef BAYESLSH_DICTIONARY_H
 #define BAYESLSH_DICTIONARY_H
 
+#include "base/host.h"
+
 /* The most that a feature takes, here and in the arrays by id, when the table has just doubled. */
 #define DICTIONARY_FEATURE_BYTES 96
 
@@ -38,6 +40,9 @@ extern void dictionary_init(Dictionary *dictionary);
  */
 extern uint32 dictionary_add_set(Dictionary *dictionary, const int64 *features, size_t count,
 								 uint32 *ids, uint64 *hash);
+
+/* The same without a dictionary: move the distinct features to the front. */
+extern uint32 distinct_features(int64 *features, size_t count, Scratch *table, uint64 *hash);
 
 /* No more sets will come. */
 extern void dictionary_finish(Dictionary *dictionary);

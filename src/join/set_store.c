@@ -173,6 +173,43 @@ const StoreMethods set_methods = {
 	.bound = set_bound,
 };
 
+static bool
+unnumbered_read(Store *store, ValueKind kind, Datum datum, Value *value)
+{
+	SetStore *self = (SetStore *) store;
+
+	self->features.count = 0;
+	value_features(kind, datum, &self->features);
+	value->data = self->features.features;
+	value->count =
+		distinct_features(self->features.features, self->features.count, &self->data, &value->hash);
+	value->bytes = value->count * sizeof(int64);
+	value->scale = (Scale){.size = value->count};
+	return value->count > 0;
+}
+
+static void
+unnumbered_content(Store *store, const Value *value, Content *content)
+{
+	*content = (Content){.count = value->count, .size = value->scale.size, .features = value->data};
+}
+
+void
+set_store_only_hash(Store *store)
+{
+	static const StoreMethods methods = {
+		.read = unnumbered_read,
+		.finish = set_finish,
+		.content = unnumbered_content,
+		.family = set_family,
+		.bound = set_bound,
+	};
+
+	if (store->methods->content == set_store_content && !store->whole->has_weights &&
+		!store->whole->frequencies)
+		store->methods = &methods;
+}
+
 void *
 set_store_create_sized(size_t size, const StoreMethods *methods, const Measure *measure)
 {

@@ -44,6 +44,12 @@ extern void set_store_take(SetStore *self, bool with_weights, Value *value);
 /* Likewise: the content() of both. */
 extern void set_store_content(Store *store, const Value *value, Content *content);
 
+/*
+ * The values of a store that knows the whole will be hashed but not compared.  If they are plain
+ * sets, they then need no dictionary, and their data is their features.
+ */
+extern void set_store_only_hash(Store *store);
+
 /* The ranking, which is made on first use, or NULL if the store does not hold sets. */
 extern const Ranking *set_store_ranking(Store *store);
 

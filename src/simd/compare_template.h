@@ -32,7 +32,7 @@
 
 /* The hashes that two blocks disagree on. */
 INLINE_KERNEL int
-block_mismatches(const SketchBlock *a, const SketchBlock *b, int hash_bits)
+mismatches_of(const SketchBlock *a, const SketchBlock *b, int hash_bits)
 {
 	uint64_t w0 = a->words[0] ^ b->words[0];
 	uint64_t w1 = a->words[1] ^ b->words[1];
@@ -63,9 +63,18 @@ add_matches(const BlockRun *run, const Pair *pairs, size_t count, uint16_t *matc
 			__builtin_prefetch(at.base + pairs[i + PREFETCH_PAIRS].target * at.stride);
 		}
 		for (int block = 0; block < at.blocks; block++)
-			agreed -= block_mismatches(a + block, b + block, at.hash_bits);
+			agreed -= mismatches_of(a + block, b + block, at.hash_bits);
 		matches[i] += agreed;
 	}
+}
+
+static KERNEL void
+block_mismatches(const BlockRun *run, const SketchBlock *other, uint16_t *mismatches)
+{
+	const BlockRun at = *run;
+
+	for (int block = 0; block < at.blocks; block++)
+		mismatches[block] = mismatches_of(at.base + block, other + block, at.hash_bits);
 }
 
 /* match_one(), for a constant width of hash. */
@@ -79,7 +88,7 @@ match_each(BlockRun run, const SketchBlock *one, size_t count, uint16_t *matches
 		const SketchBlock own = one[block];
 
 		for (size_t i = 0; i < count; i++)
-			matches[i] -= block_mismatches(&own, run.base + i * run.stride + block, hash_bits);
+			matches[i] -= mismatches_of(&own, run.base + i * run.stride + block, hash_bits);
 	}
 }
 

@@ -108,6 +108,9 @@ typedef struct Kernels
 	/* Write the hashes that each of the first count sketches agrees on with one more. */
 	void (*match_one)(const BlockRun *run, const SketchBlock *one, size_t count, uint16_t *matches);
 
+	/* Write, for each block of the first sketch, the hashes on which another disagrees. */
+	void (*block_mismatches)(const BlockRun *run, const SketchBlock *other, uint16_t *mismatches);
+
 	/* Lay the listed sketches into a tile. */
 	void (*tile_build)(const BlockRun *run, const uint32_t *targets, int count, Tile *tile);
 

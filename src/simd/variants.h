@@ -19,7 +19,7 @@
 		.tile_build = tile_build, .tile_probes = tile_probes, .tile_scan = tile_scan,              \
 		.count_marked = count_marked, .dot_reals = dot_reals, .dot_doubles = dot_doubles,          \
 		.add_scaled = add_scaled, .hadamard = hadamard, .pack_signs = pack_signs,                  \
-		.sum_terms = sum_terms,                                                                    \
+		.sum_terms = sum_terms, .block_mismatches = block_mismatches,                              \
 	}
 
 extern const Kernels scalar_kernels;

@@ -4,11 +4,12 @@
  */
 #include "postgres.h"
 
+#include "join/set_store.h"
 #include "tasks/batches.h"
 #include "tasks/split.h"
 
 /* A batch of this size is still in the cache when its values are used. */
-#define BATCH_BYTES ((size_t) 8 * 1024 * 1024)
+#define BATCH_BYTES ((size_t) 2 * 1024 * 1024)
 
 /* So many tasks for each member make them end at about the same time. */
 #define BATCH_TASKS_PER_MEMBER 12
@@ -36,6 +37,7 @@ batches_run(Job *job, const char *name, size_t row_bytes, BatchCallback callback
 		{
 			PairJoin *batch = job_begin_join(job);
 
+			set_store_only_hash(batch->store);
 			input_load(batch->input, &selection);
 			job_prepare_join(job, batch);
 			callback(job, batch);

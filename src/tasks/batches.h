@@ -7,7 +7,8 @@
 
 #include "tasks/job.h"
 
-/* Takes a prepared join that has no items.  Each of its rows has a value of its own, or none. */
+/* Takes a prepared join that has no items.  Each row has a value of its own, only to hash, or none.
+ */
 typedef void (*BatchCallback)(Job *job, PairJoin *batch);
 
 /* Do this member's part of that.  The callback takes so many bytes for each row. */

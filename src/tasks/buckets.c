@@ -80,6 +80,7 @@ join_held(Buckets *self)
 		comparer_within(self->comparer, bucket);
 		first += bucket.count;
 	}
+	comparer_flush(self->comparer);
 }
 
 /* Add so many records of a tape, each of which follows its key, to those in memory. */
@@ -240,8 +241,10 @@ join_heavy(Buckets *self, Comparer *comparer, RecordList heavy, RowRange range)
 	const Record *records[READER_RECORDS];
 
 	for (self->reader.left = range; record_reader_next(&self->reader);)
+	{
 		comparer_between(comparer, heavy, list_buffer(&self->reader, records));
-	comparer_flush(comparer);
+		comparer_flush(comparer);
+	}
 }
 
 static void
@@ -285,7 +288,6 @@ join_buckets(Job *job)
 		key_reader_next(&keys, self.keys, self.count);
 		join_held(&self);
 	}
-	comparer_flush(self.comparer);
 	series_close(heavy.series);
 	series_close(self.reader.series);
 	series_close(self.all_keys);

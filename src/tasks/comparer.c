@@ -2,7 +2,7 @@
  * comparer.c
  *		Verifying pairs of records.
  *
- * The lists are buckets, and mostly short.  So there are no tiles and no batches: the first blocks
+ * The lists are buckets, and mostly short.  So there are no tiles: the first blocks
  *of some records are copied side by side, and each other record takes its first look at all of
  *them.
  */
@@ -21,6 +21,17 @@
 /* So many records are side by side. */
 #define ROW_RECORDS 256
 
+/* So many pairs that pass the first look wait for their other blocks to be fetched. */
+#define WAITING_PAIRS 32
+
+typedef struct Waiting
+{
+	const Record *target;
+	const Record *probe;
+	const uint8 *table;
+	int matches;
+} Waiting;
+
 struct Comparer
 {
 	Job *job;
@@ -34,6 +45,8 @@ struct Comparer
 	int least_matches; /* with fewer at the first look, padding included, no pair passes */
 
 	SketchBlock row[ROW_RECORDS * MAX_BLOCKS];
+	int waiting_count;
+	Waiting waiting[WAITING_PAIRS];
 	PairSet *seen;
 	size_t survivor_count;
 	Pair survivors[BATCH_PAIRS];
@@ -60,8 +73,9 @@ comparer_create(Job *job, PairJoin *join, Weight weight, size_t memory)
 	return self;
 }
 
-void
-comparer_flush(Comparer *self)
+/* Write the survivors that have not been written lately. */
+static void
+write_survivors(Comparer *self)
 {
 	size_t count = pair_set_add(self->seen, self->survivors, self->survivor_count);
 
@@ -71,48 +85,81 @@ comparer_flush(Comparer *self)
 	progress_advance(&self->join->input->progress, 0);
 }
 
-/* Does a pair with so many matches at the first look pass the others? */
+/* Does a pair pass its looks, from the first on? */
 static bool
-passes(const Comparer *self, const Verifier *verifier, const Record *a, const Record *b,
-	   int matches)
+passes(const Comparer *self, const Waiting *pair)
 {
 	const Looks *looks = &self->verifiers->looks;
-	const uint8 *table = verifier_table(verifier, matches);
+	int matches = pair->matches;
+	Action action = pair->table[matches];
+	uint16 mismatches[MAX_BLOCKS];
 
-	for (int look = 0;; look++)
+	if (action == ACTION_GO_ON)
+		kernels->block_mismatches(&(BlockRun){pair->target->blocks + self->first_blocks, 0,
+											  looks->count - 1, self->hash_bits},
+								  pair->probe->blocks + self->first_blocks, mismatches);
+	for (int look = 1; action == ACTION_GO_ON; look++)
 	{
-		int block = self->first_blocks + look;
-		Action action = table[looks->offset[look] + matches];
-		uint16 more;
-
-		if (action != ACTION_GO_ON)
-			return action == ACTION_KEEP;
-		kernels->match_one(&(BlockRun){a->blocks + block, 0, 1, self->hash_bits}, b->blocks + block,
-						   1, &more);
-		matches +=
-			more - (BLOCK_BITS / self->hash_bits - (looks->hashes[look + 1] - looks->hashes[look]));
+		matches += looks->hashes[look] - looks->hashes[look - 1] - mismatches[look - 1];
+		action = pair->table[looks->offset[look] + matches];
 	}
+	return action == ACTION_KEEP;
 }
 
-/* Keep a target and a probe if they pass. */
+/* Do their sizes allow the threshold? */
+static bool
+in_window(const PairJoin *join, const Record *target, const Record *probe)
+{
+	Span sizes = window_sizes(join->store->measure, join->options.threshold, probe->scale.size);
+
+	return target->scale.size > sizes.low && target->scale.size <= sizes.high;
+}
+
+/* Decide the pairs that wait. */
 static void
+settle(Comparer *self)
+{
+	for (int i = 0; i < self->waiting_count; i++)
+	{
+		const Waiting *pair = &self->waiting[i];
+
+		if (!passes(self, pair) || !in_window(self->join, pair->target, pair->probe))
+			continue;
+		self->survivors[self->survivor_count++] =
+			(Pair){pair->probe->position, pair->target->position};
+		if (self->survivor_count == BATCH_PAIRS)
+			write_survivors(self);
+	}
+	self->waiting_count = 0;
+}
+
+void
+comparer_flush(Comparer *self)
+{
+	settle(self);
+	write_survivors(self);
+}
+
+/* Let a target and a probe wait, if they pass the first look. */
+static inline void
 judge(Comparer *self, const Record *target, const Record *probe, int matches)
 {
-	const PairJoin *join = self->join;
 	const bool by_class = self->verifiers->classes != NULL;
-	Span sizes = window_sizes(join->store->measure, join->options.threshold, probe->scale.size);
-	const Verifier *verifier;
+	const size_t later_bytes = (self->verifiers->looks.count - 1) * sizeof(SketchBlock);
+	const Verifier *verifier = verifier_for_classes(self->verifiers, by_class ? probe->class : 0,
+													by_class ? target->class : 0);
 
-	if (!(target->scale.size > sizes.low && target->scale.size <= sizes.high) ||
-		!share_holds(self->share, probe->hash))
+	if (matches < verifier->first_cut || !share_holds(self->share, probe->hash))
 		return;
-	verifier = verifier_for_classes(self->verifiers, by_class ? probe->class : 0,
-									by_class ? target->class : 0);
-	if (matches < verifier->first_cut || !passes(self, verifier, target, probe, matches))
-		return;
-	self->survivors[self->survivor_count++] = (Pair){probe->position, target->position};
-	if (self->survivor_count == BATCH_PAIRS)
-		comparer_flush(self);
+	if (later_bytes > 0)
+	{
+		prefetch_bytes(target->blocks + self->first_blocks, later_bytes);
+		prefetch_bytes(probe->blocks + self->first_blocks, later_bytes);
+	}
+	self->waiting[self->waiting_count++] =
+		(Waiting){target, probe, verifier_table(verifier, matches), matches};
+	if (self->waiting_count == WAITING_PAIRS)
+		settle(self);
 }
 
 /* Judge two records in each direction in which they can pair. */

@@ -31,7 +31,7 @@ extern void comparer_within(Comparer *comparer, RecordList list);
 /* The same for the pairs between two lists. */
 extern void comparer_between(Comparer *comparer, RecordList first, RecordList second);
 
-/* Write out those that it still holds. */
+/* Deal with the pairs that it still holds.  Their records must stay in place until then. */
 extern void comparer_flush(Comparer *comparer);
 
 #endif

@@ -12,15 +12,12 @@
 #include "tasks/records.h"
 #include "tasks/survivors.h"
 
-/* Hash one value.  Its keys go so many places apart. */
 static void
-hash_value(Job *job, PairJoin *batch, InputRow row, Record *record, uint32 *keys, size_t stride)
+fill_record(Job *job, PairJoin *batch, InputRow row, const Content *content, Record *record)
 {
 	const JoinPlan *plan = batch->plan;
 	const Value *value = &batch->store->values[row.value];
-	Content content;
 
-	batch->store->methods->content(batch->store, value, &content);
 	record->scale = value->scale;
 	record->hash = value->hash;
 	record->position = row.position;
@@ -28,12 +25,8 @@ hash_value(Job *job, PairJoin *batch, InputRow row, Record *record, uint32 *keys
 	record->side = row.side;
 	record->class = job_grid(job) ? grid_class(job_grid(job), value->scale) : 0;
 	record->is_heavy = row.copies >= job->spec.heavy_copies;
-	family_sketch(plan->family, &content, (UnitRun){PURPOSE_VERIFY, 0, plan->blocks},
+	family_sketch(plan->family, content, (UnitRun){PURPOSE_VERIFY, 0, plan->blocks},
 				  record->blocks);
-	for (BandRound round = band_round_next(batch->family, plan, NO_ROUND); round.bands > 0;
-		 round = band_round_next(batch->family, plan, round))
-		band_round_keys(batch, round, &content, row.block, keys + round.first_band * stride,
-						stride);
 }
 
 static void
@@ -45,17 +38,26 @@ write_batch(Job *job, PairJoin *batch)
 	const size_t key_bytes = (size_t) count * batch->plan->band_count * sizeof(uint32);
 	Record *record = palloc0(bytes);
 	uint32 *keys = host_alloc(key_bytes);
+	BandRound rounds[UNITS_PER_PURPOSE + 1] = {
+		band_round_next(batch->family, batch->plan, NO_ROUND)};
 
+	for (int i = 0; rounds[i].bands > 0; i++)
+		rounds[i + 1] = band_round_next(batch->family, batch->plan, rounds[i]);
 	stage_enter(&batch->stages, STAGE_SKETCH);
 	for (uint32 i = 0; i < input->row_count; i++)
 	{
 		InputRow row = input->rows[i];
+		Content content;
 
 		CHECK_FOR_INTERRUPTS();
 		progress_step(&batch->input->progress);
 		if (row.value == NO_VALUE)
 			continue;
-		hash_value(job, batch, row, record, keys + row.value, count);
+		batch->store->methods->content(batch->store, &batch->store->values[row.value], &content);
+		fill_record(job, batch, row, &content, record);
+		for (const BandRound *round = rounds; round->bands > 0; round++)
+			band_round_keys(batch, *round, &content, row.block,
+							keys + (size_t) round->first_band * count + row.value, count);
 		tape_append(job_output(job, OUTPUT_RECORDS), record, bytes);
 		if (record->is_heavy)
 			tape_append(job_output(job, OUTPUT_HEAVY), record, bytes);

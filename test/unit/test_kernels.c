@@ -452,7 +452,7 @@ matches_are_right(const Kernels *set, const BlockRun *run, size_t count)
 	return right;
 }
 
-/* Does match_one() count the same, for sketches at their stride and for adjacent ones? */
+/* Do the kernels for one sketch count the same, at a stride and on adjacent sketches? */
 static bool
 one_is_right(const Kernels *set, const BlockRun *run, size_t count)
 {
@@ -461,7 +461,13 @@ one_is_right(const Kernels *set, const BlockRun *run, size_t count)
 	uint16_t *matches = guarded(count * sizeof(uint16_t));
 	size_t strided = count < POOL_SKETCHES ? count : POOL_SKETCHES;
 	bool right = true;
+	uint16_t *mismatches = guarded(run->blocks * sizeof(uint16_t));
+	int agreed = run_hashes(run);
 
+	set->block_mismatches(run, one, mismatches);
+	for (int block = 0; block < run->blocks; block++)
+		agreed -= mismatches[block];
+	right &= agreed == pool_matches[count % POOL_SKETCHES][0];
 	set->match_one(run, one, strided, matches);
 	for (size_t i = 0; i < strided; i++)
 		right &= matches[i] == pool_matches[count % POOL_SKETCHES][i];
