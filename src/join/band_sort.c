@@ -19,6 +19,9 @@
 #define FILTER_BYTES(bits) (((size_t) 1 << (bits)) / 4)
 #define MIN_FILTER_BITS 5
 
+/* How many keys ahead to fetch its words. */
+#define PREFETCH_KEYS 24
+
 struct BandSorter
 {
 	int key_bits;
@@ -49,6 +52,14 @@ key_filter_clear(KeyFilter filter)
 	memset(filter.words, 0, FILTER_BYTES(filter.bits));
 }
 
+/* Start fetching the word of a key that comes later, if there is one. */
+static inline void
+fetch_ahead(KeyFilter filter, const uint32 *keys, size_t i, size_t count)
+{
+	if (i + PREFETCH_KEYS < count)
+		__builtin_prefetch(&filter.words[(keys[i + PREFETCH_KEYS] >> (32 - filter.bits)) / 32]);
+}
+
 void
 key_filter_add(KeyFilter filter, const uint32 *keys, size_t count)
 {
@@ -58,6 +69,7 @@ key_filter_add(KeyFilter filter, const uint32 *keys, size_t count)
 		uint64 *word = &filter.words[bit / 32];
 		uint64 seen = UINT64_C(1) << (bit % 32);
 
+		fetch_ahead(filter, keys, i, count);
 		*word |= seen | (*word & seen) << 32;
 	}
 }
@@ -89,6 +101,7 @@ key_filter_keep_repeats(KeyFilter filter, uint32 *keys, uint32 *numbers, size_t 
 	{
 		uint32 key = keys[i];
 
+		fetch_ahead(filter, keys, i, count);
 		keys[kept] = key;
 		numbers[kept] = numbers[i];
 		kept += key_may_repeat(filter, key);
@@ -123,6 +136,7 @@ find_shared(BandSorter *sorter, const uint32 *keys, uint32 count)
 	key_filter_add(filter, keys, count);
 	for (uint32 i = 0; i < count; i++)
 	{
+		fetch_ahead(filter, keys, i, count);
 		entries[shared] = (BandEntry) (keys[i] >> unused_bits) << 32 | i;
 		shared += key_may_repeat(filter, keys[i]);
 	}
