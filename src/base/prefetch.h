@@ -9,13 +9,21 @@
 
 #define PREFETCH_LINE 64
 
+/* GCC takes a function that only prefetches for one without effects, and drops the calls to it. */
+static inline void
+prefetch(const void *address)
+{
+	__builtin_prefetch(address);
+	__asm__ volatile("");
+}
+
 /* Start fetching some bytes, of which there is at least one. */
 static inline void
 prefetch_bytes(const void *start, size_t bytes)
 {
 	for (size_t offset = 0; offset < bytes; offset += PREFETCH_LINE)
-		__builtin_prefetch((const char *) start + offset);
-	__builtin_prefetch((const char *) start + bytes - 1);
+		prefetch((const char *) start + offset);
+	prefetch((const char *) start + bytes - 1);
 }
 
 #endif

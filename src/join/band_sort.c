@@ -10,6 +10,7 @@
 #include "port/pg_bitutils.h"
 
 #include "base/host.h"
+#include "base/prefetch.h"
 #include "join/band_sort.h"
 
 #define DIGIT_BITS 12
@@ -57,7 +58,7 @@ static inline void
 fetch_ahead(KeyFilter filter, const uint32 *keys, size_t i, size_t count)
 {
 	if (i + PREFETCH_KEYS < count)
-		__builtin_prefetch(&filter.words[(keys[i + PREFETCH_KEYS] >> (32 - filter.bits)) / 32]);
+		prefetch(&filter.words[(keys[i + PREFETCH_KEYS] >> (32 - filter.bits)) / 32]);
 }
 
 void
