@@ -17,6 +17,9 @@
 /* Merging beats a radix sort until the list has about this many features for each digit. */
 #define MERGE_FEATURES_PER_DIGIT 12
 
+/* With so many bits beyond those that number the features, few hashes tie. */
+#define SPARE_BITS 3
+
 #define DIGIT_BITS 8
 #define DIGIT_VALUES (1 << DIGIT_BITS)
 #define MAX_DIGITS (64 / DIGIT_BITS)
@@ -154,6 +157,21 @@ radix_pass(const int64_t *from, int64_t *to, size_t count, Digit digit)
 		to[positions[digit_of(from[i], digit)]++] = from[i];
 }
 
+static int64_t *sort_features(int64_t *features, int64_t *scratch, size_t count);
+
+/* Finish sorting features that are in order but for their bits below the shift. */
+static void
+sort_ties(int64_t *features, int64_t *scratch, size_t count, int shift)
+{
+	for (size_t first = 0, end; first < count; first = end)
+	{
+		for (end = first + 1; end < count && features[end] >> shift == features[first] >> shift;)
+			end++;
+		if (end - first > 1 && sort_features(features + first, scratch, end - first) == scratch)
+			memcpy(features + first, scratch, (end - first) * sizeof(int64_t));
+	}
+}
+
 /* Sort two or more features, and return whichever of the two arrays holds the result. */
 static int64_t *
 sort_features(int64_t *features, int64_t *scratch, size_t count)
@@ -161,14 +179,18 @@ sort_features(int64_t *features, int64_t *scratch, size_t count)
 	Digit digits[MAX_DIGITS];
 	int digit_count = choose_digits(features, count, digits);
 
-	if (count <= (size_t) digit_count * MERGE_FEATURES_PER_DIGIT)
+	/* Hashes differ in every digit, but their top few nearly always decide. */
+	int deciding = (64 - __builtin_clzll(count) + SPARE_BITS + DIGIT_BITS - 1) / DIGIT_BITS;
+	int skipped = digit_count == MAX_DIGITS && deciding < MAX_DIGITS ? digit_count - deciding : 0;
+
+	if (count <= (size_t) (digit_count - skipped / 2) * MERGE_FEATURES_PER_DIGIT)
 	{
 		memcpy(scratch, features, count * sizeof(int64_t));
 		merge_sort(scratch, features, count);
 		return features;
 	}
 
-	for (int i = 0; i < digit_count; i++)
+	for (int i = skipped; i < digit_count; i++)
 	{
 		int64_t *sorted = scratch;
 
@@ -177,6 +199,8 @@ sort_features(int64_t *features, int64_t *scratch, size_t count)
 		scratch = features;
 		features = sorted;
 	}
+	if (skipped > 0)
+		sort_ties(features, scratch, count, digits[skipped].shift);
 	return features;
 }
 

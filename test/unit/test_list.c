@@ -74,9 +74,12 @@ main(void)
 		const char *name;
 		uint64_t varying;
 	} shapes[] = {
-		{"hashes", UINT64_MAX},		  {"trigrams", UINT64_C(0x7f) << 42 | 0x7f << 21 | 0x7f},
-		{"small integers", 0x3ff},	  {"features of both signs", UINT64_C(0x8000000000000003)},
+		{"hashes", UINT64_MAX},
+		{"trigrams", UINT64_C(0x7f) << 42 | 0x7f << 21 | 0x7f},
+		{"small integers", 0x3ff},
+		{"features of both signs", UINT64_C(0x8000000000000003)},
 		{"copies of one feature", 0},
+		{"features that tie in their top digits", UINT64_C(0x8101010101ffffff)},
 	};
 	bool passed;
 
