@@ -202,6 +202,7 @@ input_load(Input *input, Selection *selection)
 	{
 		uint32 position = selection->positions ? selection->positions[range->first] : range->first;
 		SpoolRow row = spool_row(input->spool, position);
+		size_t bytes = input->store->bytes;
 		uint32 value;
 
 		CHECK_FOR_INTERRUPTS();
@@ -213,8 +214,10 @@ input_load(Input *input, Selection *selection)
 		value = row.has_value ? read_value(&loader, &row, true) : NO_VALUE;
 		input_add_row(input, (InputRow){position, row.block, row_can_pair(&row) ? value : NO_VALUE,
 										row.copies, row.side, selection->part});
+		input->largest_bytes = Max(input->largest_bytes, input->store->bytes - bytes);
 		fits = selection->memory == 0 ||
-			   input_memory(input, selection->row_bytes) <= selection->memory;
+			   input_memory(input, selection->row_bytes) <=
+				   selection->memory + (selection->spares_largest ? input->largest_bytes : 0);
 	}
 	loader_end(&loader);
 	return fits;

@@ -58,8 +58,9 @@ typedef struct Input
 	uint32 row_count;
 	uint32 row_capacity;
 	InputRow *rows;
-	Datum *keys;	/* by row, after input_read() */
-	bool has_parts; /* only rows of different parts pair */
+	Datum *keys;		  /* by row, after input_read() */
+	bool has_parts;		  /* only rows of different parts pair */
+	size_t largest_bytes; /* that one value added to the store, which depends on the rows' order */
 
 	ValueWatcher *watcher; /* may be NULL */
 
@@ -80,6 +81,9 @@ typedef struct Selection
 	int part;		  /* to put them in */
 	size_t memory;	  /* for all that the input holds; 0 for no limit */
 	size_t row_bytes; /* that each row will need beyond its value */
+
+	/* Do not count the largest value, which has to be in memory with each of the others. */
+	bool spares_largest;
 } Selection;
 
 /* Prepare the queries and check their columns.  The second may be NULL, and so may the metric. */

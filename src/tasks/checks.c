@@ -143,7 +143,7 @@ check_slice(Checker *self, const Survivor *survivors, size_t count)
 	double most = self->memory * PLANNED_FILL / self->value_bytes;
 	needed_hash *table = needed_create(
 		CurrentMemoryContext, (uint32) Min(Min(most, job->spec.whole.values), 2.0 * count), NULL);
-	Selection selection = {.side = ANY_SIDE, .row_bytes = self->row_bytes};
+	Selection selection = {.side = ANY_SIDE, .row_bytes = self->row_bytes, .spares_largest = true};
 	ResultSink results;
 	bool fits;
 
@@ -155,7 +155,8 @@ check_slice(Checker *self, const Survivor *survivors, size_t count)
 	progress_begin(&join->input->progress, "checking pairs", (double) (count + table->members));
 	fits = input_load(join->input, &selection);
 	self->value_bytes =
-		(double) input_memory(join->input, self->row_bytes) / join->input->row_count;
+		(double) (input_memory(join->input, self->row_bytes) - join->input->largest_bytes) /
+		Max(1, join->input->row_count - 1);
 	if (fits)
 	{
 		job_prepare_join(job, join);

@@ -14,7 +14,7 @@ meet_values(Job *job, const Meeting *meeting, void *argument)
 {
 	const bool self_join = job->input->side_count == 1;
 	PairJoin *join = job_begin_join(job);
-	Selection selection = {.row_bytes = job->spec.row_bytes};
+	Selection selection = {.row_bytes = job->spec.row_bytes, .spares_largest = true};
 	ResultSink results;
 	bool fits = true;
 
