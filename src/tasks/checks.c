@@ -54,6 +54,7 @@ typedef struct Checker
 	size_t row_bytes;
 	double memory;		/* for a slice */
 	double value_bytes; /* what the last slice took for each */
+	size_t too_many;	/* its survivors, if it did not fit; else 0 */
 } Checker;
 
 /* Note the positions of the first survivors, until there are so many.  Returns how many survivors.
@@ -148,7 +149,7 @@ check_slice(Checker *self, const Survivor *survivors, size_t count)
 	bool fits;
 
 	stage_enter(&join->stages, STAGE_CHECK);
-	count = find_needed(table, survivors, count, most);
+	count = find_needed(table, survivors, self->too_many ? self->too_many / 2 : count, most);
 	selection.range.end = table->members;
 	selection.positions = number_needed(table);
 	selection.memory = count > 1 ? (size_t) self->memory : 0;
@@ -157,6 +158,7 @@ check_slice(Checker *self, const Survivor *survivors, size_t count)
 	self->value_bytes =
 		(double) (input_memory(join->input, self->row_bytes) - join->input->largest_bytes) /
 		Max(1, join->input->row_count - 1);
+	self->too_many = fits ? 0 : count;
 	if (fits)
 	{
 		job_prepare_join(job, join);
