@@ -93,7 +93,8 @@ spool_add(Spool *spool, SpoolRow row, ColumnBytes value)
 	if (row.has_value)
 	{
 		row.value = put_bytes(spool->values, value);
-		row.hash = (uint32) mix64(feature_of_bytes(value.data, value.size) + row.side);
+		row.hash = (uint32) mix64(feature_of_bytes(value.data, value.size) +
+								  2 * (uint64) row.block + row.side);
 		shape->value_bytes += value.size;
 	}
 	row.copies = row_can_pair(&row);

@@ -26,7 +26,7 @@ typedef struct SpoolRow
 {
 	uint64 value; /* its offset */
 	uint64 key;	  /* the Datum, or its offset */
-	uint32 hash;  /* of the value's bytes */
+	uint32 hash;  /* of the value's bytes, the block and the side */
 	uint32 block;
 
 	/* Once copies have been found, the first of them has their count, and the others have 0. */

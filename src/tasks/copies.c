@@ -9,7 +9,6 @@
 #include "miscadmin.h"
 #include "utils/tuplesort.h"
 
-#include "base/mix.h"
 #include "compat.h"
 #include "join/band_sort.h"
 #include "join/budget.h"
@@ -48,7 +47,7 @@ next_hashes(Spool *spool, uint32 *position, uint32 *hashes, uint32 *positions)
 	{
 		SpoolRow row = spool_row(spool, *position);
 
-		hashes[count] = row.hash ^ (uint32) mix64(row.block);
+		hashes[count] = row.hash;
 		positions[count] = *position;
 		count += row.copies;
 	}
