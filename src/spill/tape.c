@@ -13,6 +13,7 @@
 #include "miscadmin.h"
 #include "port/pg_bitutils.h"
 #include "utils/memutils.h"
+#include "utils/resowner.h"
 #include "utils/wait_event.h"
 
 #include "spill/tape.h"
@@ -33,6 +34,7 @@ struct TapeSet
 	MemoryContext context;
 	dlist_head tapes;
 	MemoryContextCallback cleanup;
+	ResourceOwner owner;
 };
 
 struct Tape
@@ -52,10 +54,21 @@ struct Tape
 	size_t used_frames;
 };
 
-/* After an error, this runs when workers have exited, so none of them can add a file later. */
+/* A context can outlast an error that is caught, as in a cursor, until the transaction ends. */
+static void
+remove_files_on_abort(ResourceReleasePhase phase, bool is_commit, bool is_top_level, void *argument)
+{
+	TapeSet *set = argument;
+
+	if (phase == RESOURCE_RELEASE_AFTER_LOCKS && !is_commit && CurrentResourceOwner == set->owner)
+		FileSetDeleteAll(&set->files);
+}
+
+/* After an error, both run when workers have exited, so none of them can add a file later. */
 static void
 remove_files(void *set)
 {
+	UnregisterResourceReleaseCallback(remove_files_on_abort, set);
 	FileSetDeleteAll(&((TapeSet *) set)->files);
 }
 
@@ -80,6 +93,8 @@ tape_set_create(void)
 	set = tape_set_attach(&files);
 	set->cleanup = (MemoryContextCallback){.func = remove_files, .arg = set};
 	MemoryContextRegisterResetCallback(CurrentMemoryContext, &set->cleanup);
+	set->owner = CurrentResourceOwner;
+	RegisterResourceReleaseCallback(remove_files_on_abort, set);
 	return set;
 }
 

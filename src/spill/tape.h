@@ -18,7 +18,7 @@ typedef struct Tape Tape;
 typedef struct TapeSet TapeSet;
 
 /*
- * A new set of tapes.  Its files are removed with the current memory context, also after an error.
+ * A new set of tapes.  Its files are removed with the current memory context, or by an error.
  * All of its tapes live in that context.
  */
 extern TapeSet *tape_set_create(void);
