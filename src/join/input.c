@@ -177,6 +177,19 @@ input_show_value(Input *input, uint32 position)
 	loader_end(&loader);
 }
 
+uint32
+input_load_value(Input *input, uint32 position)
+{
+	SpoolRow row = spool_row(input->spool, position);
+	Loader loader;
+	uint32 number;
+
+	loader_begin(&loader, input);
+	number = read_value(&loader, &row, true);
+	loader_end(&loader);
+	return number;
+}
+
 size_t
 input_memory(const Input *input, size_t row_bytes)
 {

@@ -108,6 +108,9 @@ extern bool input_load(Input *input, Selection *selection);
 /* Do that for all the rows of each side.  The selection's range and side are ignored. */
 extern bool input_load_all(Input *input, Selection selection);
 
+/* Put the value of a row that has one in the store.  Returns its number, or NO_VALUE. */
+extern uint32 input_load_value(Input *input, uint32 position);
+
 /* Add a row whose value is in the store already. */
 extern void input_add_row(Input *input, InputRow row);
 

@@ -33,7 +33,7 @@ typedef struct Whole
 {
 	double values; /* that are distinct */
 	bool has_weights;
-	struct Frequencies *frequencies; /* for tf-idf; NULL while they are being counted */
+	struct Frequencies *frequencies; /* for tf-idf; NULL to go by the store's own */
 
 	/* These are 0 or NULL until a sample has given them.  Where sizes matter, those are exact. */
 	double mean_elements;

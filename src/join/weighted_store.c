@@ -89,7 +89,7 @@ weigh_by_rarity(WeightedStore *self)
 	const uint32 *frequencies = dictionary->frequencies;
 	double sets = dictionary->sets;
 
-	if (store->whole)
+	if (store->whole && store->whole->frequencies)
 	{
 		frequencies = frequencies_of(store->whole->frequencies, dictionary);
 		sets = store->whole->frequencies->sets;

@@ -48,6 +48,7 @@ job_share(Job *job, const char *name)
 	if (centre)
 		tape_append(tape, centre->reals, centre->dimensions * sizeof(float));
 	tape_flush(tape, 0);
+	tape_close(tape);
 	spool_share(input->spool);
 }
 

@@ -143,6 +143,18 @@ job_output(Job *job, Output output)
 	return job->outputs[output];
 }
 
+void
+job_discard_output(Job *job, Output output)
+{
+	Series series = series_open(job, output);
+
+	tape_close(job->written[output]);
+	for (int i = 0; i < series.count; i++)
+		tape_delete(series.tapes[i]);
+	pfree(series.tapes);
+	job->spec.tapes[output] = 0;
+}
+
 Series
 series_open(const Job *job, Output output)
 {

@@ -37,6 +37,7 @@ typedef enum Output
 	OUTPUT_KEYS,
 	OUTPUT_SURVIVORS,
 	OUTPUT_RESULTS,
+	OUTPUT_MATCHES,
 	OUTPUT_COUNT
 } Output;
 
@@ -71,6 +72,9 @@ typedef struct Job
 	bool warned; /* as in PairJoin */
 	int most_members;
 	int members_seen; /* the most that took part in a phase */
+
+	/* The last tape of each output.  While it is open, it counts towards temp_file_limit. */
+	Tape *written[OUTPUT_COUNT];
 
 	/* Of the current phase. */
 	int member; /* 0 for the leader */
@@ -120,6 +124,9 @@ extern void job_deliver_results(Job *job);
 
 /* This member's tape of an output. */
 extern Tape *job_output(Job *job, Output output);
+
+/* Remove an output that one phase wrote, so that another can write it anew. */
+extern void job_discard_output(Job *job, Output output);
 
 /* All that earlier phases wrote of an output, as if on one tape. */
 typedef struct Series

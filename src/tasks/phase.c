@@ -69,7 +69,10 @@ take_part(Job *job, const Phase *phase, int outputs)
 	for (Output output = 0; output < OUTPUT_COUNT; output++)
 	{
 		if (outputs & (1 << output))
-			tape_flush(job_output(job, output), 0);
+		{
+			job->written[output] = job_output(job, output);
+			tape_flush(job->written[output], 0);
+		}
 		job->outputs[output] = NULL;
 	}
 	stage_enter(&job->stages, job->stages.current);
@@ -79,6 +82,14 @@ take_part(Job *job, const Phase *phase, int outputs)
 void
 bayeslsh_join_worker(dsm_segment *segment, shm_toc *table)
 {
+	const Shared *shared = shm_toc_lookup(table, KEY_SHARED, false);
+
+	phase_work(table, phases[shared->phase]);
+}
+
+void
+phase_work(shm_toc *table, const Phase *phase)
+{
 	Shared *shared = shm_toc_lookup(table, KEY_SHARED, false);
 	TapeSet *tapes = tape_set_attach(&shared->files);
 	Job *job = job_open(tapes, shared->briefing);
@@ -86,7 +97,7 @@ bayeslsh_join_worker(dsm_segment *segment, shm_toc *table)
 	job->member = 1 + ParallelWorkerNumber;
 	job->next_task = &shared->next_task;
 	job->common = shm_toc_lookup(table, KEY_COMMON, true);
-	take_part(job, phases[shared->phase], phases[shared->phase]->outputs);
+	take_part(job, phase, phase->outputs);
 	tape_set_close(tapes);
 
 	SpinLockAcquire(&shared->mutex);
@@ -127,8 +138,9 @@ add_work(Stages *stages, const Stages *before, const StageWork *of_workers)
 static int
 run_in_parallel(Job *job, const Phase *phase, size_t common_bytes)
 {
-	ParallelContext *context = workers_prepare("bayeslsh_join_worker", job->spec.members - 1, 2,
-											   sizeof(Shared) + common_bytes);
+	ParallelContext *context =
+		workers_prepare(phase->worker ? phase->worker : "bayeslsh_join_worker",
+						job->spec.members - 1, 2, sizeof(Shared) + common_bytes);
 	Shared *shared = shm_toc_allocate(context->toc, sizeof(Shared));
 	RowSink *sink = job->sink;
 	Stages before = job->stages;
@@ -136,7 +148,7 @@ run_in_parallel(Job *job, const Phase *phase, size_t common_bytes)
 
 	*shared = (Shared){.files = *tape_set_files(job->input->spool->tapes),
 					   .smallest_set = job->spec.whole.smallest_set};
-	while (phases[shared->phase] != phase)
+	while (shared->phase < lengthof(phases) && phases[shared->phase] != phase)
 		shared->phase++;
 	snprintf(shared->briefing, sizeof(shared->briefing), "briefing%zu", shared->phase);
 	pg_atomic_init_u64(&shared->next_task, 0);

@@ -6,6 +6,8 @@
 #ifndef BAYESLSH_PHASE_H
 #define BAYESLSH_PHASE_H
 
+#include "storage/shm_toc.h"
+
 #include "tasks/job.h"
 
 typedef struct Phase
@@ -19,6 +21,9 @@ typedef struct Phase
 	/* If the leader is to prepare something for all to read: its size, which may be 0, and how. */
 	size_t (*common_bytes)(Job *job);
 	void (*fill_common)(Job *job, char *common, size_t bytes);
+
+	/* If phase.c does not list it: the exported function that calls phase_work() for it. */
+	const char *worker;
 } Phase;
 
 /* phase.c lists these for workers. */
@@ -33,5 +38,8 @@ extern const Phase check_phase;
 extern int phase_most_members(const Input *input);
 
 extern void phase_run(Job *job, const Phase *phase);
+
+/* Do a worker's part of a phase. */
+extern void phase_work(shm_toc *table, const Phase *phase);
 
 #endif
