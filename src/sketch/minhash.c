@@ -28,16 +28,14 @@ typedef struct MinhashFamily
 	uint32_t multipliers[STREAM_HASHES];
 } MinhashFamily;
 
-/* The key under which a seed codes features. */
-static uint64_t
-code_key(int32_t seed)
+uint64_t
+minhash_code_key(int32_t seed)
 {
 	return random_at((uint32_t) seed, 0);
 }
 
-/* The multipliers of count lanes. */
-static void
-fill_multipliers(int32_t seed, int first_lane, int count, uint32_t *multipliers)
+void
+minhash_multipliers(int32_t seed, int first_lane, int count, uint32_t *multipliers)
 {
 	uint64_t key = random_at((uint32_t) seed, 1);
 
@@ -106,9 +104,10 @@ first_minima(const Content *content, int32_t seed, int hashes, uint32_t *minima)
 		int wanted = hashes - first < BATCH ? hashes - first : BATCH;
 		int count = (wanted + MINHASH_LANES - 1) / MINHASH_LANES * MINHASH_LANES;
 
-		fill_multipliers(seed, first, count, multipliers);
+		minhash_multipliers(seed, first, count, multipliers);
 		find_minima(content,
-					(LaneRun){code_key(seed), content->weights != NULL, multipliers, count}, found);
+					(LaneRun){minhash_code_key(seed), content->weights != NULL, multipliers, count},
+					found);
 		memcpy(minima + first, found, wanted * sizeof(uint32_t));
 	}
 }
@@ -151,7 +150,7 @@ minhash_narrow(uint32_t *minima, int32_t seed, int hashes, int bits)
 	for (int lane = 0; lane < hashes; lane++)
 	{
 		if (lane % MINHASH_LANES == 0)
-			fill_multipliers(seed, lane, MINHASH_LANES, multipliers);
+			minhash_multipliers(seed, lane, MINHASH_LANES, multipliers);
 		minima[lane] =
 			minhash_remix(minima[lane], multipliers[lane % MINHASH_LANES]) >> (32 - bits);
 	}
@@ -169,11 +168,12 @@ minhash_hash(Family *family, const Content *content, UnitRun units, uint8_t *out
 	for (int unit = first; unit < first + units.count; unit++)
 	{
 		if (!self->has_multipliers[unit])
-			fill_multipliers(self->seed, unit * MINHASH_LANES, MINHASH_LANES,
-							 self->multipliers + (size_t) unit * MINHASH_LANES);
+			minhash_multipliers(self->seed, unit * MINHASH_LANES, MINHASH_LANES,
+								self->multipliers + (size_t) unit * MINHASH_LANES);
 		self->has_multipliers[unit] = true;
 	}
-	find_minima(content, (LaneRun){code_key(self->seed), self->weighted, multipliers, lanes},
+	find_minima(content,
+				(LaneRun){minhash_code_key(self->seed), self->weighted, multipliers, lanes},
 				minima);
 	for (size_t lane = 0; lane < lanes; lane += MINHASH_LANES)
 		kernels->minhash_bytes(minima + lane, multipliers + lane, out + lane);

@@ -13,6 +13,12 @@
 /* The minimum of an empty set. */
 #define MINHASH_EMPTY UINT32_MAX
 
+/* The key under which a seed codes features. */
+extern uint64_t minhash_code_key(int32_t seed);
+
+/* The multipliers of count lanes. */
+extern void minhash_multipliers(int32_t seed, int first_lane, int count, uint32_t *multipliers);
+
 /*
  * Fill minima[0 .. hashes) for the features, which may come in any order and with repeats.  A
  * minimum is spread like the least of that many uniform 32-bit numbers, and does not depend on how
