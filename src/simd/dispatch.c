@@ -28,5 +28,9 @@ kernels_find(const char *name)
 	if (has_avx2 && asks_for(name, &avx2_kernels))
 		return &avx2_kernels;
 #endif
+#ifdef HAVE_NEON_KERNELS
+	if (asks_for(name, &neon_kernels))
+		return &neon_kernels;
+#endif
 	return asks_for(name, &scalar_kernels) ? &scalar_kernels : NULL;
 }

@@ -32,6 +32,9 @@ extern const Kernels scalar_kernels;
 #define HAVE_X86_KERNELS
 #define X86_TARGET(instructions) __attribute__((target(instructions)))
 #define X86_SUPPORTS(instructions) __builtin_cpu_supports(instructions)
+#elif defined(__aarch64__) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+#define HAVE_NEON_KERNELS
+extern const Kernels neon_kernels;
 #endif
 
 #ifdef HAVE_X86_KERNELS

@@ -603,7 +603,11 @@ int
 main(void)
 {
 	/* From the slowest to the fastest. */
+#if defined(__aarch64__) && !defined(BAYESLSH_EMULATE_SIMD)
+	static const char *const names[] = {"scalar", "neon"};
+#else
 	static const char *const names[] = {"scalar", "avx2", "avx512"};
+#endif
 	const Kernels *fastest = NULL;
 
 	for (size_t i = 0; i < lengthof(names); i++)
@@ -612,8 +616,8 @@ main(void)
 
 		if (set == NULL)
 		{
-#ifdef BAYESLSH_EMULATE_SIMD
-			check(false, "%s is emulated", names[i]);
+#if defined(BAYESLSH_EMULATE_SIMD) || defined(__aarch64__)
+			check(false, "%s is built in", names[i]);
 #else
 			printf("# this processor lacks %s, which the emulated build tests\n", names[i]);
 #endif
