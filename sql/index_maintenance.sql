@@ -132,4 +132,4 @@ END $$;
 CREATE TABLE numbers AS SELECT generate_series(1, 1000) AS id;
 CREATE INDEX ON numbers USING bayeslsh (reporting(id));
 SELECT pg_indexam_progress_phasename(oid, phase)
-FROM pg_am, generate_series(1, 6) AS phase WHERE amname = 'bayeslsh';
+FROM pg_am, generate_series(1, 5) AS phase WHERE amname = 'bayeslsh';

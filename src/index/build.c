@@ -1,22 +1,17 @@
 /*
  * build.c
- *		Building an index.  Rows go through the loader into groups, and their entries through a sort
- *into one run.
+ *		Building an index: learning its model, and then leading the steps of builder.h.
  */
 #include "postgres.h"
 
 #include "access/tableam.h"
-#include "catalog/pg_operator.h"
-#include "catalog/pg_type.h"
 #include "commands/progress.h"
 #include "miscadmin.h"
 #include "pgstat.h"
 #include "utils/memutils.h"
-#include "utils/tuplesort.h"
 
-#include "compat.h"
 #include "index/callbacks.h"
-#include "index/loader.h"
+#include "index/parallel.h"
 #include "index/run.h"
 
 /* The centre is learnt from a few rows in each of so many places, since a table may be sorted. */
@@ -28,21 +23,14 @@ typedef enum BuildPhase
 	PHASE_INITIALIZING = PROGRESS_CREATEIDX_SUBPHASE_INITIALIZE,
 	PHASE_SAMPLING,
 	PHASE_SKETCHING,
-	PHASE_SORTING,
 	PHASE_WRITING
 } BuildPhase;
 
-typedef struct Builder
+typedef struct Sampler
 {
-	Hasher *hasher;
-	MemoryContext row_context;
+	Builder *builder;
 	int sampled; /* at the current place */
-
-	Loader *loader;
-	Tuplesortstate *entries;
-	uint64 entry_count;
-	double total_rows;
-} Builder;
+} Sampler;
 
 char *
 bayeslsh_build_phase_name(int64 phase)
@@ -55,8 +43,6 @@ bayeslsh_build_phase_name(int64 phase)
 			return "sampling vectors";
 		case PHASE_SKETCHING:
 			return "sketching rows";
-		case PHASE_SORTING:
-			return "sorting the directory";
 		case PHASE_WRITING:
 			return "writing the directory";
 		default:
@@ -74,11 +60,12 @@ static void
 sample_row(Relation index, ItemPointer tid, Datum *values, bool *is_null, bool alive,
 		   void *argument)
 {
-	Builder *builder = argument;
+	Sampler *sampler = argument;
+	Builder *builder = sampler->builder;
 	Hasher *hasher = builder->hasher;
 	MemoryContext caller = MemoryContextSwitchTo(builder->row_context);
 
-	if (!is_null[0] && builder->sampled++ < SAMPLE_ROWS_PER_PLACE)
+	if (!is_null[0] && sampler->sampled++ < SAMPLE_ROWS_PER_PLACE)
 	{
 		Reading reading = reading_of(&hasher->meta.layout, hasher->kind, values[0]);
 
@@ -90,71 +77,79 @@ sample_row(Relation index, ItemPointer tid, Datum *values, bool *is_null, bool a
 
 /* Learn from vectors all over the table.  Whatever is still to learn, its first rows will teach. */
 static void
-sample_table(Builder *builder, Relation heap, Relation index, IndexInfo *info)
+sample_table(Builder *builder, BlockNumber blocks)
 {
-	BlockNumber blocks = RelationGetNumberOfBlocks(heap);
 	uint64 places = Min(blocks, SAMPLE_PLACES);
 
 	enter_phase(PHASE_SAMPLING);
 	for (uint64 place = 0; place < places; place++)
+		table_index_build_range_scan(builder->heap, builder->index, builder->info, false, false,
+									 false, blocks * place / places, 1, sample_row,
+									 &(Sampler){builder, 0}, NULL);
+}
+
+/*
+ * Sketch the first blocks until the model is complete.  What it learns depends on the order of the
+ * rows, so no worker may begin before that.
+ */
+static void
+complete_model(Builder *builder, BlockNumber blocks)
+{
+	BuildState *state = builder->state;
+
+	while (!builder->hasher->meta.model.complete && state->first_block < blocks)
 	{
-		builder->sampled = 0;
-		table_index_build_range_scan(heap, index, info, false, false, false,
-									 blocks * place / places, 1, sample_row, builder, NULL);
+		BlockNumber count = Min(state->first_block / 4 + 1, blocks - state->first_block);
+
+		builder_sketch_blocks(builder, state->first_block, count);
+		state->first_block += count;
 	}
 }
 
-/* Flip the top bit, so that entries sort as signed numbers do; or flip it back. */
-static uint64
-flip_sign(uint64 bits)
+/* Write the groups of all rows, and the tapes of their entries. */
+static void
+sketch_table(Builder *builder, BlockNumber blocks)
 {
-	return bits ^ (UINT64_C(1) << 63);
+	BuildState *state = builder->state;
+
+	enter_phase(PHASE_SKETCHING);
+	complete_model(builder, blocks);
+	if (state->members > 1 && state->first_block < blocks)
+	{
+		/* The parallel scan counts the tuples of the first blocks again. */
+		state->heap_tuples = 0;
+		state->tape_count = parallel_build_step(builder, STEP_SKETCH, state->members - 1);
+	}
+	else
+	{
+		if (state->first_block < blocks)
+			builder_sketch_blocks(builder, state->first_block, blocks - state->first_block);
+		builder_end_sketching(builder, false);
+		state->tape_count = 1;
+	}
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, (int64) state->rows);
 }
 
+/* Merge the tapes into the only run. */
 static void
-add_entry(void *argument, Entry entry)
+write_directory(Builder *builder)
 {
-	Builder *builder = argument;
-
-	tuplesort_putdatum(builder->entries, Int64GetDatum(flip_sign(entry)), false);
-	builder->entry_count++;
-}
-
-static void
-add_row(Relation index, ItemPointer tid, Datum *values, bool *is_null, bool alive, void *argument)
-{
-	Builder *builder = argument;
-	MemoryContext caller = MemoryContextSwitchTo(builder->row_context);
-	Row row;
-	Keys keys = hasher_new_row(builder->hasher, values[0], is_null[0], tid, &row);
-
-	loader_add(builder->loader, &row, keys);
-	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, (int64) ++builder->total_rows);
-	MemoryContextSwitchTo(caller);
-	MemoryContextReset(builder->row_context);
-}
-
-/* Write the sorted entries as the only run. */
-static void
-write_directory(Builder *builder, Relation index)
-{
+	BuildState *state = builder->state;
 	Meta meta;
+	Meta stored;
 	Buffer buffer;
-	RunWriter *writer;
-	Datum sorted;
-
-	enter_phase(PHASE_SORTING);
-	tuplesort_performsort(builder->entries);
 
 	/* Nobody else can use the index yet, so the extent need not be pending on disk. */
 	enter_phase(PHASE_WRITING);
-	meta_read(index, &meta);
-	writer = run_writer_begin(index, run_reserve(index, &meta, builder->entry_count));
-	while (compat_tuplesort_getdatum(builder->entries, &sorted))
-		run_writer_add(writer, flip_sign(DatumGetInt64(sorted)));
-	run_publish(&meta, run_writer_end(writer));
-	buffer = meta_lock(index, &builder->hasher->meta);
-	meta_write(index, buffer, &meta);
+	meta_read(builder->index, &meta);
+	state->run = run_reserve(builder->index, &meta, state->entries);
+	if (state->tape_count > 1 && state->run.extent.pages > 1)
+		parallel_build_step(builder, STEP_WRITE, state->tape_count - 1);
+	else
+		builder_write_ranges(builder);
+	run_publish(&meta, state->run);
+	buffer = meta_lock(builder->index, &stored);
+	meta_write(builder->index, buffer, &meta);
 	UnlockReleaseBuffer(buffer);
 }
 
@@ -164,7 +159,9 @@ bayeslsh_build(Relation heap, Relation index, IndexInfo *info)
 	IndexBuildResult *result = palloc(sizeof(IndexBuildResult));
 	MemoryContext caller = MemoryContextSwitchTo(
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh build", ALLOCSET_DEFAULT_SIZES));
-	Builder *builder = palloc0(sizeof(Builder));
+	BlockNumber blocks = RelationGetNumberOfBlocks(heap);
+	BuildState state = {0};
+	Builder builder = {heap, index, info, &state};
 
 	if (RelationGetNumberOfBlocks(index) != 0)
 		elog(ERROR, "index \"%s\" already contains data", RelationGetRelationName(index));
@@ -174,24 +171,20 @@ bayeslsh_build(Relation heap, Relation index, IndexInfo *info)
 				errdetail("Its scans may miss a row, and do not see rows that are not committed."),
 				errhint("Look for similar rows in a trigger."));
 	meta_create(index, MAIN_FORKNUM);
-	builder->hasher = hasher_create(index);
-	builder->loader = loader_create(builder->hasher, maintenance_work_mem * (size_t) 1024 / 2,
-									add_entry, builder);
-	builder->row_context =
-		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh build row", ALLOCSET_DEFAULT_SIZES);
-	builder->entries = tuplesort_begin_datum(INT8OID, Int8LessOperator, InvalidOid, false,
-											 maintenance_work_mem / 2, NULL, TUPLESORT_NONE);
-	if (builder->hasher->meta.layout.form == READ_AS_VECTOR)
-		sample_table(builder, heap, index, info);
+	state.members = 1 + (blocks > 0 ? parallel_build_workers(heap, index) : 0);
+	SpinLockInit(&state.mutex);
+	builder.tapes = tape_set_create();
+	builder_begin(&builder);
 
-	enter_phase(PHASE_SKETCHING);
-	result->heap_tuples =
-		table_index_build_scan(heap, index, info, true, true, add_row, builder, NULL);
-	result->index_tuples = builder->total_rows;
-	loader_flush(builder->loader);
-	write_directory(builder, index);
+	if (builder.hasher->meta.layout.form == READ_AS_VECTOR)
+		sample_table(&builder, blocks);
+	sketch_table(&builder, blocks);
+	write_directory(&builder);
 
-	tuplesort_end(builder->entries);
+	result->heap_tuples = state.heap_tuples;
+	result->index_tuples = (double) state.rows;
+	info->ii_BrokenHotChain |= state.broken_hot_chain;
+	tape_set_close(builder.tapes);
 	MemoryContextDelete(MemoryContextSwitchTo(caller));
 	return result;
 }

@@ -50,13 +50,13 @@ directory_find(DirectoryView *view, uint32 key)
 	{
 		uint64 *range = found.ranges[i];
 
-		for (uint32 end = 0; end < 2; end++)
+		if (i == runs)
 		{
-			if (i == runs)
-				range[end] = search_log(view, key + end);
-			else if (!run_search(view->index, &view->meta.runs[i], key + end, &range[end]))
-				view->lost_page = true;
+			range[0] = search_log(view, key);
+			range[1] = search_log(view, key + 1);
 		}
+		else if (!run_find(view->index, &view->meta.runs[i], key, range))
+			view->lost_page = true;
 
 		/* Pages that have been reused can say anything. */
 		range[1] = Max(range[0], range[1]);

@@ -2,8 +2,8 @@
  * loader.c
  *		Writing the rows of a new index, a batch at a time.
  *
- * Vectors that are alike go into the same groups.  No bound relies on that, but the rows that a
- *scan must look at closely then lie on a quarter as many pages.
+ * Vectors that are alike go into the same groups.  No bound relies on that, but the rows that
+ * a scan must look at closely then lie on a quarter as many pages.
  */
 #include "postgres.h"
 
@@ -27,8 +27,7 @@ typedef struct Waiting
 struct Loader
 {
 	Hasher *hasher;
-	EntryCallback callback;
-	void *argument;
+	Sorter *entries;
 	size_t row_bytes;
 	size_t memory;
 	size_t most_rows;
@@ -41,15 +40,14 @@ struct Loader
 };
 
 Loader *
-loader_create(Hasher *hasher, size_t memory, EntryCallback callback, void *argument)
+loader_create(Hasher *hasher, size_t memory, Sorter *entries)
 {
 	const Layout *layout = &hasher->meta.layout;
 	Loader *loader = palloc0(sizeof(Loader));
 	size_t groups = 1;
 
 	loader->hasher = hasher;
-	loader->callback = callback;
-	loader->argument = argument;
+	loader->entries = entries;
 	loader->row_bytes = offsetof(Row, blocks) + layout->blocks * sizeof(SketchBlock);
 	loader->memory = memory;
 	if (layout->form == READ_AS_VECTOR)
@@ -143,7 +141,7 @@ arrange(Loader *loader)
 	qsort(loader->batch, loader->count, sizeof(Waiting *), compare_pivots);
 }
 
-/* Write some rows as a group, and report their entries. */
+/* Write some rows as a group, and pass on their entries.  Each group lies after the last. */
 static void
 write_group(Loader *loader, Waiting *const *rows, int count)
 {
@@ -162,8 +160,7 @@ write_group(Loader *loader, Waiting *const *rows, int count)
 	{
 		CHECK_FOR_INTERRUPTS();
 		for (size_t key = 0; key < rows[i]->keys.count; key++)
-			loader->callback(loader->argument,
-							 entry_of(rows[i]->keys.keys[key], slot_at(group, i)));
+			sorter_add(loader->entries, entry_of(rows[i]->keys.keys[key], slot_at(group, i)));
 	}
 }
 

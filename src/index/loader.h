@@ -5,15 +5,12 @@
 #ifndef BAYESLSH_LOADER_H
 #define BAYESLSH_LOADER_H
 
-#include "index/log.h"
+#include "index/sorter.h"
 
 typedef struct Loader Loader;
 
-/* Takes each directory entry, once its row has a slot. */
-typedef void (*EntryCallback)(void *argument, Entry entry);
-
 /* A loader in the current context, which holds about so many bytes of rows. */
-extern Loader *loader_create(Hasher *hasher, size_t memory, EntryCallback callback, void *argument);
+extern Loader *loader_create(Hasher *hasher, size_t memory, Sorter *entries);
 
 extern void loader_add(Loader *loader, const Row *row, Keys keys);
 

@@ -100,7 +100,7 @@ is_listed(SlotList list, Slot slot)
 static Run
 write_merged(Relation index, const Meta *meta, uint32 first_run, SlotList dropped, Run reserved)
 {
-	RunWriter *writer = run_writer_begin(index, reserved);
+	RunWriter *writer = run_writer_begin(index, reserved, 0);
 	binaryheap *heap = binaryheap_allocate(MAX_RUNS + 1, compare_sources, NULL);
 
 	for (uint32 i = first_run; i <= meta->run_count; i++)

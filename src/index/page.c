@@ -13,6 +13,9 @@
 /* A page's header, and a head's kinds, lie within this much of its start. */
 #define FRONT_BYTES 256
 
+/* Whoever extends the file far lets others have a turn after so many blocks. */
+#define BLOCKS_PER_EXTENSION 16
+
 /* Tell how to repair the index. */
 static int
 reindex_hint(Relation index)
@@ -96,10 +99,13 @@ page_try_read(Relation index, BlockNumber block, PageRole role)
 Buffer
 page_claim(Relation index, BlockNumber block)
 {
-	if (block >= RelationGetNumberOfBlocks(index))
+	for (BlockNumber next = RelationGetNumberOfBlocks(index); next <= block;)
 	{
+		BlockNumber last;
+
 		LockRelationForExtension(index, ExclusiveLock);
-		for (BlockNumber next = RelationGetNumberOfBlocks(index); next <= block; next++)
+		next = RelationGetNumberOfBlocks(index);
+		for (last = Min(block, next + BLOCKS_PER_EXTENSION - 1); next <= last; next++)
 			ReleaseBuffer(ReadBuffer(index, P_NEW));
 		UnlockRelationForExtension(index, ExclusiveLock);
 	}

@@ -16,6 +16,9 @@
 #define LITTLE_ENDIAN_64(word) (word)
 #endif
 
+/* A search trusts its guesses for so many pages. */
+#define FIRST_GUESSES 4
+
 static size_t
 entry_bytes(const Run *run)
 {
@@ -76,14 +79,21 @@ run_publish(Meta *meta, Run run)
 	meta->generation++;
 }
 
+uint64
+run_next_page(const Run *run, uint64 position)
+{
+	return Min(run->entries,
+			   (position + page_entries(run) - 1) / page_entries(run) * page_entries(run));
+}
+
 RunWriter *
-run_writer_begin(Relation index, Run reserved)
+run_writer_begin(Relation index, Run reserved, uint64 position)
 {
 	RunWriter *writer = palloc(sizeof(RunWriter));
 
 	writer->index = index;
 	writer->run = reserved;
-	writer->run.entries = 0;
+	writer->run.entries = position;
 	writer->filled = 0;
 	return writer;
 }
@@ -127,51 +137,77 @@ run_writer_end(RunWriter *writer)
 	return run;
 }
 
+/* Where the first entry whose key is at least some key can still be: from low up to high. */
+typedef struct Bracket
+{
+	uint32 key;
+	uint64 low;
+	uint64 high;
+} Bracket;
+
+/* Narrow a bracket by what a page has: the entries from first to before end. */
+static void
+narrow(Bracket *bracket, const Run *run, const char *contents, uint64 first, uint64 end)
+{
+	uint64 low = Max(first, bracket->low);
+	uint64 high = Min(end, bracket->high);
+
+	if (low >= high)
+		return;
+	if (entry_key(unpack(run, contents, low - first)) >= bracket->key)
+		bracket->high = low;
+	else if (entry_key(unpack(run, contents, high - 1 - first)) < bracket->key)
+		bracket->low = high;
+	else
+	{
+		for (low++, high--; low < high;)
+		{
+			uint64 middle = low + (high - low) / 2;
+
+			if (entry_key(unpack(run, contents, middle - first)) >= bracket->key)
+				high = middle;
+			else
+				low = middle + 1;
+		}
+		bracket->low = bracket->high = high;
+	}
+}
+
 bool
-run_search(Relation index, const Run *run, uint32 key, uint64 *position)
+run_find(Relation index, const Run *run, uint32 key, uint64 range[2])
 {
 	const uint64 per_page = page_entries(run);
-	uint64 low = 0;
-	uint64 high = run->entries;
+	const double per_key = (double) run->entries / (1 << KEY_BITS);
+	Bracket ends[2] = {{key, 0, run->entries}, {key + 1, 0, run->entries}};
+	double guess = key * per_key;
 
-	/* Keys are spread about evenly, so every other step guesses; the others halve. */
-	uint64 guess = (uint64) ((double) key / (1 << KEY_BITS) * (double) run->entries);
-
-	for (bool guessing = true; low < high; guessing = !guessing)
+	/* Most keys begin and end on one page, so every page narrows both ends. */
+	for (int i = 0; i < 2; i++)
 	{
-		uint64 page =
-			(guessing ? Max(low, Min(guess, high - 1)) : low + (high - low) / 2) / per_page;
-		uint64 first = Max(low, page * per_page);
-		uint64 end = Min(high, (page + 1) * per_page);
-		Buffer buffer = page_try_read(index, run->extent.first + page, role_of(run));
-		const char *contents;
-		uint32 first_key;
+		const Bracket *bracket = &ends[i];
 
-		if (!BufferIsValid(buffer))
-			return false;
-		contents = page_contents(buffer);
-		first_key = entry_key(unpack(run, contents, first % per_page));
-		if (first_key >= key)
-			high = first;
-		else if (entry_key(unpack(run, contents, (end - 1) % per_page)) < key)
-			low = end;
-		else
+		/* Keys are spread about evenly, so steps guess.  If that fails, every other one halves. */
+		for (int step = 0; bracket->low < bracket->high; step++)
 		{
-			for (low = first + 1, high = end - 1; low < high;)
-			{
-				uint64 middle = low + (high - low) / 2;
+			uint64 position = step < FIRST_GUESSES || step % 2 == 1
+								  ? Max(bracket->low, Min((uint64) guess, bracket->high - 1))
+								  : bracket->low + (bracket->high - bracket->low) / 2;
+			uint64 first = position / per_page * per_page;
+			Buffer buffer =
+				page_try_read(index, run->extent.first + position / per_page, role_of(run));
+			const char *contents;
 
-				if (entry_key(unpack(run, contents, middle % per_page)) >= key)
-					high = middle;
-				else
-					low = middle + 1;
-			}
+			if (!BufferIsValid(buffer))
+				return false;
+			contents = page_contents(buffer);
+			narrow(&ends[0], run, contents, first, first + per_page);
+			narrow(&ends[1], run, contents, first, first + per_page);
+			guess = (double) first + ((double) key - entry_key(unpack(run, contents, 0))) * per_key;
+			guess = Max(0, guess);
+			UnlockReleaseBuffer(buffer);
 		}
-		UnlockReleaseBuffer(buffer);
-		guess = (uint64) Max(0, (double) first + ((double) key - first_key) / (1 << KEY_BITS) *
-													 (double) run->entries);
+		range[i] = bracket->high;
 	}
-	*position = high;
 	return true;
 }
 

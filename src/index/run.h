@@ -24,8 +24,14 @@ typedef struct RunWriter
 	PGAlignedBlock page;
 } RunWriter;
 
-/* Fill a reserved run, in ascending order.  The last call returns it with its real length. */
-extern RunWriter *run_writer_begin(Relation index, Run reserved);
+/* The first position from this one on that begins a page, or else the run's end. */
+extern uint64 run_next_page(const Run *run, uint64 position);
+
+/*
+ * Fill a reserved run in ascending order, from such a position.  The last call returns it with the
+ * length that it has reached.
+ */
+extern RunWriter *run_writer_begin(Relation index, Run reserved, uint64 position);
 extern void run_writer_add(RunWriter *writer, Entry entry);
 extern Run run_writer_end(RunWriter *writer);
 
@@ -37,8 +43,8 @@ extern void run_publish(Meta *meta, Run run);
  * replaced.
  */
 
-/* Find the position of the first entry whose key is at least this. */
-extern bool run_search(Relation index, const Run *run, uint32 key, uint64 *position);
+/* Find the position of a key's first entry, or of where it would be, and that after its last. */
+extern bool run_find(Relation index, const Run *run, uint32 key, uint64 range[2]);
 
 /* Copy entries from a position up to end, or as far as that page goes, and advance the position. */
 extern bool run_read(Relation index, const Run *run, uint64 *position, uint64 end, Entry *entries);

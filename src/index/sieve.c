@@ -159,6 +159,18 @@ may_pass(Sieve *sieve, const Row *row, bool all_blocks)
 														 sieve->test->probe.threshold);
 }
 
+/*
+ * A row's bound for the order.  If it could exceed the bound from the first block, then which rows
+ * come late would depend on when they were refined, and so on where the build put them.
+ */
+static double
+order_bound(Sieve *sieve, const Row *row)
+{
+	double bound = bounder_row(sieve->order, row, true);
+
+	return row->kind == ROW_SMALL ? bound : fmin(bound, bounder_row(sieve->order, row, false));
+}
+
 /* Could the table have this TID?  It may grow during a scan, but the scan's lock stops it
  * shrinking. */
 static bool
@@ -210,7 +222,7 @@ sieve_refine(Sieve *sieve, Picks *picks, Survivor *survivors)
 			index_corrupted(index, "Block %u has an invalid TID.", picks->group);
 		if (sieve->order)
 			survivor.bound = with_share(sieve, slot_at(picks->group, picks->positions[i]),
-										bounder_row(sieve->order, &rows[i], true));
+										order_bound(sieve, &rows[i]));
 		survivors[survivor_count++] = survivor;
 	}
 	return survivor_count;
