@@ -6,15 +6,18 @@
 
 #include "miscadmin.h"
 
+#include "base/mix.h"
 #include "index/directory.h"
 #include "index/lookup.h"
-#include "sketch/band.h"
 
 /* A lookup that merges keep overtaking gives up after so many tries. */
 #define MAX_TRIES 3
 
 /* A candidate costs about as much as this many rows of a head. */
 #define ROWS_PER_CANDIDATE 30
+
+/* An entry is read in the time of about one, but takes memory. */
+#define ROWS_PER_ENTRY 8
 
 /* So few candidates are cheap however small the index. */
 #define FEW_CANDIDATES 1000
@@ -68,21 +71,21 @@ lookup_serves_order(const Layout *layout, const Probe *probe)
 			(probe->measure->kind == MEASURE_CONTAINMENT && !probe->row_is_first));
 }
 
-/* The bands that a test needs, if it may lose so much. */
+/* The bands that a test needs, if so many must agree and it may lose so much. */
 static double
-bands_for(const Layout *layout, const Probe *probe, double loss)
+bands_for(const Layout *layout, const Probe *probe, int votes, double loss)
 {
 	if (layout->directory != DIRECTORY_OF_BANDS || loss <= 0)
 		return INFINITY;
-	return bands_needed(layout_band_agreement(layout, probe->measure, probe->threshold),
-						layout->band_hashes, loss * LOSS_SHARE_OF_DIRECTORY);
+	return bands_for_votes(layout_band_agreement(layout, probe->measure, probe->threshold),
+						   layout->band_hashes, votes, loss * LOSS_SHARE_OF_DIRECTORY);
 }
 
 bool
 lookup_serves_test(const Layout *layout, const Probe *probe, double loss)
 {
 	return (lookup_serves_order(layout, probe) && probe->threshold > 0) ||
-		   bands_for(layout, probe, loss) <= layout->band_count;
+		   bands_for(layout, probe, 1, loss) <= layout->band_count;
 }
 
 static void
@@ -99,17 +102,17 @@ sorted_slots(FeatureList *list)
 	return (SlotList){(Slot *) list->features, list->count};
 }
 
-/* The keys under which every row that may pass is listed.  Returns false if some kind has none. */
+/* The keys that vote for every row that may pass.  Returns false if some kind has none. */
 static bool
-query_band_keys(Bounder *test, int bands, Keys *keys)
+query_band_keys(Bounder *test, int bands, int votes, Keys *keys)
 {
 	Hasher *hasher = test->hasher;
 	uint32 kinds = hasher->meta.row_kinds;
 
 	if (kinds & (1 << ROW_SMALL))
 		kinds |= 1 << ROW_MAIN;
-	*keys = (Keys){palloc((2 * bands + 1) * sizeof(uint32)), 0};
-	if (kinds & (1 << ROW_OPAQUE))
+	*keys = (Keys){palloc((2 * bands + votes) * sizeof(uint32)), 0};
+	for (int i = 0; i < votes && kinds & (1 << ROW_OPAQUE); i++)
 		keys->keys[keys->count++] = OPAQUE_KEY;
 	for (RowKind kind = ROW_MAIN; kind <= ROW_SPARE; kind++)
 	{
@@ -128,15 +131,46 @@ query_band_keys(Bounder *test, int bands, Keys *keys)
 	return true;
 }
 
-/* List the slots that share one of the first bands with the query. */
+/* Keep the slots that a list has at least so many times. */
+static void
+keep_elected(FeatureList *list, int votes)
+{
+	size_t kept = 0;
+
+	feature_list_sort(list);
+	for (size_t i = 0; i + votes <= list->count; i++)
+		if (list->features[i] == list->features[i + votes - 1])
+			list->features[kept++] = list->features[i];
+	list->count = kept;
+}
+
+/* The rows that a directory of bands lists.  Unlike the groups, they are the same for any build. */
+static double
+listed_rows(const Meta *meta)
+{
+	uint64 entries = meta->log_end - meta->log_start;
+
+	for (uint32 i = 0; i < meta->run_count; i++)
+		entries += meta->runs[i].entries;
+	return (double) entries / meta->layout.band_count;
+}
+
+/*
+ * List the slots that share enough of the first bands with the query.  To share two by chance is
+ * as rare as to share one that is twice as wide, and takes far fewer bands.
+ */
 static bool
-lookup_bands(Bounder *test, int bands, SlotList *slots)
+lookup_bands(Bounder *test, double loss, SlotList *slots)
 {
 	const Meta *meta = &test->hasher->meta;
-	double most = FEW_CANDIDATES + (double) meta->group_count * GROUP_ROWS / ROWS_PER_CANDIDATE;
+	double rows = listed_rows(meta);
+	int votes = layout_band_votes(&meta->layout);
 	Keys keys;
 
-	if (!query_band_keys(test, bands, &keys))
+	if (bands_for(&meta->layout, &test->probe, votes, loss) > meta->layout.band_count)
+		votes = 1;
+	if (!query_band_keys(test, (int) bands_for(&meta->layout, &test->probe, votes, loss), votes,
+						 &keys))
 		return false;
 	for (int try = 0; try < MAX_TRIES; try++)
 	{
@@ -147,14 +181,16 @@ lookup_bands(Bounder *test, int bands, SlotList *slots)
 		{
 			KeyRanges ranges = directory_find(view, keys.keys[i]);
 
-			if ((double) (found.count + ranges.total) > most)
+			if ((double) (found.count + ranges.total) >
+				FEW_CANDIDATES * votes + rows / ROWS_PER_ENTRY)
 				return false;
 			directory_read(view, ranges, append_slot, &found);
 		}
 		if (directory_view_holds(view))
 		{
+			keep_elected(&found, votes);
 			*slots = sorted_slots(&found);
-			return true;
+			return (double) slots->count <= FEW_CANDIDATES + rows / ROWS_PER_CANDIDATE;
 		}
 	}
 	return false;
@@ -284,7 +320,7 @@ lookup_test(Bounder *test, double *loss, SlotList *slots)
 		return false;
 	if (layout->directory == DIRECTORY_OF_BANDS)
 	{
-		if (!lookup_bands(test, (int) bands_for(layout, &test->probe, *loss), slots))
+		if (!lookup_bands(test, *loss, slots))
 			return false;
 		*loss *= 1 - LOSS_SHARE_OF_DIRECTORY;
 		return true;

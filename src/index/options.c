@@ -31,7 +31,8 @@
 #define DEFAULT_ANGLE_THRESHOLD 0.97
 
 /* Bands are as wide as so many of them allow, or else as wide as it takes to tell rows apart. */
-#define USUAL_BANDS 13
+#define USUAL_BANDS_FOR_ONE_VOTE 13
+#define USUAL_BANDS_FOR_TWO_VOTES 16
 #define MAX_BANDS 256
 #define SELECTIVE_BAND_BYTES 4
 #define SELECTIVE_BAND_BITS 12
@@ -154,6 +155,31 @@ layout_band_agreement(const Layout *layout, const Measure *measure, double thres
 	return measure->kind == MEASURE_JACCARD ? threshold : 0;
 }
 
+int
+layout_band_votes(const Layout *layout)
+{
+	/* The chance of a second vote is known only if the bands are independent. */
+	return layout_hashes_angles(layout) || layout->scheme == SCHEME_ONE_PERMUTATION ||
+				   layout->scheme == SCHEME_ROTATION
+			   ? 1
+			   : 2;
+}
+
+double
+bands_for_votes(double agreement, int band_hashes, int votes, double loss)
+{
+	double miss = bands_miss(agreement, band_hashes, 1);
+	double count = bands_needed(agreement, band_hashes, loss);
+
+	if (count > MAX_BANDS)
+		return INFINITY;
+
+	/* Add bands while the chance that none agrees, or only one, is too great. */
+	while (votes > 1 && pow(miss, count - 1) * (miss + count * (1 - miss)) > loss)
+		count++;
+	return count;
+}
+
 /* Refuse an option for this column. */
 static void
 refuse(Oid type, const char *option, const char *value, const char *hint)
@@ -234,6 +260,8 @@ choose_directory(Layout *layout, Oid type, double threshold)
 	bool angles = layout_hashes_angles(layout);
 	int widest = angles ? MAX_BAND_BITS : MAX_BAND_BYTES;
 	int selective = angles ? SELECTIVE_BAND_BITS : SELECTIVE_BAND_BYTES;
+	int votes = layout_band_votes(layout);
+	int usual = votes > 1 ? USUAL_BANDS_FOR_TWO_VOTES : USUAL_BANDS_FOR_ONE_VOTE;
 	double agreement;
 
 	if (layout->metric == MEASURE_CONTAINMENT && layout->form == READ_AS_SET)
@@ -255,9 +283,9 @@ choose_directory(Layout *layout, Oid type, double threshold)
 	agreement = layout_band_agreement(layout, layout_measure(layout), threshold);
 	for (int width = 1; width <= widest; width++)
 	{
-		double count = bands_needed(agreement, width, DIRECTORY_LOSS);
+		double count = bands_for_votes(agreement, width, votes, DIRECTORY_LOSS);
 
-		if (count > (width <= selective ? MAX_BANDS : USUAL_BANDS))
+		if (count > (width <= selective ? MAX_BANDS : usual))
 			break;
 		layout->band_hashes = width;
 		layout->band_count = (uint16) count;

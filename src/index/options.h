@@ -67,4 +67,10 @@ extern bool layout_hashes_angles(const Layout *layout);
 /* The least chance that a band's hash agrees for a row that passes a test; 0 if bands know none. */
 extern double layout_band_agreement(const Layout *layout, const Measure *measure, double threshold);
 
+/* In how many bands a candidate must agree with the query, where there are enough of them. */
+extern int layout_band_votes(const Layout *layout);
+
+/* The fewest bands of which one or two agree, but for this loss.  They may be infinitely many. */
+extern double bands_for_votes(double agreement, int band_hashes, int votes, double loss);
+
 #endif
