@@ -151,7 +151,7 @@ tape_open(TapeSet *set, const char *name, size_t memory)
 
 	if (length < 0)
 		ereport(ERROR, errcode_for_file_access(),
-				errmsg("could not open temporary file \"%s\" of a join: %m", name));
+				errmsg("could not open temporary file \"%s\": %m", name));
 	tape->file = file;
 	tape->length = tape->file_length = length;
 	tape->read_only = true;

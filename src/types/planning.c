@@ -30,6 +30,10 @@
 /* For a threshold that is not known until the query runs. */
 #define USUAL_THRESHOLD 0.7
 
+/* A whole histogram takes longer to try than an index scan, so this first tries one value in so
+ * many. */
+#define HISTOGRAM_STRIDE 6
+
 /* A function's declared cost is that of values this long.  Longer ones cost in proportion. */
 static const int usual_bytes[] = {
 	[VALUE_TEXT] = 64,		  [VALUE_TSVECTOR] = 256, [VALUE_ARRAY] = 256,
@@ -143,8 +147,10 @@ share_by_trial(const Trial *trial, HeapTuple statistics, Selectivity least_share
 	{
 		int passed = 0;
 
-		for (int i = 0; i < slot.nvalues; i++)
+		for (int i = 0; i < slot.nvalues; i += HISTOGRAM_STRIDE)
 			passed += passes(trial, slot.values[i]);
+		for (int i = 0; passed > 0 && i < slot.nvalues; i++)
+			passed += i % HISTOGRAM_STRIDE != 0 && passes(trial, slot.values[i]);
 
 		/* One match may be the constant itself. */
 		share_of_others = Max(least_share, (passed - 1.0) / (slot.nvalues - 1));
