@@ -59,6 +59,8 @@ input_prepare(const char *query, const char *other_query, const Metric *metric)
 	}
 	input->store = metric_create_store(metric, input->sides[0].value_type,
 									   input->sides[input->side_count - 1].value_type);
+	for (int i = 0; input->store->methods->expect && i < input->side_count; i++)
+		input->store->methods->expect(input->store, input->sides[i].value_type);
 	blocking_prepare(input);
 	if (!other_query)
 		column_prepare_order(&input->sides[0].key, "key");

@@ -56,7 +56,10 @@ original(const KernelStore *self, const Value *value)
 static void
 kernel_store_expect(Store *store, Oid type)
 {
-	kernel_expect_type(((KernelStore *) store)->kernel, type);
+	Kernel *kernel = ((KernelStore *) store)->kernel;
+
+	kernel_expect_type(kernel, type);
+	store->parallel_unsafe |= !kernel_is_parallel_safe(kernel);
 }
 
 static bool
@@ -233,7 +236,6 @@ kernel_store_create(const KernelModel *model)
 	self->store.form = "kernel values";
 	self->model = with_residuals(model);
 	self->kernel = kernel_open(self->model);
-	self->store.parallel_unsafe = !kernel_is_parallel_safe(self->kernel);
 	self->coordinates = TYPEALIGN(COORDINATE_STEP, model->rank);
 	self->point_bytes = MAXALIGN((self->coordinates + 1) * sizeof(float));
 	return &self->store;

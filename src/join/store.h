@@ -103,9 +103,9 @@ struct Store
 	bool correlated;  /* the values are sketches whose hashes no verifier can rely on */
 	int least_worth;  /* of stored sketches: the fewest independent hashes that a pair is worth */
 	bool holds_first; /* see similarity() */
-	bool parallel_unsafe;
-	bool embedded;		 /* see embed() */
-	double element_cost; /* nanoseconds that each element adds to similarity(), or to ceiling() */
+	bool parallel_unsafe; /* for some type that it was told to expect */
+	bool embedded;		  /* see embed() */
+	double element_cost;  /* nanoseconds that each element adds to similarity(), or to ceiling() */
 
 	/* Of the distinct values, once all have been read. */
 	double mean_elements;

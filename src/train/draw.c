@@ -82,13 +82,14 @@ draw_sample(Draw *draw, const char *query_text)
 	int nest_level = queries_begin();
 	UserQuery query;
 
+	query = query_prepare_values(query_text);
+	kernel_expect_type(draw->kernel, TupleDescAttr(query.columns, 0)->atttypid);
+
 	/* Under a parallel plan, take_row() would call the kernel in parallel mode. */
 	if (!kernel_is_parallel_safe(draw->kernel))
 		set_config_option("max_parallel_workers_per_gather", "0", PGC_USERSET, PGC_S_SESSION,
 						  GUC_ACTION_SAVE, true, 0, false);
 
-	query = query_prepare_values(query_text);
-	kernel_expect_type(draw->kernel, TupleDescAttr(query.columns, 0)->atttypid);
 	draw->values = palloc(draw->wanted * sizeof(Landmark));
 	draw->count = 0;
 	query_run(&query, take_row, &drawing);

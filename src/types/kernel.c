@@ -11,6 +11,7 @@
 #include "catalog/pg_proc.h"
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
+#include "nodes/nodeFuncs.h"
 #include "parser/parse_coerce.h"
 #include "utils/builtins.h"
 #include "utils/datum.h"
@@ -37,6 +38,7 @@ struct Kernel
 	const VectorKernel *built_in; /* one of these two is NULL */
 	KernelFunction *function;
 	Formula *cast;			 /* to the kernel's type; NULL if none is needed */
+	bool cast_is_unsafe;	 /* in parallel mode */
 	KernelValue **landmarks; /* NULL until they are needed */
 };
 
@@ -58,6 +60,8 @@ kernel_is_parallel_safe(const Kernel *kernel)
 {
 	const KernelFunction *function = kernel->function;
 
+	if (kernel->cast && kernel->cast_is_unsafe)
+		return false;
 	return !function || (function->parallel == PROPARALLEL_SAFE &&
 						 func_parallel(function->portable.input.fn_oid) == PROPARALLEL_SAFE);
 }
@@ -92,6 +96,22 @@ kernel_type(const Kernel *kernel)
 	return kernel->function ? kernel->function->type : FLOAT4ARRAYOID;
 }
 
+static bool
+function_is_unsafe(Oid function, void *unused)
+{
+	return func_parallel(function) != PROPARALLEL_SAFE;
+}
+
+/* Is a cast not known to be parallel safe?  As the planner does, this doubts any domain's checks.
+ */
+static bool
+cast_is_unsafe(Node *node, void *unused)
+{
+	return node &&
+		   (IsA(node, CoerceToDomain) || check_functions_in_node(node, function_is_unsafe, NULL) ||
+			expression_tree_walker(node, cast_is_unsafe, NULL));
+}
+
 /* Prepare to read values of a type.  Returns false if no cast of this strength leads from it. */
 static bool
 find_cast(Kernel *kernel, Oid type, CoercionContext strength)
@@ -108,6 +128,7 @@ find_cast(Kernel *kernel, Oid type, CoercionContext strength)
 	caller = MemoryContextSwitchTo(kernel->context);
 	cast = coerce_to_target_type(NULL, formula_argument(0, type), type, kernel_type(kernel), -1,
 								 strength, COERCE_IMPLICIT_CAST, -1);
+	kernel->cast_is_unsafe = cast_is_unsafe(cast, NULL);
 	if (cast)
 		kernel->cast = formula_compile(cast);
 	MemoryContextSwitchTo(caller);

@@ -30,7 +30,7 @@ typedef struct Kernel Kernel;
  */
 extern Kernel *kernel_open(const KernelModel *model);
 
-/* May kernel_similarity() and kernel_embed() run in parallel mode, in a worker or its leader? */
+/* May values of the expected type be read, compared and embedded in parallel mode? */
 extern bool kernel_is_parallel_safe(const Kernel *kernel);
 
 /* About how many nanoseconds kernel_similarity() takes.  It depends only on the catalogs. */
