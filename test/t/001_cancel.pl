@@ -21,6 +21,7 @@ $node->init;
 
 # A join that runs on must not fill the disk.
 $node->append_conf('postgresql.conf', "temp_file_limit = 2GB\njit = off");
+$node->append_conf('postgresql.conf', 'max_parallel_workers_per_gather = 0');
 $node->start;
 
 # Any two rows of "alike" share about half of their features, so no generator rules out much.
@@ -34,7 +35,8 @@ $node->safe_psql(
 	CREATE TABLE large (side int, value featureset);
 	ALTER TABLE large ALTER value SET STORAGE EXTERNAL;
 	INSERT INTO large
-		SELECT side, to_featureset(ARRAY(SELECT generate_series(1, 30000) + side * 10000))
+		SELECT side, to_featureset(ARRAY(SELECT generate_series(1, 1500) + side * 500),
+								   array_fill(1.5::float8, '{1500}'))
 		FROM generate_series(0, 1) AS side;
 });
 
@@ -95,17 +97,23 @@ check_stops(
 	'statement timeout',
 	sub { });
 
-# Each block has one pair of large sets, whose tight estimate takes thousands of hashes.
+# Each block has one pair of weighted sets, whose tight estimate takes thousands of hashes.
 check_cancel(
 	'sketching',
 	'SET bayeslsh.simd = scalar; SET bayeslsh.candidates = scan; SET bayeslsh.verifier = none;',
-	'SELECT 2 * block + side, value, block FROM large, generate_series(1, 1000) AS block',
+	'SELECT 2 * block + side, value, block FROM large, generate_series(1, 400) AS block',
 	'0.5, tolerance => 0.025');
 
 foreach my $generator (qw(scan bands prefix))
 {
 	check_cancel($generator, "SET bayeslsh.candidates = $generator;", 'TABLE alike', '0.7');
 }
+
+# With a worker, or little memory, the join goes by records of hashes.
+check_cancel('scan of records',
+	'SET bayeslsh.candidates = scan; SET max_parallel_workers_per_gather = 1;', 'TABLE alike', '0.7');
+check_cancel('bands of records in files',
+	q{SET bayeslsh.candidates = bands; SET bayeslsh.work_mem = '8MB';}, 'TABLE alike', '0.7');
 
 check_cancel('checking', 'SET bayeslsh.candidates = scan; SET bayeslsh.verifier = none;',
 	'TABLE alike', '0.9');
@@ -114,7 +122,7 @@ check_cancel('checking', 'SET bayeslsh.candidates = scan; SET bayeslsh.verifier 
 check_cancel('output', '', 'SELECT generate_series(1, 300000), ARRAY[1]', '0.5');
 check_cancel('output of nothing', '', 'SELECT 1, ARRAY[1] FROM generate_series(1, 300000)', '0.5');
 
-is($node->safe_psql('postgres', 'SELECT count(*) FROM pg_ls_tmpdir()'),
+is($node->safe_psql('postgres', q{SELECT count(*) FROM pg_ls_dir('base/pgsql_tmp')}),
 	0, 'no temporary file is left');
 
 $node->stop;

@@ -29,14 +29,18 @@ $node->safe_psql(
 # The number of pairs that a join finds, and its notices.
 sub run_join
 {
-	my ($interval, $generator) = @_;
+	my ($interval, $generator, $memory, $workers) = @_;
 	my ($pairs, $notices) = ('', '');
 	my $threshold = $generator eq 'prefix' ? 0.9 : 0.8;
 
+	$memory //= '256MB';
+	$workers //= 0;
 	$node->psql(
 		'postgres', qq{
 		SET bayeslsh.progress_interval = '$interval';
 		SET bayeslsh.candidates = $generator;
+		SET bayeslsh.work_mem = '$memory';
+		SET max_parallel_workers_per_gather = $workers;
 		SET bayeslsh.verifier = bayes;
 		SELECT count(*) FROM similar_pairs('TABLE alike', $threshold);},
 		stdout => \$pairs,
@@ -70,6 +74,22 @@ foreach my $generator (sort keys %tasks)
 	like($notices, qr/% done, about \d+ (?:s|min|h) left/, "$generator: the time left is given");
 	is($silence, '', "$generator: 0 turns the notices off");
 	is($pairs, $quiet_pairs, "$generator: they do not change the result");
+}
+
+# A join in parts counts its tasks.  Workers say nothing, so the percentage never goes back.
+foreach my $case (
+	[ 'scan', '1MB', 0, 'hashing values', 'scanning pairs' ],
+	[ 'bands', '4MB', 1, 'hashing values', 'joining bands', 'checking pairs' ],
+	[ 'prefix', '4MB', 1, 'joining values' ])
+{
+	my ($generator, $memory, $workers, @stages) = @$case;
+	my (undef, $notices) = run_join('1ms', $generator, $memory, $workers);
+
+	foreach my $stage (@stages)
+	{
+		ok(rises_to(100, $notices =~ /NOTICE: [ ]+ \Q$stage\E: [ ] (\d+)% [ ] done/gx),
+			"$generator in $memory: the percentage of $stage rises");
+	}
 }
 
 is((run_join('1h', 'scan'))[1], '', 'a join that ends within the interval says nothing');
