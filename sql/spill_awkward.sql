@@ -43,10 +43,29 @@ FROM request('bands', 'TABLE alike', 0.9, 'SELECT 0, value[:18] FROM alike WHERE
      LATERAL (SELECT count(*) > 0.99 * 17000, count(*) = count(DISTINCT id1)
               FROM unnest(pairs(request, '1MB'))) AS found (nearly_all, once);
 
--- Every pair of 300 rows qualifies.  Those are more survivors than can be sorted at once.
-SELECT count(*), count(DISTINCT id1 * 1000 + id2) AS different
-FROM unnest(pairs(request('scan', $$SELECT id, CASE WHEN id <= 300 THEN value ELSE ARRAY[-id] END
-                                    FROM alike WHERE id <= 3000$$, 0.5), '1MB'));
+-- Here few keys repeat, so a band keeps those rows in memory.  Rows 1 to 500 have a twin each.
+SELECT way(request, '1MB'), twins, others
+FROM request('bands', 'SELECT id, ARRAY[id % 16500, -(id % 16500)] FROM alike', 0.9),
+     LATERAL (SELECT count(*) FILTER (WHERE id2 = id1 + 16500), count(*) FILTER (WHERE id2 <> id1 + 16500)
+              FROM unnest(pairs(request, '1MB'))) AS found (twins, others);
+
+-- Every pair of the first rows qualifies.  Those are more than can be remembered or sorted at once.
+SELECT way(request, '1MB'), found, different
+FROM (VALUES ('bands', 300, 300), ('scan', 600, 3000)) AS joins (candidates, first_rows, all_rows),
+     request(candidates, format('SELECT id, CASE WHEN id <= %s THEN value ELSE ARRAY[-id] END
+                                 FROM alike WHERE id <= %s', first_rows, all_rows), 0.6),
+     LATERAL (SELECT count(*), count(DISTINCT id1 * 1000 + id2)
+              FROM unnest(pairs(request, '1MB'))) AS counts (found, different);
+
+-- The large values all come first, so their loads overrun and are halved.
+CREATE TABLE skewed AS
+SELECT id, ARRAY(SELECT id / 2 * 1000 + generate_series(id % 2, CASE WHEN id < 30 THEN 600 ELSE 5 END)) AS value
+FROM generate_series(0, 599) AS id;
+SELECT difference.*
+FROM (VALUES ('TABLE skewed', NULL), ('TABLE skewed', 'TABLE skewed'),
+             ('SELECT *, id / 20 FROM skewed', 'SELECT *, id / 20 FROM skewed')) AS joins (query, other_query),
+     request('prefix', query, 0.8, other_query),
+     compare(pairs(request, '1MB', recall => 1), pairs(request, '256MB', recall => 1)) AS difference;
 
 -- A value with many copies loses no pair, however low the recall.  Each of these 200 has eight,
 -- and one partner exactly at the threshold.
@@ -152,7 +171,12 @@ FROM (VALUES ('rbf', 'rbf', 1), ('safe', 'safe(float8[], float8[])', NULL),
 
 SELECT name, (paces).*
 FROM models, paces(request('scan', 'TABLE long_vectors', 0.9, kernel => model))
-ORDER BY 1;
+WHERE name <> 'unsafe' ORDER BY 1;
+
+-- A function that is not PARALLEL SAFE gets no worker.
+SELECT way(request, '3MB', 1), cardinality(pairs(request, '3MB', 1)) AS pairs
+FROM models, request('scan', 'TABLE long_vectors', 0.9, kernel => model)
+WHERE name = 'unsafe';
 
 -- The values' cast to the function's type must be safe as well.
 CREATE TYPE wrapped AS (value float8[]);
