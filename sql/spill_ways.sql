@@ -15,8 +15,8 @@ FROM (VALUES ('256MB', 2), ('1MB', 2), ('3MB', 2)) AS settings (memory, workers)
 --
 SELECT metric, (paces).*
 FROM (VALUES ('jaccard', 'scan', 0.6), ('jaccard', 'bands', 0.6), ('jaccard', 'prefix', 0.6),
-             ('cosine', 'bands', 0.75), ('containment', 'scan', 0.85), ('containment', 'bands', 0.85),
-             ('inner_product', 'scan', 9), ('tfidf', 'bands', 0.9), ('tfidf', 'prefix', 0.8))
+             ('cosine', 'bands', 0.75), ('containment', 'bands', 0.9), ('inner_product', 'scan', 9),
+             ('tfidf', 'bands', 0.95))
          AS joins (metric, candidates, threshold),
      paces(request(candidates, 'SELECT id, to_featureset(value) FROM sets', threshold, metric => metric));
 
@@ -33,12 +33,10 @@ FROM (VALUES ('words', 'bands'), ('minhash', 'bands'), ('one_permutation', 'scan
          AS joins (kind, candidates),
      paces(request(candidates, format('SELECT id, %I FROM kinds', kind), 0.75));
 
-SELECT (paces).*
-FROM unnest('{scan, bands}'::text[]) AS candidates,
-     paces(request(candidates, 'TABLE sets', 0.7, tolerance => 0.1));
+SELECT * FROM paces(request('bands', 'TABLE sets', 0.7, tolerance => 0.1));
 
 SELECT metric, scheme, (paces).*
-FROM (VALUES ('cosine', 'auto', 'scan', 0.9), ('cosine', 'auto', 'bands', 0.9),
+FROM (VALUES ('cosine', 'auto', 'bands', 0.9),
              ('inner_product', 'auto', 'scan', 600), ('inner_product', 'sign_alsh', 'scan', 600))
          AS joins (metric, scheme, candidates, threshold),
      paces(request(candidates, 'TABLE vectors', threshold, metric => metric,

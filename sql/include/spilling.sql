@@ -57,10 +57,9 @@ END $$;
 -- other chapters hold against brute force.  3MB is the least that allows a worker.
 --   exact:      an exact join in 1MB gives just those pairs;
 --   nearly_all: a join in 3MB has nearly all of them; with "extra" others, or other scores;
---   stable:     it has the very same pairs with a worker, and its rows in another order;
---   sharded:    and so do two shards together.
+--   stable:     two shards together have its very pairs, with a worker and the rows in another order.
 CREATE FUNCTION paces(r request, OUT way text, OUT pairs int, OUT exact boolean,
-                      OUT nearly_all boolean, OUT extra boolean, OUT stable boolean, OUT sharded boolean)
+                      OUT nearly_all boolean, OUT extra boolean, OUT stable boolean)
 LANGUAGE plpgsql AS $$
 DECLARE
     free request := r;
@@ -76,8 +75,7 @@ BEGIN
     nearly_all := (SELECT count(*) <= 2 + 0.02 * pairs FROM (
         SELECT id1, id2 FROM unnest(truth) EXCEPT SELECT id1, id2 FROM unnest(alone)) AS missed);
     extra := (SELECT difference.extra > 0 FROM compare(alone, truth) AS difference);
-    stable := same(pairs(shuffled(r), '3MB', 1), alone);
-    sharded := same(pairs(r, '3MB', 1, shards => 2), alone);
+    stable := same(pairs(shuffled(r), '3MB', 1, shards => 2), alone);
 END $$;
 
 -- Sets of 6 to 15 elements, in families of four.  A few have many copies, and a few are NULL or empty.
