@@ -8,77 +8,6 @@
 
 #include "matches/best.h"
 
-/* What the comparison of two rows' keys needs. */
-typedef struct KeyOrder
-{
-	Column *key;
-	const Datum *keys;
-} KeyOrder;
-
-static int
-compare_keys(const void *a, const void *b, void *argument)
-{
-	const KeyOrder *order = argument;
-
-	return column_compare(order->key, order->keys[*(const uint32 *) a],
-						  order->keys[*(const uint32 *) b]);
-}
-
-/* Rank and count a side's keys, and note its rows in that order. */
-static void
-rank_keys(Matching *matching, Side *side, uint32 *rows)
-{
-	KeyOrder order = {&side->key, matching->join->input->keys};
-	uint32 rank = side->first_row;
-
-	for (uint32 row = side->first_row; row < side->end_row; row++)
-		rows[row] = row;
-	qsort_interruptible(rows + side->first_row, side->end_row - side->first_row, sizeof(uint32),
-						compare_keys, &order);
-	for (uint32 i = side->first_row; i < side->end_row; i++)
-	{
-		CHECK_FOR_INTERRUPTS();
-		if (compare_keys(&rows[rank], &rows[i], &order) != 0)
-			rank = i;
-		matching->key_ranks[rows[i]] = rank;
-		matching->key_rows[rank] = i - rank + 1;
-	}
-}
-
-static int
-compare_ranks(const void *a, const void *b, void *argument)
-{
-	const uint32 *ranks = argument;
-	uint32 first = ranks[*(const uint32 *) a];
-	uint32 second = ranks[*(const uint32 *) b];
-
-	return (first > second) - (first < second);
-}
-
-Matching *
-matching_create(PairJoin *join)
-{
-	Matching *matching = palloc0(sizeof(Matching));
-	Input *input = join->input;
-	Items *items = join->items;
-	uint32 *rows = host_alloc(input->row_count * sizeof(uint32));
-
-	matching->join = join;
-	matching->key_ranks = host_alloc(input->row_count * sizeof(uint32));
-	matching->key_rows = host_alloc(input->row_count * sizeof(uint32));
-	for (int side = 0; side < input->side_count; side++)
-		rank_keys(matching, &input->sides[side], rows);
-	pfree(rows);
-	for (uint32 item = 0; item < items->count; item++)
-	{
-		CHECK_FOR_INTERRUPTS();
-		if (item_rows(items, item) > 1)
-			qsort_interruptible(items->members + items->first_member[item], item_rows(items, item),
-								sizeof(uint32), compare_ranks, matching->key_ranks);
-	}
-	return matching;
-}
-
 /* The first candidate whose block is not before this one. */
 static uint32
 first_in_block(const Items *items, uint32 block)
@@ -107,13 +36,24 @@ matching_window(const Matching *matching, uint32 seeker)
 					first_in_block(items, items->blocks[seeker] + 1)};
 }
 
+void
+matching_skip_taken(Matching *matching, Tape *taken)
+{
+	const Items *items = matching->join->items;
+
+	matching->taken = taken;
+	matching->first_free = host_alloc(items->count * sizeof(uint32));
+	memcpy(matching->first_free, items->first_member, items->count * sizeof(uint32));
+}
+
 bool
-matching_has_free(Matching *matching, uint32 item)
+matching_skip_members(Matching *matching, uint32 item)
 {
 	const Items *items = matching->join->items;
 	uint32 *first = &matching->first_free[item];
 
-	while (*first < items->first_member[item + 1] && matching->taken[items->members[*first]])
+	while (*first < items->first_member[item + 1] &&
+		   ranks_hold(matching->taken, matching->ranks[items->members[*first]].rank))
 		++*first;
 	return *first < items->first_member[item + 1];
 }
@@ -124,53 +64,28 @@ best_create(Matching *matching)
 	return (Best){.matching = matching, .space = scratch_create()};
 }
 
-/*
- * Allow for the matches that a seeker's rows cannot have in a self-join.  Room for all the rows of
- * a repeated key holds the bar down, so they are left out instead if the seeker has no other key.
- */
-static void
-allow_for_own_keys(Best *best)
-{
-	const Matching *matching = best->matching;
-	const Items *items = matching->join->items;
-	const uint32 *rows = items->members + items->first_member[best->seeker];
-	uint32 count = item_rows(items, best->seeker);
-	uint32 most = 0;
-
-	for (uint32 i = 0; i < count; i++)
-		most = Max(most, matching->key_rows[matching->key_ranks[rows[i]]]);
-	if (most > 1 && matching->key_ranks[rows[0]] == matching->key_ranks[rows[count - 1]])
-		best->own_key = matching->key_ranks[rows[0]];
-	else
-		best->wanted += most;
-}
-
 void
-best_restart(Best *best, uint32 seeker, size_t wanted)
+best_restart(Best *best, uint32 seeker, Wish wish, double bar)
 {
 	best->seeker = seeker;
-	best->wanted = wanted;
-	best->bar = best->matching->join->options.threshold;
+	best->wanted = wish.wanted;
+	best->own_key = wish.own_key;
+	best->bar = Max(bar, best->matching->join->options.threshold);
 	best->count = 0;
-	best->own_key = NO_KEY_RANK;
-	if (best->matching->join->items->self_join)
-		allow_for_own_keys(best);
 }
 
 static inline bool
 is_worse(const Match *a, const Match *b)
 {
 	return a->similarity != b->similarity ? a->similarity < b->similarity
-										  : a->key_rank > b->key_rank;
+										  : a->row.rank > b->row.rank;
 }
 
-/* Put a match in the place of the worst of a heap's first so many. */
+/* Put a match in a heap of so many, at a position whose children head heaps, or below it. */
 static void
-replace_worst(Match *heap, size_t count, Match match)
+sift_down(Match *heap, size_t count, size_t position, Match match)
 {
-	size_t position = 0;
-
-	for (size_t child = 1; child < count; position = child, child = 2 * child + 1)
+	for (size_t child = 2 * position + 1; child < count; position = child, child = 2 * child + 1)
 	{
 		child += child + 1 < count && is_worse(&heap[child + 1], &heap[child]);
 		if (!is_worse(&heap[child], &match))
@@ -186,60 +101,74 @@ offer(Best *best, Match match)
 {
 	if (best->count < best->wanted)
 	{
-		size_t position = best->count++;
-
-		best->matches = scratch_of(&best->space, best->count * sizeof(Match));
-		for (; position > 0 && is_worse(&match, &best->matches[(position - 1) / 2]);
-			 position = (position - 1) / 2)
-			best->matches[position] = best->matches[(position - 1) / 2];
-		best->matches[position] = match;
+		best->matches = scratch_of(&best->space, (best->count + 1) * sizeof(Match));
+		best->matches[best->count++] = match;
+		if (best->count < best->wanted)
+			return true;
+		for (size_t position = best->count / 2; position-- > 0;)
+			sift_down(best->matches, best->count, position, best->matches[position]);
 	}
 	else if (is_worse(&best->matches[0], &match))
-		replace_worst(best->matches, best->count, match);
+		sift_down(best->matches, best->count, 0, match);
 	else
 		return false;
-	if (best->count == best->wanted)
-		best->bar = best->matches[0].similarity;
+	best->bar = best->matches[0].similarity;
 	return true;
 }
 
-void
-best_check(Best *best, uint32 candidate)
+double
+best_score(Best *best, uint32 candidate)
 {
 	Matching *matching = best->matching;
-	const Items *items = matching->join->items;
+	const Value *values = matching->join->items->values;
 	Store *store = matching->join->store;
 	double similarity;
 
 	CHECK_FOR_INTERRUPTS();
-	if ((matching->taken && !matching_has_free(matching, candidate)) ||
-		store_rules_out(store, &items->values[best->seeker], &items->values[candidate], best->bar))
-		return;
-	similarity =
-		store->methods->similarity(store, &items->values[best->seeker], &items->values[candidate]);
-	if (similarity <= 0 || similarity < best->bar)
-		return;
+	if (!matching_has_free(matching, candidate) ||
+		store_rules_out(store, &values[best->seeker], &values[candidate], best->bar))
+		return 0;
+	similarity = store->methods->similarity(store, &values[best->seeker], &values[candidate]);
+	return similarity < best->bar ? 0 : similarity;
+}
+
+void
+best_keep(Best *best, uint32 candidate, double similarity)
+{
+	const Matching *matching = best->matching;
+	const Items *items = matching->join->items;
+
 	for (uint32 member = (matching->taken ? matching->first_free : items->first_member)[candidate];
 		 member < items->first_member[candidate + 1]; member++)
 	{
-		uint32 row = items->members[member];
+		RankedRow row = matching->ranks[items->members[member]];
 
-		if (!(matching->taken && matching->taken[row]) &&
-			matching->key_ranks[row] != best->own_key &&
-			!offer(best, (Match){similarity, row, matching->key_ranks[row]}))
+		if (row.key_rank != best->own_key && !ranks_hold(matching->taken, row.rank) &&
+			!offer(best, (Match){similarity, row}))
 			return;
 	}
 }
 
 void
+best_check(Best *best, uint32 candidate)
+{
+	double similarity = best_score(best, candidate);
+
+	if (similarity > 0)
+		best_keep(best, candidate, similarity);
+}
+
+#define ST_SORT sort_matches
+#define ST_ELEMENT_TYPE Match
+#define ST_COMPARE(a, b) (is_worse(a, b) ? 1 : -((a)->row.rank != (b)->row.rank))
+#define ST_CHECK_FOR_INTERRUPTS
+#define ST_SCOPE static
+#define ST_DEFINE
+#include "lib/sort_template.h"
+
+void
 best_sort(Best *best)
 {
-	for (size_t count = best->count; count > 1; count--)
-	{
-		Match worst = best->matches[0];
-
-		CHECK_FOR_INTERRUPTS();
-		replace_worst(best->matches, count - 1, best->matches[count - 1]);
-		best->matches[count - 1] = worst;
-	}
+	if (best->count > 1)
+		sort_matches(best->matches, best->count);
 }

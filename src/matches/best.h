@@ -1,6 +1,6 @@
 /*
  * best.h
- *		The best matches that one value has been found to have so far.
+ *		The best matches that one value has been found to have so far, among those in memory.
  *
  * Here a seeker is an item of the first query, and a candidate one of the second.
  */
@@ -8,60 +8,66 @@
 #define BAYESLSH_BEST_H
 
 #include "join/join.h"
-
-#define NO_KEY_RANK PG_UINT32_MAX
+#include "matches/roster.h"
 
 typedef struct Match
 {
 	double similarity;
-	uint32 row;
-	uint32 key_rank;
+	RankedRow row;
 } Match;
 
-/* What all the searches of one join share. */
+/* What all the searches of some items share.  Each item's members are in the order of rank. */
 typedef struct Matching
 {
 	PairJoin *join;
-	uint32 *key_ranks;	/* by row: equal keys of a side have equal ranks */
-	uint32 *key_rows;	/* by rank: how many rows have the key */
-	bool *taken;		/* by row; NULL unless each is used once */
-	uint32 *first_free; /* by item: no member before this one is free; likewise */
+	RankedRow *ranks;	/* by row */
+	Tape *taken;		/* the ranks that are no longer to be had, or NULL */
+	uint32 *first_free; /* by item: no member before this one is free */
 } Matching;
 
 typedef struct Best
 {
 	Matching *matching;
 	uint32 seeker;
-	uint32 own_key; /* the rank of a key whose rows are left out, or NO_KEY_RANK */
+	uint32 own_key; /* as in a Wish */
 	size_t wanted;
 	double bar; /* a candidate below this similarity is of no use; it rises */
 
 	Scratch space;
-	Match *matches; /* a heap with the worst on top, until it is sorted */
+	Match *matches; /* a heap with the worst on top, once it is full and until it is sorted */
 	size_t count;
 } Best;
-
-/* This also puts each item's members in the order of their keys. */
-extern Matching *matching_create(PairJoin *join);
 
 /* The candidates in a seeker's block. */
 extern Window matching_window(const Matching *matching, uint32 seeker);
 
+/* From now on, pass over the rows that are in this set, which may grow. */
+extern void matching_skip_taken(Matching *matching, Tape *taken);
+
 /* Skip an item's members that are taken.  Returns false if all are. */
-extern bool matching_has_free(Matching *matching, uint32 item);
+extern bool matching_skip_members(Matching *matching, uint32 item);
+
+static inline bool
+matching_has_free(Matching *matching, uint32 item)
+{
+	return !matching->taken || matching_skip_members(matching, item);
+}
 
 extern Best best_create(Matching *matching);
 
-/*
- * Forget the matches, and look for so many of another seeker's.  In a self-join the caller must
- * pass over those with a row's own key, and more are kept to make up for them.
- */
-extern void best_restart(Best *best, uint32 seeker, size_t wanted);
+/* Forget the matches, and look for those of another seeker that reach a bar. */
+extern void best_restart(Best *best, uint32 seeker, Wish wish, double bar);
 
-/* Compute a candidate's similarity, and keep those of its rows that are among the best. */
+/* A candidate's similarity, or 0 if it is of no use. */
+extern double best_score(Best *best, uint32 candidate);
+
+/* Given a score above 0, keep those of the candidate's rows that are among the best. */
+extern void best_keep(Best *best, uint32 candidate, double similarity);
+
+/* Do both. */
 extern void best_check(Best *best, uint32 candidate);
 
-/* Put the best first.  Ties go to the lower key. */
+/* Put the best first.  Ties go to the lower rank. */
 extern void best_sort(Best *best);
 
 #endif

@@ -224,7 +224,7 @@ check_leaders(ListSearch *self, Best *best, const uint32 *candidates, uint32 cou
 		double sum = sums[candidates[i]];
 		size_t position = found;
 
-		if (likely(sum <= least))
+		if (likely(sum <= least) || !matching_has_free(best->matching, candidates[i]))
 			continue;
 		for (; position > 0 && sums[leaders[position - 1]] < sum; position--)
 			leaders[position] = leaders[position - 1];

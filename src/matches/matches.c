@@ -4,56 +4,9 @@
  */
 #include "postgres.h"
 
-#include "miscadmin.h"
-
 #include "join/arguments.h"
+#include "matches/each.h"
 #include "matches/one_to_one.h"
-#include "join/result.h"
-
-typedef struct Output
-{
-	const Input *input;
-	ResultRows *result;
-} Output;
-
-static void
-add_match(uint32 row, Match match, void *argument)
-{
-	const Output *output = argument;
-	Datum values[] = {output->input->keys[row], output->input->keys[match.row],
-					  Float8GetDatum(match.similarity)};
-
-	result_add(output->result, values);
-}
-
-/* Return each row's best matches.  Identical rows share one search. */
-static void
-match_each(Matching *matching, size_t per_row, Output *output)
-{
-	const Items *items = matching->join->items;
-	Search *search = search_choose(matching, per_row);
-	Best best = best_create(matching);
-
-	for (uint32 item = 0; item < items->targets.count; item++)
-	{
-		search_best(search, &best, item, per_row);
-		for (uint32 member = items->first_member[item]; member < items->first_member[item + 1];
-			 member++)
-		{
-			uint32 row = items->members[member];
-			size_t returned = 0;
-
-			for (size_t i = 0; i < best.count && returned < per_row; i++)
-			{
-				CHECK_FOR_INTERRUPTS();
-				if (items->self_join && best.matches[i].key_rank == matching->key_ranks[row])
-					continue;
-				add_match(row, best.matches[i], output);
-				returned++;
-			}
-		}
-	}
-}
 
 PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_similar_matches);
 Datum
@@ -71,8 +24,7 @@ bayeslsh_similar_matches(PG_FUNCTION_ARGS)
 	const Metric *metric = metric_or_kernel(named, argument_optional_kernel(&arguments));
 	JoinOptions options = {.threshold = threshold, .recall = recall, .zero_is_a_threshold = true};
 	ResultShape shape = {"similar_matches", 2, {"id1", "id2"}, .has_similarity = true};
-	Output output;
-	PairJoin *join;
+	ResultRows *result;
 	Input *input;
 
 	join_check_options(options, metric);
@@ -89,17 +41,12 @@ bayeslsh_similar_matches(PG_FUNCTION_ARGS)
 		shape.keys[side] = &input->sides[Min(side, input->side_count - 1)].key;
 	for (int side = 0; other_query && side < MAX_SIDES; side++)
 		column_prepare_order(&input->sides[side].key, "key");
-	output = (Output){input, result_begin(fcinfo, &shape)};
-
-	join = join_read(input, options);
-	join->store->holds_first = true;
-	if (join->items->targets.count > 0 && join->items->probes.count > 0)
-	{
-		if (one_to_one)
-			match_one_to_one(matching_create(join), add_match, &output);
-		else
-			match_each(matching_create(join), best, &output);
-	}
+	result = result_begin(fcinfo, &shape);
+	if (one_to_one)
+		match_one_to_one(input, options, result);
+	else
+		match_each(input, options, best, result);
+	tape_set_close(input->spool->tapes);
 	join_leave_context(caller);
 	return (Datum) 0;
 }

@@ -5,10 +5,10 @@
 #ifndef BAYESLSH_ONE_TO_ONE_H
 #define BAYESLSH_ONE_TO_ONE_H
 
-#include "matches/search.h"
+#include "join/join.h"
+#include "join/result.h"
 
-typedef void (*MatchCallback)(uint32 row, Match match, void *argument);
-
-extern void match_one_to_one(Matching *matching, MatchCallback callback, void *argument);
+/* Run the queries of a prepared input, and return the pairs. */
+extern void match_one_to_one(Input *input, JoinOptions options, ResultRows *result);
 
 #endif

@@ -15,18 +15,33 @@ typedef struct Search
 
 	/* Nanoseconds, by the constants of costs.h, that its runs have taken so far. */
 	double cost;
+
+	bool by_sketches; /* else it loses nothing */
 } Search;
+
+/* The run that checks every candidate. */
+extern void search_all(Search *search, Best *best, Window window);
 
 /* Through inverted lists.  It loses nothing.  NULL if the values are not sets. */
 extern Search *list_search_create(PairJoin *join);
 
-/* Through sketches, keeping the join's recall.  NULL if they cannot. */
+/* Through sketches, keeping the join's recall, if they can. */
+extern bool sketch_search_suits(const PairJoin *join);
 extern Search *sketch_search_create(PairJoin *join);
 
-/* The search that suits the join best.  Progress is then counted in calls of search_best(). */
-extern Search *search_choose(Matching *matching, size_t wanted);
+/*
+ * The search that suits the items best, or else those that they are a sample of.  Only sets are
+ * given a trial.
+ */
+extern Search *search_choose(Matching *matching, uint32 wanted);
 
-/* Find and sort so many of a seeker's best matches. */
-extern void search_best(Search *search, Best *best, uint32 seeker, size_t wanted);
+/* A search of the kind that was chosen. */
+extern Search *search_create(PairJoin *join, bool by_sketches);
+
+/* The memory that such a search takes for so many items, whose candidates have so many elements. */
+extern size_t search_memory(Store *store, bool by_sketches, size_t items, size_t elements);
+
+/* Find and sort a seeker's best matches, of those that reach a bar. */
+extern void search_best(Search *search, Best *best, uint32 seeker, Wish wish, double bar);
 
 #endif

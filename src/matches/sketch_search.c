@@ -6,6 +6,10 @@
  * bar would have with all but half of the allowed loss.  Those cuts rise with the bar, and the bar
  * never passes the similarity of a true best match.  So such a match is lost no more often than if
  * the bar had been its own similarity from the start, however the bar came to be where it is.
+ *
+ * A match that was checked while the bar was still low may fail the cuts at its own similarity.
+ * A large join drops it all the same.  A pair's fate then depends on its two values alone, and not
+ * on which candidates are searched together, or in what order.
  */
 #include "postgres.h"
 
@@ -77,28 +81,52 @@ whole_matches(SketchSearch *self, const Best *best, uint32 candidate)
 	return matches;
 }
 
+/* The chance that a candidate's hash collides with the seeker's, at a similarity. */
+static double
+collision_at(const SketchSearch *self, const Best *best, uint32 candidate, double similarity)
+{
+	const Family *family = self->join->family;
+	const Value *values = self->join->items->values;
+
+	return family->collision(family, similarity, values[best->seeker].scale,
+							 values[candidate].scale);
+}
+
+/* Would a candidate pass both looks if the bar were at this similarity? */
+static bool
+passes_at(SketchSearch *self, const Best *best, Leader leader, double similarity)
+{
+	double collision = collision_at(self, best, leader.candidate, similarity);
+
+	return self->matches[leader.candidate] >= cut_at(self, 0, collision) &&
+		   leader.matches >= cut_at(self, 1, collision);
+}
+
 /* Take the second look at a candidate, and check it if it passes. */
 static void
 consider(SketchSearch *self, Best *best, Leader leader)
 {
-	const Family *family = self->join->family;
-	const Value *values = self->join->items->values;
-	const Value *value = &values[leader.candidate];
+	Store *store = self->join->store;
+	double similarity;
 
-	if (leader.matches <
-		cut_at(self, 1,
-			   family->collision(family, best->bar, values[best->seeker].scale, value->scale)))
+	if (leader.matches < cut_at(self, 1, collision_at(self, best, leader.candidate, best->bar)))
 		return;
-	best_check(best, leader.candidate);
-	self->search.cost += store_check_cost(self->join->store, value);
+	similarity = best_score(best, leader.candidate);
+	if (similarity > 0 && (!store->whole || passes_at(self, best, leader, similarity)))
+		best_keep(best, leader.candidate, similarity);
+	self->search.cost += store_check_cost(store, &self->join->items->values[leader.candidate]);
 }
 
-/* Give the picked candidates their whole matches. */
-static void
-match_picked(SketchSearch *self, const Best *best, uint32 count)
+/* Make leaders of the picked candidates that have a free row.  Returns how many they are. */
+static uint32
+match_picked(SketchSearch *self, const Best *best, uint32 picked)
 {
 	const Sketches *whole = self->whole;
+	uint32 count = 0;
 
+	for (uint32 i = 0; i < picked; i++)
+		if (matching_has_free(best->matching, self->picked[i]))
+			self->picked[count++] = self->picked[i];
 	for (uint32 i = 0; i < count; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
@@ -108,6 +136,7 @@ match_picked(SketchSearch *self, const Best *best, uint32 count)
 						   whole->stride * sizeof(SketchBlock));
 		self->leaders[i] = (Leader){self->picked[i], whole_matches(self, best, self->picked[i])};
 	}
+	return count;
 }
 
 /* The matches at the first look that about so many candidates reach. */
@@ -196,21 +225,45 @@ sketch_search_run(Search *search, Best *best, Window window)
 	int leaders_from;
 	uint32 count;
 
+	/* If all would be leaders, and no pair's fate hangs on its looks, those are wasted. */
+	if (!self->join->store->whole && LEADERS_PER_MATCH * best->wanted >= window.end - window.first)
+	{
+		search_all(search, best, window);
+		search->cost +=
+			(window.end - window.first) *
+			store_check_cost(self->join->store, &self->join->items->values[best->seeker]);
+		return;
+	}
 	kernels->match_one(&firsts, &self->firsts[best->seeker], window.end - window.first,
 					   self->matches + window.first);
 	search->cost += (window.end - window.first) * COST_SEARCH_PAIR;
 
 	leaders_from = leaders_cut(self, window, LEADERS + LEADERS_PER_MATCH * (double) best->wanted);
 	count = pick(self, window, leaders_from, BLOCK_BITS + 1, 0);
-	match_picked(self, best, count);
+	count = match_picked(self, best, count);
 	sort_leaders(self->leaders, count);
 	for (uint32 i = 0; i < count; i++)
 		consider(self, best, self->leaders[i]);
 
 	count = pick_passing(self, best, window, leaders_from);
-	match_picked(self, best, count);
+	count = match_picked(self, best, count);
 	for (uint32 i = 0; i < count; i++)
 		consider(self, best, self->leaders[i]);
+}
+
+/* The blocks of a whole sketch. */
+static int
+count_blocks(const Family *family)
+{
+	return family->hashes ? Min(SEARCH_BLOCKS, family->hashes / family_unit_hashes(family))
+						  : SEARCH_BLOCKS;
+}
+
+bool
+sketch_search_suits(const PairJoin *join)
+{
+	return join->options.recall < 1 && count_blocks(join->family) > 0 && !join->store->correlated &&
+		   settings.verifier != VERIFIER_NONE;
 }
 
 Search *
@@ -218,14 +271,10 @@ sketch_search_create(PairJoin *join)
 {
 	Family *family = join->family;
 	size_t count = join->items->count;
-	int blocks = family->hashes ? Min(SEARCH_BLOCKS, family->hashes / family_unit_hashes(family))
-								: SEARCH_BLOCKS;
-	SketchSearch *self;
+	int blocks = count_blocks(family);
+	SketchSearch *self = palloc0(sizeof(SketchSearch));
 
-	if (join->options.recall == 1 || blocks == 0 || join->store->correlated ||
-		settings.verifier == VERIFIER_NONE)
-		return NULL;
-	self = palloc0(sizeof(SketchSearch));
+	self->search.by_sketches = true;
 	self->search.run = sketch_search_run;
 	self->join = join;
 	self->look_survival = 1 - (1 - join->options.recall) * LOSS_SPENT / LOOKS;

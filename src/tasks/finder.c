@@ -29,12 +29,9 @@ finder_read(Input *input, JoinOptions options)
 	return finder;
 }
 
-/*
- * Is the input to be tried in one piece?  This decides the plan, so it must not depend on workers.
- * A kernel is too slow to read values twice.
- */
-static bool
-seems_small(const Input *input)
+/* A kernel is too slow to read values twice. */
+bool
+finder_seems_small(const Input *input)
 {
 	const SpoolShape *shape = &input->spool->shape;
 	double bytes = (double) shape->value_bytes + (double) shape->rows * SMALL_ROW_BYTES;
@@ -132,7 +129,7 @@ plan_job(Finder *finder)
 void
 finder_plan(Finder *finder)
 {
-	if (!seems_small(finder->input) || !plan_in_memory(finder))
+	if (!finder_seems_small(finder->input) || !plan_in_memory(finder))
 		plan_job(finder);
 }
 

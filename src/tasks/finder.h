@@ -25,6 +25,10 @@ typedef struct Finder
 /* Run the queries of a prepared input. */
 extern Finder *finder_read(Input *input, JoinOptions options);
 
+/* Is an input to be tried in one piece?  This decides the plan, so it does not depend on workers.
+ */
+extern bool finder_seems_small(const Input *input);
+
 extern void finder_plan(Finder *finder);
 extern void finder_run(Finder *finder, RowSink *sink);
 

@@ -92,6 +92,28 @@ foreach my $case (
 	}
 }
 
+# Best matches report too, whether or not the rows fit in memory.
+foreach my $case (
+	[ '256MB', 'false', 'finding matches' ],
+	[ '256MB', 'true', 'matching one to one' ],
+	[ '1MB', 'false', 'finding matches' ])
+{
+	my ($memory, $one_to_one, $task) = @$case;
+	my ($count, $notices) = ('', '');
+
+	$node->psql(
+		'postgres', qq{
+		SET bayeslsh.progress_interval = '1ms';
+		SET bayeslsh.work_mem = '$memory';
+		SELECT count(*) FROM similar_matches('TABLE alike LIMIT 3000', 'TABLE alike LIMIT 2000', 0.8,
+											 one_to_one => $one_to_one);},
+		stdout => \$count,
+		stderr => \$notices,
+		on_error_die => 1);
+	ok(rises_to(100, $notices =~ /NOTICE: [ ]+ \Q$task\E: [ ] (\d+)% [ ] done, /gx),
+		"$task in $memory: the percentage rises");
+}
+
 is((run_join('1h', 'scan'))[1], '', 'a join that ends within the interval says nothing');
 is( $node->safe_psql(
 		'postgres', q{
