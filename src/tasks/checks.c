@@ -2,8 +2,8 @@
  * checks.c
  *		Checking or estimating the survivors of a job.  Only their values are read again.
  *
- * A task is a range of survivors.  It sorts them, which drops the repeats, and takes them in slices
- * whose values fit in memory.
+ * A task is one or more ranges of survivors.  It sorts each, which drops the repeats, and takes
+ *them in slices whose values fit in memory.
  */
 #include "postgres.h"
 
@@ -21,7 +21,8 @@
 /* The part of a member's memory for sorting survivors.  Half of that is free again for values. */
 #define MEMORY_FOR_SORTING 0.5
 
-#define SAMPLES_PER_TASK 64
+#define SAMPLES_PER_RANGE 64
+#define LEAST_RANGES_TO_DEAL 4
 #define SURVIVORS_AT_ONCE 4096
 
 /* For each value, beyond itself: its Value and its place in a list, a table and Items. */
@@ -173,18 +174,17 @@ check_slice(Checker *self, const Survivor *survivors, size_t count)
 	return fits ? count : 0;
 }
 
-/* Hold the distinct survivors from first up to end, in order.  Lowers the end if they are too many.
- */
+/* Hold a range's distinct survivors, in order.  Lowers its end if they are too many. */
 static void
-gather(Checker *self, Survivor first, Survivor *end)
+gather(Checker *self, Series series, Survivor first, Survivor *end)
 {
 	FeatureList *held = &self->held;
 	Survivor buffer[SURVIVORS_AT_ONCE];
 
 	held->count = 0;
-	for (uint64 offset = 0; offset < self->series.length; offset += sizeof(buffer))
+	for (uint64 offset = 0; offset < series.length; offset += sizeof(buffer))
 	{
-		size_t count = Min(sizeof(buffer), self->series.length - offset) / sizeof(Survivor);
+		size_t count = Min(sizeof(buffer), series.length - offset) / sizeof(Survivor);
 
 		if (held->count + count > held->capacity)
 		{
@@ -192,7 +192,7 @@ gather(Checker *self, Survivor first, Survivor *end)
 			if (held->count > held->capacity / 2)
 				*end = held->features[held->count = held->capacity / 2];
 		}
-		series_read(self->series, offset, buffer, count * sizeof(Survivor));
+		series_read(series, offset, buffer, count * sizeof(Survivor));
 		for (size_t i = 0; i < count; i++)
 		{
 			held->features[held->count] = buffer[i];
@@ -204,29 +204,73 @@ gather(Checker *self, Survivor first, Survivor *end)
 }
 
 static void
-check_range(Checker *self, Survivor first, Survivor end)
+check_range(Checker *self, Series series, Survivor first, Survivor end)
 {
 	while (first < end)
 	{
 		Survivor reached = end;
 
-		gather(self, first, &reached);
+		gather(self, series, first, &reached);
 		for (size_t done = 0; done < self->held.count;)
 			done += check_slice(self, self->held.features + done, self->held.count - done);
 		first = reached;
 	}
 }
 
-/* Survivors that cut them all into so many ranges of about the same count, the same for each
- * member. */
+/* The range that a survivor is in, of so many that hold it. */
+static size_t
+range_of(const Survivor *boundaries, size_t count, Survivor survivor)
+{
+	size_t low = 0;
+
+	for (; count > 1; count -= count / 2)
+		low += boundaries[low + count / 2] <= survivor ? count / 2 : 0;
+	return low;
+}
+
+/* Check some consecutive ranges.  Dealing them to tapes spares reading all survivors for each. */
+static void
+check_ranges(Checker *self, const Survivor *boundaries, size_t count)
+{
+	Job *job = self->job;
+	Tape **tapes = palloc(count * sizeof(Tape *));
+	Survivor buffer[SURVIVORS_AT_ONCE];
+
+	for (size_t i = 0; i < count; i++)
+		tapes[i] =
+			tape_create(job->input->spool->tapes, psprintf("range%d.%zu", job->member, i), 0);
+	for (uint64 offset = 0; offset < self->series.length; offset += sizeof(buffer))
+	{
+		size_t bytes = Min(sizeof(buffer), self->series.length - offset);
+
+		series_read(self->series, offset, buffer, bytes);
+		for (size_t i = 0; i < bytes / sizeof(Survivor); i++)
+			if (buffer[i] >= boundaries[0] && buffer[i] < boundaries[count])
+				tape_append(tapes[range_of(boundaries, count, buffer[i])], &buffer[i],
+							sizeof(Survivor));
+		progress_advance(&job->input->progress, 0);
+	}
+	for (size_t i = 0; i < count; i++)
+		tape_flush(tapes[i], 0);
+	for (size_t i = 0; i < count; i++)
+	{
+		check_range(self, (Series){&tapes[i], 1, tape_length(tapes[i])}, boundaries[i],
+					boundaries[i + 1]);
+		tape_delete(tapes[i]);
+	}
+	pfree(tapes);
+}
+
+/* Survivors that cut them all into so many ranges of about the same count.  Members agree on them.
+ */
 static Survivor *
-find_boundaries(Series series, size_t tasks)
+find_boundaries(Series series, size_t ranges)
 {
 	uint64 count = series.length / sizeof(Survivor);
-	Survivor *boundaries = palloc0((tasks + 1) * sizeof(Survivor));
+	Survivor *boundaries = palloc0((ranges + 1) * sizeof(Survivor));
 	FeatureList sample = {0};
 
-	for (uint64 i = 0; tasks > 1 && i < tasks * SAMPLES_PER_TASK; i++)
+	for (uint64 i = 0; ranges > 1 && i < ranges * SAMPLES_PER_RANGE; i++)
 	{
 		Survivor survivor;
 
@@ -235,9 +279,9 @@ find_boundaries(Series series, size_t tasks)
 		feature_list_append(&sample, survivor);
 	}
 	feature_list_sort(&sample);
-	for (size_t task = 1; task < tasks; task++)
-		boundaries[task] = sample.features[task * SAMPLES_PER_TASK];
-	boundaries[tasks] = SURVIVORS_END;
+	for (size_t range = 1; range < ranges; range++)
+		boundaries[range] = sample.features[range * SAMPLES_PER_RANGE];
+	boundaries[ranges] = SURVIVORS_END;
 	return boundaries;
 }
 
@@ -249,12 +293,13 @@ check_survivors(Job *job)
 	size_t count = self.series.length / sizeof(Survivor);
 	size_t most = Max(2 * SURVIVORS_AT_ONCE,
 					  (size_t) (spec->memory * MEMORY_FOR_SORTING) / 2 / sizeof(Survivor));
-	size_t tasks =
+	size_t ranges =
 		count <= most ? count > 0 : (size_t) ceil((double) count / PLANNED_FILL / (double) most);
 	const Survivor *boundaries;
+	size_t together; /* in a task */
 
 	if (spec->members > 1 && count > 0)
-		tasks = Max(tasks, (size_t) spec->members * TASKS_PER_MEMBER);
+		ranges = Max(ranges, (size_t) spec->members * TASKS_PER_MEMBER);
 	feature_list_reserve(&self.held, Min(most, count + 1));
 	self.memory =
 		(double) (spec->memory - Min(spec->memory / 2, self.held.capacity * sizeof(Survivor)));
@@ -263,11 +308,20 @@ check_survivors(Job *job)
 	self.value_bytes = spec->value_bytes + (double) (self.row_bytes + 2 * sizeof(InputRow));
 
 	stage_enter(&job->stages, STAGE_CHECK);
-	boundaries = find_boundaries(self.series, tasks);
-	job_expect_tasks(job, "checking pairs", (double) tasks);
-	for (size_t task = 0; task < tasks; task++)
-		if (job_claim_task(job))
-			check_range(&self, boundaries[task], boundaries[task + 1]);
+	boundaries = find_boundaries(self.series, ranges);
+	together =
+		Min(ranges / spec->members / TASKS_PER_MEMBER, most * sizeof(Survivor) / TAPE_PAGE_BYTES);
+	together = together < LEAST_RANGES_TO_DEAL ? 1 : together;
+	job_expect_tasks(job, "checking pairs", ceil((double) ranges / (double) together));
+	for (size_t range = 0; range < ranges; range += together)
+	{
+		if (!job_claim_task(job))
+			continue;
+		if (together == 1)
+			check_range(&self, self.series, boundaries[range], boundaries[range + 1]);
+		else
+			check_ranges(&self, boundaries + range, Min(together, ranges - range));
+	}
 	series_close(self.series);
 }
 
