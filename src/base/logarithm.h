@@ -29,7 +29,8 @@ portable_log(double x)
 	return exponent * M_LN2 + s * series;
 }
 
-/* The inverse, as precise.  Beyond the range of a double, or for NaN, it is near that range's end.
+/*
+ * The inverse, as precise.  Beyond the range of a double, or for NaN, it is near that range's end.
  */
 static inline double
 portable_exp(double x)

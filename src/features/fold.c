@@ -23,8 +23,10 @@
 /* As in Unicode's Stream-Safe Text Format, a longer run of non-starters is broken by a barrier. */
 #define MAX_MARKS 30
 
-/* A starter that combines with nothing.  Mapping removes the text's own, so any that we see is
- * ours. */
+/*
+ * A starter that combines with nothing.  Mapping removes the text's own, so any that we see is
+ * ours.
+ */
 #define BARRIER 0x034F
 
 /* utf8proc 2.8 mistakes this vowel for an empty final consonant, and drops it. */

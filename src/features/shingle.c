@@ -22,7 +22,8 @@ typedef struct Words
 	size_t capacity;
 } Words;
 
-/* A shingle is a slice from one unit's start to another's.  Starts are found this many bytes ahead.
+/*
+ * A shingle is a slice from one unit's start to another's.  Starts are found this many bytes ahead.
  */
 #define STRETCH_BYTES 2048
 
@@ -48,7 +49,8 @@ append_piece(Words *words, const Folder *folder)
 		words->bytes = host_realloc(words->bytes, words->capacity);
 	}
 
-	/* Words end too often to predict, so a space is always written, and then perhaps overwritten.
+	/*
+	 * Words end too often to predict, so a space is always written, and then perhaps overwritten.
 	 */
 	next = words->bytes + words->length;
 	for (size_t i = 0; i < count; i++)
@@ -96,7 +98,7 @@ cut_shingles(const Words *words, size_t size, Unit unit, FeatureList *list)
 			find_starts(words, unit, first,
 						end - first < STRETCH_BYTES ? end : first + STRETCH_BYTES, starts, count);
 		shingles = count > size ? count - size : 0;
-		for (size_t i = 0; i < shingles; i++)
+		for (size_t i = 0; i + size < count; i++)
 			feature_list_append(list, feature_of_bytes(words->bytes + starts[i],
 													   starts[i + size] - gap - starts[i]));
 		count -= shingles;

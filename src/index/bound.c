@@ -205,7 +205,8 @@ prepare_evidence(Bounder *bounder, RowKind kind, Evidence *evidence)
 	MemoryContextSwitchTo(caller);
 }
 
-/* What a family's hashes say about rows of a kind, or NULL.  It is prepared when one is first met.
+/*
+ * What a family's hashes say about rows of a kind, or NULL.  It is prepared when one is first met.
  */
 static Evidence *
 evidence_for(Bounder *bounder, RowKind kind)

@@ -217,7 +217,8 @@ compare_rarity(const void *a, const void *b)
 	return (first > second) - (first < second);
 }
 
-/* The slots that can still have so much of the query's weight.  They are listed if found is given.
+/*
+ * The slots that can still have so much of the query's weight.  They are listed if found is given.
  */
 static size_t
 still_possible(Shares *shares, double needed, FeatureList *found)

@@ -16,7 +16,8 @@
 /* A run is merged with what is newer unless it is over this many times as long. */
 #define TIER_RATIO 3
 
-/* An inserter merges no more entries than this, which takes about a second, while it can help it.
+/*
+ * An inserter merges no more entries than this, which takes about a second, while it can help it.
  */
 #define HURRIED_MAX_ENTRIES (UINT64_C(1) << 24)
 

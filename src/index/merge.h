@@ -20,7 +20,8 @@ extern void merge_unlock(Relation index);
 
 /* The functions below need that lock. */
 
-/* Merge the log, if it has so many entries.  An inserter, who is in a hurry, leaves large runs be.
+/*
+ * Merge the log, if it has so many entries.  An inserter, who is in a hurry, leaves large runs be.
  */
 extern void merge_log(Relation index, uint64 min_entries, bool in_a_hurry);
 

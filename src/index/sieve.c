@@ -171,8 +171,10 @@ order_bound(Sieve *sieve, const Row *row)
 	return row->kind == ROW_SMALL ? bound : fmin(bound, bounder_row(sieve->order, row, false));
 }
 
-/* Could the table have this TID?  It may grow during a scan, but the scan's lock stops it
- * shrinking. */
+/*
+ * Could the table have this TID?  It may grow during a scan, but the scan's lock stops it
+ * shrinking.
+ */
 static bool
 is_possible_tid(Sieve *sieve, ItemPointer tid)
 {

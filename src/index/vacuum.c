@@ -69,8 +69,10 @@ bayeslsh_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats,
 	return stats;
 }
 
-/* Count the live rows, and list as many dead slots as fit in memory; a later vacuum gets the
- * others. */
+/*
+ * Count the live rows, and list as many dead slots as fit in memory; a later vacuum gets the
+ * others.
+ */
 static SlotList
 take_stock(Relation index, const Meta *meta, double *live, double *dead)
 {

@@ -37,7 +37,8 @@ batch_follow_tables(Undecided *batch, Sketches *sketches, const Looks *looks, Ke
 		if (look > 0)
 			batch_look(batch, sketches, looks, look);
 
-		/* Outcomes are hard to predict, so each pair is written to both lists and counted in one.
+		/*
+		 * Outcomes are hard to predict, so each pair is written to both lists and counted in one.
 		 */
 		for (size_t i = 0; i < batch->count; i++)
 		{

@@ -28,7 +28,8 @@
 /* They follow the key and the value. */
 #define FIRST_BLOCKING_COLUMN 2
 
-/* A sorted tuple has the blocking values, the row's number, and a bytea of the row and its value.
+/*
+ * A sorted tuple has the blocking values, the row's number, and a bytea of the row and its value.
  */
 struct BlockSorter
 {

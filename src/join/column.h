@@ -33,7 +33,8 @@ extern void column_prepare_order(Column *column, const char *role);
 /* A copy of a value in this context, which no longer depends on its table. */
 extern Datum column_keep(const Column *column, Datum value, MemoryContext context);
 
-/* The bytes of a value, which lie in it or in the current context, and the value of aligned bytes.
+/*
+ * The bytes of a value, which lie in it or in the current context, and the value of aligned bytes.
  */
 extern ColumnBytes column_bytes(const Column *column, const Datum *value);
 extern Datum column_datum(const Column *column, ColumnBytes bytes);

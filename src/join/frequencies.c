@@ -30,7 +30,8 @@ typedef struct Numbered
 #define ST_DEFINE
 #include "lib/sort_template.h"
 
-/* Load as many rows as fit, and sort the counts of their features.  Returns how many sets it saw.
+/*
+ * Load as many rows as fit, and sort the counts of their features.  Returns how many sets it saw.
  */
 static uint32
 count_batch(Input *input, Selection *selection, Tuplesortstate *sort, TupleTableSlot *slot)

@@ -31,7 +31,8 @@ heavy_items(const Items *items)
 	uint32 heavier = HEAVY_MIN_ROWS;
 	uint32 spare;
 
-	/* All the items with heavier rows or more fit.  Those with lighter or more fill what is left.
+	/*
+	 * All the items with heavier rows or more fit.  Those with lighter or more fill what is left.
 	 */
 	while ((count = count_items(items, heavier)) > HEAVY_MAX_ITEMS)
 	{

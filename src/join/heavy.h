@@ -10,12 +10,15 @@
 
 extern ItemList heavy_items(const Items *items);
 
-/* For a part of a join: the items with so many copies, which at most HEAVY_MAX_ITEMS values have.
+/*
+ * For a part of a join: the items with so many copies, which at most HEAVY_MAX_ITEMS values have.
  */
 extern ItemList heavy_items_from(const Items *items, uint32 copies);
 
-/* How their pairs are found.  In a part of a join, hashes alone must do, and they all but never
- * miss. */
+/*
+ * How their pairs are found.  In a part of a join, hashes alone must do, and they all but never
+ * miss.
+ */
 extern JoinPlan *heavy_plan(PairJoin *join);
 
 /* Follow a plan to scan, on just the pairs that have one of these items.  The task names it. */

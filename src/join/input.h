@@ -89,8 +89,10 @@ typedef struct Selection
 /* Prepare the queries and check their columns.  The second may be NULL, and so may the metric. */
 extern Input *input_prepare(const char *query, const char *other_query, const Metric *metric);
 
-/* Run them, and load every row and its key, however many they are.  The spool's tapes are then
- * closed. */
+/*
+ * Run them, and load every row and its key, however many they are.  The spool's tapes are then
+ * closed.
+ */
 extern void input_read(Input *input);
 
 /* Give every row that is loaded its key. */

@@ -54,7 +54,8 @@ typedef struct PairJoin
 
 	const Population *population; /* NULL unless it is a sample */
 
-	/* If set, the items have these blocks of the plan's family and no data, and nothing is checked.
+	/*
+	 * If set, the items have these blocks of the plan's family and no data, and nothing is checked.
 	 */
 	SketchBlock *hashed;
 

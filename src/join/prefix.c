@@ -71,8 +71,10 @@ needed_overlap(const PrefixJoin *self, double target_size, double probe_size)
 		   (1 - MEASURE_SLACK);
 }
 
-/* The reach that a set needs, to pair with one of this size.  is_target says which of the two it
- * is. */
+/*
+ * The reach that a set needs, to pair with one of this size.  is_target says which of the two it
+ * is.
+ */
 static double
 needed_reach(const PrefixJoin *self, double size, double other_size, bool is_target)
 {

@@ -20,7 +20,8 @@ typedef struct Progress
 	double task_began; /* in seconds, like the next */
 	double last_notice;
 
-	/* If set, this is a part of that one's task.  It speaks for it only if there is no other part.
+	/*
+	 * If set, this is a part of that one's task.  It speaks for it only if there is no other part.
 	 */
 	struct Progress *outer;
 	bool has_parts;

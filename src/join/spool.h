@@ -17,7 +17,8 @@
 /* Positions fit in 30 bits. */
 #define MAX_ROWS ((1 << 30) - 1)
 
-/* The block of a row with a NULL blocking value.  Without blocking columns, all are in the first.
+/*
+ * The block of a row with a NULL blocking value.  Without blocking columns, all are in the first.
  */
 #define NO_BLOCK 0
 #define FIRST_BLOCK 1

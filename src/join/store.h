@@ -62,8 +62,10 @@ typedef struct StoreMethods
 	/* The value for a hash family.  It is valid until the next call. */
 	void (*content)(Store *store, const Value *value, Content *content);
 
-	/* The exact similarity.  It is cheapest when successive calls have the same second value, or
-	 * with holds_first the same first. */
+	/*
+	 * The exact similarity.  It is cheapest when successive calls have the same second value, or
+	 * with holds_first the same first.
+	 */
 	double (*similarity)(Store *store, const Value *first, const Value *second);
 
 	/*

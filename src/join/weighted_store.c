@@ -78,7 +78,8 @@ weighted_read(Store *store, ValueKind kind, Datum datum, Value *value)
 	return take(self, list->features, NULL, list->count, value);
 }
 
-/* Multiply each count by its feature's inverse document frequency, smoothed as scikit-learn does.
+/*
+ * Multiply each count by its feature's inverse document frequency, smoothed as scikit-learn does.
  */
 static void
 weigh_by_rarity(WeightedStore *self)

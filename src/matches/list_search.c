@@ -246,7 +246,8 @@ least_useful_sum(const ListSearch *self, const Best *best, double rest)
 	const Store *store = self->join->store;
 	double size = self->join->items->values[best->seeker].scale.size;
 
-	/* The candidate that needs least is the largest for products, and else the smallest possible.
+	/*
+	 * The candidate that needs least is the largest for products, and else the smallest possible.
 	 */
 	double other =
 		self->products ? store->largest_size : store->measure->first_sizes(best->bar, size).low;
@@ -357,8 +358,10 @@ list_search_run(Search *search, Best *best, Window window)
 		size_t first = find_posting(self, term.rank, window.first);
 		size_t end = find_posting(self, term.rank, window.end);
 
-		/* A review reads every candidate, so it is due when as much else is about to have been
-		 * read. */
+		/*
+		 * A review reads every candidate, so it is due when as much else is about to have been
+		 * read.
+		 */
 		CHECK_FOR_INTERRUPTS();
 		since_review += end - first;
 		if (admitting && since_review > Max(self->met.count, best->wanted * 64))

@@ -11,8 +11,10 @@
 /* Beyond the value and the search: what each row takes, with its rank and its room in a Best. */
 #define MATCH_ROW_BYTES (ITEM_BYTES + 2 * sizeof(RankedRow) + 2 * sizeof(Match))
 
-/* Its input has two sides, even in a self-join.  Seekers and candidates come in the order of
- * blocks. */
+/*
+ * Its input has two sides, even in a self-join.  Seekers and candidates come in the order of
+ * blocks.
+ */
 typedef struct Load
 {
 	Job *job;

@@ -305,7 +305,8 @@ take(Assignment *self, Move move)
 	self->pairs++;
 }
 
-/* Let the first in the queue move.  Returns false if others have spoiled the move it waited with.
+/*
+ * Let the first in the queue move.  Returns false if others have spoiled the move it waited with.
  */
 static bool
 serve_first(Assignment *self)

@@ -166,8 +166,10 @@ pick(SketchSearch *self, Window window, int low, int high, uint32 count)
 	return count;
 }
 
-/* The candidates of a window from the first on that share its class, or all if classes do not
- * matter. */
+/*
+ * The candidates of a window from the first on that share its class, or all if classes do not
+ * matter.
+ */
 static Window
 class_run(const SketchSearch *self, Window window)
 {

@@ -34,7 +34,8 @@ typedef struct GaussianProjector
 
 static float quantiles[QUANTILES];
 
-/* The normal distribution's upper tail beyond the result is this, by Abramowitz and Stegun 26.2.23.
+/*
+ * The normal distribution's upper tail beyond the result is this, by Abramowitz and Stegun 26.2.23.
  */
 static double
 rough_quantile(double tail)

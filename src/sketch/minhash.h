@@ -35,7 +35,8 @@ extern void minhash_minima(const int64_t *features, size_t count, int32_t seed, 
 extern void minhash_weighted_minima(const Content *content, int32_t seed, int hashes,
 									uint32_t *minima);
 
-/* Estimate the number of features, or their total weight, from the minima of a set that has some.
+/*
+ * Estimate the number of features, or their total weight, from the minima of a set that has some.
  */
 extern double minhash_estimate_size(const uint32_t *minima, int hashes, bool weighted);
 

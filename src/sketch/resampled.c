@@ -29,7 +29,8 @@ resampled_hash(Family *family, const Content *content, UnitRun units, uint8_t *o
 		uint64_t draw = random_at(self->key, first + i);
 		size_t position = ((draw >> 32) * content->count) >> 32;
 
-		/* A hash is narrowed afresh for each draw, so that agreeing by chance is independent too.
+		/*
+		 * A hash is narrowed afresh for each draw, so that agreeing by chance is independent too.
 		 */
 		if (family->hash_bits == 8)
 			out[i] = random_at(draw, ((const uint32_t *) content->hashes)[position]) >> 56;

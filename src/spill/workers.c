@@ -16,8 +16,10 @@
 /* Well over what a context and its queues take. */
 #define CONTEXT_BYTES ((size_t) 4 * 1024 * 1024)
 
-/* Making a segment in a full /dev/shm is an error, and containers have a small one.  Leave some to
- * others. */
+/*
+ * Making a segment in a full /dev/shm is an error, and containers have a small one.  Leave some to
+ * others.
+ */
 static bool
 shared_memory_suffices(size_t bytes)
 {

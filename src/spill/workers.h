@@ -7,8 +7,10 @@
 
 #include "access/parallel.h"
 
-/* How many of the wanted workers this process may ask for, to share so many bytes.  Fewer may
- * start. */
+/*
+ * How many of the wanted workers this process may ask for, to share so many bytes.  Fewer may
+ * start.
+ */
 extern int workers_allowed(int wanted, size_t bytes);
 
 /*

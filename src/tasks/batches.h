@@ -7,7 +7,8 @@
 
 #include "tasks/job.h"
 
-/* Takes a prepared join that has no items.  Each row has a value of its own, only to hash, or none.
+/*
+ * Takes a prepared join that has no items.  Each row has a value of its own, only to hash, or none.
  */
 typedef void (*BatchCallback)(Job *job, PairJoin *batch);
 

@@ -4,7 +4,7 @@
  *
  * If all the records fit in memory, the members share one copy.  If not, each band reads them in
  * order and keeps those whose keys may repeat.  If those too are too many, it deals them to tapes
- *by their keys, so that a tape holds whole buckets.
+ * by their keys, so that a tape holds whole buckets.
  */
 #include "postgres.h"
 

@@ -3,7 +3,7 @@
  *		Checking or estimating the survivors of a job.  Only their values are read again.
  *
  * A task is one or more ranges of survivors.  It sorts each, which drops the repeats, and takes
- *them in slices whose values fit in memory.
+ * them in slices whose values fit in memory.
  */
 #include "postgres.h"
 
@@ -58,7 +58,8 @@ typedef struct Checker
 	size_t too_many;	/* its survivors, if it did not fit; else 0 */
 } Checker;
 
-/* Note the positions of the first survivors, until there are so many.  Returns how many survivors.
+/*
+ * Note the positions of the first survivors, until there are so many.  Returns how many survivors.
  */
 static size_t
 find_needed(needed_hash *table, const Survivor *survivors, size_t count, double most)
@@ -135,7 +136,8 @@ check_loaded(Job *job, PairJoin *join, needed_hash *table, const Survivor *survi
 	}
 }
 
-/* Check the first of some survivors.  Returns how many, which is none if they turn out not to fit.
+/*
+ * Check the first of some survivors.  Returns how many, which is none if they turn out not to fit.
  */
 static size_t
 check_slice(Checker *self, const Survivor *survivors, size_t count)
@@ -261,7 +263,8 @@ check_ranges(Checker *self, const Survivor *boundaries, size_t count)
 	pfree(tapes);
 }
 
-/* Survivors that cut them all into so many ranges of about the same count.  Members agree on them.
+/*
+ * Survivors that cut them all into so many ranges of about the same count.  Members agree on them.
  */
 static Survivor *
 find_boundaries(Series series, size_t ranges)

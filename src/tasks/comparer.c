@@ -2,9 +2,8 @@
  * comparer.c
  *		Verifying pairs of records.
  *
- * The lists are buckets, and mostly short.  So there are no tiles: the first blocks
- *of some records are copied side by side, and each other record takes its first look at all of
- *them.
+ * The lists are buckets, and mostly short.  So there are no tiles: the first blocks of some records
+ * are copied side by side, and each other record takes its first look at all of them.
  */
 #include "postgres.h"
 

@@ -26,12 +26,12 @@ typedef enum Weight
 extern Comparer *comparer_create(Job *job, PairJoin *join, Weight weight, size_t memory);
 
 /* Add the pairs within a list that pass to the job's survivors.  This reorders the list. */
-extern void comparer_within(Comparer *comparer, RecordList list);
+extern void comparer_within(Comparer *self, RecordList list);
 
 /* The same for the pairs between two lists. */
-extern void comparer_between(Comparer *comparer, RecordList first, RecordList second);
+extern void comparer_between(Comparer *self, RecordList first, RecordList second);
 
 /* Deal with the pairs that it still holds.  Their records must stay in place until then. */
-extern void comparer_flush(Comparer *comparer);
+extern void comparer_flush(Comparer *self);
 
 #endif

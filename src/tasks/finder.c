@@ -70,7 +70,8 @@ plan_in_memory(Finder *finder)
 	return true;
 }
 
-/* The phase that follows the plan best with the memory and the workers at hand.  All find the same.
+/*
+ * The phase that follows the plan best with the memory and the workers at hand.  All find the same.
  */
 static const Phase *
 choose_way(const Job *job, const PairJoin *sample)

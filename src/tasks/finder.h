@@ -12,8 +12,10 @@ typedef struct Finder
 {
 	Input *input; /* its spool links each value's copies */
 
-	/* Of all the rows if the join is small, and else of a sample.  Its stages are those of the
-	 * whole. */
+	/*
+	 * Of all the rows if the join is small, and else of a sample.  Its stages are those of the
+	 * whole.
+	 */
 	PairJoin *join;
 	double copy_pairs; /* of rows within the sets of copies */
 	uint32 heavy_count;
@@ -25,7 +27,8 @@ typedef struct Finder
 /* Run the queries of a prepared input. */
 extern Finder *finder_read(Input *input, JoinOptions options);
 
-/* Is an input to be tried in one piece?  This decides the plan, so it does not depend on workers.
+/*
+ * Is an input to be tried in one piece?  This decides the plan, so it does not depend on workers.
  */
 extern bool finder_seems_small(const Input *input);
 

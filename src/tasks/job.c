@@ -119,7 +119,7 @@ job_deliver_results(Job *job)
 				   (double) results.length / sizeof(ResultPair));
 	for (uint64 offset = 0; offset < results.length; offset += sizeof(ResultPair))
 	{
-		ResultPair result;
+		ResultPair result = {0};
 
 		series_read(results, offset, &result, sizeof(result));
 		job->sink->take(job->sink, result.first, result.second, result.similarity);

@@ -1,7 +1,7 @@
 /*
  * loads.c
  *		Following a job's plan on the values themselves, as many at a time as fit.  It serves any
- *plan.
+ *		plan.
  */
 #include "postgres.h"
 

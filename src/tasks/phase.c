@@ -3,8 +3,8 @@
  *		Running a step of a job, in the leader and any workers.
  *
  * Members share only files, a counter of tasks, and what a phase gives them all to read.  Each
- *phase starts its own workers, so none ever waits for another, and users' code that the leader
- *calls between phases does not run in parallel mode.
+ * phase starts its own workers, so none ever waits for another, and users' code that the leader
+ * calls between phases does not run in parallel mode.
  */
 #include "postgres.h"
 
@@ -110,8 +110,10 @@ phase_work(shm_toc *table, const Phase *phase)
 	SpinLockRelease(&shared->mutex);
 }
 
-/* Add the workers' counts to the leader's.  The time that it took is shared out as all spent
- * theirs. */
+/*
+ * Add the workers' counts to the leader's.  The time that it took is shared out as all spent
+ * theirs.
+ */
 static void
 add_work(Stages *stages, const Stages *before, const StageWork *of_workers)
 {

@@ -1,7 +1,7 @@
 /*
  * phase.h
  *		Running a step of a job, in the leader and any workers.  The next begins when all have
- *ended.
+ *		ended.
  */
 #ifndef BAYESLSH_PHASE_H
 #define BAYESLSH_PHASE_H

@@ -85,7 +85,8 @@ hold(Job *job, const Split *split, Meeting meeting)
 	}
 }
 
-/* Go through the meetings of the parts, and hold those claimed if there are stripes.  Counts them.
+/*
+ * Go through the meetings of the parts, and hold those claimed if there are stripes.  Counts them.
  */
 static double
 visit_meetings(Job *job, const Split *split, const uint32 *parts, int stripes)

@@ -3,7 +3,7 @@
  *		Planning a job, from a sample of its values and if need be the scales of all.
  *
  * Values are sampled by the hashes of their bytes, so nothing here depends on the order of the
- *rows.
+ * rows.
  */
 #include "postgres.h"
 
@@ -61,7 +61,7 @@ load_sample(Job *job, const double *shares)
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh sample", ALLOCSET_DEFAULT_SIZES));
 	PairJoin *join = join_create(input_fork(job->input, &job->spec.whole), job->spec.options);
 
-	for (int side = 0; side < job->input->side_count; side++)
+	for (int side = 0; side < Min(job->input->side_count, MAX_SIDES); side++)
 		input_load(join->input, &(Selection){.range = job->input->spool->shape.sides[side],
 											 .side = side,
 											 .left_out = 1 - shares[side]});

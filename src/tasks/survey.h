@@ -8,7 +8,8 @@
 #include "tasks/copies.h"
 #include "tasks/job.h"
 
-/* Fill in the job's spec, and return the planned join of the sample.  NULL if every value is empty.
+/*
+ * Fill in the job's spec, and return the planned join of the sample.  NULL if every value is empty.
  */
 extern PairJoin *survey_job(Job *job, const Copies *copies);
 

@@ -3,7 +3,7 @@
  *		The pairs of records that pass the verifier, on their way to the exact check.
  *
  * A survivor is the bits of its two positions, interleaved.  In that order, pairs that are near
- *each other have few positions between them, so each load of values serves many.
+ * each other have few positions between them, so each load of values serves many.
  */
 #ifndef BAYESLSH_SURVIVORS_H
 #define BAYESLSH_SURVIVORS_H

@@ -102,7 +102,8 @@ function_is_unsafe(Oid function, void *unused)
 	return func_parallel(function) != PROPARALLEL_SAFE;
 }
 
-/* Is a cast not known to be parallel safe?  As the planner does, this doubts any domain's checks.
+/*
+ * Is a cast not known to be parallel safe?  As the planner does, this doubts any domain's checks.
  */
 static bool
 cast_is_unsafe(Node *node, void *unused)

@@ -30,8 +30,10 @@
 /* For a threshold that is not known until the query runs. */
 #define USUAL_THRESHOLD 0.7
 
-/* A whole histogram takes longer to try than an index scan, so this first tries one value in so
- * many. */
+/*
+ * A whole histogram takes longer to try than an index scan, so this first tries one value in so
+ * many.
+ */
 #define HISTOGRAM_STRIDE 6
 
 /* A function's declared cost is that of values this long.  Longer ones cost in proportion. */
