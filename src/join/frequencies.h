@@ -6,18 +6,22 @@
 #define BAYESLSH_FREQUENCIES_H
 
 #include "join/dictionary.h"
-#include "join/input.h"
+#include "spill/tape.h"
 
 #define FREQUENCIES_TAPE "frequencies"
+
+/* On the tape, the number is a count.  In memory it is an id. */
+typedef struct Numbered
+{
+	int64 feature;
+	uint64 number;
+} Numbered;
 
 typedef struct Frequencies
 {
 	double sets;
 	Tape *tape; /* the features that several rows have, in ascending order, with their counts */
 } Frequencies;
-
-/* Count them over an input's spool.  The tape is flushed. */
-extern Frequencies frequencies_count(Input *input);
 
 /* The count of each feature of a dictionary, by id, in the current context. */
 extern const uint32 *frequencies_of(const Frequencies *frequencies, const Dictionary *dictionary);

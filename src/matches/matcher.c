@@ -10,6 +10,7 @@
 #include "join/reader.h"
 #include "matches/matcher.h"
 #include "matches/trial.h"
+#include "tasks/counts.h"
 #include "tasks/finder.h"
 #include "tasks/phase.h"
 

@@ -15,6 +15,7 @@
 #include "join/budget.h"
 #include "join/planner.h"
 #include "tasks/batches.h"
+#include "tasks/counts.h"
 #include "tasks/phase.h"
 #include "tasks/survey.h"
 
