@@ -24,7 +24,6 @@ struct PairSet
 	int slot_bits;
 	size_t count;
 	size_t memory;
-	WhenFull when_full;
 
 	/* Once the table is full, the pairs that it lacks are sorted, which brings repeats together. */
 	Tuplesortstate *rest;
@@ -68,14 +67,13 @@ grow(PairSet *set)
 }
 
 PairSet *
-pair_set_create(size_t memory, WhenFull when_full)
+pair_set_create(size_t memory)
 {
 	PairSet *set = palloc(sizeof(PairSet));
 
 	*set = (PairSet){.slots = palloc0(sizeof(uint64) << INITIAL_SLOT_BITS),
 					 .slot_bits = INITIAL_SLOT_BITS,
-					 .memory = memory,
-					 .when_full = when_full};
+					 .memory = memory};
 	return set;
 }
 
@@ -91,11 +89,6 @@ make_room(PairSet *set, size_t count)
 	/* Growing takes the old table and the new at once.  The sort later gets the old one's room. */
 	if (3 * bytes <= set->memory)
 		grow(set);
-	else if (set->when_full == WHEN_FULL_FORGET)
-	{
-		memset(set->slots, 0, bytes);
-		set->count = 0;
-	}
 	else
 		set->rest = tuplesort_begin_datum(INT8OID, Int8LessOperator, InvalidOid, false,
 										  (int) (bytes / 2 / 1024), NULL, TUPLESORT_NONE);

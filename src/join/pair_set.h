@@ -9,14 +9,7 @@
 
 typedef struct PairSet PairSet;
 
-/* What a set does with more pairs than its memory holds. */
-typedef enum WhenFull
-{
-	WHEN_FULL_FORGET, /* and so pass on some repeats */
-	WHEN_FULL_HOLD_BACK
-} WhenFull;
-
-extern PairSet *pair_set_create(size_t memory, WhenFull when_full);
+extern PairSet *pair_set_create(size_t memory);
 
 /* Add the pairs.  Those to pass on now are moved to the front; returns how many they are. */
 extern size_t pair_set_add(PairSet *set, Pair *pairs, size_t count);

@@ -143,8 +143,7 @@ pass_begin(PairJoin *join, const JoinPlan *plan, ItemList left_out)
 		pass->verifiers = verifiers_create(join, plan);
 	}
 	if (plan->generator->repeats)
-		pass->seen =
-			pair_set_create(join->spare_memory / (plan->estimates ? 2 : 1), WHEN_FULL_HOLD_BACK);
+		pass->seen = pair_set_create(join->spare_memory / (plan->estimates ? 2 : 1));
 	if (plan->estimates && !join->hashed)
 		pass->estimates = estimates_create(join);
 	if (left_out.count > 0)

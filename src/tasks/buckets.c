@@ -225,6 +225,16 @@ reserve(Buckets *self)
 	self->bucket = scratch_create();
 }
 
+/* Where the records are shared, a member's own memory holds little else. */
+static size_t
+memory_for_repeats(const Buckets *self)
+{
+	double memory = (double) self->job->spec.memory;
+	double spare = self->job->common ? memory * LOAD_SHARE - self->capacity * KEY_BYTES : 0;
+
+	return (size_t) Max(spare, memory * MEMORY_FOR_REPEATS);
+}
+
 /* Point to each record in a reader's buffer. */
 static RecordList
 list_buffer(const RecordReader *reader, const Record **records)
@@ -266,8 +276,7 @@ join_buckets(Job *job)
 	join_order(join, job_grid(job));
 	stage_enter(&join->stages, STAGE_CANDIDATES);
 	reserve(&self);
-	self.comparer = comparer_create(job, join, PAIRS_OF_LIGHT,
-									(size_t) (job->spec.memory * MEMORY_FOR_REPEATS));
+	self.comparer = comparer_create(job, join, PAIRS_OF_LIGHT, memory_for_repeats(&self));
 	job_expect_tasks(job, "joining bands", heavy_tasks + bands);
 	for (int task = 0; task < heavy_tasks; task++)
 		if (job_claim_task(job))

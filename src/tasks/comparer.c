@@ -9,27 +9,37 @@
 
 #include "miscadmin.h"
 
-#include "join/batch.h"
 #include "join/heavy.h"
-#include "join/pair_set.h"
 #include "join/sample.h"
 #include "join/verifiers.h"
 #include "tasks/comparer.h"
+#include "tasks/recent.h"
 #include "tasks/survivors.h"
 
 /* So many records are side by side. */
 #define ROW_RECORDS 256
 
-/* So many pairs that pass the first look wait for their other blocks to be fetched. */
-#define WAITING_PAIRS 32
+/* So many pairs that pass the first look wait to be decided together. */
+#define WAITING_PAIRS 256
+
+/* How many pairs ahead to fetch the other blocks. */
+#define PREFETCH_PAIRS 8
 
 typedef struct Waiting
 {
+	const Record *records[2];
+	int matches; /* at the first look, padding included */
+} Waiting;
+
+/* So many that pass every look wait for their slots among the recent pairs to be fetched. */
+#define PASSED_PAIRS 128
+
+typedef struct Passed
+{
 	const Record *target;
 	const Record *probe;
-	const uint8 *table;
-	int matches;
-} Waiting;
+	uint64 entry;
+} Passed;
 
 struct Comparer
 {
@@ -38,6 +48,7 @@ struct Comparer
 	Weight weight;
 	Share share;
 	Verifiers *verifiers;
+	const Verifier *only_verifier; /* NULL if it depends on the classes */
 	int hash_bits;
 	int first_blocks;
 	int first_padding;
@@ -45,10 +56,10 @@ struct Comparer
 
 	SketchBlock row[ROW_RECORDS * MAX_BLOCKS];
 	int waiting_count;
-	Waiting waiting[WAITING_PAIRS];
-	PairSet *seen;
-	size_t survivor_count;
-	Pair survivors[BATCH_PAIRS];
+	Waiting waiting[WAITING_PAIRS + ROW_RECORDS];
+	int passed_count;
+	Passed passed[PASSED_PAIRS];
+	Recent recent;
 };
 
 Comparer *
@@ -66,43 +77,44 @@ comparer_create(Job *job, PairJoin *join, Weight weight, size_t memory)
 	self->first_blocks = plan->first_blocks;
 	self->first_padding = family_padding_in(plan->family, plan->first_blocks);
 	if (!plan->family->scale_matters)
-		self->least_matches =
-			verifier_for_classes(self->verifiers, 0, 0)->first_cut + self->first_padding;
-	self->seen = pair_set_create(memory, WHEN_FULL_FORGET);
+	{
+		self->only_verifier = verifier_for_classes(self->verifiers, 0, 0);
+		self->least_matches = self->only_verifier->first_cut + self->first_padding;
+	}
+	self->recent = recent_create(memory);
 	return self;
 }
 
-/* Write the survivors that have not been written lately. */
-static void
-write_survivors(Comparer *self)
+/* Does a pair pass a verifier's looks?  Where it stops is hard to predict, so it takes them all. */
+static inline bool
+passes(const Comparer *self, const Verifier *verifier, const Waiting *pair)
 {
-	size_t count = pair_set_add(self->seen, self->survivors, self->survivor_count);
-
-	for (size_t i = 0; i < count; i++)
-		survivors_add(self->job, self->join, self->survivors[i]);
-	self->survivor_count = 0;
-	progress_advance(&self->join->input->progress, 0);
-}
-
-/* Does a pair pass its looks, from the first on? */
-static bool
-passes(const Comparer *self, const Waiting *pair)
-{
-	const Looks *looks = &self->verifiers->looks;
-	int matches = pair->matches;
-	Action action = pair->table[matches];
+	const Looks *looks = &verifier->looks;
+	int matches = pair->matches - self->first_padding;
 	uint16 mismatches[MAX_BLOCKS];
+	const uint8 *table;
+	bool goes_on;
+	bool kept;
 
-	if (action == ACTION_GO_ON)
-		kernels->block_mismatches(&(BlockRun){pair->target->blocks + self->first_blocks, 0,
+	if (matches < verifier->first_cut)
+		return false;
+	table = verifier_table(verifier, matches);
+	goes_on = table[matches] == ACTION_GO_ON;
+	kept = table[matches] == ACTION_KEEP;
+	if (looks->count > 1)
+		kernels->block_mismatches(&(BlockRun){pair->records[0]->blocks + self->first_blocks, 0,
 											  looks->count - 1, self->hash_bits},
-								  pair->probe->blocks + self->first_blocks, mismatches);
-	for (int look = 1; action == ACTION_GO_ON; look++)
+								  pair->records[1]->blocks + self->first_blocks, mismatches);
+	for (int look = 1; look < looks->count; look++)
 	{
+		Action action;
+
 		matches += looks->hashes[look] - looks->hashes[look - 1] - mismatches[look - 1];
-		action = pair->table[looks->offset[look] + matches];
+		action = table[looks->offset[look] + matches];
+		kept |= goes_on & (action == ACTION_KEEP);
+		goes_on &= action == ACTION_GO_ON;
 	}
-	return action == ACTION_KEEP;
+	return kept;
 }
 
 /* Do their sizes allow the threshold? */
@@ -114,21 +126,85 @@ in_window(const PairJoin *join, const Record *target, const Record *probe)
 	return target->scale.size > sizes.low && target->scale.size <= sizes.high;
 }
 
+/* Write the pairs that passed as survivors, unless they did so lately or their sizes forbid it. */
+static void
+write_survivors(Comparer *self)
+{
+	Passed *passed = self->passed;
+	int count = 0;
+
+	for (int i = 0; i < self->passed_count; i++)
+	{
+		passed[count] = passed[i];
+		count += recent_add(&self->recent, passed[i].entry);
+	}
+	for (int i = 0; i < count; i++)
+		if (in_window(self->join, passed[i].target, passed[i].probe))
+			survivors_add(self->job, self->join,
+						  (Pair){passed[i].probe->position, passed[i].target->position});
+	self->passed_count = 0;
+	recent_make_room(&self->recent);
+	progress_advance(&self->join->input->progress, 0);
+}
+
+/* Let a pair pass, unless something that depends on which record is the probe forbids it. */
+static inline void
+judge(Comparer *self, const Waiting *pair, bool first_is_target)
+{
+	const Record *target = pair->records[!first_is_target];
+	const Record *probe = pair->records[first_is_target];
+	uint64 entry;
+
+	if (!self->only_verifier &&
+		!passes(self, verifier_for_classes(self->verifiers, probe->class, target->class), pair))
+		return;
+	if (!share_holds(self->share, probe->hash))
+		return;
+	entry = recent_entry((Pair){probe->position, target->position});
+	prefetch(recent_slot(&self->recent, entry));
+	self->passed[self->passed_count++] = (Passed){target, probe, entry};
+	if (self->passed_count == PASSED_PAIRS)
+		write_survivors(self);
+}
+
+/* Judge two records in each direction in which they can pair. */
+static void
+consider(Comparer *self, const Waiting *pair)
+{
+	const Items *items = self->join->items;
+	const Record *a = pair->records[0];
+	const Record *b = pair->records[1];
+	bool a_is_first =
+		items->self_join ? value_precedes(a->scale, a->hash, b->scale, b->hash) : a->side == 0;
+
+	if (a->block != b->block || a->position == b->position ||
+		(!items->self_join && a->side == b->side) ||
+		(self->weight == PAIRS_OF_LIGHT && (a->is_heavy || b->is_heavy)))
+		return;
+	judge(self, pair, a_is_first);
+	if (items->self_join && !items->one_direction)
+		judge(self, pair, !a_is_first);
+}
+
 /* Decide the pairs that wait. */
 static void
 settle(Comparer *self)
 {
+	const size_t later_bytes = (self->verifiers->looks.count - 1) * sizeof(SketchBlock);
+	int kept = 0;
+
 	for (int i = 0; i < self->waiting_count; i++)
 	{
 		const Waiting *pair = &self->waiting[i];
 
-		if (!passes(self, pair) || !in_window(self->join, pair->target, pair->probe))
-			continue;
-		self->survivors[self->survivor_count++] =
-			(Pair){pair->probe->position, pair->target->position};
-		if (self->survivor_count == BATCH_PAIRS)
-			write_survivors(self);
+		for (int j = 0; j < 2 && later_bytes > 0 && i + PREFETCH_PAIRS < self->waiting_count; j++)
+			prefetch_bytes(pair[PREFETCH_PAIRS].records[j]->blocks + self->first_blocks,
+						   later_bytes);
+		self->waiting[kept] = *pair;
+		kept += !self->only_verifier || passes(self, self->only_verifier, pair);
 	}
+	for (int i = 0; i < kept; i++)
+		consider(self, &self->waiting[i]);
 	self->waiting_count = 0;
 }
 
@@ -137,45 +213,6 @@ comparer_flush(Comparer *self)
 {
 	settle(self);
 	write_survivors(self);
-}
-
-/* Let a target and a probe wait, if they pass the first look. */
-static inline void
-judge(Comparer *self, const Record *target, const Record *probe, int matches)
-{
-	const bool by_class = self->verifiers->classes != NULL;
-	const size_t later_bytes = (self->verifiers->looks.count - 1) * sizeof(SketchBlock);
-	const Verifier *verifier = verifier_for_classes(self->verifiers, by_class ? probe->class : 0,
-													by_class ? target->class : 0);
-
-	if (matches < verifier->first_cut || !share_holds(self->share, probe->hash))
-		return;
-	if (later_bytes > 0)
-	{
-		prefetch_bytes(target->blocks + self->first_blocks, later_bytes);
-		prefetch_bytes(probe->blocks + self->first_blocks, later_bytes);
-	}
-	self->waiting[self->waiting_count++] =
-		(Waiting){target, probe, verifier_table(verifier, matches), matches};
-	if (self->waiting_count == WAITING_PAIRS)
-		settle(self);
-}
-
-/* Judge two records in each direction in which they can pair. */
-static void
-consider(Comparer *self, const Record *a, const Record *b, int matches)
-{
-	const Items *items = self->join->items;
-	bool a_is_first =
-		items->self_join ? value_precedes(a->scale, a->hash, b->scale, b->hash) : a->side == 0;
-
-	if (a->block != b->block || a->position == b->position ||
-		(!items->self_join && a->side == b->side) ||
-		(self->weight == PAIRS_OF_LIGHT && (a->is_heavy || b->is_heavy)))
-		return;
-	judge(self, a_is_first ? a : b, a_is_first ? b : a, matches);
-	if (items->self_join && !items->one_direction)
-		judge(self, a_is_first ? b : a, a_is_first ? a : b, matches);
 }
 
 /* Lay the first records of a list side by side, and return the list of those. */
@@ -194,15 +231,23 @@ static inline void
 look_along(Comparer *self, const Record *record, const Record *const *row, uint32 count)
 {
 	const int least = self->least_matches;
+	int waiting = self->waiting_count;
 	uint16 matches[ROW_RECORDS];
 
 	CHECK_FOR_INTERRUPTS();
 	kernels->match_one(
 		&(BlockRun){self->row, self->first_blocks, self->first_blocks, self->hash_bits},
 		record->blocks, count, matches);
+
+	/* Outcomes are hard to predict, so every pair is written, and only some are counted. */
 	for (uint32 i = 0; i < count; i++)
-		if (matches[i] >= least)
-			consider(self, row[i], record, matches[i] - self->first_padding);
+	{
+		self->waiting[waiting] = (Waiting){{row[i], record}, matches[i]};
+		waiting += matches[i] >= least;
+	}
+	self->waiting_count = waiting;
+	if (waiting >= WAITING_PAIRS)
+		settle(self);
 	self->join->stages.work[STAGE_CANDIDATES].rows_out += count;
 }
 
