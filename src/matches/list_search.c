@@ -177,9 +177,15 @@ note_met(ListSearch *self, size_t first, size_t end, Window window)
 			(ItemList){self->join->items->all.numbers + window.first, window.end - window.first};
 		return;
 	}
+
+	/* Which are new is hard to predict, so all are written, and only those are counted. */
 	for (size_t i = first; i < end; i++)
-		if (self->sums[self->postings[i].candidate] == 0)
-			self->met_space[count++] = self->postings[i].candidate;
+	{
+		uint32 candidate = self->postings[i].candidate;
+
+		self->met_space[count] = candidate;
+		count += self->sums[candidate] == 0;
+	}
 	self->met.count = count;
 }
 
