@@ -8,32 +8,17 @@
 
 #include "matches/best.h"
 
-/* The first candidate whose block is not before this one. */
-static uint32
-first_in_block(const Items *items, uint32 block)
-{
-	uint32 low = items->count - items->probes.count;
-	uint32 high = items->count;
-
-	while (low < high)
-	{
-		uint32 middle = low + (high - low) / 2;
-
-		if (items->blocks[middle] >= block)
-			high = middle;
-		else
-			low = middle + 1;
-	}
-	return low;
-}
-
 Window
 matching_window(const Matching *matching, uint32 seeker)
 {
 	const Items *items = matching->join->items;
+	const uint32 first = items->count - items->probes.count;
 
-	return (Window){first_in_block(items, items->blocks[seeker]),
-					first_in_block(items, items->blocks[seeker] + 1)};
+	/* The candidates' blocks ascend, as the numbers in a list do. */
+	const ItemList blocks = {items->blocks + first, items->probes.count};
+
+	return (Window){first + item_list_find(blocks, items->blocks[seeker]),
+					first + item_list_find(blocks, items->blocks[seeker] + 1)};
 }
 
 void

@@ -56,22 +56,6 @@ candidate_at(const Searcher *self, uint32 number)
 	return *(const RoundCandidate *) tape_element(self->candidates, number, sizeof(RoundCandidate));
 }
 
-/* The first of some candidates whose block is this one or later. */
-static uint32
-first_in_block(const Searcher *self, RowRange range, uint32 block)
-{
-	while (range.first < range.end)
-	{
-		uint32 middle = range.first + range_rows(range) / 2;
-
-		if (candidate_at(self, middle).value.block >= block)
-			range.end = middle;
-		else
-			range.first = middle + 1;
-	}
-	return range.first;
-}
-
 /* Start a batch after the last, with as many seekers before end as fill half of a load. */
 static void
 load_new_batch(Searcher *self, Load *load, uint32 end)
@@ -111,6 +95,8 @@ load_candidates(Searcher *self, Load *load, RowRange range)
 {
 	const Input *input = load->matching.join->input;
 	const uint32 seekers = input->row_count;
+	const TapeField blocks = {self->candidates, sizeof(RoundCandidate),
+							  offsetof(RoundCandidate, value.block)};
 	size_t used = load_memory(load);
 	size_t batch_bytes = range_rows(self->batch) * 2 * (sizeof(Wish) + sizeof(double));
 
@@ -127,7 +113,7 @@ load_candidates(Searcher *self, Load *load, RowRange range)
 		if (seeker == seekers)
 			range.first = range.end;
 		else if (input->rows[seeker].block > candidate.value.block)
-			range.first = first_in_block(self, range, input->rows[seeker].block);
+			range.first = tape_find(blocks, range.first, range.end, input->rows[seeker].block);
 		else if (input->row_count > seekers && load_memory(load) > limit)
 			break;
 		else

@@ -337,3 +337,19 @@ tape_change_element(Tape *tape, uint64 number, size_t size)
 {
 	return byte_at(tape, number * size, (number + 1) * size);
 }
+
+uint32
+tape_find(TapeField field, uint32 first, uint32 end, uint32 value)
+{
+	while (first < end)
+	{
+		uint32 middle = first + (end - first) / 2;
+		const char *element = tape_element(field.tape, middle, field.element_size);
+
+		if (*(const uint32 *) (element + field.offset) >= value)
+			end = middle;
+		else
+			first = middle + 1;
+	}
+	return first;
+}

@@ -64,4 +64,15 @@ tape_append(Tape *tape, const void *from, size_t bytes)
 extern const void *tape_element(Tape *tape, uint64 number, size_t size);
 extern void *tape_change_element(Tape *tape, uint64 number, size_t size);
 
+/* A field of type uint32 in each element of such a tape. */
+typedef struct TapeField
+{
+	Tape *tape;
+	size_t element_size;
+	size_t offset;
+} TapeField;
+
+/* Of some elements in which a field ascends, the first in which it is at least a value; or end. */
+extern uint32 tape_find(TapeField field, uint32 first, uint32 end, uint32 value);
+
 #endif

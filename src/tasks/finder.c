@@ -70,26 +70,26 @@ plan_in_memory(Finder *finder)
 	return true;
 }
 
+/* Can all the values be loaded at once, beside those that the spool has in memory? */
+static bool
+fits_in_one_load(const Job *job)
+{
+	size_t memory = budget_of(BUDGET_TASKS) - tape_memory(job->input->spool->values);
+
+	return job->spec.whole.values * job_bytes_per_value(job) <=
+		   (double) memory * LOAD_SHARE * PLANNED_FILL;
+}
+
 /*
  * The phase that follows the plan best with the memory and the workers at hand.  All find the same.
  */
 static const Phase *
 choose_way(const Job *job, const PairJoin *sample)
 {
-	const JobSpec *spec = &job->spec;
-	size_t memory = budget_of(BUDGET_TASKS) - tape_memory(job->input->spool->values);
-	bool fits = spec->whole.values * job_bytes_per_value(job) <=
-				(double) memory * LOAD_SHARE * PLANNED_FILL;
-
-	if (!plan_suits_records(sample->plan, sample->family) || (fits && job->most_members == 1) ||
-		split_is_easy(job, job->most_members))
-	{
-		if (!fits)
-			spool_release_values(job->input->spool);
+	if (!plan_suits_records(sample->plan, sample->family) ||
+		(fits_in_one_load(job) && job->most_members == 1) || split_is_easy(job, job->most_members))
 		return &load_phase;
-	}
-	spool_release_values(job->input->spool);
-	return spec->plan.generator == &bands_generator ? &bucket_phase : &record_scan_phase;
+	return job->spec.plan.generator == &bands_generator ? &bucket_phase : &record_scan_phase;
 }
 
 /* Plan a join that is done in tasks. */
@@ -110,6 +110,8 @@ plan_job(Finder *finder)
 	{
 		finder->join = sample;
 		finder->way = choose_way(job, sample);
+		if (finder->way != &load_phase || !fits_in_one_load(job))
+			spool_release_values(input->spool);
 		finder->heavy_count = plan_is_exact(sample->plan) ? 0 : copies.heavy_count;
 		if (input->side_count == 1)
 			finder->copy_pairs = copies.pairs * (sample->items->one_direction ? 1 : 2);

@@ -28,17 +28,11 @@ take_survivor(PairSink *sink, Pair pair, double similarity)
 				  (Pair){item_position(items, pair.probe), item_position(items, pair.target)});
 }
 
-/*
- * Go through the records of a meeting.  Make a row of each or, given each row's item, put its
- * blocks in their place.
- */
+/* Make a row of each record of a meeting, with an outline for its value. */
 static void
-read_meeting(Job *job, const Meeting *meeting, RecordReader *reader, PairJoin *join,
-			 const uint32 *item_of_row)
+add_rows(Job *job, const Meeting *meeting, RecordReader *reader, PairJoin *join)
 {
 	const bool self_join = job->input->side_count == 1;
-	const size_t blocks = join->plan->blocks;
-	uint32 row = 0;
 
 	for (int range = 0; range <= meeting_has_two(job, meeting); range++)
 	{
@@ -49,12 +43,7 @@ read_meeting(Job *job, const Meeting *meeting, RecordReader *reader, PairJoin *j
 				const Record *record = record_at(reader->buffer, reader->record_bytes, i);
 				Value value = {.scale = record->scale, .hash = record->hash};
 
-				if (!self_join && record->side != range)
-					continue;
-				if (item_of_row)
-					memcpy(join->hashed + item_of_row[row++] * blocks, record->blocks,
-						   blocks * sizeof(SketchBlock));
-				else
+				if (self_join || record->side == range)
 					input_add_row(join->input,
 								  (InputRow){record->position, record->block,
 											 store_add_outline(join->store, value),
@@ -65,30 +54,51 @@ read_meeting(Job *job, const Meeting *meeting, RecordReader *reader, PairJoin *j
 	}
 }
 
+/* Read those records again, and return their blocks in the order of the items. */
+static SketchBlock *
+read_sketches(Job *job, const Meeting *meeting, RecordReader *reader, const PairJoin *join)
+{
+	const Items *items = join->items;
+	const size_t blocks = join->plan->blocks;
+	SketchBlock *sketches = (SketchBlock *) CACHELINEALIGN(
+		host_alloc(items->count * blocks * sizeof(SketchBlock) + PG_CACHE_LINE_SIZE));
+	uint32 *item_of_row = host_alloc(items->count * sizeof(uint32));
+	uint32 row = 0;
+
+	for (uint32 item = 0; item < items->count; item++)
+		item_of_row[item_first_row(items, item)] = item;
+	for (int range = 0; range <= meeting_has_two(job, meeting); range++)
+	{
+		for (reader->left = meeting->ranges[range]; record_reader_next(reader);)
+		{
+			for (uint32 i = 0; i < reader->count; i++)
+			{
+				const Record *record = record_at(reader->buffer, reader->record_bytes, i);
+
+				if (items->self_join || record->side == range)
+					memcpy(sketches + item_of_row[row++] * blocks, record->blocks,
+						   blocks * sizeof(SketchBlock));
+			}
+		}
+	}
+	pfree(item_of_row);
+	return sketches;
+}
+
 static bool
 meet_records(Job *job, const Meeting *meeting, void *reader)
 {
 	PairJoin *join = job_begin_join(job);
 	SurvivorSink survivors = {{take_survivor}, job, join};
-	const Items *items;
-	uint32 *item_of_row;
 
 	job_prepare_join(job, join);
 	stage_enter(&join->stages, STAGE_CANDIDATES);
-	read_meeting(job, meeting, reader, join, NULL);
+	add_rows(job, meeting, reader, join);
 	join->input->has_parts = job->input->side_count == 1 && meeting_has_two(job, meeting);
 	join_order(join, job_grid(job));
-	items = join->items;
-
-	item_of_row = host_alloc(items->count * sizeof(uint32));
-	for (uint32 item = 0; item < items->count; item++)
-		item_of_row[item_first_row(items, item)] = item;
-	join->hashed = (SketchBlock *) CACHELINEALIGN(host_alloc(
-		(size_t) items->count * join->plan->blocks * sizeof(SketchBlock) + PG_CACHE_LINE_SIZE));
-	read_meeting(job, meeting, reader, join, item_of_row);
-
+	join->hashed = read_sketches(job, meeting, reader, join);
 	join_take_stripe(join, meeting->stripe, meeting->stripes);
-	join->heavy = heavy_items_from(items, job->spec.heavy_copies);
+	join->heavy = heavy_items_from(join->items, job->spec.heavy_copies);
 	join_run(join, &survivors.sink);
 	job_end_join(job, join);
 	return true;

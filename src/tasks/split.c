@@ -21,28 +21,15 @@ split_is_easy(const Job *job, int members)
 		   block_bytes * members <= (double) budget_of(BUDGET_TASKS) * LOAD_SHARE / 2;
 }
 
-/* The first position of a range whose block is this one or later. */
-static uint32
-first_in_block(Spool *spool, RowRange range, uint32 block)
-{
-	while (range.first < range.end)
-	{
-		uint32 middle = range.first + range_rows(range) / 2;
-
-		if (spool_row(spool, middle).block >= block)
-			range.end = middle;
-		else
-			range.first = middle + 1;
-	}
-	return range.first;
-}
-
 /* The part of a range that is in the blocks of another.  Neither is empty. */
 static RowRange
 in_blocks_of(Spool *spool, RowRange range, RowRange other)
 {
-	return (RowRange){first_in_block(spool, range, spool_row(spool, other.first).block),
-					  first_in_block(spool, range, spool_row(spool, other.end - 1).block + 1)};
+	const TapeField blocks = {spool->rows, sizeof(SpoolRow), offsetof(SpoolRow, block)};
+
+	return (RowRange){
+		tape_find(blocks, range.first, range.end, spool_row(spool, other.first).block),
+		tape_find(blocks, range.first, range.end, spool_row(spool, other.end - 1).block + 1)};
 }
 
 /* Cut a meeting's ranges down to the blocks that they share.  Returns false if nothing is left. */
