@@ -6,6 +6,7 @@
 
 #include <math.h>
 
+#include "join/costs.h"
 #include "join/verifiers.h"
 #include "settings.h"
 
@@ -14,6 +15,8 @@ rule_in_use(void)
 {
 	switch (settings.verifier)
 	{
+		case VERIFIER_AUTO:
+			return settings.calibrate ? &optimal_rule : &bayes_rule;
 		case VERIFIER_SPRT:
 			return &sprt_rule;
 		case VERIFIER_CI:
@@ -87,11 +90,27 @@ bound_verifier(Verifiers *verifiers, int probe_class, int target_class)
 	return verifiers->by_level[level];
 }
 
+/* A pair's costs.  They come from the plan alone, so that all parts of a join get the same tables.
+ */
+static Costs
+planned_costs(const JoinPlan *plan)
+{
+	double checks = plan->expected[STAGE_VERIFY].rows_out;
+	double check = checks > 0 ? plan->expected[STAGE_CHECK].nanoseconds / checks : 0;
+	Costs costs = {.look = COST_LOOK, .check = Max(check, COST_CHECK)};
+
+	/* A tile tells only which pairs pass the first look, so they take it again one by one. */
+	if (plan->generator == &scan_generator)
+		costs.candidate = COST_CANDIDATE + plan->first_blocks * COST_LOOK;
+	return costs;
+}
+
 const Verifier *
 verifiers_build(Verifiers *verifiers, int probe_class, int target_class)
 {
 	const JoinPlan *plan = verifiers->plan;
-	Problem problem = {.looks = verifiers->looks, .prior = &plan->prior};
+	Problem problem = {
+		.looks = verifiers->looks, .prior = &plan->prior, .costs = planned_costs(plan)};
 	int level = 0;
 
 	if (!plan->rule)

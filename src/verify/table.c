@@ -12,14 +12,6 @@
 /* Leaving out chances below this keeps the program's rows short. */
 #define NEGLIGIBLE 1e-14
 
-/* The chances of the match counts from first to last; all others are negligible. */
-typedef struct Distribution
-{
-	double *chance;
-	int first;
-	int last;
-} Distribution;
-
 void
 looks_add(Looks *looks, int hashes)
 {
@@ -28,9 +20,9 @@ looks_add(Looks *looks, int hashes)
 	looks->count++;
 }
 
-/* The binomial distribution, built outwards from its mode. */
-static void
-binomial(int trials, double p, Distribution *out)
+/* It is built outwards from its mode. */
+void
+binomial_distribution(int trials, double p, Distribution *out)
 {
 	int mode = (int) fmin(trials, (trials + 1) * p);
 	double *chance = out->chance;
@@ -84,7 +76,8 @@ table_outcomes(const Looks *looks, const uint8_t *table, double agreement, doubl
 	{
 		int offset = looks->offset[look];
 
-		binomial(looks->hashes[look] - (look ? looks->hashes[look - 1] : 0), agreement, &step);
+		binomial_distribution(looks->hashes[look] - (look ? looks->hashes[look - 1] : 0), agreement,
+							  &step);
 		convolve(&alive, &step, &next);
 		alive.first = next.last + 1;
 		alive.last = 0;
@@ -124,7 +117,7 @@ binomial_cut(int hashes, double agreement, double probability)
 	double reached = 0;
 	int cut;
 
-	binomial(hashes, agreement, &matches);
+	binomial_distribution(hashes, agreement, &matches);
 	for (cut = matches.last; cut >= matches.first; cut--)
 	{
 		reached += matches.chance[cut];

@@ -28,6 +28,14 @@ typedef enum Action
 	ACTION_KEEP
 } Action;
 
+/* The chances of the match counts from first to last; all others are negligible. */
+typedef struct Distribution
+{
+	double *chance;
+	int first;
+	int last;
+} Distribution;
+
 /* Append a look.  A zeroed struct has none. */
 extern void looks_add(Looks *looks, int hashes);
 
@@ -48,6 +56,9 @@ extern void table_outcomes(const Looks *looks, const uint8_t *table, double agre
 
 /* The chance that the test keeps such a pair. */
 extern double table_survival(const Looks *looks, const uint8_t *table, double agreement);
+
+/* The matches in so many trials.  out->chance must have room for one more than the trials. */
+extern void binomial_distribution(int trials, double p, Distribution *out);
 
 /* The most matches that so many hashes reach, or exceed, with at least this probability. */
 extern int binomial_cut(int hashes, double agreement, double probability);

@@ -12,12 +12,21 @@
 #include "verify/prior.h"
 #include "verify/table.h"
 
+/* What one pair costs, in any unit. */
+typedef struct Costs
+{
+	double candidate; /* if the first look does not drop it */
+	double look;	  /* for each later look */
+	double check;	  /* if it is kept; above 0 */
+} Costs;
+
 /* What a verifier is built for. */
 typedef struct Problem
 {
 	Looks looks;
 	double agreement; /* the chance that one hash of a pair at the threshold agrees */
 	const Prior *prior;
+	Costs costs; /* only for optimal_rule */
 } Problem;
 
 typedef struct Verifier
@@ -52,10 +61,11 @@ typedef struct Rule
 	Doubt doubt;
 } Rule;
 
-extern const Rule bayes_rule;  /* BayesLSH-Lite */
-extern const Rule sprt_rule;   /* Wald's sequential probability ratio test */
-extern const Rule ci_rule;	   /* One-Sided-CI-HT */
-extern const Rule hybrid_rule; /* Hybrid-HT */
+extern const Rule bayes_rule;	/* BayesLSH-Lite */
+extern const Rule sprt_rule;	/* Wald's sequential probability ratio test */
+extern const Rule ci_rule;		/* One-Sided-CI-HT */
+extern const Rule hybrid_rule;	/* Hybrid-HT */
+extern const Rule optimal_rule; /* the least expected cost; it has no uncalibrated form */
 
 /* A verifier that keeps a pair at or above the threshold with at least this probability. */
 extern Verifier *verifier_calibrated(const Rule *rule, const Problem *problem, double survival);

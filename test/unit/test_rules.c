@@ -9,7 +9,9 @@
 
 #define MAX_COUNTED 512
 
-static const Rule *const rules[] = {&bayes_rule, &sprt_rule, &ci_rule, &hybrid_rule};
+static const Rule *const rules[] = {&bayes_rule, &sprt_rule, &ci_rule, &hybrid_rule, &optimal_rule};
+
+static const Costs costs = {.candidate = 30, .look = 20, .check = 1000};
 
 /* Finished from an empty sample, which leaves it flat. */
 static Prior prior;
@@ -159,7 +161,7 @@ static void
 check_promise(const Rule *rule, int first_look, int step, double promised)
 {
 	static const double rates[] = {0, 0.004, 0.0625, 0.3, 0.5, 0.72, 0.95, 0.995, 1};
-	Problem problem = {.prior = &prior};
+	Problem problem = {.prior = &prior, .costs = costs};
 	bool keeps = true;
 	bool drops = true;
 
@@ -182,7 +184,7 @@ check_promise(const Rule *rule, int first_look, int step, double promised)
 static void
 check_simulated(const Rule *rule, double t)
 {
-	Problem problem = {even_looks(8, 64), t, &prior};
+	Problem problem = {even_looks(8, 64), t, &prior, costs};
 	Verifier *verifier = verifier_calibrated(rule, &problem, 0.97);
 	double computed = verifier_survival(verifier, t);
 	double simulated = simulated_survival(verifier, t);
@@ -241,7 +243,7 @@ main(void)
 		check_promise(rules[i], 256, 256, 0.997);
 		check_promise(rules[i], 2048, 256, 0.3);
 		check_simulated(rules[i], 0.75);
-		if (rules[i] != &bayes_rule)
+		if (rules[i] != &bayes_rule && rules[i] != &optimal_rule)
 			check_extremes(rules[i]);
 	}
 	return finish();
