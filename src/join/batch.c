@@ -23,9 +23,11 @@ batch_look(Undecided *batch, Sketches *sketches, const Looks *looks, int look)
 		batch->matches[i] -= padding;
 }
 
-void
+size_t
 batch_follow_tables(Undecided *batch, Sketches *sketches, const Looks *looks, Kept *kept)
 {
+	size_t taken = 0;
+
 	kept->count = 0;
 	for (int look = 0; batch->count > 0; look++)
 	{
@@ -57,5 +59,7 @@ batch_follow_tables(Undecided *batch, Sketches *sketches, const Looks *looks, Ke
 		}
 		batch->count = going_on;
 		kept->count = kept_count;
+		taken += going_on;
 	}
+	return taken;
 }

@@ -46,8 +46,11 @@ typedef struct Kept
 /* Compare the hashes that a look adds.  The first look starts the matches from zero. */
 extern void batch_look(Undecided *batch, Sketches *sketches, const Looks *looks, int look);
 
-/* After the first look, do as each pair's table says until every pair is dropped or kept. */
-extern void batch_follow_tables(Undecided *batch, Sketches *sketches, const Looks *looks,
-								Kept *kept);
+/*
+ * After the first look, do as each pair's table says until every pair is dropped or kept.  Returns
+ * how many more looks that took, over all the pairs.
+ */
+extern size_t batch_follow_tables(Undecided *batch, Sketches *sketches, const Looks *looks,
+								  Kept *kept);
 
 #endif

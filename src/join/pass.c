@@ -40,7 +40,8 @@ verify(Pass *pass)
 		batch->tables[alive++] = verifier_table(verifier, matches);
 	}
 	batch->count = alive;
-	batch_follow_tables(batch, pass->sketches, &verifiers->looks, &pass->kept);
+	pass->join->stages.work[STAGE_VERIFY].later_looks +=
+		(double) batch_follow_tables(batch, pass->sketches, &verifiers->looks, &pass->kept);
 }
 
 /* Remove the pairs that are left out, and those of a value with itself.  Returns what remains. */

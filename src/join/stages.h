@@ -24,6 +24,7 @@ typedef struct StageWork
 	double rows_in;
 	double rows_out;
 	double nanoseconds;
+	double later_looks; /* that the verifier took, after each pair's first */
 } StageWork;
 
 typedef struct Stages

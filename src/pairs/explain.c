@@ -65,7 +65,7 @@ describe_candidates(const JoinPlan *plan)
 }
 
 static char *
-describe_verifier(const JoinPlan *plan)
+describe_verifier(const JoinPlan *plan, double later_looks)
 {
 	int looks = plan->blocks - plan->first_blocks + 1;
 
@@ -73,11 +73,12 @@ describe_verifier(const JoinPlan *plan)
 		return "every candidate goes on";
 	if (!plan->rule)
 		return "drops only pairs that cannot reach the threshold";
-	return psprintf("%d look%s, from %d hashes; %s", looks, looks == 1 ? "" : "s",
+	return psprintf("%d look%s, from %d hashes; %s%s", looks, looks == 1 ? "" : "s",
 					family_hashes_in(plan->family, plan->first_blocks),
 					settings.calibrate ? psprintf("keeps %s of the pairs at the threshold",
 												  percent(plan->verifier_survival))
-									   : "not calibrated");
+									   : "not calibrated",
+					later_looks > 0 ? psprintf("; took %.0f later looks", later_looks) : "");
 }
 
 static char *
@@ -121,7 +122,8 @@ explain_join(FunctionCallInfo fcinfo, const Finder *finder, double rows)
 			  describe_sketch(plan));
 	add_stage(info, "candidates", plan->generator->name, work[STAGE_CANDIDATES],
 			  describe_candidates(plan));
-	add_stage(info, "verify", verifier, work[STAGE_VERIFY], describe_verifier(plan));
+	add_stage(info, "verify", verifier, work[STAGE_VERIFY],
+			  describe_verifier(plan, work[STAGE_VERIFY].later_looks));
 	add_stage(info, "check", plan->estimates || store_estimates(join->store) ? "estimate" : "exact",
 			  work[STAGE_CHECK], describe_check(join));
 	add_stage(info, "total", rows < 0 ? "expected" : "measured", total,

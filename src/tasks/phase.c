@@ -104,6 +104,7 @@ phase_work(shm_toc *table, const Phase *phase)
 	for (Stage stage = 0; stage < STAGE_COUNT; stage++)
 	{
 		shared->work[stage].rows_out += job->stages.work[stage].rows_out;
+		shared->work[stage].later_looks += job->stages.work[stage].later_looks;
 		shared->work[stage].nanoseconds += job->stages.work[stage].nanoseconds;
 	}
 	shared->smallest_set = Min(shared->smallest_set, job->spec.whole.smallest_set);
@@ -132,6 +133,7 @@ add_work(Stages *stages, const Stages *before, const StageWork *of_workers)
 			work->nanoseconds - before->work[stage].nanoseconds + of_workers[stage].nanoseconds;
 
 		work->rows_out += of_workers[stage].rows_out;
+		work->later_looks += of_workers[stage].later_looks;
 		work->nanoseconds = before->work[stage].nanoseconds + spent * own / Max(1, own + all);
 	}
 }
