@@ -30,13 +30,30 @@ vector_add(Vector *sum, Vector a, Vector b)
 }
 
 static inline KERNEL Vector
+vector_select(uint64_t bits, Vector bytes)
+{
+	const __m256i byte_of_bit =
+		_mm256_setr_epi64x(0, 0x0101010101010101, 0x0202020202020202, 0x0303030303030303);
+	const __m256i bit_in_byte = _mm256_set1_epi64x((int64_t) 0x8040201008040201);
+	__m256i copies = _mm256_shuffle_epi8(_mm256_set1_epi32((int) bits), byte_of_bit);
+
+	return bytes & (Vector) _mm256_cmpeq_epi8(_mm256_and_si256(copies, bit_in_byte), bit_in_byte);
+}
+
+static inline KERNEL Vector
+vector_add_bytes(Vector a)
+{
+	return (Vector) _mm256_sad_epu8((__m256i) a, _mm256_setzero_si256());
+}
+
+static inline KERNEL Vector
 vector_count_bits(Vector a)
 {
 	const Vector table = {NIBBLE_BITS_LOW, NIBBLE_BITS_HIGH, NIBBLE_BITS_LOW, NIBBLE_BITS_HIGH};
 	Vector low = (Vector) _mm256_shuffle_epi8((__m256i) table, (__m256i) (a & LOW_NIBBLES));
 	Vector high = (Vector) _mm256_shuffle_epi8((__m256i) table, (__m256i) (a >> 4 & LOW_NIBBLES));
 
-	return (Vector) _mm256_sad_epu8((__m256i) (low + high), _mm256_setzero_si256());
+	return vector_add_bytes(low + high);
 }
 
 static inline KERNEL uint64_t
@@ -75,15 +92,9 @@ vector_widen(const float *floats)
 static inline KERNEL void
 spread_bits(uint64_t word, int weight, uint8_t *bytes)
 {
-	const __m256i byte_of_bit =
-		_mm256_setr_epi64x(0, 0x0101010101010101, 0x0202020202020202, 0x0303030303030303);
-	const __m256i bit_in_byte = _mm256_set1_epi64x((int64_t) 0x8040201008040201);
-
 	for (int half = 0; half < 2; half++, word >>= 32, bytes += 32)
 	{
-		__m256i copies = _mm256_shuffle_epi8(_mm256_set1_epi32((int) word), byte_of_bit);
-		__m256i set = _mm256_cmpeq_epi8(_mm256_and_si256(copies, bit_in_byte), bit_in_byte);
-		__m256i added = _mm256_and_si256(set, _mm256_set1_epi8((char) weight));
+		__m256i added = (__m256i) vector_select(word, (Vector) _mm256_set1_epi8((char) weight));
 
 		_mm256_storeu_si256((__m256i *) bytes,
 							_mm256_add_epi8(_mm256_loadu_si256((__m256i *) bytes), added));

@@ -37,6 +37,18 @@ vector_add(Vector *sum, Vector a, Vector b)
 }
 
 static inline KERNEL Vector
+vector_select(uint64_t bits, Vector bytes)
+{
+	return (Vector) _mm512_maskz_mov_epi8(bits, (__m512i) bytes);
+}
+
+static inline KERNEL Vector
+vector_add_bytes(Vector a)
+{
+	return (Vector) _mm512_sad_epu8((__m512i) a, _mm512_setzero_si512());
+}
+
+static inline KERNEL Vector
 vector_count_bits(Vector a)
 {
 	const Vector table = {NIBBLE_BITS_LOW, NIBBLE_BITS_HIGH, NIBBLE_BITS_LOW, NIBBLE_BITS_HIGH,
@@ -44,7 +56,7 @@ vector_count_bits(Vector a)
 	Vector low = (Vector) _mm512_shuffle_epi8((__m512i) table, (__m512i) (a & LOW_NIBBLES));
 	Vector high = (Vector) _mm512_shuffle_epi8((__m512i) table, (__m512i) (a >> 4 & LOW_NIBBLES));
 
-	return (Vector) _mm512_sad_epu8((__m512i) (low + high), _mm512_setzero_si512());
+	return vector_add_bytes(low + high);
 }
 
 static inline KERNEL uint64_t

@@ -10,7 +10,10 @@
  *		vector_is_zero(a)
  *		vector_add(&sum, a, b), which adds a and b to sum bit by bit and returns the carries
  *		spread_bits(word, weight, bytes), which adds weight to bytes[i] for each set bit i
- *		vector_count_bits(a), the set bits of each word, and vector_sum(a), unless VECTOR_WORDS is 1
+ *		vector_select(bits, bytes), whose byte i is that of bytes if bit i is set, and else 0
+ *		vector_add_bytes(a), the sum of each word's bytes
+ *		vector_sum(a), the sum of its words
+ *		vector_count_bits(a), the set bits of each word, unless VECTOR_WORDS is 1
  */
 #include <string.h>
 
@@ -92,12 +95,18 @@ match_each(BlockRun run, const SketchBlock *one, size_t count, uint16_t *matches
 	}
 }
 
-/*
- * The same for as many adjacent blocks of one-bit hashes as vectors can take, which it returns.
- * Four counts share a word, so that one sum across the vector serves them all.
- */
-INLINE_KERNEL size_t
-match_adjacent(const SketchBlock *blocks, const SketchBlock *one, size_t count, uint16_t *matches)
+/* Prefetch the bytes that match four blocks from the first. */
+INLINE_KERNEL void
+prefetch_four(const void *upcoming, size_t first)
+{
+	__builtin_prefetch((const SketchBlock *) upcoming + first);
+	__builtin_prefetch((const SketchBlock *) upcoming + first + 2);
+}
+
+/* Four counts share a word, so that one sum across the vector serves them all. */
+static KERNEL void
+match_adjacent(const SketchBlock *blocks, size_t count, const SketchBlock *one,
+			   const void *upcoming, uint16_t *matches)
 {
 	size_t done = 0;
 #if VECTOR_WORDS > 1
@@ -120,6 +129,7 @@ match_adjacent(const SketchBlock *blocks, const SketchBlock *one, size_t count, 
 		Vector counts = {0};
 		uint64_t sums;
 
+		prefetch_four(upcoming, done);
 #pragma GCC unroll 8
 		for (int i = 0; i < VECTORS; i++)
 		{
@@ -132,22 +142,75 @@ match_adjacent(const SketchBlock *blocks, const SketchBlock *one, size_t count, 
 		memcpy(matches + done, &sums, sizeof(sums));
 	}
 #endif
-	return done;
+	match_each((BlockRun){blocks + done, 1, 1, 1}, one, count - done, matches + done, 1);
 }
 
 static KERNEL void
 match_one(const BlockRun *run, const SketchBlock *one, size_t count, uint16_t *matches)
 {
 	if (run->hash_bits == 1 && run->stride == 1 && run->blocks == 1)
-	{
-		size_t done = match_adjacent(run->base, one, count, matches);
-
-		match_each((BlockRun){run->base + done, 1, 1, 1}, one, count - done, matches + done, 1);
-	}
+		match_adjacent(run->base, count, one, run->base, matches);
 	else if (run->hash_bits == 1)
 		match_each(*run, one, count, matches, 1);
 	else
 		match_each(*run, one, count, matches, 4);
+}
+
+/* The weight of the bits on which two blocks differ, as the sum of a vector's words. */
+INLINE_KERNEL Vector
+weigh_block(const SketchBlock *block, const WeightedBlock *other)
+{
+	Vector total = {0};
+
+#pragma GCC unroll 8
+	for (size_t bit = 0; bit < 64; bit += sizeof(Vector))
+	{
+		Vector bytes = {0};
+
+#pragma GCC unroll 4
+		for (size_t word = 0; word < BLOCK_WORDS; word++)
+		{
+			Vector weights;
+
+			memcpy(&weights, other->weights + word * 64 + bit, sizeof(Vector));
+			bytes += vector_select((block->words[word] ^ other->signs.words[word]) >> bit, weights);
+		}
+		total += vector_add_bytes(bytes);
+	}
+	return total;
+}
+
+static KERNEL void
+weigh_each(const SketchBlock *blocks, size_t count, const WeightedBlock *others, uint16_t *weights)
+{
+	for (size_t i = 0; i < count; i++)
+		weights[i] = (uint16_t) vector_sum(weigh_block(blocks + i, others + i));
+}
+
+/* As in match_adjacent(), four sums share a word. */
+static KERNEL void
+weigh_adjacent(const SketchBlock *blocks, size_t count, const WeightedBlock *one,
+			   const void *upcoming, uint16_t *weights)
+{
+	const WeightedBlock own __attribute__((aligned(sizeof(Vector)))) = *one;
+	size_t done = 0;
+
+	for (; done + 4 <= count; done += 4)
+	{
+		Vector totals = {0};
+		uint64_t sums;
+
+		prefetch_four(upcoming, done);
+#pragma GCC unroll 4
+		for (size_t i = 0; i < 4; i++)
+			totals += weigh_block(blocks + done + i, &own) << (16 * i);
+		sums = vector_sum(totals);
+#pragma GCC unroll 4
+		for (size_t i = 0; i < 4; i++)
+			weights[done + i] = (uint16_t) (sums >> (16 * i));
+	}
+	for (; done < count; done++)
+		weigh_each(blocks + done, 1, &own, weights + done);
 }
 
 /* Transpose the 64 by 64 bits in each lane of 64 vectors, by swapping ever smaller corners. */

@@ -33,6 +33,15 @@ typedef struct BlockRun
 	int hash_bits; /* 1 or 4 */
 } BlockRun;
 
+/* A block of one-bit hashes, with what it costs to differ on each.  Four weights fit a byte. */
+#define MAX_WEIGHT 63
+
+typedef struct WeightedBlock
+{
+	uint8_t weights[BLOCK_BITS];
+	SketchBlock signs;
+} WeightedBlock;
+
 /* Two values that may be similar, by number. */
 typedef struct Pair
 {
@@ -108,8 +117,23 @@ typedef struct Kernels
 	/* Write the hashes that each of the first count sketches agrees on with one more. */
 	void (*match_one)(const BlockRun *run, const SketchBlock *one, size_t count, uint16_t *matches);
 
+	/*
+	 * The same for adjacent blocks of one-bit hashes.  Meanwhile, as many bytes as they take are
+	 * prefetched from upcoming, so that a scan computes and waits for memory at the same time.
+	 */
+	void (*match_adjacent)(const SketchBlock *blocks, size_t count, const SketchBlock *one,
+						   const void *upcoming, uint16_t *matches);
+
 	/* Write, for each block of the first sketch, the hashes on which another disagrees. */
 	void (*block_mismatches)(const BlockRun *run, const SketchBlock *other, uint16_t *mismatches);
+
+	/* Like match_adjacent(), but write the weight of the bits that differ. */
+	void (*weigh_adjacent)(const SketchBlock *blocks, size_t count, const WeightedBlock *one,
+						   const void *upcoming, uint16_t *weights);
+
+	/* Write that weight for each block and its own other. */
+	void (*weigh_each)(const SketchBlock *blocks, size_t count, const WeightedBlock *others,
+					   uint16_t *weights);
 
 	/* Lay the listed sketches into a tile. */
 	void (*tile_build)(const BlockRun *run, const uint32_t *targets, int count, Tile *tile);

@@ -34,9 +34,23 @@ vector_add(Vector *sum, Vector a, Vector b)
 }
 
 static inline Vector
+vector_select(uint64_t bits, Vector bytes)
+{
+	uint8x16_t copies = vcombine_u8(vdup_n_u8((uint8_t) bits), vdup_n_u8((uint8_t) (bits >> 8)));
+
+	return bytes & (Vector) vtstq_u8(copies, BIT_OF_BYTE);
+}
+
+static inline Vector
+vector_add_bytes(Vector a)
+{
+	return (Vector) vpaddlq_u32(vpaddlq_u16(vpaddlq_u8((uint8x16_t) a)));
+}
+
+static inline Vector
 vector_count_bits(Vector a)
 {
-	return (Vector) vpaddlq_u32(vpaddlq_u16(vpaddlq_u8(vcntq_u8((uint8x16_t) a))));
+	return vector_add_bytes((Vector) vcntq_u8((uint8x16_t) a));
 }
 
 static inline uint64_t
@@ -74,9 +88,7 @@ spread_bits(uint64_t word, int weight, uint8_t *bytes)
 {
 	for (int quarter = 0; quarter < 4; quarter++, word >>= 16, bytes += 16)
 	{
-		uint8x16_t copies =
-			vcombine_u8(vdup_n_u8((uint8_t) word), vdup_n_u8((uint8_t) (word >> 8)));
-		uint8x16_t added = vandq_u8(vtstq_u8(copies, BIT_OF_BYTE), vdupq_n_u8((uint8_t) weight));
+		uint8x16_t added = (uint8x16_t) vector_select(word, (Vector) vdupq_n_u8((uint8_t) weight));
 
 		vst1q_u8(bytes, vaddq_u8(vld1q_u8(bytes), added));
 	}

@@ -28,6 +28,32 @@ vector_add(Vector *sum, Vector a, Vector b)
 	return carry;
 }
 
+static inline Vector
+vector_select(uint64_t bits, Vector bytes)
+{
+	uint8_t selected[sizeof(Vector)];
+
+	memcpy(selected, &bytes, sizeof(Vector));
+	for (size_t i = 0; i < sizeof(Vector); i++)
+		selected[i] &= -((bits >> i) & 1);
+	memcpy(&bytes, selected, sizeof(Vector));
+	return bytes;
+}
+
+static inline Vector
+vector_add_bytes(Vector a)
+{
+	const uint64_t even = 0x00ff00ff00ff00ff;
+
+	return ((a & even) + (a >> 8 & even)) * 0x0001000100010001 >> 48;
+}
+
+static inline uint64_t
+vector_sum(Vector a)
+{
+	return a[0];
+}
+
 static inline Lanes
 lanes_min(Lanes a, Lanes b)
 {

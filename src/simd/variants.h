@@ -20,6 +20,8 @@
 		.count_marked = count_marked, .dot_reals = dot_reals, .dot_doubles = dot_doubles,          \
 		.add_scaled = add_scaled, .hadamard = hadamard, .pack_signs = pack_signs,                  \
 		.sum_terms = sum_terms, .block_mismatches = block_mismatches,                              \
+		.match_adjacent = match_adjacent, .weigh_adjacent = weigh_adjacent,                        \
+		.weigh_each = weigh_each,                                                                  \
 	}
 
 extern const Kernels scalar_kernels;

@@ -481,6 +481,42 @@ one_is_right(const Kernels *set, const BlockRun *run, size_t count)
 	return right;
 }
 
+/* The weight of the bits on which two blocks differ, bit by bit. */
+static int
+differing_weight(const SketchBlock *block, const WeightedBlock *other)
+{
+	int weight = 0;
+
+	for (int bit = 0; bit < BLOCK_BITS; bit++)
+		if (((block->words[bit / 64] ^ other->signs.words[bit / 64]) >> (bit % 64)) & 1)
+			weight += other->weights[bit];
+	return weight;
+}
+
+/* Do both kernels for weights add them up right?  Some blocks have the greatest sum there is. */
+static bool
+weights_are_right(const Kernels *set, size_t count)
+{
+	SketchBlock *blocks = guarded(count * sizeof(SketchBlock));
+	WeightedBlock *others = guarded((count + 1) * sizeof(WeightedBlock));
+	uint16_t *adjacent = guarded(count * sizeof(uint16_t));
+	uint16_t *each = guarded(count * sizeof(uint16_t));
+	bool right = true;
+
+	for (size_t i = 0; i <= count; i++)
+		for (int bit = 0; bit < BLOCK_BITS; bit++)
+			others[i].weights[bit] = i % 2 ? MAX_WEIGHT : others[i].weights[bit] % (MAX_WEIGHT + 1);
+	for (size_t i = 0; i < count; i += 3)
+		for (int word = 0; word < BLOCK_WORDS; word++)
+			blocks[i].words[word] = ~others[count].signs.words[word];
+	set->weigh_adjacent(blocks, count, &others[count], blocks, adjacent);
+	set->weigh_each(blocks, count, others, each);
+	for (size_t i = 0; i < count; i++)
+		right &= adjacent[i] == differing_weight(&blocks[i], &others[count]) &&
+				 each[i] == differing_weight(&blocks[i], &others[i]);
+	return right;
+}
+
 /* Does tile_probes() write what its scalar twin writes?  The tile test shows that that is right. */
 static bool
 probes_are_right(const Kernels *set, const BlockRun *run, size_t count)
@@ -636,6 +672,7 @@ main(void)
 		check_counts(set, "add_scaled", scaled_sums_are_right);
 		check_counts(set, "hadamard", transform_is_right);
 		check_counts(set, "pack_signs", signs_are_right);
+		check_counts(set, "weigh_adjacent and weigh_each", weights_are_right);
 		check_comparisons(set, 1);
 		check_comparisons(set, 4);
 	}
