@@ -20,9 +20,11 @@ TAP_TESTS = 1
 PROVE_TESTS = test/t/*.pl
 
 # Stored bytes must not depend on the processor, so no multiply and add may be fused.
+# Nothing reads the errno or the flags that arithmetic sets, and they would keep loops scalar.
 # Hidden symbols cannot collide with another extension's; version 15 needs telling what to export.
 PG_CPPFLAGS = -Isrc -D'PGDLLEXPORT=__attribute__((visibility("default")))'
-PG_CFLAGS = -ffp-contract=off -fvisibility=hidden -MMD -MP $(CFLAGS_VECTORIZE)
+PG_CFLAGS = -ffp-contract=off -fno-math-errno -fno-trapping-math -fvisibility=hidden \
+	-MMD -MP $(CFLAGS_VECTORIZE)
 SHLIB_LINK = -lutf8proc -lm
 
 # LAPACK is linked to a library of its own, which only train_kernel() loads.

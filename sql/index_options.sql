@@ -21,7 +21,7 @@ FROM unnest(ARRAY['scheme = srp, metric = cosine', 'scheme = srp, metric = inner
 CALL load_items('SELECT id, value::real[] FROM random_vectors(4, 450, 5)', '{cosine, inner_product}',
                 '{0,0,0,0,0}', '{1,1,1,1,1}', '{900,0,0,0,1}', '{0,-5000,0,0,1}');
 SELECT scheme, metric, audit.*
-FROM unnest('{superbit, srp, sign_alsh, l2_alsh}'::text[]) AS scheme,
+FROM unnest('{auto, superbit, srp, sign_alsh, l2_alsh}'::text[]) AS scheme,
      unnest('{cosine, inner_product}'::text[]) AS metric,
      audit(format('scheme = %s, metric = %s', scheme, metric));
 SELECT options, audit.*

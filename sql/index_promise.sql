@@ -95,7 +95,8 @@ GROUP BY 1 ORDER BY 1;
 -- Vectors that lean one way, as embeddings do, so that the centre matters.
 CALL plant('SELECT * FROM planted_cosines(600, 48, 0.97, lean => 0.4)');
 SELECT * FROM promise('cosine', 'threshold = 0.96', 'threshold = 1', 'threshold = 0.96, scheme = srp',
-                      'threshold = 1, scheme = srp', 'threshold = 1, bits = 64');
+                      'threshold = 1, scheme = srp', 'threshold = 1, scheme = superbit', 'threshold = 1, bits = 64',
+                      'threshold = 1, bits = 1536', 'threshold = 1, bits = 8192');
 CALL plant('SELECT * FROM planted_products(400, 20, 0.1)');
 SELECT * FROM promise('inner_product', 'metric = inner_product', 'metric = inner_product, scheme = sign_alsh',
                       'metric = inner_product, scheme = l2_alsh');

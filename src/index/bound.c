@@ -10,8 +10,8 @@
 
 #include "base/prefetch.h"
 #include "index/bound.h"
-#include "sketch/simhash.h"
 #include "verify/beta.h"
+#include "verify/normal.h"
 
 /* More than a size or a radius loses by being a float, relative to the sizes. */
 #define ROUNDING 1e-5
@@ -156,30 +156,21 @@ small_bound(const Bounder *bounder, double shared, double row_size)
 	return similarity_at(bounder, Min(shared, query_size) * (1 + ROUNDING), query_size, row_size);
 }
 
-/* Choose the fastest way to bound a whole head. */
+/* Fill the table that bounds a whole head, if the scales of its rows do not matter. */
 static void
 prepare_first(const Bounder *bounder, Evidence *evidence)
 {
 	const Family *family = evidence->family;
 	bool angles = layout_hashes_angles(&bounder->hasher->meta.layout);
-	bool centred = family->least_collision != NULL;
-	MeasureKind measure = bounder->probe.measure->kind;
 
-	if (centred)
-		evidence->first_method = FIRST_BY_ANGLE;
-	else if (!family->asymmetric && measure == (angles ? MEASURE_COSINE : MEASURE_JACCARD))
-		evidence->first_method = FIRST_BY_TABLE;
-	else
-		return;
-	for (int matches = 0; matches <= family_unit_hashes(family); matches++)
-	{
-		double collision = collision_bound(family, evidence->rates[0], matches);
-
-		evidence->first_table[matches] =
-			(float) (centred ? simhash_cosine(collision)
-							 : similarity_bound(bounder, evidence, collision,
-												(Scale){.size = evidence->query.size}));
-	}
+	evidence->has_first_table =
+		!family->least_collision && !family->asymmetric &&
+		bounder->probe.measure->kind == (angles ? MEASURE_COSINE : MEASURE_JACCARD);
+	for (int matches = 0; evidence->has_first_table && matches <= family_unit_hashes(family);
+		 matches++)
+		evidence->first_table[matches] = (float) similarity_bound(
+			bounder, evidence, collision_bound(family, evidence->rates[0], matches),
+			(Scale){.size = evidence->query.size});
 }
 
 /* Hash the query for ROW_MAIN or ROW_SPARE, if that can tell anything. */
@@ -231,29 +222,64 @@ bound_by_kind(const Bounder *bounder, RowKind kind)
 	return bounder->probe.measure->kind == MEASURE_INNER_PRODUCT ? INFINITY : 1;
 }
 
-/* What centred_similarity() and similarity_bound() come to, without a call for each row. */
-static void
-bound_by_angles(const Bounder *bounder, const Evidence *evidence, const Head *head,
-				const uint16 *matches, float *restrict bounds)
+/* The query for rounded rows, or NULL if they say nothing about it. */
+static const QuantisedQuery *
+rounded_query(Bounder *bounder)
 {
-	const float radius = evidence->query.radius;
-	const float base = 1 - radius * radius / 2 + (float) ROUNDING;
-	const float length = sqrtf(evidence->query.size);
+	Hasher *hasher = bounder->hasher;
+	MemoryContext caller;
 
-	for (int i = 0; i < GROUP_ROWS; i++)
-		bounds[i] = base + head->radii[i] *
-							   (radius * evidence->first_table[matches[i]] - head->radii[i] / 2);
-	for (int i = 0; bounder->probe.measure->kind == MEASURE_INNER_PRODUCT && i < GROUP_ROWS; i++)
-		bounds[i] *= length * sqrtf(head->sizes[i]);
+	if (bounder->rounded || bounder->loss == 0 || !bounder_can_use(bounder, ROW_ROUNDED))
+		return bounder->rounded;
+
+	/* The scan may have begun before the centre was fixed. */
+	if (!hasher->meta.model.complete)
+		return NULL;
+	caller = MemoryContextSwitchTo(GetMemoryChunkContext(bounder));
+	bounder->rounded = quantised_query(hasher_quantiser(hasher), &bounder->reading.content,
+									   -normal_quantile(bounder->loss / 2));
+	bounder->radius = (float) centre_radius(hasher->centre, &bounder->reading.content);
+	MemoryContextSwitchTo(caller);
+	return bounder->rounded;
+}
+
+/* Turn bounds on the cosines at the centre into bounds on the similarity, by the law of cosines. */
+static inline void
+bound_by_angles(const Bounder *bounder, const float *sizes, const float *radii, int count,
+				float *restrict bounds)
+{
+	const float radius = bounder->radius;
+	const float base = 1 - radius * radius / 2 + (float) ROUNDING;
+	const float length = (float) sqrt(bounder->reading.content.size);
+
+	for (int i = 0; i < count; i++)
+		bounds[i] = base + radii[i] * (radius * bounds[i] - radii[i] / 2);
+	for (int i = 0; bounder->probe.measure->kind == MEASURE_INNER_PRODUCT && i < count; i++)
+		bounds[i] *= length * sqrtf(sizes[i]);
+}
+
+/* The bound of a rounded row.  A code of one block has no other fit than its first. */
+static float
+rounded_bound(const Bounder *bounder, const Row *row, bool all_blocks)
+{
+	float bound;
+
+	if (all_blocks && bounder->hasher->meta.layout.blocks > 1)
+		bound = quantised_cosine(bounder->rounded, row->blocks, row->fit);
+	else
+		quantised_first_cosines(
+			bounder->rounded, (FirstBlocks){1, row->blocks, &row->first_fit, row->blocks}, &bound);
+	bound_by_angles(bounder, &row->size, &row->radius, 1, &bound);
+	return bound;
 }
 
 /* Bound every slot of a head as if it held a small set. */
 static void
-bound_small(const Bounder *bounder, const Head *head, float *restrict bounds)
+bound_small(const Bounder *bounder, const Head *head, const Head *upcoming, float *restrict bounds)
 {
 	const float size = (float) bounder->reading.content.size;
 
-	small_shared_all(bounder->small, head, bounds);
+	small_shared_all(bounder->small, head, upcoming, bounds);
 	if (bounder->probe.measure->kind == MEASURE_JACCARD)
 		for (int i = 0; i < GROUP_ROWS; i++)
 		{
@@ -269,7 +295,7 @@ bound_small(const Bounder *bounder, const Head *head, float *restrict bounds)
 
 /* Bound the slots of a head that are of one kind.  What it writes for others is arbitrary. */
 static void
-bound_kind(Bounder *bounder, const Head *head, RowKind kind, float *bounds)
+bound_kind(Bounder *bounder, const Head *head, const Head *upcoming, RowKind kind, float *bounds)
 {
 	const Evidence *evidence = evidence_for(bounder, kind);
 	const Family *family = evidence ? evidence->family : NULL;
@@ -277,7 +303,16 @@ bound_kind(Bounder *bounder, const Head *head, RowKind kind, float *bounds)
 
 	if (kind == ROW_SMALL && bounder->small)
 	{
-		bound_small(bounder, head, bounds);
+		bound_small(bounder, head, upcoming, bounds);
+		return;
+	}
+	if (kind == ROW_ROUNDED && rounded_query(bounder))
+	{
+		quantised_first_cosines(
+			bounder->rounded,
+			(FirstBlocks){GROUP_ROWS, head->blocks, head->first_fits, upcoming->blocks}, bounds);
+		prefetch_bytes(upcoming->radii, sizeof(upcoming->radii));
+		bound_by_angles(bounder, head->sizes, head->radii, GROUP_ROWS, bounds);
 		return;
 	}
 	if (!family)
@@ -286,13 +321,12 @@ bound_kind(Bounder *bounder, const Head *head, RowKind kind, float *bounds)
 			bounds[i] = (float) bound_by_kind(bounder, kind);
 		return;
 	}
+	prefetch_bytes(head->sizes, sizeof(Head) - offsetof(Head, sizes));
 	kernels->match_one(&(BlockRun){head->blocks, 1, 1, family_block_bits(family)},
 					   evidence->query.blocks, GROUP_ROWS, matches);
-	if (evidence->first_method == FIRST_BY_TABLE)
+	if (evidence->has_first_table)
 		for (int i = 0; i < GROUP_ROWS; i++)
 			bounds[i] = evidence->first_table[matches[i]];
-	else if (evidence->first_method == FIRST_BY_ANGLE)
-		bound_by_angles(bounder, evidence, head, matches, bounds);
 	else
 		for (int i = 0; i < GROUP_ROWS; i++)
 			bounds[i] = head->kinds[i] != kind
@@ -304,14 +338,12 @@ bound_kind(Bounder *bounder, const Head *head, RowKind kind, float *bounds)
 }
 
 void
-bounder_first_all(Bounder *bounder, const Head *head, float *bounds)
+bounder_first_all(Bounder *bounder, const Head *head, const Head *upcoming, float *bounds)
 {
-	prefetch_bytes(head->sizes, sizeof(Head) - offsetof(Head, sizes));
-
 	/* In most heads, every slot is like the one before it. */
 	if (memcmp(head->kinds, head->kinds + 1, GROUP_ROWS - 1) == 0)
 	{
-		bound_kind(bounder, head, head->kinds[0], bounds);
+		bound_kind(bounder, head, upcoming, head->kinds[0], bounds);
 		return;
 	}
 	memset(bounds, 0, GROUP_ROWS * sizeof(float));
@@ -321,7 +353,7 @@ bounder_first_all(Bounder *bounder, const Head *head, float *bounds)
 
 		if (!memchr(head->kinds, kind, GROUP_ROWS))
 			continue;
-		bound_kind(bounder, head, kind, of_kind);
+		bound_kind(bounder, head, upcoming, kind, of_kind);
 		for (int i = 0; i < GROUP_ROWS; i++)
 		{
 			float either[] = {bounds[i], of_kind[i]};
@@ -340,6 +372,8 @@ bounder_row(Bounder *bounder, const Row *row, bool all_blocks)
 
 	if (row->kind == ROW_SMALL && bounder->small)
 		return small_bound(bounder, small_shared(bounder->small, row, all_blocks), row->size);
+	if (row->kind == ROW_ROUNDED && rounded_query(bounder))
+		return rounded_bound(bounder, row, all_blocks);
 	if (!evidence)
 		return bound_by_kind(bounder, row->kind);
 	kernels->match_one(&(BlockRun){row->blocks, 0, blocks, family_block_bits(evidence->family)},

@@ -22,13 +22,8 @@ typedef struct Evidence
 	Row query;
 	struct RateBounds *rates[2]; /* for the first block and for all */
 
-	/* By the matches in the first block, where those alone decide the bound or a cosine. */
-	enum
-	{
-		FIRST_BY_FORMULA,
-		FIRST_BY_TABLE,
-		FIRST_BY_ANGLE
-	} first_method;
+	/* The bound by the matches in the first block, if those alone decide it. */
+	bool has_first_table;
 	float first_table[BLOCK_BITS + 1];
 } Evidence;
 
@@ -42,6 +37,10 @@ typedef struct Bounder
 	RowKind query_kind;
 	Evidence evidence[2]; /* for ROW_MAIN and ROW_SPARE */
 	SmallQuery *small;	  /* for ROW_SMALL; NULL if bitmaps say nothing about this query */
+
+	/* For ROW_ROUNDED; made when the first such row is met. */
+	QuantisedQuery *rounded;
+	float radius;
 } Bounder;
 
 /* Does the index read values as this measure does, and can its main family bound it? */
@@ -54,8 +53,12 @@ extern Bounder *bounder_create(Hasher *hasher, Probe probe);
 /* Can rows of a hashed kind be compared with the query's hashes? */
 extern bool bounder_can_use(const Bounder *bounder, RowKind kind);
 
-/* The bound of each slot of a head, from its first block.  Set the loss before either of these. */
-extern void bounder_first_all(Bounder *bounder, const Head *head, float *bounds);
+/*
+ * The bound of each slot of a head, from its first block.  The upcoming head is only prefetched.
+ * Set the loss before either of these.
+ */
+extern void bounder_first_all(Bounder *bounder, const Head *head, const Head *upcoming,
+							  float *bounds);
 
 /* The bound of one row, from its first block or from all. */
 extern double bounder_row(Bounder *bounder, const Row *row, bool all_blocks);

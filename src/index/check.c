@@ -171,7 +171,7 @@ kind_fits(Hasher *hasher, const Reading *reading, RowKind kind)
 {
 	RowKind now = hasher_row_kind(hasher, reading);
 	bool is_early =
-		hasher->meta.layout.form == READ_AS_VECTOR && now == ROW_MAIN && kind == ROW_SPARE;
+		hasher->meta.layout.form == READ_AS_VECTOR && row_is_hashed(now) && kind == ROW_SPARE;
 
 	return (kind == now || is_early) && (!row_is_hashed(kind) || hasher_family(hasher, kind));
 }
@@ -194,6 +194,9 @@ check_value(Checker *checker, Datum value, Slot slot, Row *stored)
 	hasher_sketch(hasher, &reading, stored->kind, &expected);
 	if (row_is_hashed(stored->kind) &&
 		(stored->size != expected.size || stored->radius != expected.radius ||
+		 stored->first_fit != expected.first_fit ||
+		 (layout->blocks > 1 &&
+		  (stored->fit.along != expected.fit.along || stored->fit.across != expected.fit.across)) ||
 		 memcmp(stored->blocks, expected.blocks, layout->blocks * sizeof(SketchBlock)) != 0))
 		report_row(checker, &stored->tid, "has a sketch that its value does not give");
 

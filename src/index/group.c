@@ -11,11 +11,38 @@
 
 StaticAssertDecl(sizeof(Head) <= PAGE_BYTES, "a head does not fit a block");
 
-/* The bytes of a sketch that are not in the head. */
+StaticAssertDecl(INDEX_MAX_BLOCKS <= QUANTISER_MAX_BLOCKS, "a sketch is too long to be a code");
+
+/* The bytes of a sketch's blocks that are not in the head. */
+static size_t
+later_bytes(const Layout *layout)
+{
+	return (layout->blocks - 1) * sizeof(SketchBlock);
+}
+
+/* The bytes of a slot on a rest page: those, and then the fit if rows may have one. */
 static size_t
 rest_bytes(const Layout *layout)
 {
-	return (layout->blocks - 1) * sizeof(SketchBlock);
+	return later_bytes(layout) + (layout_rounds(layout) ? sizeof(Fit) : 0);
+}
+
+/* Copy a row's part of a rest page. */
+static void
+rest_get_row(const Layout *layout, const char *place, Row *row)
+{
+	memcpy(&row->blocks[1], place, later_bytes(layout));
+	if (layout_rounds(layout))
+		memcpy(&row->fit, place + later_bytes(layout), sizeof(Fit));
+}
+
+/* The inverse. */
+static void
+rest_set_row(const Layout *layout, char *place, const Row *row)
+{
+	memcpy(place, &row->blocks[1], later_bytes(layout));
+	if (layout_rounds(layout))
+		memcpy(place + later_bytes(layout), &row->fit, sizeof(Fit));
 }
 
 /* How many rows have those on one page. */
@@ -96,6 +123,8 @@ head_get_row(const Head *head, int position, Row *row)
 	row->kind = head->kinds[position];
 	row->size = head->sizes[position];
 	row->radius = head->radii[position];
+	row->first_fit = head->first_fits[position];
+	row->fit = (Fit){0};
 	row->blocks[0] = head->blocks[position];
 }
 
@@ -116,6 +145,7 @@ head_set_row(Head *head, int position, const Row *row)
 	head->kinds[position] = row->kind;
 	head->sizes[position] = row->size;
 	head->radii[position] = row->radius;
+	head->first_fits[position] = row->first_fit;
 	head->blocks[position] = row->blocks[0];
 	page_use(head, &head->blocks[position + 1]);
 }
@@ -134,7 +164,7 @@ group_read_rest(Relation index, const Layout *layout, BlockNumber group, const u
 		for (end = first; end < count && positions[end] < next_page_position; end++)
 			prefetch_bytes(rest_of(layout, contents, positions[end]), rest_bytes(layout));
 		for (int i = first; i < end; i++)
-			memcpy(&rows[i].blocks[1], rest_of(layout, contents, positions[i]), rest_bytes(layout));
+			rest_get_row(layout, rest_of(layout, contents, positions[i]), &rows[i]);
 		UnlockReleaseBuffer(buffer);
 	}
 }
@@ -152,8 +182,7 @@ write_rest_pages(Relation index, const Layout *layout, Extent extent, const Row 
 
 		for (; position < count && rest_block(layout, extent.first, position) == block; position++)
 			if (row_is_hashed(rows[position].kind))
-				memcpy(rest_of(layout, contents.data, position), &rows[position].blocks[1],
-					   rest_bytes(layout));
+				rest_set_row(layout, rest_of(layout, contents.data, position), &rows[position]);
 		page_write(index, block, (PageRole){PAGE_REST, extent.first}, contents.data,
 				   (position - first) * rest_bytes(layout));
 	}
@@ -223,7 +252,7 @@ group_add_row(Relation index, const Layout *layout, BlockNumber group, const Row
 		void *contents = page_change(record, rest);
 		char *place = rest_of(layout, contents, position);
 
-		memcpy(place, &row->blocks[1], rest_bytes(layout));
+		rest_set_row(layout, place, row);
 		page_use(contents, place + rest_bytes(layout));
 	}
 	GenericXLogFinish(record);

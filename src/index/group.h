@@ -9,7 +9,7 @@
 #define BAYESLSH_GROUP_H
 
 #include "index/meta.h"
-#include "simd/kernels.h"
+#include "sketch/quantiser.h"
 
 /* With 8 kB pages, this many default sketches of a set fill a head and two rest pages. */
 #define GROUP_ROWS Min(168, (int) (PAGE_BYTES - 16) / 48)
@@ -20,11 +20,12 @@ typedef enum RowKind
 	ROW_FREE,
 	ROW_DEAD,
 	ROW_NULL,
-	ROW_EMPTY,	/* an empty set or a zero vector */
-	ROW_OPAQUE, /* has no sketch */
-	ROW_MAIN,	/* hashed by the index's main family */
-	ROW_SPARE,	/* hashed by its spare one */
-	ROW_SMALL,	/* a small set, as a bitmap; it has the main family's keys */
+	ROW_EMPTY,	 /* an empty set or a zero vector */
+	ROW_OPAQUE,	 /* has no sketch */
+	ROW_MAIN,	 /* hashed by the index's main family */
+	ROW_SPARE,	 /* hashed by its spare one */
+	ROW_SMALL,	 /* a small set, as a bitmap; it has the main family's keys */
+	ROW_ROUNDED, /* a vector, as a rounded rotation; it has the same keys as a hashed one */
 	ROW_KINDS
 } RowKind;
 
@@ -33,6 +34,7 @@ typedef struct Head
 	BlockNumber next; /* InvalidBlockNumber in the last group */
 	uint32 unused[3];
 	uint8 kinds[GROUP_ROWS];
+	uint8 first_fits[GROUP_ROWS];
 	ItemPointerData tids[GROUP_ROWS];
 	float sizes[GROUP_ROWS];
 	float radii[GROUP_ROWS];
@@ -46,6 +48,8 @@ typedef struct Row
 	RowKind kind;
 	float size;
 	float radius;
+	uint8 first_fit; /* this and the next are 0 unless it is ROW_ROUNDED */
+	Fit fit;
 	SketchBlock blocks[INDEX_MAX_BLOCKS];
 } Row;
 
@@ -103,11 +107,11 @@ extern GroupWalk group_walk(const Meta *meta);
 /* The next head, locked, or InvalidBuffer after the last. */
 extern Buffer group_walk_next(Relation index, GroupWalk *walk, int lock_mode);
 
-/* Copy a slot, but for the blocks after the first; or start fetching it for that. */
+/* Copy a slot, but for its fit and the blocks after the first; or start fetching it for that. */
 extern void head_prefetch_row(const Head *head, int position);
 extern void head_get_row(const Head *head, int position, Row *row);
 
-/* Copy those blocks too, for some rows of a group.  Positions ascend. */
+/* Copy those too, for some rows of a group.  Positions ascend. */
 extern void group_read_rest(Relation index, const Layout *layout, BlockNumber group,
 							const uint8 *positions, Row *rows, int count);
 

@@ -66,7 +66,7 @@ create_main(Hasher *hasher)
 										minhash_chance((const Minhash *) model->sketch));
 	if (layout->form == READ_AS_SIMHASH)
 		return resampled_simhash_family(overlap, layout->seed);
-	switch ((Scheme) layout->scheme)
+	switch (layout_rounds(layout) ? SCHEME_SUPERBIT : (Scheme) layout->scheme)
 	{
 		case SCHEME_ONE_PERMUTATION:
 			return one_permutation_family(overlap, layout->seed, DENSIFY_IMPROVED);
@@ -107,6 +107,20 @@ hasher_family(Hasher *hasher, RowKind kind)
 	return kind == ROW_SPARE ? hasher->spare : hasher->main;
 }
 
+Quantiser *
+hasher_quantiser(Hasher *hasher)
+{
+	MemoryContext caller = MemoryContextSwitchTo(hasher->context);
+
+	if (!layout_rounds(&hasher->meta.layout) || !hasher_family(hasher, ROW_MAIN))
+		index_corrupted(hasher->index, "A slot has a kind that the metapage rules out.");
+	if (!hasher->quantiser)
+		hasher->quantiser =
+			quantiser_create(projector(hasher), hasher->centre, hasher->meta.layout.blocks);
+	MemoryContextSwitchTo(caller);
+	return hasher->quantiser;
+}
+
 RowKind
 hasher_row_kind(Hasher *hasher, const Reading *reading)
 {
@@ -125,7 +139,7 @@ hasher_row_kind(Hasher *hasher, const Reading *reading)
 	if (!model->complete ||
 		(is_asymmetric_for_vectors(layout) && size > model->largest_size * SIZE_HEADROOM))
 		return ROW_SPARE;
-	return ROW_MAIN;
+	return layout_rounds(layout) ? ROW_ROUNDED : ROW_MAIN;
 }
 
 void
@@ -136,6 +150,8 @@ hasher_sketch(Hasher *hasher, const Reading *reading, RowKind kind, Row *row)
 
 	row->kind = kind;
 	row->size = row->radius = 0;
+	row->first_fit = 0;
+	row->fit = (Fit){0};
 	row->blocks[0] = (SketchBlock){{0}};
 	if (!row_is_hashed(kind))
 		return;
@@ -147,8 +163,14 @@ hasher_sketch(Hasher *hasher, const Reading *reading, RowKind kind, Row *row)
 		return;
 	}
 	family = hasher_family(hasher, kind);
-	if (kind == ROW_MAIN && hasher->centre)
+	if (kind != ROW_SPARE && hasher->centre)
 		row->radius = (float) centre_radius(hasher->centre, &reading->content);
+	if (kind == ROW_ROUNDED)
+	{
+		quantiser_encode(hasher_quantiser(hasher), &reading->content, row->blocks, &row->first_fit,
+						 &row->fit);
+		return;
+	}
 	for (int first = 0; first < blocks; first += FAMILY_MAX_UNITS)
 		family_sketch(family, &reading->content,
 					  (UnitRun){PURPOSE_VERIFY, first, Min(FAMILY_MAX_UNITS, blocks - first)},

@@ -36,6 +36,7 @@ typedef struct Hasher
 	Family *spare;
 	Projector *projector;
 	Centre *centre;
+	Quantiser *quantiser;
 } Hasher;
 
 /* A hasher that lives in the current context. */
@@ -43,6 +44,9 @@ extern Hasher *hasher_create(Relation index);
 
 /* The family of a hashed kind, or NULL if the model is not ready for such rows. */
 extern Family *hasher_family(Hasher *hasher, RowKind kind);
+
+/* For ROW_ROUNDED.  The model must be complete. */
+extern Quantiser *hasher_quantiser(Hasher *hasher);
 
 /* What kind of row a value makes. */
 extern RowKind hasher_row_kind(Hasher *hasher, const Reading *reading);

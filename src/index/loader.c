@@ -134,7 +134,7 @@ arrange(Loader *loader)
 		Waiting *waiting = loader->batch[i];
 
 		CHECK_FOR_INTERRUPTS();
-		waiting->pivot = waiting->row.kind == ROW_MAIN
+		waiting->pivot = waiting->row.kind == ROW_MAIN || waiting->row.kind == ROW_ROUNDED
 							 ? nearest_pivot(pivots, count, blocks, &waiting->row)
 							 : -1;
 	}

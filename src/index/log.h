@@ -29,8 +29,10 @@ entry_slot(Entry entry)
 }
 
 /* Every lookup reads the whole log, and every merge has a fixed cost.  This is the balance. */
-#define LOG_PAGES 32
-#define LOG_PAGE_ENTRIES (PAGE_BYTES / sizeof(Entry))
+#define LOG_PAGES 64
+
+/* Pages are only half filled, since each insert's WAL record compares all that is on one. */
+#define LOG_PAGE_ENTRIES (PAGE_BYTES / 2 / sizeof(Entry))
 #define LOG_ENTRIES (LOG_PAGES * LOG_PAGE_ENTRIES)
 
 /*

@@ -109,7 +109,7 @@ query_band_keys(Bounder *test, int bands, int votes, Keys *keys)
 	Hasher *hasher = test->hasher;
 	uint32 kinds = hasher->meta.row_kinds;
 
-	if (kinds & (1 << ROW_SMALL))
+	if (kinds & (1 << ROW_SMALL | 1 << ROW_ROUNDED))
 		kinds |= 1 << ROW_MAIN;
 	*keys = (Keys){palloc((2 * bands + votes) * sizeof(uint32)), 0};
 	for (int i = 0; i < votes && kinds & (1 << ROW_OPAQUE); i++)

@@ -29,6 +29,7 @@
 
 /* Batches are sized by the ranks of one row in so many. */
 #define SAMPLE_STRIDE 12
+#define RANGE_RANKS 256
 
 typedef struct RankedGroup
 {
@@ -53,7 +54,7 @@ struct Nearest
 	RankedGroup *groups;
 	uint16 *best_ranks; /* by group */
 	uint32 group_count;
-	uint32 *sampled;  /* by rank */
+	uint32 *sampled[RANKS / RANGE_RANKS]; /* by rank, for the few ranges that occur */
 	uint32 next_rank; /* the best that a row at the first step has; RANK_NONE if there is none */
 	double promoted;
 
@@ -168,7 +169,13 @@ add_group(Nearest *nearest, const Picks *picks, const float *restrict bounds)
 				rank_of(zero_distance, bounds[picks->positions[i]]);
 	}
 	for (int position = 0; position < GROUP_ROWS; position += SAMPLE_STRIDE)
-		nearest->sampled[ranked->ranks[position]]++;
+	{
+		uint32 **range = &nearest->sampled[ranked->ranks[position] / RANGE_RANKS];
+
+		if (!*range)
+			*range = palloc0(RANGE_RANKS * sizeof(uint32));
+		(*range)[ranked->ranks[position] % RANGE_RANKS]++;
+	}
 	nearest->best_ranks[nearest->group_count] = best_rank(ranked);
 	nearest->next_rank = Min(nearest->next_rank, nearest->best_ranks[nearest->group_count]);
 	nearest->group_count++;
@@ -186,7 +193,6 @@ nearest_begin(Sieve *sieve, Reranker *reranker)
 	nearest->reranker = reranker;
 	nearest->measure = sieve->order->probe.measure;
 	nearest->contenders = scratch_create();
-	nearest->sampled = palloc0(RANKS * sizeof(uint32));
 	nearest->groups = host_alloc(most_groups * sizeof(RankedGroup));
 	nearest->best_ranks = host_alloc(most_groups * sizeof(uint16));
 	nearest->next_rank = RANK_NONE;
@@ -227,7 +233,8 @@ promote_batch(Nearest *nearest)
 	uint32 end = nearest->next_rank;
 
 	for (double rows = 0; end < RANK_NONE && rows < wanted; end++)
-		rows += (double) nearest->sampled[end] * SAMPLE_STRIDE;
+		if (nearest->sampled[end / RANGE_RANKS])
+			rows += (double) nearest->sampled[end / RANGE_RANKS][end % RANGE_RANKS] * SAMPLE_STRIDE;
 	nearest->next_rank = RANK_NONE;
 	for (uint32 i = 0; i < nearest->group_count; i++)
 	{

@@ -239,8 +239,6 @@ choose_scheme(Layout *layout, Oid type, Scheme scheme)
 		/* MinHash knows nothing of the products of weights. */
 		if (products && value_kind(type) == VALUE_FEATURESET)
 			layout->scheme = SCHEME_SRP;
-		else if (layout->form == READ_AS_VECTOR)
-			layout->scheme = SCHEME_SUPERBIT;
 	}
 	else if (layout->form == READ_AS_VECTOR && !for_vectors && scheme != SCHEME_SRP)
 		hint = "Vectors take 'superbit', 'srp', 'sign_alsh' or 'l2_alsh'.";

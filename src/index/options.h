@@ -43,7 +43,7 @@ typedef struct Layout
 	uint8 directory; /* a DirectoryKind */
 	uint8 form;		 /* a ValueForm */
 	uint8 metric;	 /* a MeasureKind */
-	uint8 scheme;	 /* a Scheme; SCHEME_AUTO for sets is MinHash and bitmaps */
+	uint8 scheme;	 /* a Scheme; under SCHEME_AUTO, rows may be bitmaps or rounded */
 	uint8 blocks;
 	char unicode_version[12]; /* by which text was folded; empty for other types */
 } Layout;
@@ -60,6 +60,13 @@ extern void layout_check_unicode(Relation index, const Layout *layout);
 extern ValueKind index_value_kind(Relation index);
 extern const Measure *layout_measure(const Layout *layout);
 extern const char *layout_scheme_name(const Layout *layout);
+
+/* Does the index keep vectors as rounded rotations, once it has a centre? */
+static inline bool
+layout_rounds(const Layout *layout)
+{
+	return layout->form == READ_AS_VECTOR && layout->scheme == SCHEME_AUTO;
+}
 
 /* Are the hashes the signs of projections, or the like, rather than minima? */
 extern bool layout_hashes_angles(const Layout *layout);

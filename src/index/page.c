@@ -10,8 +10,8 @@
 #include "base/prefetch.h"
 #include "index/page.h"
 
-/* A page's header, and a head's kinds, lie within this much of its start. */
-#define FRONT_BYTES 256
+/* A page's header, and a head's kinds and fits, lie within this much of its start. */
+#define FRONT_BYTES 384
 
 /* Whoever extends the file far lets others have a turn after so many blocks. */
 #define BLOCKS_PER_EXTENSION 16
@@ -51,6 +51,31 @@ hint_at_read_error(void *index)
 		reindex_hint(index);
 }
 
+/* Ask for both ends of a page at once. */
+static void
+prefetch_ends(const char *page)
+{
+	prefetch(page + BLCKSZ - sizeof(PageTrailer));
+	prefetch_bytes(page, FRONT_BYTES);
+}
+
+const void *
+page_prefetch(Relation index, BlockNumber block)
+{
+	ErrorContextCallback hint = {error_context_stack, hint_at_read_error, index};
+	Buffer buffer;
+
+	if (!BlockNumberIsValid(block))
+		return NULL;
+	error_context_stack = &hint;
+	buffer = PrefetchBuffer(index, MAIN_FORKNUM, block).recent_buffer;
+	error_context_stack = hint.previous;
+	if (!BufferIsValid(buffer))
+		return NULL;
+	prefetch_ends(BufferGetPage(buffer));
+	return page_contents(buffer);
+}
+
 /* Pin and lock a page, and return it if it has this role. */
 static Buffer
 read_if(Relation index, BlockNumber block, PageRole role, int lock_mode)
@@ -67,11 +92,9 @@ read_if(Relation index, BlockNumber block, PageRole role, int lock_mode)
 	buffer = ReadBuffer(index, block);
 	error_context_stack = hint.previous;
 
-	/* Wait for both ends of the page at once. */
 	page = BufferGetPage(buffer);
 	trailer = (const PageTrailer *) (page + BLCKSZ - sizeof(PageTrailer));
-	__builtin_prefetch(trailer);
-	prefetch_bytes(page, FRONT_BYTES);
+	prefetch_ends(page);
 	LockBuffer(buffer, lock_mode);
 	if (((PageHeader) page)->pd_special == BLCKSZ - sizeof(PageTrailer) &&
 		trailer->page_id == PAGE_ID && trailer->kind == role.kind && trailer->extent == role.extent)

@@ -57,6 +57,12 @@ extern Buffer page_read(Relation index, BlockNumber block, PageRole role, int lo
 /* The same with a shared lock, for a page that may have been reused: then return InvalidBuffer. */
 extern Buffer page_try_read(Relation index, BlockNumber block, PageRole role);
 
+/*
+ * Start bringing in a page that will be read soon.  Returns where its contents lie for now, which
+ * is good only for prefetching, or NULL if they are not in memory.
+ */
+extern const void *page_prefetch(Relation index, BlockNumber block);
+
 /* Lock a block whose contents do not matter, extending the file to it if need be. */
 extern Buffer page_claim(Relation index, BlockNumber block);
 

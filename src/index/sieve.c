@@ -88,34 +88,36 @@ pick_listed(Sieve *sieve, Picks *picks)
 
 /* Pick the slots of a head that pass the first look. */
 static void
-pick_passing(Sieve *sieve, const Head *head, Picks *picks)
+pick_passing(Sieve *sieve, const Head *head, const Head *upcoming, Picks *picks)
 {
+	const float threshold = (float) sieve->test->probe.threshold;
 	float bounds[GROUP_ROWS];
-	int count = 0;
+	int passing = 0;
 
-	if (sieve->test)
-	{
-		const float threshold = (float) sieve->test->probe.threshold;
+	/* In most heads none does, and counting them is done in vectors. */
+	bounder_first_all(sieve->test, head, upcoming, bounds);
+	for (int position = 0; position < GROUP_ROWS; position++)
+		passing += bounds[position] >= threshold;
+	for (int position = 0; picks->count < passing; position++)
+		if (bounds[position] >= threshold)
+			picks->positions[picks->count++] = position;
+}
 
-		bounder_first_all(sieve->test, head, bounds);
-		for (int position = 0; position < GROUP_ROWS; position++)
-			if (unlikely(bounds[position] >= threshold))
-				picks->positions[count++] = position;
-	}
-	else
-	{
-		/* Refining drops the slots that hold no row. */
-		for (int position = 0; position < GROUP_ROWS; position++)
-			picks->positions[position] = position;
-		count = GROUP_ROWS;
-	}
-	picks->count = count;
+/* Pick every slot.  Refining drops those that hold no row. */
+static void
+pick_all(Picks *picks)
+{
+	for (uint8 position = 0; position < GROUP_ROWS; position++)
+		picks->positions[position] = position;
+	picks->count = GROUP_ROWS;
 }
 
 bool
 sieve_pick(Sieve *sieve, Picks *picks, float *bounds)
 {
 	Relation index = sieve->hasher->index;
+	const Head *upcoming;
+	const Head *head;
 	Buffer buffer;
 
 	CHECK_FOR_INTERRUPTS();
@@ -136,9 +138,16 @@ sieve_pick(Sieve *sieve, Picks *picks, float *bounds)
 	if (!BufferIsValid(buffer))
 		return false;
 	picks->group = BufferGetBlockNumber(buffer);
-	pick_passing(sieve, page_contents(buffer), picks);
+	head = page_contents(buffer);
+	upcoming = sieve->walk.left > 0 ? page_prefetch(index, sieve->walk.next) : NULL;
+	if (!upcoming)
+		upcoming = head;
+	if (sieve->test)
+		pick_passing(sieve, head, upcoming, picks);
+	else
+		pick_all(picks);
 	if (bounds && picks->count > 0)
-		bounder_first_all(sieve->order, page_contents(buffer), bounds);
+		bounder_first_all(sieve->order, head, upcoming, bounds);
 	UnlockReleaseBuffer(buffer);
 
 	for (int i = 0; bounds && sieve->shares && i < picks->count; i++)

@@ -106,14 +106,15 @@ most_shared(const Part *part, float size, float collisions, float agree_once, fl
 }
 
 void
-small_shared_all(const SmallQuery *query, const Head *head, float *restrict shared)
+small_shared_all(const SmallQuery *query, const Head *head, const Head *upcoming,
+				 float *restrict shared)
 {
-	const BlockRun run = {head->blocks, 1, 1, 1};
 	uint16 once[GROUP_ROWS];
 	uint16 twice[GROUP_ROWS];
 
-	kernels->match_one(&run, query->first.once, GROUP_ROWS, once);
-	kernels->match_one(&run, query->first.twice, GROUP_ROWS, twice);
+	/* Between them, the two passes prefetch the whole of the next head. */
+	kernels->match_adjacent(head->blocks, GROUP_ROWS, query->first.once, upcoming, once);
+	kernels->match_adjacent(head->blocks, GROUP_ROWS, query->first.twice, upcoming->blocks, twice);
 	for (int i = 0; i < GROUP_ROWS; i++)
 		shared[i] = most_shared(&query->first, head->sizes[i], head->radii[i], once[i], twice[i]);
 }

@@ -22,7 +22,8 @@ extern void small_sketch(const Layout *layout, const Content *set, Row *row);
 extern SmallQuery *small_query_create(const Layout *layout, const Content *set);
 
 /* The most features that each slot of a head can share with the query, by its first block. */
-extern void small_shared_all(const SmallQuery *query, const Head *head, float *restrict shared);
+extern void small_shared_all(const SmallQuery *query, const Head *head, const Head *upcoming,
+							 float *restrict shared);
 
 /* The same for one row, by its first block or by all. */
 extern float small_shared(const SmallQuery *query, const Row *row, bool all_blocks);

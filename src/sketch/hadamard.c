@@ -62,17 +62,25 @@ hadamard_project(Projector *projector, Point point, int first_unit, int units, f
 	}
 }
 
+size_t
+hadamard_width(size_t dimensions)
+{
+	size_t width = MIN_WIDTH;
+
+	while (width < dimensions)
+		width *= 2;
+	return width;
+}
+
 Projector *
 hadamard_projector(int32_t seed, size_t dimensions)
 {
 	HadamardProjector *self = host_alloc(sizeof(HadamardProjector));
 	uint64_t key = random_at((uint32_t) seed, 3);
-	size_t width = MIN_WIDTH;
+	size_t width = hadamard_width(dimensions);
 	size_t words;
 	int at_once;
 
-	while (width < dimensions)
-		width *= 2;
 	at_once = width / BLOCK_BITS < FAMILY_MAX_UNITS ? (int) width / BLOCK_BITS : FAMILY_MAX_UNITS;
 	words = ((size_t) PROJECTOR_UNITS * BLOCK_BITS + width) / 32 * ROUNDS;
 	self->width = width;

@@ -45,6 +45,9 @@ extern void gaussian_components(int32_t seed, int64_t feature, int unit, float *
 /* Orthogonal directions, for vectors of up to so many dimensions: Super-Bit at full depth. */
 extern Projector *hadamard_projector(int32_t seed, size_t dimensions);
 
+/* So many of its directions make one rotation. */
+extern size_t hadamard_width(size_t dimensions);
+
 /* A set or a vector, times a factor.  values must have room for its count. */
 extern Point point_of(const Content *content, double factor, float *values);
 

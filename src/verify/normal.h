@@ -1,6 +1,6 @@
 /*
  * normal.h
- *		The standard normal distribution, for approximations on which no promise rests.
+ *		The standard normal distribution, for approximations on which no proof rests.
  */
 #ifndef BAYESLSH_NORMAL_H
 #define BAYESLSH_NORMAL_H

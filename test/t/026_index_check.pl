@@ -22,7 +22,7 @@ my $block = 8192;
 my $contents = 24;
 my $slots = 168;
 my %head = (next => $contents, kinds => $contents + 16);
-$head{tids} = $head{kinds} + $slots;
+$head{tids} = $head{kinds} + 2 * $slots;
 $head{sizes} = $head{tids} + 6 * $slots;
 $head{sketches} = $head{sizes} + 8 * $slots;
 my %meta = (

@@ -47,7 +47,8 @@ foreach my $kind (sort keys %kinds)
 	}
 }
 
-my $tids = $header_size + 16 + $group_rows;
+my $fits = $header_size + 16 + $group_rows;
+my $tids = $fits + $group_rows;
 my $sizes = $tids + 6 * $group_rows;
 push @cases,
   map { +{ name => $_->[0], kind => $_->[1], offset => $_->[2], bytes => $_->[3], noticed => $_->[4] } } (
@@ -55,6 +56,7 @@ push @cases,
 	[ 'a link just past the end', 'head', $header_size, pack('L', 5000), 1 ],
 	[ 'noise for sizes and radii', 'head', $sizes, $fillers{noise}->(8 * $group_rows), 0 ],
 	[ 'NaN for sizes and radii', 'head', $sizes, "\xff" x (8 * $group_rows), 0 ],
+	[ 'noise for fits', 'head', $fits, $fillers{noise}->($group_rows), 0 ],
 	[ 'zeroes for TIDs', 'head', $tids, "\0" x (6 * $group_rows), 1 ],
 	[ 'TIDs past the end of the table', 'head', $tids, pack('S3', 1, 1, 1) x $group_rows, 1 ],
 	[ 'an unknown format version', 'meta', $header_size + 4, pack('L', 999), 1 ]);

@@ -1,0 +1,236 @@
+/*
+ * quantiser.c
+ *		Rounded rotations of vectors.  Stored indexes depend on every bit of a code.
+ *
+ * A code's first blocks hold the signs of the coordinates.  If it has more blocks than those take,
+ * it goes round again, with the signs of what is left over, at half the height each time.
+ */
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+#include "sketch/quantiser.h"
+
+/* A first fit counts c.y in steps of this. */
+#define FIRST_FIT_STEP 2.0F
+
+/* The first height that rounds a standard normal variable best, for one bit, for two, and so on. */
+static const float first_heights[] = {0.798F, 0.996F, 1.172F, 1.341F, 1.505F, 1.665F, 1.82F, 1.97F};
+
+struct Quantiser
+{
+	Projector *projector;
+	const Centre *centre;
+	int blocks;
+	int width; /* of the rotation */
+	int units; /* of it that are used */
+	float first_height;
+	float *rotated;
+	float *left_over;
+};
+
+/* What one block of a code adds to c.z: its sum, less its cost for each unit of mismatch. */
+typedef struct BlockTerm
+{
+	float sum;
+	float cost;
+} BlockTerm;
+
+struct QuantisedQuery
+{
+	int blocks;
+	float per_width;
+	float allowance; /* the square of the deviations */
+	float rounding;	 /* the variance that rounding adds to a coordinate of the query */
+	BlockTerm first; /* at a height of 1 */
+	BlockTerm terms[QUANTISER_MAX_BLOCKS];
+	WeightedBlock rounded[]; /* by block */
+};
+
+Quantiser *
+quantiser_create(Projector *projector, const Centre *centre, int blocks)
+{
+	Quantiser *self = host_alloc(sizeof(Quantiser));
+	int width = (int) hadamard_width(centre->dimensions);
+	int units = blocks < width / BLOCK_BITS ? blocks : width / BLOCK_BITS;
+
+	*self = (Quantiser){
+		.projector = projector,
+		.centre = centre,
+		.blocks = blocks,
+		.width = width,
+		.units = units,
+		.first_height = first_heights[blocks / units - 1],
+		.rotated = host_alloc(width * sizeof(float)),
+		.left_over = host_alloc(width * sizeof(float)),
+	};
+	return self;
+}
+
+/* Write the first units of one of the projector's rotations. */
+static void
+project(const Quantiser *self, Point point, int rotation, int units, float *out)
+{
+	for (int unit = 0; unit < units; unit += FAMILY_MAX_UNITS)
+		self->projector->project(self->projector, point, rotation * self->width / BLOCK_BITS + unit,
+								 units - unit < FAMILY_MAX_UNITS ? units - unit : FAMILY_MAX_UNITS,
+								 out + (size_t) unit * BLOCK_BITS);
+}
+
+/*
+ * Fill self->rotated, at the scale where a coordinate has variance 1.  The centre gives zeroes.
+ * It takes two rotations: after one, the first half of a padded vector's coordinates is so far from
+ * random that bounds are wrong twice as often as they may be.
+ */
+static void
+rotate(Quantiser *self, const Content *vector)
+{
+	const size_t count = (size_t) self->units * BLOCK_BITS;
+	const double spread = self->projector->spread;
+	float *rotated = self->rotated;
+	double length;
+	float scale;
+
+	centre_subtract(self->centre, vector, rotated);
+	length = sqrt(kernels->dot_reals(rotated, rotated, vector->count));
+	project(self, (Point){vector->count, NULL, rotated}, 0, self->width / BLOCK_BITS,
+			self->left_over);
+	project(self, (Point){self->width, NULL, self->left_over}, 1, self->units, rotated);
+	scale = length > FLT_MIN ? (float) (1 / (length * spread * spread * sqrt(self->width))) : 0;
+	for (size_t i = 0; i < count; i++)
+		rotated[i] *= scale;
+}
+
+/* What a block's bit adds to its coordinate, or takes from it. */
+static float
+block_height(const Quantiser *self, int block)
+{
+	return self->first_height / (float) (1 << (block / self->units));
+}
+
+void
+quantiser_encode(Quantiser *self, const Content *vector, SketchBlock *code, uint8_t *first_fit,
+				 Fit *fit)
+{
+	const size_t count = (size_t) self->units * BLOCK_BITS;
+	const float *rotated = self->rotated;
+	float *rounded = self->left_over; /* in the end */
+	float signs[BLOCK_BITS];
+	double along;
+
+	rotate(self, vector);
+	memcpy(self->left_over, self->rotated, count * sizeof(float));
+	for (int block = 0; block < self->blocks; block++)
+	{
+		float *left_over = self->left_over + (size_t) (block % self->units) * BLOCK_BITS;
+
+		kernels->pack_signs(left_over, BLOCK_BITS, (uint8_t *) &code[block]);
+		for (int i = 0; i < BLOCK_BITS; i++)
+			signs[i] = left_over[i] > 0 ? 1.0F : -1.0F;
+		if (block == 0)
+			*first_fit = (uint8_t) fmin(
+				UINT8_MAX, kernels->dot_reals(signs, left_over, BLOCK_BITS) / FIRST_FIT_STEP + 0.5);
+		kernels->add_scaled(left_over, signs, -block_height(self, block), BLOCK_BITS);
+	}
+
+	for (size_t i = 0; i < count; i++)
+		rounded[i] = rotated[i] - rounded[i];
+	along = kernels->dot_reals(rounded, rotated, count);
+	*fit = (Fit){(float) along, (float) (kernels->dot_reals(rounded, rounded, count) -
+										 along * along / self->width)};
+}
+
+/* Round a unit of the query's coordinates, and return its term at a height of 1. */
+static BlockTerm
+round_unit(const float *coordinates, WeightedBlock *rounded)
+{
+	float largest = FLT_MIN * MAX_WEIGHT;
+	float step;
+	int sum = 0;
+
+	for (int i = 0; i < BLOCK_BITS; i++)
+		largest = fabsf(coordinates[i]) > largest ? fabsf(coordinates[i]) : largest;
+	step = largest / MAX_WEIGHT;
+	kernels->pack_signs(coordinates, BLOCK_BITS, (uint8_t *) &rounded->signs);
+	for (int i = 0; i < BLOCK_BITS; i++)
+	{
+		rounded->weights[i] = (uint8_t) (fabsf(coordinates[i]) / step + 0.5F);
+		sum += rounded->weights[i];
+	}
+	return (BlockTerm){(float) sum * step, 2 * step};
+}
+
+QuantisedQuery *
+quantised_query(Quantiser *self, const Content *vector, double deviations)
+{
+	QuantisedQuery *query =
+		host_alloc(sizeof(QuantisedQuery) + self->blocks * sizeof(WeightedBlock));
+
+	*query = (QuantisedQuery){
+		.blocks = self->blocks,
+		.per_width = 1 / (float) self->width,
+		.allowance = (float) (deviations * deviations * self->width / (self->width - 1)),
+	};
+	rotate(self, vector);
+	for (int block = 0; block < self->blocks; block++)
+	{
+		BlockTerm term = round_unit(self->rotated + (size_t) (block % self->units) * BLOCK_BITS,
+									&query->rounded[block]);
+		float height = block_height(self, block);
+		float step = term.cost / 2;
+
+		if (block == 0)
+			query->first = term;
+		query->terms[block] = (BlockTerm){term.sum * height, term.cost * height};
+		query->rounding = fmaxf(query->rounding, step * step / 12);
+	}
+	return query;
+}
+
+/*
+ * The greatest cosine at which the noise allowed could bring c.z down to this product.  That is a
+ * root of a quadratic, since the noise shrinks with the sine.
+ */
+static inline float
+greatest_cosine(const QuantisedQuery *query, float product, Fit fit)
+{
+	float length = fit.across + fit.along * fit.along * query->per_width;
+	float noise = query->allowance * fit.across;
+	float reach = fit.along * fit.along + noise;
+	float spread;
+
+	product = product < fit.along ? product : fit.along;
+	product = product > -fit.along ? product : -fit.along;
+	spread =
+		noise * (reach - product * product) + query->allowance * query->rounding * length * reach;
+	return (fit.along * product + sqrtf(spread)) / (reach + FLT_MIN);
+}
+
+void
+quantised_first_cosines(const QuantisedQuery *query, FirstBlocks rows, float *restrict cosines)
+{
+	/* The half step makes up for the rounding of the fits. */
+	const float sum = query->first.sum + FIRST_FIT_STEP / 2;
+	uint16_t mismatches[QUANTISER_MAX_ROWS];
+
+	kernels->weigh_adjacent(rows.blocks, rows.count, query->rounded, rows.upcoming, mismatches);
+	for (size_t i = 0; i < rows.count; i++)
+	{
+		float along = (float) rows.fits[i] * FIRST_FIT_STEP;
+
+		cosines[i] = greatest_cosine(query, sum - query->first.cost * (float) mismatches[i],
+									 (Fit){along, BLOCK_BITS - along * along * query->per_width});
+	}
+}
+
+float
+quantised_cosine(const QuantisedQuery *query, const SketchBlock *code, Fit fit)
+{
+	uint16_t mismatches[QUANTISER_MAX_BLOCKS];
+	float product = 0;
+
+	kernels->weigh_each(code, query->blocks, query->rounded, mismatches);
+	for (int block = 0; block < query->blocks; block++)
+		product += query->terms[block].sum - query->terms[block].cost * (float) mismatches[block];
+	return greatest_cosine(query, product, fit);
+}
