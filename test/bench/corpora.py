@@ -1,4 +1,4 @@
-"""The corpora: real data, all of it from Debian's packages."""
+"""The corpora: real data, all of it from Debian's packages or made from them."""
 
 import csv
 import gzip
@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import embeddings
 from cache import cached
 
 # How many times TENFOLD_LINES holds LINES.
@@ -59,6 +60,12 @@ def _senses(directory: Path) -> Iterator[tuple[int, str]]:
 def _glosses(directory: Path) -> Iterator[str]:
     """WordNet definitions: short sentences."""
     return (gloss for _, gloss in _senses(directory))
+
+
+def _embeddings(directory: Path) -> Iterator[str]:
+    """The glosses' sentence embeddings: dense vectors that are spread evenly."""
+    for vector in embeddings.embed([gloss.strip() for gloss in _glosses(directory)]):
+        yield "{" + ",".join(map(str, vector)) + "}"
 
 
 def _parts_of_speech(directory: Path) -> Iterator[str]:
@@ -136,6 +143,7 @@ _SHARE = Path("/usr/share")
 
 ORGS = Corpus("orgs", "ieee-data", _SHARE / "ieee-data", _orgs)
 GLOSSES = Corpus("glosses", "wordnet-base", _SHARE / "wordnet", _glosses)
+EMBEDDINGS = Corpus("embeddings", "wordnet-base", _SHARE / "wordnet", _embeddings, "real[]")
 PARTS_OF_SPEECH = Corpus(
     "parts_of_speech", "wordnet-base", _SHARE / "wordnet", _parts_of_speech, "int"
 )

@@ -1,7 +1,7 @@
 """pgvector's HNSW index, with its default options."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from answers import TOP, Answer
 from bench import Bench, BenchError
@@ -9,6 +9,7 @@ from database import scalar
 from indexes import Built, Index, Search, Searches
 
 MAX_EF_SEARCH = 1000
+EF_SEARCH_PRECISION = 0.04
 
 
 def prepare(bench: Bench) -> str:
@@ -33,18 +34,23 @@ def search(built: Built, operator: str, answers: Sequence[Answer], ef_search: in
     return built.search(Search(clause, {"hnsw.ef_search": str(ef_search)}), bracketed)
 
 
-def search_at_recall(
-    built: Built, operator: str, answers: Sequence[Answer], recall: float
-) -> tuple[int, Searches]:
-    """Search with the least ef_search that reaches the recall, or else with the greatest."""
-    attempt = functools.cache(functools.partial(search, built, operator, answers))
+def _least_ef_search(attempt: Callable[[int], Searches], recall: float) -> int:
     # Doubling first keeps to small values, which are quick to try.
     low, high = TOP - 1, TOP
     while attempt(high).recall < recall:
         if high == MAX_EF_SEARCH:
-            return high, attempt(high)
+            return high
         low, high = high, min(2 * high, MAX_EF_SEARCH)
-    while high - low > 1:
+    while high - low > max(1, high * EF_SEARCH_PRECISION):
         middle = (low + high) // 2
         low, high = (low, middle) if attempt(middle).recall >= recall else (middle, high)
-    return high, attempt(high)
+    return high
+
+
+def search_at_recalls(
+    built: Built, operator: str, answers: Sequence[Answer], recalls: Sequence[float]
+) -> dict[int, Searches]:
+    """Search with the least ef_search that reaches each recall, or else with the greatest."""
+    attempt = functools.cache(functools.partial(search, built, operator, answers))
+    chosen = [_least_ef_search(attempt, recall) for recall in recalls]
+    return {ef_search: attempt(ef_search) for ef_search in chosen}

@@ -13,16 +13,15 @@ import sampling
 import vectors
 from answers import MAX_TYPOS, TOP, Answer, misspell
 from bench import Bench
-from corpora import IMAGES, LINES, Corpus
+from corpora import EMBEDDINGS, IMAGES, LINES, Corpus
 from indexes import Built, Index, Search, Searches, Split
 from peers import hnsw
 
-CORPORA = (LINES, IMAGES)
-PGVECTOR_CORPORA = (IMAGES,)
+CORPORA = (LINES, IMAGES, EMBEDDINGS)
+PGVECTOR_CORPORA = (IMAGES, EMBEDDINGS)
 
 # Enough lines are held out for their inserts to fill GIN's pending list several times.
 TEXTS = Split(LINES, stride=25)
-VECTORS = Split(IMAGES, stride=70)
 
 TEXT_SEARCHES = 1000
 THRESHOLDS = {"at least 0.8": 0.8, "at least 0.5": 0.5}
@@ -56,7 +55,7 @@ class Measure:
     operator: str
     ours: Index
     operator_class: str
-    # None is the least that reaches HNSW_RECALL.
+    # None is the least that reaches HNSW_RECALL, and then the least that reaches ours.
     ef_search: int | None
 
 
@@ -70,6 +69,12 @@ INNER_PRODUCT = Measure(
     "vector_ip_ops",
     400,
 )
+
+# The embeddings all have one length, so their inner product is their cosine.
+VECTOR_CASES = {
+    Split(IMAGES, stride=70): (COSINE, INNER_PRODUCT),
+    Split(EMBEDDINGS, stride=117): (COSINE,),
+}
 
 
 def _text_answers(bench: Bench) -> dict[str, list[Answer]]:
@@ -128,46 +133,48 @@ def _on_text(bench: Bench) -> None:
     )
 
 
-def _vector_answers(bench: Bench, measure: Measure) -> list[Answer]:
-    report.progress(f"{VECTORS.corpus.name}, {measure.name}: scoring every row for every search")
-    rows = vectors.read(VECTORS.corpus, bench.cache).astype(np.float64)
+def _vector_answers(bench: Bench, split: Split, measure: Measure) -> list[Answer]:
+    report.progress(f"{split.corpus.name}, {measure.name}: scoring every row for every search")
+    rows = vectors.read(split.corpus, bench.cache).astype(np.float64)
     keys = np.arange(1, len(rows) + 1)
-    held_out = np.array([VECTORS.is_held_out(key) for key in keys.tolist()])
+    held_out = np.array([split.is_held_out(key) for key in keys.tolist()])
     sought = ["{" + ",".join(f"{x:.9g}" for x in row) + "}" for row in rows[held_out].tolist()]
     scored = vectors.normalised(rows) if measure is COSINE else rows
     return answers.greatest_products(keys[~held_out], scored[~held_out], sought, scored[held_out])
 
 
-def _search_hnsw(built: Built, measure: Measure, right: list[Answer]) -> dict[str, Searches]:
+def _search_hnsw(
+    built: Built, measure: Measure, right: list[Answer], our_recall: float
+) -> dict[str, Searches]:
     if ef_search := measure.ef_search:
-        searches = hnsw.search(built, measure.operator, right, ef_search)
+        found = {ef_search: hnsw.search(built, measure.operator, right, ef_search)}
     else:
-        ef_search, searches = hnsw.search_at_recall(built, measure.operator, right, HNSW_RECALL)
-    return {f"HNSW, ef_search {ef_search}": searches}
+        found = hnsw.search_at_recalls(built, measure.operator, right, (HNSW_RECALL, our_recall))
+    return {f"HNSW, ef_search {ef_search}": searches for ef_search, searches in found.items()}
 
 
-def _on_vectors(bench: Bench) -> None:
+def _on_vectors(bench: Bench, split: Split, measures: Sequence[Measure]) -> None:
     version = hnsw.prepare(bench) if bench.peers else None
-    dimensions = vectors.read(VECTORS.corpus, bench.cache).shape[1]
+    dimensions = vectors.read(split.corpus, bench.cache).shape[1]
     build_rows, search_rows = [], []
-    for measure in (COSINE, INNER_PRODUCT):
-        right = _vector_answers(bench, measure)
-        with indexes.build(bench, VECTORS, measure.ours) as ours:
+    for measure in measures:
+        right = _vector_answers(bench, split, measure)
+        with indexes.build(bench, split, measure.ours) as ours:
             search = Search(f"ORDER BY value {measure.operator} %s::real[] LIMIT {TOP}")
             results = {OURS.name: ours.search(search, right)}
         build_rows.append(ours.columns(ours))
         if bench.peers:
             index = hnsw.index(measure.name, measure.operator_class, dimensions)
-            with indexes.build(bench, VECTORS, index) as theirs:
-                results |= _search_hnsw(theirs, measure, right)
+            with indexes.build(bench, split, index) as theirs:
+                results |= _search_hnsw(theirs, measure, right, results[OURS.name].recall)
             build_rows.append(theirs.columns(ours))
         search_rows += _search_rows(f"{measure.name}, {NEAREST}", results)
 
-    report.heading(f"Index of {VECTORS.corpus.name}, cosine and inner product")
+    report.heading(f"Index of {split.corpus.name}, {' and '.join(one.name for one in measures)}")
     report.table(build_rows)
     report.table(search_rows)
     report.paragraph(
-        f"One row in {VECTORS.stride} is held out and sought, sent as text. The right answers "
+        f"One row in {split.stride} is held out and sought, sent as text. The right answers "
         "come from scoring every row in numpy, in double precision. bayeslsh indexes a `real[]` "
         f"column, with no option but the metric. {indexes.method(bench)}"
     )
@@ -175,12 +182,14 @@ def _on_vectors(bench: Bench) -> None:
         report.paragraph(
             f"pgvector {version} indexes a `vector` column, with its default options. Each "
             "column has its type's default storage. For cosine, `ef_search` is the least that "
-            f"reaches recall {HNSW_RECALL} on these same searches, up to {hnsw.MAX_EF_SEARCH:,}."
+            f"reaches recall {HNSW_RECALL} on these same searches, and then the least that reaches "
+            f"ours, up to {hnsw.MAX_EF_SEARCH:,}."
         )
 
 
 def run(bench: Bench, corpora: Sequence[Corpus]) -> None:
     if TEXTS.corpus in corpora:
         _on_text(bench)
-    if VECTORS.corpus in corpora:
-        _on_vectors(bench)
+    for split, measures in VECTOR_CASES.items():
+        if split.corpus in corpora:
+            _on_vectors(bench, split, measures)
