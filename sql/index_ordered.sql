@@ -17,10 +17,11 @@ CREATE TABLE probes AS SELECT * FROM items WHERE id = 10;
 CREATE TABLE distances (distance) AS
 VALUES ('i.tags <%> q.tags'), ('q.tags <@~> i.tags'), ('i.vector <=> q.vector'), ('i.vector <#> q.vector');
 
--- The ten nearest under a filter, and how many of them a sequential scan does not give.
+-- The ten nearest under a filter, and how many of them a sequential scan does not give.  Over the
+-- 240 rows below, only a recall this high promises that none is missed.
 CREATE FUNCTION top_ten(filter text) RETURNS TABLE (distance text, rows int, missed bigint) LANGUAGE sql AS $$
     SELECT distance, cardinality(answer), missed
-    FROM distances, nearest(distance, 10, filter => filter) AS query, scanned('index', 0.99, query) AS answer,
+    FROM distances, nearest(distance, 10, filter => filter) AS query, scanned('index', 0.9999, query) AS answer,
          compare(unplaced(answer), unplaced(scanned('seq', 1, query)))
 $$;
 

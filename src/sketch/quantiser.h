@@ -3,9 +3,9 @@
  *		Rounded rotations of vectors, and what they say about the angle to a query.
  *
  * A vector's direction from the centre is rotated at random, and each coordinate is rounded to a
- * few bits.  Call the result y and its rounded form c.  A query at the angle a from it rotates to
- * z = y cos a + w sin a, where w is at right angles to y and otherwise random.  So c.z is c.y cos
- *a, plus noise whose size follows from how far c strays from y, and a row stores those two numbers.
+ * few bits.  Call the result y and its rounded form c.  A query at an angle a from it rotates to
+ * z = y cos(a) + w sin(a), where w is at right angles to y and otherwise random.  So c.z is
+ * c.y cos(a), plus noise whose size follows from how far c strays from y.  A row stores both.
  * This is RaBitQ's estimator (Gao and Long, 2024).  With the same bits, it errs less than half as
  * much as a count of agreeing signs.
  */
