@@ -90,8 +90,7 @@ bound_verifier(Verifiers *verifiers, int probe_class, int target_class)
 	return verifiers->by_level[level];
 }
 
-/* A pair's costs.  They come from the plan alone, so that all parts of a join get the same tables.
- */
+/* A pair's costs, from the plan alone, so that all parts of a join get the same tables. */
 static Costs
 planned_costs(const JoinPlan *plan)
 {
