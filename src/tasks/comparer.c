@@ -98,6 +98,7 @@ passes(const Comparer *self, const Verifier *verifier, const Waiting *pair)
 
 	if (matches < verifier->first_cut)
 		return false;
+	self->join->stages.work[STAGE_VERIFY].later_looks += looks->count - 1;
 	table = verifier_table(verifier, matches);
 	goes_on = table[matches] == ACTION_GO_ON;
 	kept = table[matches] == ACTION_KEEP;
