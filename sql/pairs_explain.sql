@@ -53,6 +53,11 @@ SELECT count(*) FROM explain_similar_pairs('SELECT md5(id::text)::uuid, value FR
 SELECT verifier, method_of('verify', settings, 'TABLE items', 0.7)
 FROM plans WHERE candidates = 'prefix' AND verifier <> 'auto';
 
+-- Under auto it is the optimal one, which has no uncalibrated form.
+SELECT calibrate, method_of('verify', jsonb_build_object('candidates', 'scan', 'verifier', 'auto', 'calibrate', calibrate),
+                            'TABLE items', 0.7)
+FROM unnest('{off, on}'::text[]) AS calibrate;
+
 -- A generator that cannot apply gives way: bands are never exact, and sketches have no prefixes.
 SELECT method_of('candidates', '{"candidates": "bands"}', 'TABLE items', 0.7, recall => 1)
            IN ('scan', 'prefix') AS instead_of_bands,

@@ -47,6 +47,13 @@ GROUP BY 1, 2, 3 ORDER BY 1, 2;
 SELECT candidates, recall, sum(pairs) AS pairs, sum(lost) <= most_failures(sum(pairs), recall) AS kept
 FROM trials GROUP BY 1, 2 ORDER BY 1, 2;
 
+-- Left to itself, a scan takes the optimal verifier, which keeps the promise too, and does lose pairs.
+SELECT method_of('verify', settings, query, threshold, recall => 0.9) AS verifier,
+       sum(pairs - found) BETWEEN 1 AND most_failures(sum(pairs), 0.9) AS kept
+FROM shapes, CAST('{"candidates": "scan", "verifier": "auto"}' AS jsonb) AS settings,
+     cardinality(joined(settings, query, threshold, recall => 0.9)) AS found
+WHERE size1 IN (60, 150) GROUP BY 1;
+
 --
 -- The test can fail
 --
