@@ -60,7 +60,14 @@ def _time(bench: Bench, case: Case, setting: str, limit: float | None) -> tuple[
                 times.append(watch.seconds)
             except QueryCanceled:
                 times.append(math.inf)
-    return generator, statistics.median(times)
+    return generator, statistics.median_low(times)
+
+
+def _can_serve(bench: Bench, case: Case, generator: str) -> bool:
+    """A generator that is forced but has no plan gives way to the others."""
+    with bench.database.timed_session() as session:
+        configure(session, {"bayeslsh.candidates": generator})
+        return case.explain(session, run=False) == generator
 
 
 def _compare(bench: Bench, case: Case) -> tuple[dict[str, str], float]:
@@ -72,7 +79,7 @@ def _compare(bench: Bench, case: Case) -> tuple[dict[str, str], float]:
         if generator == choice:
             # The cheapest plan of all is also the cheapest of its own generator.
             cell = report.figure(seconds)
-        elif generator == "prefix" and case.corpus == IMAGES:
+        elif not _can_serve(bench, case, generator):
             cell = "n/a"
         else:
             _, forced = _time(bench, case, generator, seconds)
@@ -94,5 +101,6 @@ def run(bench: Bench, corpora: Sequence[Corpus]) -> None:
         f"they have taken as long as the choice. A time under {joins.REPEAT_SECONDS} seconds is "
         f"the median of up to {joins.MAX_RUNS} runs. `{SOURCES.name}` is joined on 5-word "
         f"shingles. `{IMAGES.name}` is joined by cosine, and only one row in {IMAGE_STEP}, since "
-        "the whole table has billions of pairs at 0.5. `prefix` does not serve vectors."
+        "the whole table has billions of pairs at 0.5. A generator with n/a has no plan for "
+        "that join."
     )
