@@ -19,6 +19,9 @@ CORPORA = (ORGS, GLOSSES, ENTRIES, LINES, SOURCES, IMAGES)
 THRESHOLDS = (0.5, 0.7, 0.9)
 GENERATORS = ("scan", "bands", "prefix")
 
+# The shortest joins take a few tenths of a second, and vary by more than the generators differ.
+MAX_RUNS = 9
+
 # Most pairs of images have a cosine above 0.5, so only one image in so many is joined.
 IMAGE_STEP = 14
 
@@ -49,7 +52,7 @@ def _time(bench: Bench, case: Case, setting: str, limit: float | None) -> tuple[
     progress(f"{case.corpus.name} at {case.threshold}: {setting}")
     generator = setting
     times: list[float] = []
-    while len(times) < joins.MAX_RUNS and sum(times) < joins.REPEAT_SECONDS:
+    while len(times) < MAX_RUNS and sum(times) < joins.REPEAT_SECONDS:
         with bench.database.timed_session() as session:
             configure(session, {"bayeslsh.candidates": setting})
             if limit:
@@ -99,7 +102,7 @@ def run(bench: Bench, corpora: Sequence[Corpus]) -> None:
         "These are self-joins at the default recall, from table to pairs that are counted but not "
         "returned. The other generators are forced with `bayeslsh.candidates`, and stopped once "
         f"they have taken as long as the choice. A time under {joins.REPEAT_SECONDS} seconds is "
-        f"the median of up to {joins.MAX_RUNS} runs. `{SOURCES.name}` is joined on 5-word "
+        f"the median of up to {MAX_RUNS} runs. `{SOURCES.name}` is joined on 5-word "
         f"shingles. `{IMAGES.name}` is joined by cosine, and only one row in {IMAGE_STEP}, since "
         "the whole table has billions of pairs at 0.5. A generator with n/a has no plan for "
         "that join."
