@@ -108,17 +108,16 @@ block_height(const Quantiser *self, int block)
 	return self->first_height / (float) (1 << (block / self->units));
 }
 
-void
-quantiser_encode(Quantiser *self, const Content *vector, SketchBlock *code, uint8_t *first_fit,
-				 Fit *fit)
+/* Write the code of self->rotated. */
+static void
+encode_rotated(Quantiser *self, SketchBlock *code, uint8_t *first_fit, Fit *fit)
 {
 	const size_t count = (size_t) self->units * BLOCK_BITS;
 	const float *rotated = self->rotated;
-	float *rounded = self->left_over; /* in the end */
+	float *rounded = self->left_over;
 	float signs[BLOCK_BITS];
 	double along;
 
-	rotate(self, vector);
 	memcpy(self->left_over, self->rotated, count * sizeof(float));
 	for (int block = 0; block < self->blocks; block++)
 	{
@@ -133,11 +132,20 @@ quantiser_encode(Quantiser *self, const Content *vector, SketchBlock *code, uint
 		kernels->add_scaled(left_over, signs, -block_height(self, block), BLOCK_BITS);
 	}
 
+	/* What is left over gives way to what was taken, which is c. */
 	for (size_t i = 0; i < count; i++)
 		rounded[i] = rotated[i] - rounded[i];
 	along = kernels->dot_reals(rounded, rotated, count);
 	*fit = (Fit){(float) along, (float) (kernels->dot_reals(rounded, rounded, count) -
 										 along * along / self->width)};
+}
+
+void
+quantiser_encode(Quantiser *self, const Content *vector, SketchBlock *code, uint8_t *first_fit,
+				 Fit *fit)
+{
+	rotate(self, vector);
+	encode_rotated(self, code, first_fit, fit);
 }
 
 /* Round a unit of the query's coordinates, and return its term at a height of 1. */
@@ -158,6 +166,37 @@ round_unit(const float *coordinates, WeightedBlock *rounded)
 		sum += rounded->weights[i];
 	}
 	return (BlockTerm){(float) sum * step, 2 * step};
+}
+
+/* c.z, with the query as it was rounded. */
+static inline float
+code_product(const QuantisedQuery *query, const SketchBlock *code)
+{
+	uint16_t mismatches[QUANTISER_MAX_BLOCKS];
+	float product = 0;
+
+	kernels->weigh_each(code, query->blocks, query->rounded, mismatches);
+	for (int block = 0; block < query->blocks; block++)
+		product += query->terms[block].sum - query->terms[block].cost * (float) mismatches[block];
+	return product;
+}
+
+/*
+ * Rounding the query may take c.z below c.y for a row that equals it.  The promise allows for that,
+ * but no one expects to miss an exact copy.  So raise every product by what that row would lack,
+ * which is far less than the noise of any other.
+ */
+static void
+favour_copies(Quantiser *self, QuantisedQuery *query)
+{
+	SketchBlock code[QUANTISER_MAX_BLOCKS];
+	uint8_t first_fit = 0;
+	Fit fit;
+
+	encode_rotated(self, code, &first_fit, &fit);
+	query->first.sum =
+		fmaxf(query->first.sum, (float) first_fit * FIRST_FIT_STEP - FIRST_FIT_STEP / 2);
+	query->terms[0].sum += fmaxf(0, fit.along - code_product(query, code));
 }
 
 QuantisedQuery *
@@ -184,6 +223,7 @@ quantised_query(Quantiser *self, const Content *vector, double deviations)
 		query->terms[block] = (BlockTerm){term.sum * height, term.cost * height};
 		query->rounding = fmaxf(query->rounding, step * step / 12);
 	}
+	favour_copies(self, query);
 	return query;
 }
 
@@ -226,11 +266,5 @@ quantised_first_cosines(const QuantisedQuery *query, FirstBlocks rows, float *re
 float
 quantised_cosine(const QuantisedQuery *query, const SketchBlock *code, Fit fit)
 {
-	uint16_t mismatches[QUANTISER_MAX_BLOCKS];
-	float product = 0;
-
-	kernels->weigh_each(code, query->blocks, query->rounded, mismatches);
-	for (int block = 0; block < query->blocks; block++)
-		product += query->terms[block].sum - query->terms[block].cost * (float) mismatches[block];
-	return greatest_cosine(query, product, fit);
+	return greatest_cosine(query, code_product(query, code), fit);
 }

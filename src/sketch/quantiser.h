@@ -32,12 +32,14 @@ typedef struct QuantisedQuery QuantisedQuery;
 extern Quantiser *quantiser_create(Projector *projector, const Centre *centre, int blocks);
 
 /* Write the code of a vector that is not zero.  first_fit describes the first block alone. */
-extern void quantiser_encode(Quantiser *quantiser, const Content *vector, SketchBlock *code,
+extern void quantiser_encode(Quantiser *self, const Content *vector, SketchBlock *code,
 							 uint8_t *first_fit, Fit *fit);
 
-/* Prepare a query, for bounds that allow for so many standard deviations of noise. */
-extern QuantisedQuery *quantised_query(Quantiser *quantiser, const Content *vector,
-									   double deviations);
+/*
+ * Prepare a query, for bounds that allow for so many standard deviations of noise.  However few
+ * those are, a row that equals the query is bounded by 1.
+ */
+extern QuantisedQuery *quantised_query(Quantiser *self, const Content *vector, double deviations);
 
 /* The first blocks of adjacent rows, and as many that will be needed next. */
 typedef struct FirstBlocks

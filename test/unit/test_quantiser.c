@@ -62,7 +62,7 @@ draw_pair(const Case *test, double *a, double *b)
 
 /* Bound one pair, and add it to the tally. */
 static void
-try_pair(const Case *test, Quantiser *quantiser, Tally *tally)
+try_pair(const Case *test, Quantiser *quantiser, double deviations, Tally *tally)
 {
 	static double a[MAX_DIMENSIONS];
 	static double b[MAX_DIMENSIONS];
@@ -75,8 +75,7 @@ try_pair(const Case *test, Quantiser *quantiser, Tally *tally)
 	draw_pair(test, a, b);
 	quantiser_encode(quantiser, &(Content){test->dimensions, 1, .doubles = a}, code, &first_fit,
 					 &fit);
-	query = quantised_query(quantiser, &(Content){test->dimensions, 1, .doubles = b},
-							ALLOWED_DEVIATIONS);
+	query = quantised_query(quantiser, &(Content){test->dimensions, 1, .doubles = b}, deviations);
 	quantised_first_cosines(query, (FirstBlocks){1, code, &first_fit, code}, &bounds[0]);
 	bounds[1] = quantised_cosine(query, code, fit);
 	for (int look = 0; look < 2; look++)
@@ -100,7 +99,7 @@ try_case(const Case *test)
 												centre_at(origin, test->dimensions), test->blocks);
 
 		for (int pair = 0; pair < PAIRS_PER_SEED; pair++)
-			try_pair(test, quantiser, &tally);
+			try_pair(test, quantiser, ALLOWED_DEVIATIONS, &tally);
 	}
 	return tally;
 }
@@ -121,6 +120,22 @@ check_centre(void)
 	quantiser_encode(quantiser, &vector, code, &first_fit, &fit);
 	quantised_first_cosines(query, (FirstBlocks){1, code, &first_fit, code}, &first);
 	check(isfinite(first) && isfinite(quantised_cosine(query, code, fit)), "the centre itself");
+}
+
+/* A query that equals a row finds it for certain, even if no noise is allowed for. */
+static void
+check_equal(size_t dimensions, int blocks)
+{
+	static const float origin[MAX_DIMENSIONS];
+	const Case test = {dimensions, dimensions, blocks, 1};
+	Quantiser *quantiser =
+		quantiser_create(hadamard_projector(0, dimensions), centre_at(origin, dimensions), blocks);
+	Tally tally = {{0}};
+
+	for (int pair = 0; pair < PAIRS_PER_SEED; pair++)
+		try_pair(&test, quantiser, 0, &tally);
+	check(tally.wrong[0] + tally.wrong[1] == 0, "%zu dimensions, %d blocks: no equal row is lost",
+		  dimensions, blocks);
 }
 
 int
@@ -154,5 +169,8 @@ main(void)
 	check(usual.excess[1] < ALLOWED_DEVIATIONS * M_PI / 2 / sqrt(2048) / 2,
 		  "a bound is more than twice as tight as one from signs");
 	check_centre();
+	check_equal(384, 8);
+	check_equal(384, 32);
+	check_equal(3000, 5);
 	return finish();
 }
