@@ -55,6 +55,24 @@ CALL plant($$SELECT id, value FROM planted_cosines(600, 16, 0.9701, lean => 0.4)
 SELECT * FROM differences('bits = 256', 'cosine_at_least(i.value, q.value, 0.97)',
                           nearest('i.value <=> q.value', 3));
 
+-- Rows whose sketches agree equally well are fetched in the table's order, wherever they are kept.
+-- Memory decides where a build puts vectors, and these have equal lengths, so their bounds tie.
+CALL plant('SELECT id, ARRAY(SELECT sign(sin(id * i * i)) FROM generate_series(1, 40) AS i)
+            FROM generate_series(1, 4000) AS id');
+DELETE FROM probes WHERE id > 100;
+CREATE FUNCTION whole_order(memory text) RETURNS similar_pair[]
+SET maintenance_work_mem = '1MB' SET max_parallel_maintenance_workers = 0 LANGUAGE plpgsql AS $$
+DECLARE
+    pairs similar_pair[];
+BEGIN
+    PERFORM set_config('maintenance_work_mem', memory, true);
+    CREATE INDEX built ON items USING bayeslsh (value) WITH (scheme = sign_alsh, bits = 256);
+    pairs := scanned('index', 0.3, nearest('i.value <#> q.value', 1000));
+    DROP INDEX built;
+    RETURN pairs;
+END $$;
+SELECT whole_order('1MB') = whole_order('64MB') AS same_order;
+
 --
 -- When workers take part
 --

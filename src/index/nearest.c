@@ -14,6 +14,7 @@
 
 #include <float.h>
 
+#include "catalog/index.h"
 #include "miscadmin.h"
 
 #include "index/nearest.h"
@@ -29,6 +30,8 @@
 
 /* Batches are sized by the ranks of one row in so many. */
 #define SAMPLE_STRIDE 12
+
+/* The sample's counts are allocated for so many ranks at a time. */
 #define RANGE_RANKS 256
 
 typedef struct RankedGroup
@@ -96,11 +99,19 @@ rank_bound(const Nearest *nearest, uint32 rank)
 			   : operation_distance(nearest->measure, 0) * (1.0 + FLT_EPSILON) - distance;
 }
 
-/* The greater goes first.  Of equals, an exact one can be returned without looking further. */
+/*
+ * The greater goes first.  Of equals, an exact one can be returned without looking further.  Equal
+ * bounds go by TID: if both are wrong, the rows' order must not depend on where the build put them.
+ */
 static inline bool
 goes_before(const Contender *a, const Contender *b)
 {
-	return a->similarity != b->similarity ? a->similarity > b->similarity : a->exact > b->exact;
+	if (a->similarity != b->similarity)
+		return a->similarity > b->similarity;
+	if (a->exact || b->exact)
+		return a->exact > b->exact;
+	return itemptr_encode(unconstify(ItemPointerData *, &a->tid)) <
+		   itemptr_encode(unconstify(ItemPointerData *, &b->tid));
 }
 
 static void
@@ -233,8 +244,12 @@ promote_batch(Nearest *nearest)
 	uint32 end = nearest->next_rank;
 
 	for (double rows = 0; end < RANK_NONE && rows < wanted; end++)
-		if (nearest->sampled[end / RANGE_RANKS])
-			rows += (double) nearest->sampled[end / RANGE_RANKS][end % RANGE_RANKS] * SAMPLE_STRIDE;
+	{
+		const uint32 *range = nearest->sampled[end / RANGE_RANKS];
+
+		if (range)
+			rows += (double) range[end % RANGE_RANKS] * SAMPLE_STRIDE;
+	}
 	nearest->next_rank = RANK_NONE;
 	for (uint32 i = 0; i < nearest->group_count; i++)
 	{
