@@ -35,8 +35,11 @@
 #define FETCHES_PER_MATCH 2
 #define STRAY_FETCHES 5
 
-/* An ordered scan scores this many rows before its first result, and for each further one. */
-#define FIRST_RERANKS 100
+/*
+ * An ordered scan scores this many rows before its first result, and for each further one.  That
+ * holds for bitmaps and rounded vectors.  Hashes of large sets may need many more.
+ */
+#define FIRST_RERANKS 30
 #define RERANKS_PER_RESULT 3
 
 /* The path being costed. */
