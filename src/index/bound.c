@@ -1,6 +1,7 @@
 /*
  * bound.c
- *		From the hashes that a row agrees on to the similarity that it is unlikely to exceed.
+ *		From a row's hashes, bitmap or rounded vector to the similarity that it is unlikely to
+ *exceed.
  */
 #include "postgres.h"
 
@@ -10,63 +11,10 @@
 
 #include "base/prefetch.h"
 #include "index/bound.h"
-#include "verify/beta.h"
 #include "verify/normal.h"
 
 /* More than a size or a radius loses by being a float, relative to the sizes. */
 #define ROUNDING 1e-5
-
-/* A backend keeps this many tables of rates. */
-#define KEPT_TABLES 64
-
-/* For each number of matches, the rate of agreement that is exceeded with probability loss. */
-typedef struct RateBounds
-{
-	int hashes;
-	double loss;
-	double rates[FLEXIBLE_ARRAY_MEMBER]; /* 0 until needed */
-} RateBounds;
-
-/* The table for so many hashes.  Working out a rate takes long, so tables are kept. */
-static RateBounds *
-rate_bounds(int hashes, double loss)
-{
-	static MemoryContext context;
-	static RateBounds *kept[KEPT_TABLES];
-	static int count;
-	size_t bytes = offsetof(RateBounds, rates) + (hashes + 1) * sizeof(double);
-	RateBounds *table;
-
-	for (int i = 0; i < count; i++)
-		if (kept[i]->hashes == hashes && kept[i]->loss == loss)
-			return kept[i];
-
-	/* Start afresh.  Open scans may still use the old tables, but none outlives the transaction. */
-	if (count == KEPT_TABLES)
-	{
-		MemoryContextSetParent(context, TopTransactionContext);
-		context = NULL;
-		count = 0;
-	}
-	if (!context)
-		context = AllocSetContextCreate(TopMemoryContext, "bayeslsh rates", ALLOCSET_SMALL_SIZES);
-	table = MemoryContextAllocZero(context, bytes);
-	table->hashes = hashes;
-	table->loss = loss;
-	kept[count++] = table;
-	return table;
-}
-
-/* The greatest chance of collision that so many matches leave likely. */
-static double
-collision_bound(const Family *family, RateBounds *table, int matches)
-{
-	double chance = family_chance(family, family_block_bits(family));
-
-	if (table->rates[matches] == 0)
-		table->rates[matches] = beta_upper_rate(matches, table->hashes, table->loss);
-	return fmin(1, fmax(0, (table->rates[matches] - chance) / (1 - chance)));
-}
 
 bool
 index_reads_for(const Layout *layout, ValueKind kind, const Measure *measure)
@@ -196,9 +144,7 @@ prepare_evidence(Bounder *bounder, RowKind kind, Evidence *evidence)
 	MemoryContextSwitchTo(caller);
 }
 
-/*
- * What a family's hashes say about rows of a kind, or NULL.  It is prepared when one is first met.
- */
+/* What hashes say about rows of a kind, or NULL.  It is prepared when one is first met. */
 static Evidence *
 evidence_for(Bounder *bounder, RowKind kind)
 {

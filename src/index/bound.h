@@ -9,6 +9,7 @@
 
 #include "index/hasher.h"
 #include "index/probe.h"
+#include "index/rates.h"
 #include "index/small.h"
 
 /* The bound of a slot that holds no row, or a NULL. */
@@ -20,7 +21,7 @@ typedef struct Evidence
 	bool ready;
 	Family *family; /* NULL if they say nothing about this query */
 	Row query;
-	struct RateBounds *rates[2]; /* for the first block and for all */
+	RateBounds *rates[2]; /* for the first block and for all */
 
 	/* The bound by the matches in the first block, if those alone decide it. */
 	bool has_first_table;

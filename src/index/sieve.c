@@ -107,7 +107,7 @@ pick_passing(Sieve *sieve, const Head *head, const Head *upcoming, Picks *picks)
 static void
 pick_all(Picks *picks)
 {
-	for (uint8 position = 0; position < GROUP_ROWS; position++)
+	for (int position = 0; position < GROUP_ROWS; position++)
 		picks->positions[position] = position;
 	picks->count = GROUP_ROWS;
 }
@@ -180,10 +180,7 @@ order_bound(Sieve *sieve, const Row *row)
 	return row->kind == ROW_SMALL ? bound : fmin(bound, bounder_row(sieve->order, row, false));
 }
 
-/*
- * Could the table have this TID?  It may grow during a scan, but the scan's lock stops it
- * shrinking.
- */
+/* Could the table have this TID?  It may grow during a scan, but cannot shrink. */
 static bool
 is_possible_tid(Sieve *sieve, ItemPointer tid)
 {

@@ -95,7 +95,7 @@ match_each(BlockRun run, const SketchBlock *one, size_t count, uint16_t *matches
 	}
 }
 
-/* Prefetch the bytes that match four blocks from the first. */
+/* Prefetch the two cache lines that four blocks take, from the first on. */
 INLINE_KERNEL void
 prefetch_four(const void *upcoming, size_t first)
 {
