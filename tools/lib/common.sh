@@ -58,6 +58,10 @@ trap 'exit 143' TERM
 
 # shellcheck source=tools/lib/packages.sh
 . "$checkout/tools/lib/packages.sh"
+# shellcheck source=tools/lib/sources.sh
+. "$checkout/tools/lib/sources.sh"
+# shellcheck source=tools/lib/postgres.sh
+. "$checkout/tools/lib/postgres.sh"
 # shellcheck source=tools/lib/server.sh
 . "$checkout/tools/lib/server.sh"
 # shellcheck source=tools/lib/pgvector.sh
