@@ -3,12 +3,16 @@
 #
 #   install/   a copy of the installation, which finds its files relative to its own programs
 #   source/    a copy of the checkout, where the build and the tests run
+#   old/       the same two for the version that pg_upgrade starts from, if that is another
 #   server/    the data, the log and the socket, closed to other users
 #
 # shellcheck disable=SC2154  # common.sh and packages.sh set the shared variables
 
 source_dir=$scratch/source
 server_dir=$scratch/server
+
+# Whether start_server builds with sanitizers.
+sanitize=false
 
 # Run a command as the server's user: the caller or, since PostgreSQL refuses root, nobody.
 unprivileged() (
@@ -26,13 +30,13 @@ copy_source() {
 	quietly make -C "$source_dir" PG_CONFIG="$pg_config" clean
 }
 
-# Copy the installation of pg_config, and point PG_CONFIG and PATH at the copy.
+# copy_postgres DIRECTORY: copy the installation of pg_config, and point PG_CONFIG and PATH at the copy.
 copy_postgres() {
-	local copy=$scratch/install bindir=${pg_config%/*} option directory
+	local copy=$1 bindir=${pg_config%/*} option directory
 
 	# Only PostgreSQL's programs: on some systems their directory is /usr/bin.
 	mkdir -p "$copy$bindir"
-	cp "$bindir"/{postgres,initdb,psql,pgbench*,pg_*} "$copy$bindir"
+	cp "$bindir"/{postgres,initdb,psql,pgbench*,vacuumdb*,pg_*} "$copy$bindir"
 	export PG_CONFIG=$copy$bindir/pg_config PATH=$copy$bindir:$PATH
 	"$PG_CONFIG" >/dev/null || die "programs do not run from $scratch; set TMPDIR to where they do"
 
@@ -44,6 +48,47 @@ copy_postgres() {
 		[[ $("$PG_CONFIG" "$option") -ef $copy$directory ]] ||
 			die "the PostgreSQL in $bindir cannot be relocated; set PG_CONFIG to another"
 	done
+}
+
+# install_old_postgres VERSION: copy that version, the machine's own if it has it, add the
+# extension, and tell the test of pg_upgrade where it is.
+install_old_postgres() {
+	local pg_config=/usr/lib/postgresql/$1/bin/pg_config source_dir=$scratch/old/source
+
+	if [[ ! -x ${pg_config%/*}/postgres || ! -f /usr/include/postgresql/$1/server/postgres.h ]]; then
+		build_postgres "$1"
+		pg_config=$built_pg_config
+	fi
+	say "Building for $("$pg_config" --version), to upgrade from"
+	mkdir "$scratch/old"
+	copy_source
+	(
+		copy_postgres "$scratch/old/install"
+		quietly make -C "$source_dir" -j "$cores" install
+	)
+	export BAYESLSH_TEST_OLD_INSTALL=$scratch/old/install${pg_config%/bin/pg_config}
+}
+
+# Make what is built from now on use the sanitizers, and the copied server able to load it.
+use_sanitizers() {
+	local postgres=${PG_CONFIG%/*}/postgres runtime
+
+	runtime=$(cc -print-file-name=libasan.so)
+	[[ -f $runtime ]] || die "cc has no libasan.so; the sanitizers need GCC's"
+	# PostgreSQL's -fwrapv would hide signed overflow, which we never intend.
+	export COPT="${COPT:-} -fsanitize=address,undefined,float-cast-overflow -fno-wrapv -g1"
+	export UBSAN_OPTIONS=print_stacktrace=1
+
+	# The runtime must be loaded first. The server frees nothing on exit, measures its stack by the
+	# addresses of variables, and has its own error for a failed allocation.
+	mv "$postgres" "$postgres.real"
+	cat >"$postgres" <<-END
+		#!/bin/sh
+		export LD_PRELOAD='$runtime'
+		export ASAN_OPTIONS=detect_leaks=0:detect_stack_use_after_return=0:allocator_may_return_null=1
+		exec "\$0.real" "\$@"
+	END
+	chmod +x "$postgres"
 }
 
 # Stop our server, and any that an interrupted TAP test left running.
@@ -62,7 +107,8 @@ start_server() {
 
 	say "Building for $("$pg_config" --version)"
 	copy_source
-	copy_postgres
+	copy_postgres "$scratch/install"
+	! $sanitize || use_sanitizers
 	quietly make -C "$source_dir" -j "$cores" install
 
 	mkdir "$server_dir"
