@@ -100,16 +100,20 @@ stop_servers() {
 	done < <(find "$server_dir" "$source_dir" -name postmaster.pid)
 }
 
-# start_server [SETTING=VALUE...]: build and install the extension, start a server, and point
-# libpq's environment at it.
+# start_server [SETTING=VALUE...]: build and install the extension, and launch a server.
 start_server() {
-	local setting locale=C
-
 	say "Building for $("$pg_config" --version)"
 	copy_source
 	copy_postgres "$scratch/install"
 	! $sanitize || use_sanitizers
 	quietly make -C "$source_dir" -j "$cores" install
+	launch_server "$@"
+}
+
+# launch_server [SETTING=VALUE...]: start a server of the copied installation, and point libpq's
+# environment at it.
+launch_server() {
+	local setting locale=C
 
 	mkdir "$server_dir"
 	if ((EUID == 0)); then
