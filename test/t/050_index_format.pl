@@ -1,3 +1,5 @@
+#!/usr/bin/perl
+
 # The bytes of an index are those that doc/formats.md specifies, and never change.
 use strict;
 use warnings FATAL => 'all';
