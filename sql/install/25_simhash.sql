@@ -45,7 +45,7 @@ BEGIN
             ('featureset', 'featureset', 2000)
         ) AS overloads (type, kind, cost)
     LOOP
-        EXECUTE format($sql$
+        EXECUTE pg_catalog.format($sql$
             CREATE FUNCTION to_simhash(value %1$s, bits integer DEFAULT 1024,
                                        seed integer DEFAULT 0, scheme text DEFAULT 'auto')
                 RETURNS simhash

@@ -16,7 +16,7 @@ BEGIN
                 ('ge', '>=', '<=', '<', 'scalarge', '', 'greater than or equal')
             ) AS comparisons (name, operator, commutator, negator, estimator, joins, comment)
         LOOP
-            EXECUTE format($sql$
+            EXECUTE pg_catalog.format($sql$
                 CREATE FUNCTION %1$s_%2$s(%1$s, %1$s) RETURNS boolean
                     AS 'MODULE_PATHNAME', 'bayeslsh_%1$s_%2$s'
                     LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
@@ -31,7 +31,7 @@ BEGIN
                 comparison.negator, comparison.estimator, comparison.joins, comparison.comment);
         END LOOP;
 
-        EXECUTE format($sql$
+        EXECUTE pg_catalog.format($sql$
             CREATE FUNCTION %1$s_cmp(%1$s, %1$s) RETURNS integer
                 AS 'MODULE_PATHNAME', 'bayeslsh_%1$s_cmp' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
             COMMENT ON FUNCTION %1$s_cmp(%1$s, %1$s) IS 'less-equal-greater';

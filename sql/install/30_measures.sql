@@ -67,14 +67,14 @@ BEGIN
             ('distance', '', 'float8', 'IMMUTABLE', '1 minus the %s of %s'),
             ('negative', '', 'float8', 'IMMUTABLE', 'minus the %s of %s')
         )
-        SELECT *, format(meaning, title, subject, measure) AS comment
+        SELECT *, pg_catalog.format(meaning, title, subject, measure) AS comment
         FROM functions JOIN forms USING (form) JOIN measures USING (measure)
              JOIN types ON sum = ANY (sums)
         ORDER BY type, name
     LOOP
-        arguments := format('%2$s %1$s, %3$s %1$s%4$s',
-                            overload.type, overload.first, overload.second, overload.third);
-        EXECUTE format($sql$
+        arguments := pg_catalog.format('%2$s %1$s, %3$s %1$s%4$s',
+                                       overload.type, overload.first, overload.second, overload.third);
+        EXECUTE pg_catalog.format($sql$
             CREATE FUNCTION %1$s(%2$s) RETURNS %3$s
                 AS 'MODULE_PATHNAME', 'bayeslsh_%1$s'
                 LANGUAGE C %4$s STRICT PARALLEL SAFE COST %5$s SUPPORT measure_support;
@@ -83,7 +83,7 @@ BEGIN
             coalesce('implementation of ' || overload.operator || ' operator', overload.comment));
 
         CONTINUE WHEN overload.operator IS NULL;
-        EXECUTE format($sql$
+        EXECUTE pg_catalog.format($sql$
             CREATE OPERATOR %1$s (
                 LEFTARG = %2$s, RIGHTARG = %2$s, FUNCTION = %3$s, COMMUTATOR = %4$s %5$s
             );

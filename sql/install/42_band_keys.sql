@@ -7,7 +7,7 @@ BEGIN
     FOREACH type IN ARRAY ARRAY['text', 'tsvector', 'featureset', 'minhash', 'simhash', 'anyarray',
                                 'smallint[]', 'integer[]', 'bigint[]', 'numeric[]', 'real[]', 'float8[]']
     LOOP
-        EXECUTE format($sql$
+        EXECUTE pg_catalog.format($sql$
             CREATE FUNCTION band_keys(value %1$s, threshold float8, recall float8 DEFAULT 0.99,
                                       metric text DEFAULT NULL, seed integer DEFAULT 0)
                 RETURNS bigint[]

@@ -35,16 +35,17 @@ BEGIN
             ('simhash_ops', '{}', '{simhash}', 'simhash sketches')
         ) AS families (name, with_minima, with_products, subject)
     LOOP
-        SELECT string_agg(format('OPERATOR %s %s (%3$s, %3$s) %4$s', number, operator, type,
-                                 CASE WHEN orders THEN 'FOR ORDER BY pg_catalog.float_ops' END), ', ')
+        SELECT pg_catalog.string_agg(pg_catalog.format(
+                   'OPERATOR %s %s (%3$s, %3$s) %4$s', number, operator, type,
+                   CASE WHEN orders THEN 'FOR ORDER BY pg_catalog.float_ops' END), ', ')
         INTO members
         FROM (VALUES (1, '~=', false, false), (2, '<@~', false, false), (3, '@>~', false, false),
                      (4, '<%>', true, false), (5, '<@~>', true, false), (6, '<~@>', true, false),
                      (7, '<=>', true, true), (8, '<#>', true, true)
              ) AS strategies (number, operator, orders, products),
-             unnest(CASE WHEN products THEN family.with_products ELSE family.with_minima END) AS type;
+             pg_catalog.unnest(CASE WHEN products THEN family.with_products ELSE family.with_minima END) AS type;
 
-        EXECUTE format($sql$
+        EXECUTE pg_catalog.format($sql$
             CREATE OPERATOR FAMILY %1$s USING bayeslsh;
             ALTER OPERATOR FAMILY %1$s USING bayeslsh ADD %2$s, OPERATOR 10 ~>= (anyelement, record);
             COMMENT ON OPERATOR FAMILY %1$s USING bayeslsh IS %3$L;
@@ -64,7 +65,7 @@ BEGIN
             ('simhash_ops', 'simhash', 'simhash_ops')
         ) AS classes (name, type, family_name)
     LOOP
-        EXECUTE format($sql$
+        EXECUTE pg_catalog.format($sql$
             CREATE OPERATOR CLASS %1$s DEFAULT FOR TYPE %2$s USING bayeslsh FAMILY %3$s AS STORAGE %2$s;
             COMMENT ON OPERATOR CLASS %1$s USING bayeslsh IS %4$L;
         $sql$, class.name, class.type, class.family_name, 'similarity of ' || class.type || ' values');
