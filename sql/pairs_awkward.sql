@@ -73,3 +73,18 @@ ORDER BY 1;
 \c :regression_database
 DROP DATABASE regress_bayeslsh_c;
 DROP DATABASE regress_bayeslsh_latin1;
+
+-- A cast that is not parallel safe does not run in parallel mode, where it could change no setting.
+CREATE TYPE spot AS (x real, y real);
+CREATE FUNCTION coordinates(s spot) RETURNS real[] LANGUAGE plpgsql AS $$
+BEGIN
+    PERFORM set_config('application_name', 'casting', true);
+    RETURN ARRAY[s.x, s.y];
+END $$;
+CREATE CAST (spot AS real[]) WITH FUNCTION coordinates AS IMPLICIT;
+CREATE TABLE spots AS SELECT id, (id, 2 * id)::spot FROM generate_series(1, 3) AS id;
+SET parallel_setup_cost = 0;
+SET parallel_tuple_cost = 0;
+SET min_parallel_table_scan_size = 0;
+EXPLAIN (COSTS OFF) TABLE spots;
+SELECT count(*) FROM similar_pairs('TABLE spots', 0.99);

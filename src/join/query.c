@@ -22,6 +22,7 @@
 #include "utils/varlena.h"
 
 #include "join/query.h"
+#include "types/formula.h"
 
 #define KEYED_HINT "Pass one SELECT that gives a key and a value, such as 'SELECT id, name FROM t'."
 #define VALUES_HINT "Pass one SELECT that gives one column, such as 'SELECT embedding FROM t'."
@@ -222,6 +223,13 @@ query_column(const UserQuery *query, int column)
 							attribute->attcollation, 0);
 }
 
+void
+queries_forbid_workers(void)
+{
+	set_config_option("max_parallel_workers_per_gather", "0", PGC_USERSET, PGC_S_SESSION,
+					  GUC_ACTION_SAVE, true, 0, false);
+}
+
 ExprState *
 query_convert_column(const UserQuery *query, int column, Oid type)
 {
@@ -229,6 +237,9 @@ query_convert_column(const UserQuery *query, int column, Oid type)
 	Node *converted = coerce_to_target_type(NULL, reference, exprType(reference), type, -1,
 											COERCION_IMPLICIT, COERCE_IMPLICIT_CAST, -1);
 
+	/* Under a parallel plan, the receiver would evaluate it in parallel mode. */
+	if (formula_is_parallel_unsafe(converted))
+		queries_forbid_workers();
 	assign_expr_collations(NULL, converted);
 	return ExecInitExpr((Expr *) converted, NULL);
 }

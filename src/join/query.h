@@ -9,8 +9,8 @@
 
 typedef struct UserQuery
 {
-	SPIPlanPtr plan;
-	TupleDesc columns; /* valid until queries_end() */
+	SPIPlanPtr plan; /* valid until queries_end() */
+	TupleDesc columns;
 } UserQuery;
 
 /* Takes one row.  It runs in a memory context that is reset before the next. */
@@ -22,6 +22,9 @@ typedef void (*RowCallback)(TupleTableSlot *row, void *argument);
  */
 extern int queries_begin(void);
 extern void queries_end(int nest_level);
+
+/* Until queries_end(), plan no query to be parallel, since a callback cannot run in that mode. */
+extern void queries_forbid_workers(void);
 
 /* Parse the text, and refuse anything but one query that only reads. */
 extern UserQuery query_prepare(const char *text);

@@ -4,8 +4,6 @@
  */
 #include "postgres.h"
 
-#include "utils/guc.h"
-
 #include "base/mix.h"
 #include "join/query.h"
 #include "train/draw.h"
@@ -87,8 +85,7 @@ draw_sample(Draw *draw, const char *query_text)
 
 	/* Under a parallel plan, take_row() would call the kernel in parallel mode. */
 	if (!kernel_is_parallel_safe(draw->kernel))
-		set_config_option("max_parallel_workers_per_gather", "0", PGC_USERSET, PGC_S_SESSION,
-						  GUC_ACTION_SAVE, true, 0, false);
+		queries_forbid_workers();
 
 	draw->values = palloc(draw->wanted * sizeof(Landmark));
 	draw->count = 0;

@@ -4,7 +4,9 @@
  */
 #include "postgres.h"
 
+#include "catalog/pg_proc.h"
 #include "executor/executor.h"
+#include "nodes/nodeFuncs.h"
 #include "optimizer/optimizer.h"
 #include "parser/parse_collate.h"
 #include "utils/lsyscache.h"
@@ -50,4 +52,25 @@ formula_evaluate(Formula *formula, Datum first, Datum second, bool *isnull)
 	formula->arguments[0].value = first;
 	formula->arguments[1].value = second;
 	return ExecEvalExpr(formula->state, formula->context, isnull);
+}
+
+static bool
+function_is_unsafe(Oid function, void *unused)
+{
+	return func_parallel(function) != PROPARALLEL_SAFE;
+}
+
+/* As the planner does, this doubts any domain's checks. */
+static bool
+node_is_unsafe(Node *node, void *unused)
+{
+	return node &&
+		   (IsA(node, CoerceToDomain) || check_functions_in_node(node, function_is_unsafe, NULL) ||
+			expression_tree_walker(node, node_is_unsafe, NULL));
+}
+
+bool
+formula_is_parallel_unsafe(Node *expression)
+{
+	return node_is_unsafe(expression, NULL);
 }

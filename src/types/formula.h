@@ -18,4 +18,7 @@ extern Formula *formula_compile(Node *expression);
 /* Evaluate it in the current memory context, for arguments that are not NULL. */
 extern Datum formula_evaluate(Formula *formula, Datum first, Datum second, bool *isnull);
 
+/* Is an expression, which may be NULL, not known to be parallel safe? */
+extern bool formula_is_parallel_unsafe(Node *expression);
+
 #endif

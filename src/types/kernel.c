@@ -11,7 +11,6 @@
 #include "catalog/pg_proc.h"
 #include "catalog/pg_type.h"
 #include "miscadmin.h"
-#include "nodes/nodeFuncs.h"
 #include "parser/parse_coerce.h"
 #include "utils/builtins.h"
 #include "utils/datum.h"
@@ -96,29 +95,13 @@ kernel_type(const Kernel *kernel)
 	return kernel->function ? kernel->function->type : FLOAT4ARRAYOID;
 }
 
-static bool
-function_is_unsafe(Oid function, void *unused)
-{
-	return func_parallel(function) != PROPARALLEL_SAFE;
-}
-
-/*
- * Is a cast not known to be parallel safe?  As the planner does, this doubts any domain's checks.
- */
-static bool
-cast_is_unsafe(Node *node, void *unused)
-{
-	return node &&
-		   (IsA(node, CoerceToDomain) || check_functions_in_node(node, function_is_unsafe, NULL) ||
-			expression_tree_walker(node, cast_is_unsafe, NULL));
-}
-
 /* Prepare to read values of a type.  Returns false if no cast of this strength leads from it. */
 static bool
 find_cast(Kernel *kernel, Oid type, CoercionContext strength)
 {
 	Oid element = get_base_element_type(type);
 	MemoryContext caller;
+	KernelCaller user;
 	Node *cast;
 
 	kernel->cast = NULL;
@@ -127,11 +110,13 @@ find_cast(Kernel *kernel, Oid type, CoercionContext strength)
 		return true;
 
 	caller = MemoryContextSwitchTo(kernel->context);
+	user = kernel_function_enter(kernel->function);
 	cast = coerce_to_target_type(NULL, formula_argument(0, type), type, kernel_type(kernel), -1,
 								 strength, COERCE_IMPLICIT_CAST, -1);
-	kernel->cast_is_unsafe = cast_is_unsafe(cast, NULL);
+	kernel->cast_is_unsafe = formula_is_parallel_unsafe(cast);
 	if (cast)
 		kernel->cast = formula_compile(cast);
+	kernel_function_leave(user);
 	MemoryContextSwitchTo(caller);
 	return cast != NULL;
 }
@@ -162,7 +147,12 @@ apply_cast(Kernel *kernel, Datum datum)
 	bool isnull = false;
 
 	if (kernel->cast)
+	{
+		KernelCaller user = kernel_function_enter(kernel->function);
+
 		datum = formula_evaluate(kernel->cast, datum, 0, &isnull);
+		kernel_function_leave(user);
+	}
 	if (isnull)
 		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
 				errmsg("a value became null when cast to %s", format_type_be(kernel_type(kernel))),
@@ -382,10 +372,13 @@ load_landmarks(Kernel *kernel)
 	{
 		if (kernel->function)
 		{
+			KernelCaller user = kernel_function_enter(kernel->function);
+
 			/* The first string is the signature. */
 			next += strlen(next) + 1;
 			landmarks[i] = flatten_datum(kernel->function,
 										 portable_text_read(&kernel->function->portable, next));
+			kernel_function_leave(user);
 		}
 		else
 		{

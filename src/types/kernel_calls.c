@@ -37,7 +37,8 @@ typedef struct ModelCache
 	OpenModel models[MAX_OPEN_MODELS];
 } ModelCache;
 
-/* Counts changes to functions and roles.  PL/pgSQL keeps a call's state for a whole transaction. */
+/* Counts changes to functions, types and roles.  PL/pgSQL keeps a call's state for a transaction.
+ */
 static uint64 catalog_changes = 0;
 
 static void
@@ -53,6 +54,7 @@ watch_catalogs(void)
 	if (catalog_changes > 0)
 		return;
 	CacheRegisterSyscacheCallback(PROCOID, count_catalog_change, 0);
+	CacheRegisterSyscacheCallback(TYPEOID, count_catalog_change, 0);
 	CacheRegisterSyscacheCallback(AUTHOID, count_catalog_change, 0);
 	CacheRegisterSyscacheCallback(AUTHMEMROLEMEM, count_catalog_change, 0);
 	catalog_changes = 1;

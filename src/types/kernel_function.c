@@ -2,10 +2,12 @@
  * kernel_function.c
  *		A user's function as a kernel: whether it may be run, and running it.
  *
- * A model is data, so whoever can write to a table chooses the function that its readers run, with
- * their rights.  Hence a reader runs only what a superuser wrote, or a role whose rights it has.
- * Polymorphic functions are refused because a model would then choose a type too, and with it the
- * code in a domain's constraints.
+ * A model is data, so whoever can write to a table chooses the function that its readers run. Hence
+ * only a superuser's code and the reader's own run with the reader's rights.  That of a role whose
+ * rights the reader has runs as that role, which so gains nothing, and any other is refused.
+ *
+ * The owner of the arguments' type counts too, since it writes the type's constraints and casts.
+ * Polymorphic functions are refused because a model would then choose that type.
  */
 #include "postgres.h"
 
@@ -23,10 +25,12 @@
 #include "utils/acl.h"
 #include "utils/builtins.h"
 #include "utils/float.h"
+#include "utils/guc.h"
 #include "utils/lsyscache.h"
 #include "utils/memutils.h"
 #include "utils/regproc.h"
 #include "utils/syscache.h"
+#include "utils/typcache.h"
 
 #include "compat.h"
 #include "types/kernel_function.h"
@@ -121,20 +125,90 @@ check_form(const FormData_pg_proc *row, const char *signature)
 			errhint("%s", hint));
 }
 
-/* Raise an error unless the current user may run a function, and trusts its owner. */
+/* Raise an error unless the current user may run a function. */
 static void
-check_rights(const FormData_pg_proc *row, const char *signature)
+check_executable(Oid oid, const char *signature)
 {
-	if (compat_function_aclcheck(row->oid) != ACLCHECK_OK)
+	if (compat_function_aclcheck(oid) != ACLCHECK_OK)
 		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
 				errmsg("permission denied for kernel function %s", signature),
 				errhint("Ask its owner to grant you EXECUTE on it."));
-	if (!superuser_arg(row->proowner) && !has_privs_of_role(GetUserId(), row->proowner))
+}
+
+/*
+ * Admit the owner of the function, or of a type if one is given.  The first that is no superuser
+ * becomes the author, which must have the rights of any that follow.
+ */
+static void
+admit_owner(KernelFunction *function, Oid owner, Oid type)
+{
+	bool is_first = !OidIsValid(function->author);
+	Oid truster = is_first ? GetUserId() : function->author;
+
+	if (superuser_arg(owner))
+		return;
+	if (!has_privs_of_role(truster, owner) || (is_first && !compat_can_set_role(truster, owner)))
 		ereport(ERROR, errcode(ERRCODE_INSUFFICIENT_PRIVILEGE),
-				errmsg("kernel function %s has an owner that is not trusted", signature),
-				errdetail("It would run with your rights, but belongs to role \"%s\".",
-						  GetUserNameFromId(row->proowner, false)),
-				errhint("The owner must be a superuser, or a role whose rights you have."));
+				errmsg("kernel function %s has an owner that is not trusted", function->signature),
+				OidIsValid(type)
+					? errdetail("It uses type %s, which belongs to role \"%s\".",
+								format_type_be(type), GetUserNameFromId(owner, false))
+					: errdetail("It belongs to role \"%s\".", GetUserNameFromId(owner, false)),
+				errhint("The owner must be a superuser, or a role whose rights \"%s\" has.",
+						GetUserNameFromId(truster, false)));
+	if (is_first)
+		function->author = owner;
+}
+
+/* Admit the owners of a type, and of all the types that it is made of.  InvalidOid has none. */
+static void
+admit_type(KernelFunction *function, Oid type)
+{
+	HeapTuple tuple = SearchSysCacheCopy1(TYPEOID, ObjectIdGetDatum(type));
+	Form_pg_type row;
+
+	check_stack_depth();
+	if (!HeapTupleIsValid(tuple))
+		return;
+	row = (Form_pg_type) GETSTRUCT(tuple);
+	admit_owner(function, row->typowner, type);
+	admit_type(function, row->typbasetype);
+	admit_type(function, row->typelem);
+	if (row->typtype == TYPTYPE_RANGE)
+		admit_type(function, get_range_subtype(type));
+	else if (row->typtype == TYPTYPE_MULTIRANGE)
+		admit_type(function, get_multirange_range(type));
+	else if (row->typtype == TYPTYPE_COMPOSITE)
+	{
+		TupleDesc columns = lookup_rowtype_tupdesc_copy(type, -1);
+
+		for (int i = 0; i < columns->natts; i++)
+			admit_type(function, TupleDescAttr(columns, i)->atttypid);
+	}
+	heap_freetuple(tuple);
+}
+
+/* This is how maintenance commands run a table owner's code. */
+KernelCaller
+kernel_function_enter(const KernelFunction *function)
+{
+	KernelCaller caller = {InvalidOid};
+
+	if (!function || !OidIsValid(function->author) || function->author == GetUserId())
+		return caller;
+	GetUserIdAndSecContext(&caller.user, &caller.security);
+	SetUserIdAndSecContext(function->author, caller.security | SECURITY_RESTRICTED_OPERATION);
+	caller.nest_level = NewGUCNestLevel();
+	return caller;
+}
+
+void
+kernel_function_leave(KernelCaller caller)
+{
+	if (!OidIsValid(caller.user))
+		return;
+	AtEOXact_GUC(false, caller.nest_level);
+	SetUserIdAndSecContext(caller.user, caller.security);
 }
 
 /* Compile a call of the function that gives a float8. */
@@ -154,7 +228,8 @@ kernel_function_open(const char *signature)
 {
 	Oid oid = find_function(signature);
 	HeapTuple tuple = SearchSysCacheCopy1(PROCOID, ObjectIdGetDatum(oid));
-	KernelFunction *function = palloc(sizeof(KernelFunction));
+	KernelFunction *function = palloc0(sizeof(KernelFunction));
+	KernelCaller user;
 	Form_pg_proc row;
 
 	if (!HeapTupleIsValid(tuple) || !is_qualified(signature, oid))
@@ -165,16 +240,23 @@ kernel_function_open(const char *signature)
 			errhint(
 				"If the function was dropped, renamed or moved, put it back or train a new model."));
 	row = (Form_pg_proc) GETSTRUCT(tuple);
-	check_rights(row, signature);
-	check_form(row, signature);
-
 	function->signature = signature;
+	check_executable(oid, signature);
+	admit_owner(function, row->proowner, InvalidOid);
+	check_form(row, signature);
 	function->type = row->proargtypes.values[0];
+	admit_type(function, function->type);
+	admit_type(function, row->prorettype);
+
 	function->parallel = row->proparallel;
 	function->cost = row->procost;
 	get_typlenbyval(function->type, &function->type_length, &function->type_by_value);
 	portable_type_init(&function->portable, function->type);
+
+	/* Planning runs the parts of an inlined function that are constant. */
+	user = kernel_function_enter(function);
 	function->call = compile_call(oid, function->type, row->prorettype);
+	kernel_function_leave(user);
 	function->call_context =
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh kernel call", ALLOCSET_DEFAULT_SIZES);
 	return function;
@@ -211,6 +293,7 @@ kernel_function_call(KernelFunction *function, Datum a, Datum b)
 	ErrorContextCallback context = {error_context_stack, name_in_context,
 									(void *) function->signature};
 	MemoryContext caller;
+	KernelCaller user;
 	Datum datum;
 	bool isnull;
 	double result;
@@ -219,7 +302,9 @@ kernel_function_call(KernelFunction *function, Datum a, Datum b)
 	check_parallel_mode(function);
 	error_context_stack = &context;
 	caller = MemoryContextSwitchTo(function->call_context);
+	user = kernel_function_enter(function);
 	datum = formula_evaluate(function->call, a, b, &isnull);
+	kernel_function_leave(user);
 	result = isnull ? 0 : DatumGetFloat8(datum);
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(function->call_context);

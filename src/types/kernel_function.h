@@ -11,7 +11,8 @@
 typedef struct KernelFunction
 {
 	const char *signature;
-	Oid type; /* of both arguments */
+	Oid author; /* the role that it runs as; InvalidOid for the current user */
+	Oid type;	/* of both arguments */
 	int16 type_length;
 	bool type_by_value;
 	PortableType portable;
@@ -21,6 +22,14 @@ typedef struct KernelFunction
 	MemoryContext call_context;
 } KernelFunction;
 
+/* What kernel_function_leave() goes back to. */
+typedef struct KernelCaller
+{
+	Oid user; /* InvalidOid if the user did not change */
+	int security;
+	int nest_level;
+} KernelCaller;
+
 /* The qualified signature of the function that a signature names under the current search_path. */
 extern char *kernel_function_qualify(const char *signature);
 
@@ -29,6 +38,13 @@ extern char *kernel_function_qualify(const char *signature);
  * an error unless it has the form of a kernel and the current user may trust it and run it.
  */
 extern KernelFunction *kernel_function_open(const char *signature);
+
+/*
+ * Whatever casts or reads a value of the function's type may run its author's code, and belongs
+ * between these two.  An error undoes the first.  The function may be NULL.
+ */
+extern KernelCaller kernel_function_enter(const KernelFunction *function);
+extern void kernel_function_leave(KernelCaller caller);
 
 /* Call it, and raise an error unless the result is a finite number.  No memory is left behind. */
 extern double kernel_function_call(KernelFunction *function, Datum a, Datum b);
