@@ -101,3 +101,11 @@ SELECT * FROM similar_pairs($$VALUES (1, 'same')$$, 1, row_type => NULL::record)
 SELECT * FROM similar_pairs($$VALUES (1, 'same')$$, 1, row_type => NULL::record)
     AS (id1 int, id2 int, similarity float8, more int);
 SELECT similar_pairs($$VALUES (1, 'same')$$, 1, row_type => NULL::record);
+
+-- A row type may have lost attributes.
+CREATE TYPE altered_pair AS (gone text, id1 bigint, lost int, id2 bigint, similarity float8, last int);
+ALTER TYPE altered_pair DROP ATTRIBUTE gone, DROP ATTRIBUTE lost, DROP ATTRIBUTE last;
+SELECT * FROM similar_pairs($$VALUES (1, 'a'), (2, 'a')$$, 1, row_type => NULL::altered_pair);
+CREATE TYPE altered_group AS (gone int, ids int[], resemblance float8);
+ALTER TYPE altered_group DROP ATTRIBUTE gone;
+SELECT similar_groups($$VALUES (1, 'a'), (2, 'a')$$, 2, 1, row_type => NULL::altered_group);

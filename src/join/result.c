@@ -61,19 +61,21 @@ row_type_hint(const ResultShape *shape)
 										   : "");
 }
 
-/* Refuse a row type that does not have the function's columns. */
+/* Find the places of the function's columns, or refuse a row type that does not have just those. */
 static void
-check_shape(FunctionCallInfo fcinfo, const ResultShape *shape)
+find_places(FunctionCallInfo fcinfo, const ResultShape *shape, int *places)
 {
 	int wanted = shape->key_count + shape->has_similarity;
 	TupleDesc columns;
-	bool fits = get_call_result_type(fcinfo, NULL, &columns) == TYPEFUNC_COMPOSITE &&
-				columns->natts == wanted;
+	bool is_row = get_call_result_type(fcinfo, NULL, &columns) == TYPEFUNC_COMPOSITE;
+	int found = 0;
 
-	for (int i = 0; fits && i < wanted; i++)
-		fits = !TupleDescAttr(columns, i)->attisdropped &&
-			   (i < shape->key_count || TupleDescAttr(columns, i)->atttypid == FLOAT8OID);
-	if (!fits)
+	for (int i = 0; is_row && i < columns->natts; i++)
+		if (!TupleDescAttr(columns, i)->attisdropped && found++ < wanted)
+			places[found - 1] = i;
+	if (!is_row || found != wanted ||
+		(shape->has_similarity &&
+		 TupleDescAttr(columns, places[wanted - 1])->atttypid != FLOAT8OID))
 		ereport(
 			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 			errmsg("row_type does not match what %s returns", shape->function),
@@ -114,14 +116,19 @@ result_begin(FunctionCallInfo fcinfo, const ResultShape *shape)
 	ReturnSetInfo *info = (ReturnSetInfo *) fcinfo->resultinfo;
 	ResultRows *result = palloc0(sizeof(ResultRows));
 
-	check_shape(fcinfo, shape);
+	find_places(fcinfo, shape, result->places);
 	InitMaterializedSRF(fcinfo, 0);
 	result->key_count = shape->key_count;
 	result->rows = info->setResult;
 	result->columns = info->setDesc;
+	result->value_count = shape->key_count + shape->has_similarity;
+	result->values = palloc0(result->columns->natts * sizeof(Datum));
+	result->nulls = palloc(result->columns->natts * sizeof(bool));
+	for (int i = 0; i < result->columns->natts; i++)
+		result->nulls[i] = TupleDescAttr(result->columns, i)->attisdropped;
 	for (int i = 0; i < shape->key_count; i++)
 	{
-		Form_pg_attribute column = TupleDescAttr(result->columns, i);
+		Form_pg_attribute column = TupleDescAttr(result->columns, result->places[i]);
 		const Column *key = shape->keys[i];
 		Form_pg_attribute holder = shape->is_group ? begin_array(result, key, column) : column;
 		Oid cast;
@@ -144,10 +151,18 @@ result_begin(FunctionCallInfo fcinfo, const ResultShape *shape)
 	return result;
 }
 
+/* Store a row, given its values without the dropped columns. */
+static void
+put_row(ResultRows *result, const Datum *values, int count)
+{
+	for (int i = 0; i < count; i++)
+		result->values[result->places[i]] = values[i];
+	tuplestore_putvalues(result->rows, result->columns, result->values, result->nulls);
+}
+
 void
 result_add(ResultRows *result, Datum *values)
 {
-	bool nulls[MAX_KEY_COLUMNS + 1] = {false};
 	MemoryContext caller = CurrentMemoryContext;
 
 	if (result->row_context)
@@ -159,7 +174,7 @@ result_add(ResultRows *result, Datum *values)
 		if (OidIsValid(result->casts[i].fn_oid))
 			values[i] = FunctionCall1(&result->casts[i], values[i]);
 	MemoryContextSwitchTo(caller);
-	tuplestore_putvalues(result->rows, result->columns, values, nulls);
+	put_row(result, values, result->value_count);
 }
 
 void
@@ -168,13 +183,12 @@ result_add_array(ResultRows *result, Datum *keys, int count, double resemblance)
 	const ArrayMetaState *array = &result->array;
 	MemoryContext caller = MemoryContextSwitchTo(result->row_context);
 	Datum values[2] = {0, Float8GetDatum(resemblance)};
-	bool nulls[2] = {false};
 
 	for (int i = 0; OidIsValid(result->casts[0].fn_oid) && i < count; i++)
 		keys[i] = FunctionCall1(&result->casts[0], keys[i]);
 	values[0] = PointerGetDatum(construct_array(keys, count, array->element_type, array->typlen,
 												array->typbyval, array->typalign));
 	MemoryContextSwitchTo(caller);
-	tuplestore_putvalues(result->rows, result->columns, values, nulls);
+	put_row(result, values, lengthof(values));
 	MemoryContextReset(result->row_context);
 }

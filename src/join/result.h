@@ -29,6 +29,10 @@ typedef struct ResultRows
 	int key_count;
 	Tuplestorestate *rows;
 	TupleDesc columns;
+	int places[MAX_KEY_COLUMNS + 1]; /* of the columns that were not dropped */
+	Datum *values;					 /* of a row, by place */
+	bool *nulls;
+	int value_count;
 	FmgrInfo casts[MAX_KEY_COLUMNS]; /* fn_oid is invalid where a key fits as it is */
 	MemoryContext row_context;		 /* NULL unless a row takes memory */
 	ArrayMetaState array;			 /* of a group's keys */
