@@ -69,3 +69,14 @@ SELECT * FROM explain_similar_pairs('items', 0.7);
 SELECT * FROM explain_similar_pairs('TABLE items', 0);
 SELECT * FROM explain_similar_pairs('DELETE FROM items RETURNING *', 0.7);
 SELECT * FROM explain_similar_pairs('TABLE items', 0.7, run => NULL);
+
+-- It names the blocking columns, which SELECT * may have brought in unasked.
+SELECT detail FROM explain_similar_pairs('SELECT *, id % 2 AS parity, 1 AS "One" FROM items', 0.7)
+WHERE stage = 'read';
+
+-- The time that a kernel's landmarks take is accounted for, even if nothing is hashed.
+\set vectors 'SELECT id, ARRAY[id % 17, id % 19, 1] AS vector FROM generate_series(1, 300) AS id'
+SELECT detail
+FROM train_kernel('SELECT vector FROM (' || :'vectors' || ') AS v', 'chi2', landmarks => 4) AS model,
+     explain_similar_pairs(:'vectors', 0.9, recall => 1, kernel => model)
+WHERE stage = 'sketch';

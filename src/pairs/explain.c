@@ -38,8 +38,26 @@ percent(double probability)
 	return psprintf("%g%%", floor(probability * 1e4 + 1e-9) / 100);
 }
 
+/* The blocking columns are named, since SELECT * makes some without the caller's meaning to. */
 static char *
-describe_sketch(const JoinPlan *plan)
+describe_read(const Finder *finder)
+{
+	TupleDesc columns = finder->input->sides[0].query.columns;
+	StringInfoData detail;
+
+	initStringInfo(&detail);
+	for (int i = VALUE_COLUMN + 1; i < columns->natts; i++)
+		appendStringInfo(&detail, "%s%s%s",
+						 i == VALUE_COLUMN + 1 ? "rows pair only if equal on " : "",
+						 quote_identifier(NameStr(TupleDescAttr(columns, i)->attname)),
+						 i + 1 < columns->natts ? ", " : "; ");
+	appendStringInfo(&detail, "identical values are collapsed; %u frequent ones are joined exactly",
+					 finder->heavy_count);
+	return detail.data;
+}
+
+static char *
+describe_hashes(const JoinPlan *plan)
 {
 	int band_hashes = plan->band_count * plan->band_hashes;
 	int hashes = plan->family ? family_hashes_in(plan->family, plan->blocks) : 0;
@@ -51,6 +69,15 @@ describe_sketch(const JoinPlan *plan)
 	return psprintf("up to %d hashes of %d bit%s%s, %s kernels", hashes,
 					family_block_bits(plan->family), plan->family->hash_bits == 1 ? "" : "s",
 					band_hashes ? psprintf(" and %d for bands", band_hashes) : "", kernels->name);
+}
+
+static char *
+describe_sketch(const PairJoin *join)
+{
+	if (!join->store->embedded)
+		return describe_hashes(join->plan);
+	return psprintf("each value is compared with %d landmarks; %s",
+					join->input->metric->kernel->landmarks, describe_hashes(join->plan));
 }
 
 static char *
@@ -115,11 +142,9 @@ explain_join(FunctionCallInfo fcinfo, const Finder *finder, double rows)
 		total.nanoseconds += work[stage].nanoseconds;
 
 	InitMaterializedSRF(fcinfo, 0);
-	add_stage(info, "read", join->store->form, work[STAGE_READ],
-			  psprintf("identical values are collapsed; %u frequent ones are joined exactly",
-					   finder->heavy_count));
+	add_stage(info, "read", join->store->form, work[STAGE_READ], describe_read(finder));
 	add_stage(info, "sketch", family ? family->name : "none", work[STAGE_SKETCH],
-			  describe_sketch(plan));
+			  describe_sketch(join));
 	add_stage(info, "candidates", plan->generator->name, work[STAGE_CANDIDATES],
 			  describe_candidates(plan));
 	add_stage(info, "verify", verifier, work[STAGE_VERIFY],
