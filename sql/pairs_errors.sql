@@ -103,3 +103,7 @@ SELECT refusal($$'SELECT id, body, 1 FROM notes', 'SELECT id, body, body FROM no
 -- Settings are checked when they are set.
 SET bayeslsh.candidates = guess;
 SET bayeslsh.confidence = 1;
+
+-- A metric in the place of the second query, and a text in that of a featureset.
+SELECT * FROM similarity_histogram($$VALUES (1, 'a')$$, 'cosine');
+SELECT * FROM similar_groups($$VALUES (1, 'a')$$, 2, 0.5, containing => 'acme');

@@ -44,6 +44,11 @@ input_prepare(const char *query, const char *other_query, const Metric *metric)
 {
 	Input *input = palloc0(sizeof(Input));
 
+	if (other_query && metric_find(other_query))
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				errmsg("other_query must be a query, not the name of a metric"),
+				errdetail("The second argument is '%s'.", other_query),
+				errhint("Pass it by name, as metric => '%s'.", other_query));
 	input->side_count = other_query ? 2 : 1;
 	input->metric = metric;
 	input->nest_level = queries_begin();

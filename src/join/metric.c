@@ -27,16 +27,24 @@ typedef struct ValueType
 } ValueType;
 
 const Metric *
-metric_named(const char *name)
+metric_find(const char *name)
 {
 	static const Metric *const metrics[] = {&jaccard, &cosine, &containment, &inner_product,
 											&tfidf};
 
-	if (!name)
-		return NULL;
 	for (size_t i = 0; i < lengthof(metrics); i++)
 		if (pg_strcasecmp(name, metrics[i]->name) == 0)
 			return metrics[i];
+	return NULL;
+}
+
+const Metric *
+metric_named(const char *name)
+{
+	const Metric *metric = name ? metric_find(name) : NULL;
+
+	if (metric || !name)
+		return metric;
 	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE), errmsg("unknown metric \"%s\"", name),
 			errhint("The metrics are 'jaccard', 'cosine', 'containment', 'inner_product' and "
 					"'tfidf'."));

@@ -18,6 +18,9 @@ typedef struct Metric
 /* The metric of this name, or an error.  NULL gives NULL, which stands for the values' default. */
 extern const Metric *metric_named(const char *name);
 
+/* The metric of this name, or NULL if there is none. */
+extern const Metric *metric_find(const char *name);
+
 /* The metric that two arguments ask for.  Either may be NULL, and one of them must be. */
 extern const Metric *metric_or_kernel(const Metric *metric, const KernelModel *kernel);
 

@@ -113,7 +113,10 @@ bayeslsh_featureset_in(PG_FUNCTION_ARGS)
 
 	literal_features(&literal, &found);
 	literal_end(&literal);
-	check_literal(&literal, "featureset", "'{3,17}' or, with weights, '{3:0.5,17:2}'");
+	check_literal(&literal, "featureset",
+				  strchr(PG_GETARG_CSTRING(0), '{')
+					  ? "'{3,17}' or, with weights, '{3:0.5,17:2}'"
+					  : "'{3,17}'.  To make one of a text, call to_featureset()");
 	PG_RETURN_POINTER(featureset_from_list(&found));
 }
 
