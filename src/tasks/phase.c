@@ -10,7 +10,9 @@
 
 #include "miscadmin.h"
 #include "optimizer/cost.h"
+#include "pgstat.h"
 #include "storage/spin.h"
+#include "tcop/tcopprot.h"
 #include "utils/guc.h"
 #include "utils/memutils.h"
 
@@ -38,6 +40,8 @@ typedef struct Shared
 	slock_t mutex;
 	StageWork work[STAGE_COUNT];
 	double smallest_set;
+
+	char statement[FLEXIBLE_ARRAY_MEMBER]; /* for pg_stat_activity and the log */
 } Shared;
 
 static const Phase *const phases[] = {&survey_phase,	  &load_phase,	 &record_phase,
@@ -94,6 +98,8 @@ phase_work(shm_toc *table, const Phase *phase)
 	TapeSet *tapes = tape_set_attach(&shared->files);
 	Job *job = job_open(tapes, shared->briefing);
 
+	debug_query_string = shared->statement;
+	pgstat_report_activity(STATE_RUNNING, debug_query_string);
 	job->member = 1 + ParallelWorkerNumber;
 	job->next_task = &shared->next_task;
 	job->common = shm_toc_lookup(table, KEY_COMMON, true);
@@ -142,16 +148,19 @@ add_work(Stages *stages, const Stages *before, const StageWork *of_workers)
 static int
 run_in_parallel(Job *job, const Phase *phase, size_t common_bytes)
 {
+	const char *statement = debug_query_string ? debug_query_string : "";
+	size_t shared_bytes = sizeof(Shared) + strlen(statement) + 1;
 	ParallelContext *context =
 		workers_prepare(phase->worker ? phase->worker : "bayeslsh_join_worker",
-						job->spec.members - 1, 2, sizeof(Shared) + common_bytes);
-	Shared *shared = shm_toc_allocate(context->toc, sizeof(Shared));
+						job->spec.members - 1, 2, shared_bytes + common_bytes);
+	Shared *shared = shm_toc_allocate(context->toc, shared_bytes);
 	RowSink *sink = job->sink;
 	Stages before = job->stages;
 	int members;
 
 	*shared = (Shared){.files = *tape_set_files(job->input->spool->tapes),
 					   .smallest_set = job->spec.whole.smallest_set};
+	strlcpy(shared->statement, statement, shared_bytes - sizeof(Shared));
 	while (shared->phase < lengthof(phases) && phases[shared->phase] != phase)
 		shared->phase++;
 	snprintf(shared->briefing, sizeof(shared->briefing), "briefing%zu", shared->phase);

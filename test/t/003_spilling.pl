@@ -84,6 +84,8 @@ sub check_interrupted
 	$node->poll_query_until('postgres', "SELECT now() - backend_start > '100 ms' $worker")
 	  or die "$name: no worker started";
 	is($node->safe_psql('postgres', $files), 1, "$name: the join has files");
+	ok($node->poll_query_until('postgres', "SELECT query LIKE '%TABLE alike%' $worker"),
+		"$name: the worker shows its statement");
 	$interrupt->($worker);
 	$long_join->finish;
 	like($errors, $reason, "$name: the join fails");
