@@ -46,6 +46,15 @@ SET bayeslsh.seed = 7;
 SET bayeslsh.simd = scalar;
 RESET ROLE;
 
+-- The transaction is read-only just while the query runs, however that ends.
+BEGIN;
+SELECT * FROM similar_pairs($$VALUES (1, 'on'), (2, current_setting('transaction_read_only'))$$, 1);
+SHOW transaction_read_only;
+SELECT * FROM similar_pairs($$VALUES (NULL::int, 'no key')$$, 1);
+ROLLBACK AND CHAIN;
+SHOW transaction_read_only;
+ROLLBACK;
+
 -- Names follow the caller's search_path, which need not hold the extension.
 SET search_path = pg_catalog;
 SELECT count(*) FROM public.similar_pairs('SELECT id, name FROM patients', 0.8);

@@ -18,6 +18,7 @@
 
 #include "miscadmin.h"
 
+#include "compat.h"
 #include "join/store.h"
 #include "sketch/rbf.h"
 #include "sketch/simhash.h"

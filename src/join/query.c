@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "access/table.h"
+#include "access/xact.h"
 #include "catalog/namespace.h"
 #include "catalog/pg_type.h"
 #include "executor/executor.h"
@@ -43,9 +44,14 @@ queries_begin(void)
 	MemoryContext caller = CurrentMemoryContext;
 	int nest_level = NewGUCNestLevel();
 
-	/* SPI's own read-only flag would not stop a function in the query from writing. */
-	set_config_option("transaction_read_only", "on", PGC_USERSET, PGC_S_SESSION, GUC_ACTION_SAVE,
-					  true, 0, false);
+	/*
+	 * SPI's own read-only flag would not stop a function in the query from writing.  From version
+	 * 16, GUC_ACTION_SAVE is refused for this setting, so queries_end() rolls it back instead.
+	 * Parallel mode refuses the change, but also every write.
+	 */
+	if (!IsInParallelMode())
+		set_config_option("transaction_read_only", "on", PGC_USERSET, PGC_S_SESSION,
+						  GUC_ACTION_LOCAL, true, 0, false);
 	if (SPI_connect() != SPI_OK_CONNECT)
 		elog(ERROR, "SPI_connect failed");
 	MemoryContextSwitchTo(caller);
@@ -56,7 +62,7 @@ void
 queries_end(int nest_level)
 {
 	SPI_finish();
-	AtEOXact_GUC(true, nest_level);
+	AtEOXact_GUC(false, nest_level);
 }
 
 /* Is the text nothing but a name, perhaps quoted or qualified? */
