@@ -66,7 +66,13 @@ RETURN (kernel_info(train_kernel('SELECT generate_series(1, 6)::float8', signatu
 
 -- It must exist, and have the form of a kernel.
 SELECT train('missing(float8,float8)');
-SELECT train('missing(no_such_type,float8)');
+-- Version 15 reports the type as missing, and later ones the function.
+DO $$
+BEGIN
+    PERFORM train('missing(no_such_type,float8)');
+EXCEPTION WHEN undefined_object OR undefined_function THEN
+    RAISE NOTICE 'names the type: %', SQLERRM LIKE '%no_such_type%';
+END $$;
 SELECT train('sqrt(float8)');
 SELECT train('round(numeric,int)');
 SELECT train('float8eq(float8,float8)');
