@@ -78,14 +78,15 @@ use_sanitizers() {
 	# PostgreSQL's -fwrapv would hide signed overflow, which we never intend.
 	export COPT="${COPT:-} -fsanitize=address,undefined,float-cast-overflow -fno-wrapv -g1"
 	export UBSAN_OPTIONS=print_stacktrace=1
+	# Freeing is left to memory contexts. The server measures its stack by the addresses of
+	# variables, and has its own error for a failed allocation.
+	export ASAN_OPTIONS=detect_leaks=0:detect_stack_use_after_return=0:allocator_may_return_null=1
 
-	# The runtime must be loaded first. The server frees nothing on exit, measures its stack by the
-	# addresses of variables, and has its own error for a failed allocation.
+	# The runtime must be loaded before any other library.
 	mv "$postgres" "$postgres.real"
 	cat >"$postgres" <<-END
 		#!/bin/sh
 		export LD_PRELOAD='$runtime'
-		export ASAN_OPTIONS=detect_leaks=0:detect_stack_use_after_return=0:allocator_may_return_null=1
 		exec "\$0.real" "\$@"
 	END
 	chmod +x "$postgres"
