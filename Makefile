@@ -22,9 +22,10 @@ PROVE_TESTS = test/t/*.pl
 # Stored bytes must not depend on the processor, so no multiply and add may be fused.
 # Nothing reads the errno or the flags that arithmetic sets, and they would keep loops scalar.
 # Hidden symbols cannot collide with another extension's; version 15 needs telling what to export.
+# A macro that some version keeps in another header must fail the build, not the library's loading.
 PG_CPPFLAGS = -Isrc -D'PGDLLEXPORT=__attribute__((visibility("default")))'
 PG_CFLAGS = -ffp-contract=off -fno-math-errno -fno-trapping-math -fvisibility=hidden \
-	-MMD -MP $(CFLAGS_VECTORIZE)
+	-Werror=implicit-function-declaration -MMD -MP $(CFLAGS_VECTORIZE)
 SHLIB_LINK = -lutf8proc -lm
 
 # LAPACK is linked to a library of its own, which only train_kernel() loads.
