@@ -41,6 +41,13 @@
 #define compat_forbid_path(path) (100 * disable_cost)
 #endif
 
+/* Count one of the "Index Searches" that EXPLAIN ANALYZE shows. */
+#if PG_VERSION_NUM >= 180000
+#define compat_count_search(scan) ((void) ((scan)->instrument && ++(scan)->instrument->nsearches))
+#else
+#define compat_count_search(scan) ((void) 0)
+#endif
+
 #if PG_VERSION_NUM >= 160000
 #define compat_owns_relation(relation) object_ownercheck(RelationRelationId, relation, GetUserId())
 #else

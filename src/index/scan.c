@@ -12,6 +12,7 @@
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
 
+#include "compat.h"
 #include "index/callbacks.h"
 #include "index/nearest.h"
 #include "types/operation.h"
@@ -123,6 +124,7 @@ start(IndexScanDesc scan)
 	if (!IsMVCCSnapshot(scan->xs_snapshot) || scan->xs_want_itup)
 		elog(ERROR, "a bayeslsh scan needs an MVCC snapshot, and returns no values");
 	pgstat_count_index_scan(scan->indexRelation);
+	compat_count_search(scan);
 	if (state->hasher)
 		meta_read(scan->indexRelation, &state->hasher->meta);
 	else
