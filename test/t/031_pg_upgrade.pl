@@ -1,0 +1,72 @@
+#!/usr/bin/perl
+
+# pg_upgrade keeps all that a user can store, and the indexes' own files go on working.  The old
+# cluster is of the installation in BAYESLSH_TEST_OLD_INSTALL, or else of the same one as the new.
+use strict;
+use warnings FATAL => 'all';
+
+use FindBin;
+use lib $FindBin::RealBin;
+
+use Belongings qw(create_belongings ask answers check_answers);
+use Cwd qw(getcwd);
+use PostgreSQL::Test::Cluster;
+use PostgreSQL::Test::Utils;
+use Test::More;
+
+# Both clusters need checksums or neither, and the default differs between versions.
+my @initdb = (extra => [ '--encoding=UTF8', '--no-locale', '--data-checksums' ]);
+my $old = PostgreSQL::Test::Cluster->new('old', install_path => $ENV{BAYESLSH_TEST_OLD_INSTALL});
+my $new = PostgreSQL::Test::Cluster->new('new');
+
+$old->init(@initdb);
+$new->init(@initdb);
+note 'from ', $old->pg_version, ' to ', $new->pg_version;
+
+# Leave the indexes as use does: with free slots, dead rows, and rows that are not yet merged.
+$old->start;
+create_belongings($old, 'kept', 'Far "away"');
+ask($old, 'kept', q{
+	DELETE FROM things WHERE id % 7 = 3;
+	VACUUM (INDEX_CLEANUP ON) things;
+	INSERT INTO things SELECT * FROM new_things(121, 160);
+	DELETE FROM things WHERE id % 11 = 3;});
+cmp_ok(ask($old, 'kept', q{SELECT unmerged_rows FROM bayeslsh_index_info('by_tags')}),
+	'>', 0, 'some rows are not yet merged');
+my $expected = answers($old, 'kept');
+
+# What further writes should lead to is known from a copy that stays behind.
+my $writes = q{
+	INSERT INTO things SELECT * FROM new_things(161, 200);
+	VACUUM (INDEX_CLEANUP ON) things;
+	INSERT INTO tagged SELECT id, tags FROM things WHERE id > 160;
+	REFRESH MATERIALIZED VIEW kept_pairs;};
+$old->safe_psql('postgres', 'CREATE DATABASE copied TEMPLATE kept');
+ask($old, 'copied', $writes);
+my $expected_later = answers($old, 'copied');
+$old->safe_psql('postgres', 'DROP DATABASE copied');
+$old->stop;
+
+# pg_upgrade writes scripts to the current directory.
+my $checkout = getcwd;
+chdir $new->basedir or die "cannot change directory: $!";
+command_ok(
+	[   'pg_upgrade', '--no-sync',
+		'--old-datadir' => $old->data_dir,
+		'--new-datadir' => $new->data_dir,
+		'--old-bindir' => $old->config_data('--bindir'),
+		'--new-bindir' => $new->config_data('--bindir'),
+		'--old-port' => $old->port,
+		'--new-port' => $new->port,
+		'--socketdir' => $new->host
+	],
+	'pg_upgrade');
+chdir $checkout or die "cannot change directory: $!";
+
+$new->start;
+check_answers($new, 'kept', $expected, 'after the upgrade');
+ask($new, 'kept', $writes);
+check_answers($new, 'kept', $expected_later, 'after further writes');
+$new->stop;
+
+done_testing();

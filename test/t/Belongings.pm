@@ -1,0 +1,115 @@
+# What the tests of dumps and upgrades share: the database of sql/include/belongings.sql, and
+# questions whose answers must not change when it is moved.
+package Belongings;
+
+use strict;
+use warnings FATAL => 'all';
+
+use Exporter qw(import);
+use Test::More;
+
+our @EXPORT_OK = qw(create_belongings ask answers check_answers);
+
+# Fill a new database, with the extension in the given schema.
+sub create_belongings
+{
+	my ($node, $database, $schema) = @_;
+
+	$node->safe_psql('postgres', "CREATE DATABASE $database");
+	$node->safe_psql($database, "\\set home '$schema'\n\\i sql/include/belongings.sql");
+	return;
+}
+
+# Run commands, with the extension on the search path wherever it is.
+sub ask
+{
+	my ($node, $database, $commands) = @_;
+
+	return $node->safe_psql(
+		$database, <<"SQL");
+SET client_encoding = UTF8;
+SET statement_timeout = '${PostgreSQL::Test::Utils::timeout_default}s';
+SET jit = off;
+SELECT extnamespace::regnamespace AS home FROM pg_extension WHERE extname = 'bayeslsh' \\gset
+SET search_path = public, :home;
+$commands
+SQL
+}
+
+# Each question gives a name and an answer.
+my $questions = <<'SQL';
+SELECT format($$SELECT 'rows of %s', string_agg(r::text, ' ' ORDER BY r::text COLLATE "C") FROM %1$I AS r$$, relname)
+FROM pg_class WHERE relnamespace = 'public'::regnamespace AND relkind IN ('r', 'v', 'm') \gexec
+
+SELECT 'bytes of the values', string_agg(concat(featureset_send(features), minhash_send(minima), simhash_send(signs)),
+                                         ' ' ORDER BY id)
+FROM odd_values;
+
+SELECT 'options of ' || relname, (metric, threshold, bits, scheme, seed, directory, bands, rows)
+FROM pg_class, bayeslsh_index_info(oid)
+WHERE relkind = 'i' AND relam = (SELECT oid FROM pg_am WHERE amname = 'bayeslsh');
+
+-- Return the ids that a query gives, which must come through the index.
+CREATE FUNCTION pg_temp.through(index text, query text) RETURNS int[] LANGUAGE plpgsql AS $$
+DECLARE
+    plan json;
+    ids int[];
+BEGIN
+    EXECUTE 'EXPLAIN (FORMAT JSON) ' || query INTO plan;
+    ASSERT strpos(plan::text, format('"Index Name": "%s"', index)) > 0, format('%s is not used', index);
+    EXECUTE format('SELECT ARRAY(%s)', query) INTO ids;
+    RETURN ids;
+END $$;
+
+SET enable_seqscan = off;
+SELECT format('SET bayeslsh.recall = %s', recall),
+       format('SELECT %L, NULLIF(pg_temp.through(%L, %L), ''{}'')',
+              format('%s by %s at recall %s', kind, name, recall), 'by_' || name,
+              format('SELECT i.id FROM (SELECT * FROM %I WHERE id > 5 ORDER BY id LIMIT 8) AS q,
+                          LATERAL (SELECT id FROM %1$I AS i %s) AS i ORDER BY q.id, i.id', relation, clause))
+FROM searches, unnest('{1,0.99}'::float8[]) AS recall,
+     LATERAL (VALUES ('test', 'WHERE ' || test || ' OFFSET 0'),
+                     ('nearest', 'ORDER BY ' || distance || ' LIMIT 3')) AS kinds (kind, clause)
+WHERE clause IS NOT NULL \gexec
+RESET enable_seqscan;
+
+-- A model must not depend on the settings that shape a value's text.
+SET DateStyle = 'SQL, DMY'; SET TimeZone = 'XXX-9'; SET IntervalStyle = sql_standard;
+SET extra_float_digits = -3; SET bytea_output = escape; SET array_nulls = off;
+SET quote_all_identifiers = on; SET search_path = "Odd schema", public, :home;
+SELECT format($$SELECT 'sketches by the models of %s', array_agg(to_simhash(%1$I, model, 64) ORDER BY t.id, m.id)
+                FROM models AS m, things AS t WHERE subject = %1$L AND t.id BETWEEN 25 AND 35$$, subject)
+FROM models GROUP BY subject \gexec
+SQL
+
+# Return a hash of the answers to all questions.  None may be empty, which would prove nothing.
+sub answers
+{
+	my ($node, $database) = @_;
+	my %answers;
+
+	foreach my $line (split /\n/, ask($node, $database, $questions))
+	{
+		my ($name, $answer) = split /\|/, $line, 2;
+
+		die "there are no $name" if $answer eq '';
+		$answers{$name} = $answer;
+	}
+	return \%answers;
+}
+
+# Test that a database gives the expected answers, and that its indexes are sound.
+sub check_answers
+{
+	my ($node, $database, $expected, $name) = @_;
+
+	is_deeply(answers($node, $database), $expected, "$name: values, models, indexes and views answer the same");
+	is( ask($node, $database, q{
+			SELECT count(*) FILTER (WHERE bayeslsh_index_check(oid)) FROM pg_class
+			WHERE relkind = 'i' AND relam = (SELECT oid FROM pg_am WHERE amname = 'bayeslsh')}),
+		scalar(grep { /^options of/ } keys %$expected),
+		"$name: the indexes agree with their tables");
+	return;
+}
+
+1;
