@@ -13,6 +13,15 @@
 #include "varatt.h"
 #endif
 
+/* Raise an error, or save it in the context and return a value.  Version 15 always raises it. */
+#if PG_VERSION_NUM >= 160000
+#define COMPAT_HAS_SOFT_ERRORS true
+#define compat_ereturn(context, value, ...) ereturn(context, value, __VA_ARGS__)
+#else
+#define COMPAT_HAS_SOFT_ERRORS false
+#define compat_ereturn(context, value, ...) ereport(ERROR, __VA_ARGS__)
+#endif
+
 #if PG_VERSION_NUM >= 180000
 #define compat_vacuum_delay_point() vacuum_delay_point(false)
 #else
