@@ -10,6 +10,9 @@
 
 #include "features/literal.h"
 
+/* A model can have hundreds of millions, so reading them checks for interrupts this often. */
+#define HEX_DIGITS_PER_CHECK 65536
+
 /* Record that something else should have come next, unless there is a problem already. */
 static void
 unexpected(Literal *literal, const char *expected)
@@ -139,11 +142,14 @@ literal_hex(Literal *literal, uint8_t *bytes, size_t count)
 	{
 		int value = hex_value(*literal->next);
 
+		if (i % HEX_DIGITS_PER_CHECK == 0)
+			host_check_interrupts();
 		if (value < 0)
 			unexpected(literal, "a hexadecimal digit");
 		else
 		{
-			bytes[i / 2] = i % 2 ? bytes[i / 2] | value : value << 4;
+			if (bytes)
+				bytes[i / 2] = i % 2 ? bytes[i / 2] | value : value << 4;
 			literal->next++;
 		}
 	}

@@ -1,6 +1,6 @@
 /*
  * literal.h
- *		Reading the text forms of values.  Nothing here needs a server, so it can be fuzzed alone.
+ *		Reading the text forms of values.
  */
 #ifndef BAYESLSH_LITERAL_H
 #define BAYESLSH_LITERAL_H
@@ -43,7 +43,7 @@ extern double literal_number(Literal *literal);
 /* Read a name of lower-case letters and underscores, into a buffer of this size. */
 extern void literal_name(Literal *literal, char *name, size_t size);
 
-/* Read this many bytes, as two hexadecimal digits each. */
+/* Read this many bytes, as two hexadecimal digits each.  With NULL, only pass over them. */
 extern void literal_hex(Literal *literal, uint8_t *bytes, size_t count);
 
 /*

@@ -13,17 +13,17 @@
 
 #include "types/featureset.h"
 #include "types/io.h"
-#include "types/value.h"
+#include "types/size.h"
 
 /* Version, flags and count. */
 #define BINARY_HEADER_SIZE 6
 
-/* Raise an error with this SQLSTATE, unless we can read this format. */
+/* Refuse a format that we cannot read. */
 static void
-check_format(int version, int flags, int sqlstate)
+check_format(int version, int flags, Refusal refusal)
 {
 	if (version != FEATURESET_VERSION || (flags & ~FEATURESET_WEIGHTED) != 0)
-		report_unknown_format("featureset", version, flags, sqlstate);
+		refuse_format("featureset", version, flags, refusal);
 }
 
 /* The bytes that each feature takes, with its weight if there is one. */
@@ -54,21 +54,23 @@ DatumGetFeatureSet(Datum datum)
 {
 	FeatureSet *set = (FeatureSet *) PG_DETOAST_DATUM(datum);
 
-	check_format(set->version, set->flags, ERRCODE_FEATURE_NOT_SUPPORTED);
+	check_format(set->version, set->flags, hard_error(ERRCODE_FEATURE_NOT_SUPPORTED));
 	return set;
 }
 
-void
-featureset_check_weight(double weight, int sqlstate)
+bool
+featureset_check_weight(double weight, Refusal refusal)
 {
 	if (!isfinite(weight))
-		ereport(ERROR, errcode(sqlstate), errmsg("a weight must be a finite number"),
-				errdetail("A weight is, or comes to, %s.", float8out_internal(weight)),
-				errhint("To leave a feature out, give it the weight 0."));
+		REFUSE(refusal, errmsg("a weight must be a finite number"),
+			   errdetail("A weight is, or comes to, %s.", float8out_internal(weight)),
+			   errhint("To leave a feature out, give it the weight 0."));
+	return true;
 }
 
-FeatureSet *
-featureset_from_list(WeightedList *found)
+/* featureset_from_list(), which can save its error about a weight in a context. */
+static FeatureSet *
+make_set(WeightedList *found, struct Node *context)
 {
 	size_t count;
 	FeatureSet *set;
@@ -84,11 +86,18 @@ featureset_from_list(WeightedList *found)
 		memcpy(set->features, found->list.features, count * sizeof(int64));
 	for (size_t i = 0; found->weights && i < count; i++)
 	{
-		featureset_check_weight(found->weights[i], ERRCODE_DATA_EXCEPTION);
+		if (!featureset_check_weight(found->weights[i], (Refusal){ERRCODE_DATA_EXCEPTION, context}))
+			return NULL;
 		((double *) (set->features + count))[i] = found->weights[i];
 	}
 	weighted_list_free(found);
 	return set;
+}
+
+FeatureSet *
+featureset_from_list(WeightedList *found)
+{
+	return make_set(found, NULL);
 }
 
 Content
@@ -109,15 +118,17 @@ Datum
 bayeslsh_featureset_in(PG_FUNCTION_ARGS)
 {
 	Literal literal = literal_start(PG_GETARG_CSTRING(0));
+	TextForm form = {"featureset", FEATURESET_VERSION,
+					 strchr(literal.start, '{')
+						 ? "'{3,17}' or, with weights, '{3:0.5,17:2}'"
+						 : "'{3,17}'.  To make one of a text, call to_featureset()"};
 	WeightedList found = {0};
 
 	literal_features(&literal, &found);
 	literal_end(&literal);
-	check_literal(&literal, "featureset",
-				  strchr(PG_GETARG_CSTRING(0), '{')
-					  ? "'{3,17}' or, with weights, '{3:0.5,17:2}'"
-					  : "'{3,17}'.  To make one of a text, call to_featureset()");
-	PG_RETURN_POINTER(featureset_from_list(&found));
+	if (!check_literal(&literal, &form, fcinfo->context))
+		return (Datum) 0;
+	PG_RETURN_POINTER(make_set(&found, fcinfo->context));
 }
 
 /* Write the text form. */
@@ -162,7 +173,7 @@ receive_weights(StringInfo buffer, double *weights, size_t count)
 	{
 		CHECK_FOR_INTERRUPTS();
 		weights[i] = pq_getmsgfloat8(buffer);
-		featureset_check_weight(weights[i], ERRCODE_INVALID_BINARY_REPRESENTATION);
+		featureset_check_weight(weights[i], hard_error(ERRCODE_INVALID_BINARY_REPRESENTATION));
 		if (weights[i] == 0)
 			ereport(ERROR, errcode(ERRCODE_INVALID_BINARY_REPRESENTATION),
 					errmsg("binary featureset has a weight of zero"),
@@ -185,7 +196,7 @@ bayeslsh_featureset_recv(PG_FUNCTION_ARGS)
 	version = pq_getmsgbyte(buffer);
 	flags = pq_getmsgbyte(buffer);
 	count = pq_getmsgint(buffer, 4);
-	check_format(version, flags, ERRCODE_INVALID_BINARY_REPRESENTATION);
+	check_format(version, flags, hard_error(ERRCODE_INVALID_BINARY_REPRESENTATION));
 	value_check_feature_count(count);
 	check_binary_body(buffer, "featureset", count * feature_bytes(flags));
 

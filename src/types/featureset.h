@@ -9,8 +9,8 @@
 
 #include "fmgr.h"
 
-#include "compat.h"
 #include "features/weights.h"
+#include "types/refusal.h"
 
 #define FEATURESET_VERSION 1
 
@@ -34,8 +34,8 @@ extern FeatureSet *DatumGetFeatureSet(Datum datum);
 /* Make a set of a list, weighted unless its weights are NULL.  The list's memory is given back. */
 extern FeatureSet *featureset_from_list(WeightedList *found);
 
-/* Raise an error with this SQLSTATE, unless a weight is finite. */
-extern void featureset_check_weight(double weight, int sqlstate);
+/* Refuse a weight that is not finite. */
+extern bool featureset_check_weight(double weight, Refusal refusal);
 
 /* How many features a set has. */
 static inline size_t

@@ -134,7 +134,7 @@ scaled_list(const FeatureSet *set, double factor)
 {
 	WeightedList scaled = {0};
 
-	featureset_check_weight(factor, ERRCODE_INVALID_PARAMETER_VALUE);
+	featureset_check_weight(factor, hard_error(ERRCODE_INVALID_PARAMETER_VALUE));
 	value_counts(VALUE_FEATURESET, PointerGetDatum(set), &scaled);
 	for (size_t i = 0; i < scaled.list.count; i++)
 		scaled.weights[i] *= factor;

@@ -23,8 +23,8 @@ excerpt(const char *text)
 	return psprintf("%.*s%s", length, text, text[length] ? "..." : "");
 }
 
-void
-check_literal(const Literal *literal, const char *type_name, const char *example)
+bool
+check_literal(const Literal *literal, const TextForm *form, struct Node *context)
 {
 	/* All that was read before a problem is ASCII, so bytes are characters. */
 	int position = literal->next - literal->start + 1;
@@ -34,36 +34,39 @@ check_literal(const Literal *literal, const char *type_name, const char *example
 		case LITERAL_OK:
 			break;
 		case LITERAL_UNEXPECTED:
-			ereport(ERROR, errcode(ERRCODE_INVALID_TEXT_REPRESENTATION),
-					errmsg("invalid input syntax for type %s: \"%s\"", type_name,
-						   excerpt(literal->start)),
-					*literal->next
-						? errdetail("Expected %s at character %d, but found \"%s\".",
-									literal->expected, position, excerpt(literal->next))
-						: errdetail("Expected %s, but the input ended.", literal->expected),
-					errhint("A %s looks like %s.", type_name, example));
+			compat_ereturn(context, false, errcode(ERRCODE_INVALID_TEXT_REPRESENTATION),
+						   errmsg("invalid input syntax for type %s: \"%s\"", form->type_name,
+								  excerpt(literal->start)),
+						   *literal->next
+							   ? errdetail("Expected %s at character %d, but found \"%s\".",
+										   literal->expected, position, excerpt(literal->next))
+							   : errdetail("Expected %s, but the input ended.", literal->expected),
+						   errhint("A %s looks like %s.", form->type_name, form->example));
 			break;
 		case LITERAL_OUT_OF_RANGE:
-			ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
-					errmsg("integer is out of range for type %s", type_name),
-					errdetail("The integer at character %d, \"%s\", does not fit in 64 bits.",
-							  position, excerpt(literal->next)),
-					errhint("Write integers that fit in a bigint."));
+			compat_ereturn(
+				context, false, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+				errmsg("integer is out of range for type %s", form->type_name),
+				errdetail("The integer at character %d, \"%s\", does not fit in 64 bits.", position,
+						  excerpt(literal->next)),
+				errhint("Write integers that fit in a bigint."));
 			break;
 		case LITERAL_NUMBER_OUT_OF_RANGE:
-			ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
-					errmsg("number is out of range for type %s", type_name),
-					errdetail("The number at character %d, \"%s\", is too large or too small.",
-							  position, excerpt(literal->next)),
-					errhint("Write numbers that fit in a float8."));
+			compat_ereturn(
+				context, false, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+				errmsg("number is out of range for type %s", form->type_name),
+				errdetail("The number at character %d, \"%s\", is too large or too small.",
+						  position, excerpt(literal->next)),
+				errhint("Write numbers that fit in a float8."));
 			break;
 		case LITERAL_TOO_MANY_FEATURES:
-			ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-					errmsg("value has too many features"),
-					errdetail("It has more than the limit of %d.", MAX_FEATURES),
-					errhint("Split the value into smaller ones."));
+			compat_ereturn(context, false, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+						   errmsg("value has too many features"),
+						   errdetail("It has more than the limit of %d.", MAX_FEATURES),
+						   errhint("Split the value into smaller ones."));
 			break;
 	}
+	return true;
 }
 
 int64
@@ -75,25 +78,46 @@ read_field(Literal *literal)
 	return value;
 }
 
-int32
-checked_seed(const char *type_name, int64 seed)
+bool
+read_version(Literal *literal, const TextForm *form, Refusal refusal)
 {
-	if (seed < PG_INT32_MIN || seed > PG_INT32_MAX)
-		ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
-				errmsg("%s seed is out of range", type_name),
-				errdetail("The seed is %lld.", (long long) seed),
-				errhint("A seed must fit in type integer."));
-	return (int32) seed;
+	int64 version;
+
+	literal_expect(literal, "v", "\"v\"");
+	version = read_field(literal);
+	if (!check_literal(literal, form, refusal.context))
+		return false;
+	return version == form->version || refuse_format(form->type_name, version, 0, refusal);
 }
 
-void
-check_unused_bits(const char *type_name, const uint8 *data, int used_bits, int sqlstate)
+bool
+read_data(Literal *literal, const TextForm *form, uint8 *data, size_t size, struct Node *context)
+{
+	literal_hex(literal, data, size);
+	literal_end(literal);
+	return check_literal(literal, form, context);
+}
+
+bool
+check_seed(const char *type_name, int64 seed, struct Node *context)
+{
+	if (seed < PG_INT32_MIN || seed > PG_INT32_MAX)
+		compat_ereturn(context, false, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
+					   errmsg("%s seed is out of range", type_name),
+					   errdetail("The seed is %lld.", (long long) seed),
+					   errhint("A seed must fit in type integer."));
+	return true;
+}
+
+bool
+check_unused_bits(const char *type_name, const uint8 *data, int used_bits, Refusal refusal)
 {
 	if (used_bits % 8 != 0 && data[used_bits / 8] >> (used_bits % 8) != 0)
-		ereport(ERROR, errcode(sqlstate), errmsg("%s has bits set after its last hash", type_name),
-				errdetail("The last byte is 0x%02x, and hashes fill only its low %d bits.",
-						  data[used_bits / 8], used_bits % 8),
-				errhint("Set the other bits to zero."));
+		REFUSE(refusal, errmsg("%s has bits set after its last hash", type_name),
+			   errdetail("The last byte is 0x%02x, and hashes fill only its low %d bits.",
+						 data[used_bits / 8], used_bits % 8),
+			   errhint("Set the other bits to zero."));
+	return true;
 }
 
 void
@@ -136,13 +160,13 @@ check_binary_body(StringInfo buffer, const char *type_name, size_t size)
 				errhint("Send the bytes that %s_send() returns.", type_name));
 }
 
-void
-report_unknown_format(const char *type_name, int64 version, int flags, int sqlstate)
+bool
+refuse_format(const char *type_name, int64 version, int flags, Refusal refusal)
 {
-	ereport(ERROR, errcode(sqlstate), errmsg("unsupported %s format", type_name),
-			errdetail("The value has version %lld and flags %d, which this release does not know.",
-					  (long long) version, flags),
-			errhint("If a later release of bayeslsh wrote it, upgrade the extension."));
+	REFUSE(refusal, errmsg("unsupported %s format", type_name),
+		   errdetail("The value has version %lld and flags %d, which this release does not know.",
+					 (long long) version, flags),
+		   errhint("If a later release of bayeslsh wrote it, upgrade the extension."));
 }
 
 void

@@ -187,7 +187,7 @@ bayeslsh_kernel_to_simhash(PG_FUNCTION_ARGS)
 		.bits = PG_GETARG_INT32(2),
 		.seed = open->model->seed,
 	};
-	Simhash *sketch = simhash_allocate(shape, ERRCODE_INVALID_PARAMETER_VALUE);
+	Simhash *sketch = simhash_allocate(shape, hard_error(ERRCODE_INVALID_PARAMETER_VALUE));
 	const KernelValue *value = kernel_read(open->kernel, PG_GETARG_DATUM(0));
 
 	sketch->model = open->model->fingerprint;

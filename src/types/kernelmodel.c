@@ -41,10 +41,10 @@ kernelmodel_kernel_name(const KernelModel *model)
 }
 
 void
-kernelmodel_check_format(int64 version, int flags, int sqlstate)
+kernelmodel_check_format(int64 version, int flags, Refusal refusal)
 {
 	if (version != KERNELMODEL_VERSION || flags != 0)
-		report_unknown_format("kernelmodel", version, flags, sqlstate);
+		refuse_format("kernelmodel", version, flags, refusal);
 }
 
 KernelModel *
@@ -52,7 +52,8 @@ DatumGetKernelModel(Datum datum)
 {
 	KernelModel *model = (KernelModel *) PG_DETOAST_DATUM(datum);
 
-	kernelmodel_check_format(model->version, model->flags, ERRCODE_FEATURE_NOT_SUPPORTED);
+	kernelmodel_check_format(model->version, model->flags,
+							 hard_error(ERRCODE_FEATURE_NOT_SUPPORTED));
 	return model;
 }
 

@@ -13,6 +13,7 @@
 
 #include "sketch/nystrom.h"
 #include "sketch/vector_kernel.h"
+#include "types/refusal.h"
 
 #define KERNELMODEL_VERSION 1
 
@@ -83,8 +84,8 @@ extern void kernelmodel_swap_body(const KernelModel *model, char *body);
 /* Likewise for some floats, at any address. */
 extern void swap_floats(char *floats, size_t count);
 
-/* Raise an error with this SQLSTATE, unless we can read this format. */
-extern void kernelmodel_check_format(int64 version, int flags, int sqlstate);
+/* Refuse a format that we cannot read. */
+extern void kernelmodel_check_format(int64 version, int flags, Refusal refusal);
 
 /* Set the fingerprint. */
 extern void kernelmodel_seal(KernelModel *model);

@@ -16,29 +16,30 @@
 #include "types/io.h"
 #include "types/kernelmodel.h"
 
-#define EXAMPLE                                                                                    \
-	"'v1:anylsh:rbf:1:1:1:0:4:0.5:3ff000000000000040400000', as train_kernel() returns it"
+static const TextForm text_form = {
+	"kernelmodel", KERNELMODEL_VERSION,
+	"'v1:anylsh:rbf:1:1:1:0:4:0.5:3ff000000000000040400000', as train_kernel() returns it"};
 
-/* Raise an error with this SQLSTATE, about a model that training cannot have made. */
-static void
-refuse(int sqlstate, const char *detail)
+/* Refuse a model that training cannot have made. */
+static bool
+refuse(Refusal refusal, const char *detail)
 {
-	ereport(ERROR, errcode(sqlstate), errmsg("invalid kernelmodel"),
-			errdetail_internal("%s", detail),
-			errhint("Make a model with train_kernel(), and copy it whole."));
+	REFUSE(refusal, errmsg("invalid kernelmodel"), errdetail_internal("%s", detail),
+		   errhint("Make a model with train_kernel(), and copy it whole."));
 }
 
-/* Return a field of the header, or raise an error with this SQLSTATE if it is out of range. */
-static uint32
-checked_count(int64 count, const char *name, int64 least, int64 most, int sqlstate)
+/* Refuse a field of the header that is out of range. */
+static bool
+check_count(int64 count, const char *name, int64 least, int64 most, Refusal refusal)
 {
 	if (least == most && count != least)
-		refuse(sqlstate, psprintf("Its number of %s is %lld, but must be %lld.", name,
-								  (long long) count, (long long) least));
+		return refuse(refusal, psprintf("Its number of %s is %lld, but must be %lld.", name,
+										(long long) count, (long long) least));
 	if (count < least || count > most)
-		refuse(sqlstate, psprintf("Its number of %s is %lld, but must be between %lld and %lld.",
-								  name, (long long) count, (long long) least, (long long) most));
-	return count;
+		return refuse(refusal,
+					  psprintf("Its number of %s is %lld, but must be between %lld and %lld.", name,
+							   (long long) count, (long long) least, (long long) most));
+	return true;
 }
 
 /* The counts of a header, in numbers wide enough for any input. */
@@ -50,81 +51,93 @@ typedef struct Counts
 	int64 landmark_bytes;
 } Counts;
 
-/* Put the counts into a header, and raise an error with this SQLSTATE unless it is then valid. */
-static void
-complete_header(KernelModel *header, Counts counts, int sqlstate)
+/* Put the counts into a header, and refuse it unless it is then valid. */
+static bool
+complete_header(KernelModel *header, Counts counts, Refusal refusal)
 {
 	const VectorKernel *built_in = vector_kernel(header->kind);
 	int64 vector_bytes;
 
 	if (!kernel_method_name(header->method))
-		refuse(sqlstate, psprintf("No method has the number %d.", header->method));
+		return refuse(refusal, psprintf("No method has the number %d.", header->method));
 	if (!kernel_kind_name(header->kind))
-		refuse(sqlstate, psprintf("No kernel has the number %d.", header->kind));
+		return refuse(refusal, psprintf("No kernel has the number %d.", header->kind));
 	if (signbit(header->gamma) || !isfinite(header->gamma) ||
 		(header->gamma > 0) != (built_in && built_in->has_gamma))
-		refuse(sqlstate, psprintf("Its kernel cannot have a gamma of %s.",
-								  float8out_internal(header->gamma)));
+		return refuse(refusal, psprintf("Its kernel cannot have a gamma of %s.",
+										float8out_internal(header->gamma)));
 
-	header->landmarks = checked_count(counts.landmarks, "landmarks", 1, MAX_LANDMARKS, sqlstate);
-	header->rank = checked_count(counts.rank, "directions", 1, counts.landmarks, sqlstate);
-	header->dimensions = checked_count(counts.dimensions, "dimensions", built_in ? 1 : 0,
-									   built_in ? MAX_DIMENSIONS : 0, sqlstate);
+	if (!check_count(counts.landmarks, "landmarks", 1, MAX_LANDMARKS, refusal) ||
+		!check_count(counts.rank, "directions", 1, counts.landmarks, refusal) ||
+		!check_count(counts.dimensions, "dimensions", built_in ? 1 : 0,
+					 built_in ? MAX_DIMENSIONS : 0, refusal))
+		return false;
 	vector_bytes = counts.landmarks * counts.dimensions * (int64) sizeof(float);
-	header->landmark_bytes = checked_count(counts.landmark_bytes, "landmark bytes", vector_bytes,
-										   built_in ? vector_bytes : MAX_LANDMARK_BYTES, sqlstate);
+	if (!check_count(counts.landmark_bytes, "landmark bytes", vector_bytes,
+					 built_in ? vector_bytes : MAX_LANDMARK_BYTES, refusal))
+		return false;
+
+	header->landmarks = counts.landmarks;
+	header->rank = counts.rank;
+	header->dimensions = counts.dimensions;
+	header->landmark_bytes = counts.landmark_bytes;
+	return true;
 }
 
-/* Raise an error with this SQLSTATE, unless a built-in kernel can take every landmark. */
-static void
-check_vectors(const KernelModel *model, int sqlstate)
+/* Refuse a model unless its built-in kernel can take every landmark. */
+static bool
+check_vectors(const KernelModel *model, Refusal refusal)
 {
 	const float *elements = (const float *) kernelmodel_landmarks(model);
 	bool takes_negatives = vector_kernel(model->kind)->takes_negatives;
 
 	for (size_t i = 0; i < (size_t) model->landmarks * model->dimensions; i++)
 		if (!isfinite(elements[i]) || (signbit(elements[i]) && !takes_negatives))
-			refuse(sqlstate, psprintf("Landmark %zu has the element %s.", i / model->dimensions + 1,
-									  float8out_internal(elements[i])));
+			return refuse(refusal,
+						  psprintf("Landmark %zu has the element %s.", i / model->dimensions + 1,
+								   float8out_internal(elements[i])));
+	return true;
 }
 
 /* Likewise, unless there is a signature and a string for each landmark. */
-static void
-check_strings(const KernelModel *model, int sqlstate)
+static bool
+check_strings(const KernelModel *model, Refusal refusal)
 {
 	const char *next = kernelmodel_landmarks(model);
 	const char *end = next + model->landmark_bytes;
 
 	if (next == end || *next == '\0')
-		refuse(sqlstate, "It names no function.");
+		return refuse(refusal, "It names no function.");
 	for (int i = 0; i <= model->landmarks; i++)
 	{
 		int length = (int) strnlen(next, end - next);
 
 		if (next + length == end)
-			refuse(sqlstate, psprintf("It has %d of its %d strings.", i, model->landmarks + 1));
+			return refuse(refusal,
+						  psprintf("It has %d of its %d strings.", i, model->landmarks + 1));
 		if (pg_encoding_verifymbstr(PG_UTF8, next, length) != length)
-			refuse(sqlstate, psprintf("String %d is not valid UTF-8.", i + 1));
+			return refuse(refusal, psprintf("String %d is not valid UTF-8.", i + 1));
 		next += length + 1;
 	}
 	if (next != end)
-		refuse(sqlstate, "There are bytes after its last landmark.");
+		return refuse(refusal, "There are bytes after its last landmark.");
+	return true;
 }
 
-/* Finish a model whose body has been read, or raise an error with this SQLSTATE. */
-static void
-complete_body(KernelModel *model, int sqlstate)
+/* Finish a model whose body has been read, or refuse it. */
+static bool
+complete_body(KernelModel *model, Refusal refusal)
 {
 	kernelmodel_swap_body(model, (char *) model->weights);
 	for (int i = 0; i < model->rank * model->landmarks; i++)
 		if (isnan(model->weights[i]) || fabs(model->weights[i]) > NYSTROM_MAX_WEIGHT)
-			refuse(sqlstate,
-				   psprintf("Weight %d is %s.", i + 1, float8out_internal(model->weights[i])));
-	if (model->kind == KERNEL_FUNCTION)
-		check_strings(model, sqlstate);
-	else
-		check_vectors(model, sqlstate);
+			return refuse(refusal, psprintf("Weight %d is %s.", i + 1,
+											float8out_internal(model->weights[i])));
+	if (!(model->kind == KERNEL_FUNCTION ? check_strings(model, refusal)
+										 : check_vectors(model, refusal)))
+		return false;
 	kernelmodel_seal(model);
+	return true;
 }
 
 /* Read a name and a colon, and return the name's number.  Numbers start at 1 and have no gaps. */
@@ -156,19 +169,17 @@ PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_kernelmodel_in);
 Datum
 bayeslsh_kernelmodel_in(PG_FUNCTION_ARGS)
 {
-	const int sqlstate = ERRCODE_INVALID_TEXT_REPRESENTATION;
+	const Refusal refusal = {ERRCODE_INVALID_TEXT_REPRESENTATION, fcinfo->context};
 	Literal literal = literal_start(PG_GETARG_CSTRING(0));
 	KernelModel header = {0};
 	Counts counts;
-	int64 version;
 	int64 seed;
+	size_t size;
+	Literal ahead;
 	KernelModel *model;
 
-	/* Another version may have other fields. */
-	literal_expect(&literal, "v", "\"v\"");
-	version = read_field(&literal);
-	check_literal(&literal, "kernelmodel", EXAMPLE);
-	kernelmodel_check_format(version, 0, sqlstate);
+	if (!read_version(&literal, &text_form, refusal))
+		return (Datum) 0;
 
 	header.method = read_choice(&literal, kernel_method_name, "a method");
 	header.kind = read_choice(&literal, kernel_kind_name, "a kernel");
@@ -179,15 +190,21 @@ bayeslsh_kernelmodel_in(PG_FUNCTION_ARGS)
 	counts.landmark_bytes = read_field(&literal);
 	header.gamma = literal_number(&literal);
 	literal_expect(&literal, ":", "\":\"");
-	check_literal(&literal, "kernelmodel", EXAMPLE);
-	header.seed = checked_seed("kernelmodel", seed);
-	complete_header(&header, counts, sqlstate);
+	if (!check_literal(&literal, &text_form, refusal.context) ||
+		!check_seed("kernelmodel", seed, refusal.context) ||
+		!complete_header(&header, counts, refusal))
+		return (Datum) 0;
+	header.seed = seed;
 
+	/* A short literal can claim a large body, so find all of it before making room. */
+	size = kernelmodel_body_size(&header);
+	ahead = literal;
+	if (!read_data(&ahead, &text_form, NULL, size, refusal.context))
+		return (Datum) 0;
 	model = kernelmodel_allocate(&header);
-	literal_hex(&literal, (uint8 *) model->weights, kernelmodel_body_size(model));
-	literal_end(&literal);
-	check_literal(&literal, "kernelmodel", EXAMPLE);
-	complete_body(model, sqlstate);
+	literal_hex(&literal, (uint8 *) model->weights, size);
+	if (!complete_body(model, refusal))
+		return (Datum) 0;
 	PG_RETURN_POINTER(model);
 }
 
@@ -221,7 +238,7 @@ PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_kernelmodel_recv);
 Datum
 bayeslsh_kernelmodel_recv(PG_FUNCTION_ARGS)
 {
-	const int sqlstate = ERRCODE_INVALID_BINARY_REPRESENTATION;
+	const Refusal refusal = hard_error(ERRCODE_INVALID_BINARY_REPRESENTATION);
 	StringInfo buffer = (StringInfo) PG_GETARG_POINTER(0);
 	KernelModel header = {0};
 	Counts counts;
@@ -232,19 +249,19 @@ bayeslsh_kernelmodel_recv(PG_FUNCTION_ARGS)
 	version = pq_getmsgbyte(buffer);
 	header.method = pq_getmsgbyte(buffer);
 	header.kind = pq_getmsgbyte(buffer);
-	kernelmodel_check_format(version, pq_getmsgbyte(buffer), sqlstate);
+	kernelmodel_check_format(version, pq_getmsgbyte(buffer), refusal);
 	counts.landmarks = pq_getmsgint(buffer, 2);
 	counts.rank = pq_getmsgint(buffer, 2);
 	counts.dimensions = pq_getmsgint(buffer, 4);
 	header.seed = (int32) pq_getmsgint(buffer, 4);
 	counts.landmark_bytes = pq_getmsgint(buffer, 4);
 	header.gamma = pq_getmsgfloat8(buffer);
-	complete_header(&header, counts, sqlstate);
+	complete_header(&header, counts, refusal);
 
 	check_binary_body(buffer, "kernelmodel", kernelmodel_body_size(&header));
 	model = kernelmodel_allocate(&header);
 	pq_copymsgbytes(buffer, (char *) model->weights, (int) kernelmodel_body_size(model));
-	complete_body(model, sqlstate);
+	complete_body(model, refusal);
 	PG_RETURN_POINTER(model);
 }
 

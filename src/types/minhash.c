@@ -26,43 +26,43 @@ minhash_scheme_name(int scheme)
 }
 
 MinhashScheme
-minhash_scheme_named(const char *name, int sqlstate)
+minhash_scheme_named(const char *name, Refusal refusal)
 {
 	for (int scheme = 0; scheme < (int) lengthof(scheme_names); scheme++)
 		if (scheme_names[scheme] && strcmp(name, scheme_names[scheme]) == 0)
 			return scheme;
-	ereport(ERROR, errcode(sqlstate), errmsg("unknown minhash scheme \"%s\"", name),
-			errhint("The schemes are \"independent\", \"one_permutation\" and \"rotation\"."));
+	REFUSE(refusal, errmsg("unknown minhash scheme \"%s\"", name),
+		   errhint("The schemes are \"independent\", \"one_permutation\" and \"rotation\"."));
 }
 
 void
-minhash_check_format(int64 version, int flags, int sqlstate)
+minhash_check_format(int64 version, int flags, Refusal refusal)
 {
 	if (version != MINHASH_VERSION || (flags & ~MINHASH_WEIGHTED) != 0)
-		report_unknown_format("minhash", version, flags, sqlstate);
+		refuse_format("minhash", version, flags, refusal);
 }
 
-void
-minhash_check_scheme(int scheme, int sqlstate)
+bool
+minhash_check_scheme(int scheme, Refusal refusal)
 {
 	if (!minhash_scheme_name(scheme))
-		ereport(ERROR, errcode(sqlstate), errmsg("unknown minhash scheme number %d", scheme),
-				errhint("If a later release of bayeslsh wrote it, upgrade the extension."));
+		REFUSE(refusal, errmsg("unknown minhash scheme number %d", scheme),
+			   errhint("If a later release of bayeslsh wrote it, upgrade the extension."));
+	return true;
 }
 
-void
-minhash_check_shape(int64 hashes, int64 bits, int sqlstate)
+bool
+minhash_check_shape(int64 hashes, int64 bits, Refusal refusal)
 {
 	if (hashes < 1 || hashes > MINHASH_MAX_HASHES)
-		ereport(ERROR, errcode(sqlstate),
-				errmsg("a minhash must have between 1 and %d hashes", MINHASH_MAX_HASHES),
-				errdetail("The number of hashes is %lld.", (long long) hashes),
-				errhint("The default, 256, estimates a similarity to within about 0.06."));
+		REFUSE(refusal, errmsg("a minhash must have between 1 and %d hashes", MINHASH_MAX_HASHES),
+			   errdetail("The number of hashes is %lld.", (long long) hashes),
+			   errhint("The default, 256, estimates a similarity to within about 0.06."));
 	if (bits < 1 || bits > MINHASH_RAW_BITS || (bits & (bits - 1)) != 0)
-		ereport(ERROR, errcode(sqlstate),
-				errmsg("the hashes of a minhash must have 1, 2, 4, 8, 16 or 32 bits"),
-				errdetail("The number of bits is %lld.", (long long) bits),
-				errhint("This is the width of each hash, not of the whole sketch."));
+		REFUSE(refusal, errmsg("the hashes of a minhash must have 1, 2, 4, 8, 16 or 32 bits"),
+			   errdetail("The number of bits is %lld.", (long long) bits),
+			   errhint("This is the width of each hash, not of the whole sketch."));
+	return true;
 }
 
 Minhash *
@@ -70,8 +70,8 @@ DatumGetMinhash(Datum datum)
 {
 	Minhash *sketch = (Minhash *) PG_DETOAST_DATUM(datum);
 
-	minhash_check_format(sketch->version, sketch->flags, ERRCODE_FEATURE_NOT_SUPPORTED);
-	minhash_check_scheme(sketch->scheme, ERRCODE_FEATURE_NOT_SUPPORTED);
+	minhash_check_format(sketch->version, sketch->flags, hard_error(ERRCODE_FEATURE_NOT_SUPPORTED));
+	minhash_check_scheme(sketch->scheme, hard_error(ERRCODE_FEATURE_NOT_SUPPORTED));
 	return sketch;
 }
 

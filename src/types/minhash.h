@@ -8,6 +8,7 @@
 #include "fmgr.h"
 
 #include "features/measure.h"
+#include "types/refusal.h"
 
 #define MINHASH_VERSION 1
 #define MINHASH_MAX_HASHES 16384
@@ -44,17 +45,17 @@ typedef struct Minhash
 /* Detoast a sketch, and refuse a format version that we do not know. */
 extern Minhash *DatumGetMinhash(Datum datum);
 
-/* Raise an error with this SQLSTATE, unless we can read this format. */
-extern void minhash_check_format(int64 version, int flags, int sqlstate);
+/* Refuse a format that we cannot read. */
+extern void minhash_check_format(int64 version, int flags, Refusal refusal);
 
-/* Likewise, unless a scheme has this number. */
-extern void minhash_check_scheme(int scheme, int sqlstate);
+/* Refuse a number that no scheme has. */
+extern bool minhash_check_scheme(int scheme, Refusal refusal);
 
-/* Likewise, unless a sketch can have this length and width. */
-extern void minhash_check_shape(int64 hashes, int64 bits, int sqlstate);
+/* Refuse a length or a width that no sketch can have. */
+extern bool minhash_check_shape(int64 hashes, int64 bits, Refusal refusal);
 
-/* The scheme of this name.  If there is none, raise an error with this SQLSTATE. */
-extern MinhashScheme minhash_scheme_named(const char *name, int sqlstate);
+/* The scheme of this name.  Refuse a name that none has. */
+extern MinhashScheme minhash_scheme_named(const char *name, Refusal refusal);
 
 /* The name of a scheme, or NULL if no scheme has this number. */
 extern const char *minhash_scheme_name(int scheme);

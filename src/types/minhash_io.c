@@ -14,10 +14,11 @@
 
 #include "types/io.h"
 #include "types/minhash.h"
-#include "types/value.h"
+#include "types/size.h"
 
-#define EXAMPLE                                                                                    \
-	"'v1:independent:4:8:0:3:1f07c2e9': version, scheme, hashes, bits, seed, feature count and data"
+static const TextForm text_form = {
+	"minhash", MINHASH_VERSION,
+	"'v1:independent:4:8:0:3:1f07c2e9': version, scheme, hashes, bits, seed, feature count and data"};
 
 /* In the text form, this stands for the independent scheme with the flag for weights. */
 #define WEIGHTED_NAME "weighted"
@@ -28,43 +29,45 @@
 /* Up to here, a double holds every integer. */
 #define MAX_SET_SIZE 9007199254740991.0
 
-/* Raise an error with this SQLSTATE, unless a sketch that is flagged as weighted can be so. */
-static void
-check_weighted(const Minhash *sketch, int sqlstate)
+/* Refuse a sketch that is flagged as weighted, unless it can be so. */
+static bool
+check_weighted(const Minhash *sketch, Refusal refusal)
 {
 	if (!minhash_is_independent(sketch))
-		ereport(ERROR, errcode(sqlstate),
-				errmsg("minhash of scheme \"%s\" is flagged as weighted",
-					   minhash_scheme_name(sketch->scheme)),
-				errhint("Only the independent scheme sketches weights."));
+		REFUSE(refusal,
+			   errmsg("minhash of scheme \"%s\" is flagged as weighted",
+					  minhash_scheme_name(sketch->scheme)),
+			   errhint("Only the independent scheme sketches weights."));
 	if (!value_size_in_range(sketch->size))
-		ereport(ERROR, errcode(sqlstate), errmsg("minhash has an invalid total weight"),
-				errdetail("The weight is %s.", float8out_internal(sketch->size)),
-				errhint("It must be between %g and %g.", MEASURE_MIN_SIZE, MEASURE_MAX_SIZE));
+		REFUSE(refusal, errmsg("minhash has an invalid total weight"),
+			   errdetail("The weight is %s.", float8out_internal(sketch->size)),
+			   errhint("It must be between %g and %g.", MEASURE_MIN_SIZE, MEASURE_MAX_SIZE));
+	return true;
 }
 
-/* Raise an error with this SQLSTATE, unless the size and the data are those of a sketch. */
-static void
-check_contents(const Minhash *sketch, int sqlstate)
+/* Refuse a size and data that are not those of a sketch. */
+static bool
+check_contents(const Minhash *sketch, Refusal refusal)
 {
 	uint32 all_ones = PG_UINT32_MAX >> (32 - sketch->bits);
 
-	if (minhash_is_weighted(sketch))
-		check_weighted(sketch, sqlstate);
-	else if (signbit(sketch->size) || sketch->size > MAX_SET_SIZE ||
-			 sketch->size != floor(sketch->size))
-		ereport(ERROR, errcode(sqlstate), errmsg("minhash has an invalid feature count"),
-				errdetail("The count is %s.", float8out_internal(sketch->size)),
-				errhint("It must be a whole number from 0 to %.0f.", MAX_SET_SIZE));
+	if (minhash_is_weighted(sketch) && !check_weighted(sketch, refusal))
+		return false;
+	if (!minhash_is_weighted(sketch) && (signbit(sketch->size) || sketch->size > MAX_SET_SIZE ||
+										 sketch->size != floor(sketch->size)))
+		REFUSE(refusal, errmsg("minhash has an invalid feature count"),
+			   errdetail("The count is %s.", float8out_internal(sketch->size)),
+			   errhint("It must be a whole number from 0 to %.0f.", MAX_SET_SIZE));
 
-	check_unused_bits("minhash", sketch->data, sketch->hashes * sketch->bits, sqlstate);
+	if (!check_unused_bits("minhash", sketch->data, sketch->hashes * sketch->bits, refusal))
+		return false;
 
 	for (int i = 0; sketch->size == 0 && i < sketch->hashes; i++)
 		if (minhash_hash_at(sketch, i) != all_ones)
-			ereport(ERROR, errcode(sqlstate),
-					errmsg("minhash has a feature count of 0, but is not empty"),
-					errdetail("Hash %d is %u.", i + 1, minhash_hash_at(sketch, i)),
-					errhint("In the sketch of an empty set, every hash is %u.", all_ones));
+			REFUSE(refusal, errmsg("minhash has a feature count of 0, but is not empty"),
+				   errdetail("Hash %d is %u.", i + 1, minhash_hash_at(sketch, i)),
+				   errhint("In the sketch of an empty set, every hash is %u.", all_ones));
+	return true;
 }
 
 /* Read 'vVERSION:SCHEME:HASHES:BITS:SEED:COUNT:HEX'. */
@@ -72,10 +75,10 @@ PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_minhash_in);
 Datum
 bayeslsh_minhash_in(PG_FUNCTION_ARGS)
 {
-	const int sqlstate = ERRCODE_INVALID_TEXT_REPRESENTATION;
+	const Refusal refusal = {ERRCODE_INVALID_TEXT_REPRESENTATION, fcinfo->context};
 	Literal literal = literal_start(PG_GETARG_CSTRING(0));
-	char scheme[NAMEDATALEN];
-	int64 version;
+	char name[NAMEDATALEN];
+	MinhashScheme scheme;
 	int64 hashes;
 	int64 bits;
 	int64 seed;
@@ -83,32 +86,31 @@ bayeslsh_minhash_in(PG_FUNCTION_ARGS)
 	double size;
 	Minhash *sketch;
 
-	/* Another version may have other fields. */
-	literal_expect(&literal, "v", "\"v\"");
-	version = read_field(&literal);
-	check_literal(&literal, "minhash", EXAMPLE);
-	minhash_check_format(version, 0, sqlstate);
+	if (!read_version(&literal, &text_form, refusal))
+		return (Datum) 0;
 
-	literal_name(&literal, scheme, sizeof(scheme));
+	literal_name(&literal, name, sizeof(name));
 	literal_expect(&literal, ":", "\":\"");
 	hashes = read_field(&literal);
 	bits = read_field(&literal);
 	seed = read_field(&literal);
-	weighted = strcmp(scheme, WEIGHTED_NAME) == 0;
+	weighted = strcmp(name, WEIGHTED_NAME) == 0;
 	size = weighted ? literal_number(&literal) : (double) literal_integer(&literal);
 	literal_expect(&literal, ":", "\":\"");
-	check_literal(&literal, "minhash", EXAMPLE);
-	minhash_check_shape(hashes, bits, sqlstate);
+	if (!check_literal(&literal, &text_form, refusal.context) ||
+		!minhash_check_shape(hashes, bits, refusal))
+		return (Datum) 0;
+	scheme = weighted ? MINHASH_INDEPENDENT : minhash_scheme_named(name, refusal);
+	if (!scheme || !check_seed("minhash", seed, refusal.context))
+		return (Datum) 0;
 
-	sketch =
-		minhash_allocate(weighted ? MINHASH_INDEPENDENT : minhash_scheme_named(scheme, sqlstate),
-						 hashes, bits, checked_seed("minhash", seed));
+	sketch = minhash_allocate(scheme, hashes, bits, seed);
 	sketch->flags = weighted ? MINHASH_WEIGHTED : 0;
 	sketch->size = size;
-	literal_hex(&literal, sketch->data, minhash_data_size(sketch));
-	literal_end(&literal);
-	check_literal(&literal, "minhash", EXAMPLE);
-	check_contents(sketch, sqlstate);
+	if (!read_data(&literal, &text_form, sketch->data, minhash_data_size(sketch),
+				   refusal.context) ||
+		!check_contents(sketch, refusal))
+		return (Datum) 0;
 	PG_RETURN_POINTER(sketch);
 }
 
@@ -139,7 +141,7 @@ PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_minhash_recv);
 Datum
 bayeslsh_minhash_recv(PG_FUNCTION_ARGS)
 {
-	const int sqlstate = ERRCODE_INVALID_BINARY_REPRESENTATION;
+	const Refusal refusal = hard_error(ERRCODE_INVALID_BINARY_REPRESENTATION);
 	StringInfo buffer = (StringInfo) PG_GETARG_POINTER(0);
 	Minhash header;
 	Minhash *sketch;
@@ -153,16 +155,16 @@ bayeslsh_minhash_recv(PG_FUNCTION_ARGS)
 	header.seed = pq_getmsgint(buffer, 4);
 	header.size = pq_getmsgfloat8(buffer);
 
-	minhash_check_format(header.version, header.flags, sqlstate);
-	minhash_check_scheme(header.scheme, sqlstate);
-	minhash_check_shape(header.hashes, header.bits, sqlstate);
+	minhash_check_format(header.version, header.flags, refusal);
+	minhash_check_scheme(header.scheme, refusal);
+	minhash_check_shape(header.hashes, header.bits, refusal);
 	check_binary_body(buffer, "minhash", minhash_data_size(&header));
 
 	sketch = minhash_allocate(header.scheme, header.hashes, header.bits, header.seed);
 	sketch->flags = header.flags;
 	sketch->size = header.size;
 	pq_copymsgbytes(buffer, (char *) sketch->data, minhash_data_size(sketch));
-	check_contents(sketch, sqlstate);
+	check_contents(sketch, refusal);
 	PG_RETURN_POINTER(sketch);
 }
 

@@ -59,11 +59,11 @@ to_minhash(FunctionCallInfo fcinfo, ValueKind kind)
 	int32 bits = PG_GETARG_INT32(2);
 	int32 seed = PG_GETARG_INT32(3);
 	MinhashScheme scheme = minhash_scheme_named(text_to_cstring(PG_GETARG_TEXT_PP(4)),
-												ERRCODE_INVALID_PARAMETER_VALUE);
+												hard_error(ERRCODE_INVALID_PARAMETER_VALUE));
 	Content set;
 	Minhash *sketch;
 
-	minhash_check_shape(hashes, bits, ERRCODE_INVALID_PARAMETER_VALUE);
+	minhash_check_shape(hashes, bits, hard_error(ERRCODE_INVALID_PARAMETER_VALUE));
 	set = value_set(kind, PG_GETARG_DATUM(0), &jaccard_measure);
 	sketch = minhash_allocate(scheme, hashes, bits, seed);
 	sketch_set(sketch, &set);

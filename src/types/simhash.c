@@ -24,29 +24,30 @@ simhash_scheme_name(int scheme)
 }
 
 SimhashScheme
-simhash_scheme_named(const char *name, int sqlstate)
+simhash_scheme_named(const char *name, Refusal refusal)
 {
 	for (int scheme = 0; scheme < (int) lengthof(scheme_names); scheme++)
 		if (scheme_names[scheme] && strcmp(name, scheme_names[scheme]) == 0)
 			return scheme;
-	ereport(ERROR, errcode(sqlstate), errmsg("unknown simhash scheme \"%s\"", name),
-			errhint("The schemes are \"srp\" and, for vectors, \"superbit\"."));
+	REFUSE(refusal, errmsg("unknown simhash scheme \"%s\"", name),
+		   errhint("The schemes are \"srp\" and, for vectors, \"superbit\"."));
 }
 
 void
-simhash_check_format(int64 version, int flags, int sqlstate)
+simhash_check_format(int64 version, int flags, Refusal refusal)
 {
 	if (version != SIMHASH_VERSION || flags != 0)
-		report_unknown_format("simhash", version, flags, sqlstate);
+		refuse_format("simhash", version, flags, refusal);
 }
 
-/* Raise an error with this SQLSTATE, unless a scheme has this number. */
-static void
-check_scheme(int scheme, int sqlstate)
+/* Refuse a number that no scheme has. */
+static bool
+check_scheme(int scheme, Refusal refusal)
 {
 	if (!simhash_scheme_name(scheme))
-		ereport(ERROR, errcode(sqlstate), errmsg("unknown simhash scheme number %d", scheme),
-				errhint("If a later release of bayeslsh wrote it, upgrade the extension."));
+		REFUSE(refusal, errmsg("unknown simhash scheme number %d", scheme),
+			   errhint("If a later release of bayeslsh wrote it, upgrade the extension."));
+	return true;
 }
 
 Simhash *
@@ -54,13 +55,13 @@ DatumGetSimhash(Datum datum)
 {
 	Simhash *sketch = (Simhash *) PG_DETOAST_DATUM(datum);
 
-	simhash_check_format(sketch->version, sketch->flags, ERRCODE_FEATURE_NOT_SUPPORTED);
-	check_scheme(sketch->scheme, ERRCODE_FEATURE_NOT_SUPPORTED);
+	simhash_check_format(sketch->version, sketch->flags, hard_error(ERRCODE_FEATURE_NOT_SUPPORTED));
+	check_scheme(sketch->scheme, hard_error(ERRCODE_FEATURE_NOT_SUPPORTED));
 	return sketch;
 }
 
 Simhash *
-simhash_allocate(SimhashShape shape, int sqlstate)
+simhash_allocate(SimhashShape shape, Refusal refusal)
 {
 	Simhash header = {.version = SIMHASH_VERSION,
 					  .scheme = shape.scheme,
@@ -70,17 +71,16 @@ simhash_allocate(SimhashShape shape, int sqlstate)
 	size_t size = offsetof(Simhash, data) + simhash_data_size(&header);
 	Simhash *sketch;
 
-	check_scheme(shape.scheme, sqlstate);
+	if (!check_scheme(shape.scheme, refusal))
+		return NULL;
 	if (shape.bits < 1 || shape.bits > (int64) SIMHASH_MAX_BITS)
-		ereport(ERROR, errcode(sqlstate),
-				errmsg("a simhash must have between 1 and %d bits", SIMHASH_MAX_BITS),
-				errdetail("The number of bits is %lld.", (long long) shape.bits),
-				errhint("The default, 1024, estimates a cosine to within about 0.1."));
+		REFUSE(refusal, errmsg("a simhash must have between 1 and %d bits", SIMHASH_MAX_BITS),
+			   errdetail("The number of bits is %lld.", (long long) shape.bits),
+			   errhint("The default, 1024, estimates a cosine to within about 0.1."));
 	if (shape.dimensions < 0 || shape.dimensions > MAX_DIMENSIONS)
-		ereport(ERROR, errcode(sqlstate),
-				errmsg("a simhash must have between 0 and %d dimensions", MAX_DIMENSIONS),
-				errdetail("The number of dimensions is %lld.", (long long) shape.dimensions),
-				errhint("The sketch of a set has 0."));
+		REFUSE(refusal, errmsg("a simhash must have between 0 and %d dimensions", MAX_DIMENSIONS),
+			   errdetail("The number of dimensions is %lld.", (long long) shape.dimensions),
+			   errhint("The sketch of a set has 0."));
 
 	sketch = palloc0(size);
 	*sketch = header;

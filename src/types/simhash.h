@@ -8,6 +8,7 @@
 #include "fmgr.h"
 
 #include "features/measure.h"
+#include "types/refusal.h"
 
 #define SIMHASH_VERSION 1
 
@@ -48,17 +49,17 @@ typedef struct SimhashShape
 /* Detoast a sketch, and refuse a format version that we do not know. */
 extern Simhash *DatumGetSimhash(Datum datum);
 
-/* Raise an error with this SQLSTATE, unless we can read this format. */
-extern void simhash_check_format(int64 version, int flags, int sqlstate);
+/* Refuse a format that we cannot read. */
+extern void simhash_check_format(int64 version, int flags, Refusal refusal);
 
-/* The scheme of this name.  If there is none, raise an error with this SQLSTATE. */
-extern SimhashScheme simhash_scheme_named(const char *name, int sqlstate);
+/* The scheme of this name.  Refuse a name that none has. */
+extern SimhashScheme simhash_scheme_named(const char *name, Refusal refusal);
 
 /* The name of a scheme, or NULL if no scheme has this number. */
 extern const char *simhash_scheme_name(int scheme);
 
-/* Allocate a zeroed sketch.  If none can have this shape, raise an error with this SQLSTATE. */
-extern Simhash *simhash_allocate(SimhashShape shape, int sqlstate);
+/* Allocate a zeroed sketch.  Refuse a shape that none can have. */
+extern Simhash *simhash_allocate(SimhashShape shape, Refusal refusal);
 
 /* Does this scheme hash through a kernel model?  A sketch's size is then 1 or 0. */
 static inline bool

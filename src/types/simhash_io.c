@@ -14,43 +14,44 @@
 
 #include "types/io.h"
 #include "types/simhash.h"
-#include "types/value.h"
+#include "types/size.h"
 
-#define EXAMPLE                                                                                    \
-	"'v1:superbit:16:0:3:14:9c2e': version, scheme, bits, seed, dimensions, sum of squares and data"
+static const TextForm text_form = {
+	"simhash", SIMHASH_VERSION,
+	"'v1:superbit:16:0:3:14:9c2e': version, scheme, bits, seed, dimensions, sum of squares and data"};
 
 /* Version, scheme, flags, bits, dimensions, seed, model and size. */
 #define BINARY_HEADER_SIZE 28
 
-/* Raise an error with this SQLSTATE, unless the fields and the data are those of a sketch. */
-static void
-check_contents(const Simhash *sketch, int sqlstate)
+/* Refuse fields and data that are not those of a sketch. */
+static bool
+check_contents(const Simhash *sketch, Refusal refusal)
 {
 	if (signbit(sketch->size) || (sketch->size != 0 && !value_size_in_range(sketch->size)))
-		ereport(ERROR, errcode(sqlstate), errmsg("simhash has an invalid sum of squares"),
-				errdetail("The sum is %s.", float8out_internal(sketch->size)),
-				errhint("It must be 0, or between %g and %g.", MEASURE_MIN_SIZE, MEASURE_MAX_SIZE));
+		REFUSE(refusal, errmsg("simhash has an invalid sum of squares"),
+			   errdetail("The sum is %s.", float8out_internal(sketch->size)),
+			   errhint("It must be 0, or between %g and %g.", MEASURE_MIN_SIZE, MEASURE_MAX_SIZE));
 	if (sketch->scheme == SIMHASH_SUPERBIT && sketch->dimensions == 0 && sketch->size > 0)
-		ereport(ERROR, errcode(sqlstate),
-				errmsg("simhash of scheme \"superbit\" has no dimensions"),
-				errhint("The sketch of a set has the scheme \"srp\"."));
+		REFUSE(refusal, errmsg("simhash of scheme \"superbit\" has no dimensions"),
+			   errhint("The sketch of a set has the scheme \"srp\"."));
 	if (simhash_scheme_has_model(sketch->scheme) &&
 		(sketch->model == 0 || sketch->dimensions != 0 || (sketch->size != 0 && sketch->size != 1)))
-		ereport(ERROR, errcode(sqlstate),
-				errmsg("simhash has fields that do not suit the scheme \"%s\"",
-					   simhash_scheme_name(sketch->scheme)),
-				errhint("It must have a model, no dimensions, and a sum of squares of 0 or 1."));
+		REFUSE(refusal,
+			   errmsg("simhash has fields that do not suit the scheme \"%s\"",
+					  simhash_scheme_name(sketch->scheme)),
+			   errhint("It must have a model, no dimensions, and a sum of squares of 0 or 1."));
 	if (!simhash_scheme_has_model(sketch->scheme) && sketch->model != 0)
-		ereport(ERROR, errcode(sqlstate), errmsg("simhash names a model, but its scheme has none"),
-				errhint("Set the model to zero."));
-	check_unused_bits("simhash", sketch->data, sketch->bits, sqlstate);
+		REFUSE(refusal, errmsg("simhash names a model, but its scheme has none"),
+			   errhint("Set the model to zero."));
+	if (!check_unused_bits("simhash", sketch->data, sketch->bits, refusal))
+		return false;
 
 	for (size_t i = 0; sketch->size == 0 && i < simhash_data_size(sketch); i++)
 		if (sketch->data[i] != 0)
-			ereport(ERROR, errcode(sqlstate),
-					errmsg("simhash has a sum of squares of 0, but has bits set"),
-					errdetail("Byte %zu is 0x%02x.", i + 1, sketch->data[i]),
-					errhint("In the sketch of a zero vector or an empty set, every bit is zero."));
+			REFUSE(refusal, errmsg("simhash has a sum of squares of 0, but has bits set"),
+				   errdetail("Byte %zu is 0x%02x.", i + 1, sketch->data[i]),
+				   errhint("In the sketch of a zero vector or an empty set, every bit is zero."));
+	return true;
 }
 
 /* Read 'vVERSION:SCHEME:BITS:SEED:DIMENSIONS:SIZE:HEX'.  A model stands in for the dimensions. */
@@ -58,28 +59,27 @@ PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_simhash_in);
 Datum
 bayeslsh_simhash_in(PG_FUNCTION_ARGS)
 {
-	const int sqlstate = ERRCODE_INVALID_TEXT_REPRESENTATION;
+	const Refusal refusal = {ERRCODE_INVALID_TEXT_REPRESENTATION, fcinfo->context};
 	Literal literal = literal_start(PG_GETARG_CSTRING(0));
 	char scheme[NAMEDATALEN];
 	SimhashShape shape = {0};
 	uint64 model = 0;
-	int64 version;
 	int64 seed;
 	double size;
 	Simhash *sketch;
 
-	/* Another version may have other fields. */
-	literal_expect(&literal, "v", "\"v\"");
-	version = read_field(&literal);
-	check_literal(&literal, "simhash", EXAMPLE);
-	simhash_check_format(version, 0, sqlstate);
+	if (!read_version(&literal, &text_form, refusal))
+		return (Datum) 0;
 
 	literal_name(&literal, scheme, sizeof(scheme));
 	literal_expect(&literal, ":", "\":\"");
 	shape.bits = read_field(&literal);
 	seed = read_field(&literal);
-	check_literal(&literal, "simhash", EXAMPLE);
-	shape.scheme = simhash_scheme_named(scheme, sqlstate);
+	if (!check_literal(&literal, &text_form, refusal.context))
+		return (Datum) 0;
+	shape.scheme = simhash_scheme_named(scheme, refusal);
+	if (!shape.scheme)
+		return (Datum) 0;
 	if (simhash_scheme_has_model(shape.scheme))
 	{
 		literal_hex(&literal, (uint8 *) &model, sizeof(model));
@@ -89,16 +89,20 @@ bayeslsh_simhash_in(PG_FUNCTION_ARGS)
 		shape.dimensions = read_field(&literal);
 	size = literal_number(&literal);
 	literal_expect(&literal, ":", "\":\"");
-	check_literal(&literal, "simhash", EXAMPLE);
-	shape.seed = checked_seed("simhash", seed);
+	if (!check_literal(&literal, &text_form, refusal.context) ||
+		!check_seed("simhash", seed, refusal.context))
+		return (Datum) 0;
+	shape.seed = seed;
 
-	sketch = simhash_allocate(shape, sqlstate);
+	sketch = simhash_allocate(shape, refusal);
+	if (!sketch)
+		return (Datum) 0;
 	sketch->model = pg_ntoh64(model);
 	sketch->size = size;
-	literal_hex(&literal, sketch->data, simhash_data_size(sketch));
-	literal_end(&literal);
-	check_literal(&literal, "simhash", EXAMPLE);
-	check_contents(sketch, sqlstate);
+	if (!read_data(&literal, &text_form, sketch->data, simhash_data_size(sketch),
+				   refusal.context) ||
+		!check_contents(sketch, refusal))
+		return (Datum) 0;
 	PG_RETURN_POINTER(sketch);
 }
 
@@ -128,7 +132,7 @@ PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_simhash_recv);
 Datum
 bayeslsh_simhash_recv(PG_FUNCTION_ARGS)
 {
-	const int sqlstate = ERRCODE_INVALID_BINARY_REPRESENTATION;
+	const Refusal refusal = hard_error(ERRCODE_INVALID_BINARY_REPRESENTATION);
 	StringInfo buffer = (StringInfo) PG_GETARG_POINTER(0);
 	SimhashShape shape;
 	int version;
@@ -137,17 +141,17 @@ bayeslsh_simhash_recv(PG_FUNCTION_ARGS)
 	check_binary_header(buffer, "simhash", BINARY_HEADER_SIZE);
 	version = pq_getmsgbyte(buffer);
 	shape.scheme = pq_getmsgbyte(buffer);
-	simhash_check_format(version, (int) pq_getmsgint(buffer, 2), sqlstate);
+	simhash_check_format(version, (int) pq_getmsgint(buffer, 2), refusal);
 	shape.bits = pq_getmsgint(buffer, 2);
 	shape.dimensions = pq_getmsgint(buffer, 2);
 	shape.seed = (int32) pq_getmsgint(buffer, 4);
 
-	sketch = simhash_allocate(shape, sqlstate);
+	sketch = simhash_allocate(shape, refusal);
 	sketch->model = pq_getmsgint64(buffer);
 	sketch->size = pq_getmsgfloat8(buffer);
 	check_binary_body(buffer, "simhash", simhash_data_size(sketch));
 	pq_copymsgbytes(buffer, (char *) sketch->data, (int) simhash_data_size(sketch));
-	check_contents(sketch, sqlstate);
+	check_contents(sketch, refusal);
 	PG_RETURN_POINTER(sketch);
 }
 

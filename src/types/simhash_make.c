@@ -59,7 +59,7 @@ choose_scheme(const char *name, bool is_vector)
 
 	if (strcmp(name, "auto") == 0)
 		return is_vector ? SIMHASH_SUPERBIT : SIMHASH_SRP;
-	scheme = simhash_scheme_named(name, ERRCODE_INVALID_PARAMETER_VALUE);
+	scheme = simhash_scheme_named(name, hard_error(ERRCODE_INVALID_PARAMETER_VALUE));
 	if (simhash_scheme_has_model(scheme))
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("simhash scheme \"%s\" needs a kernel model", name),
@@ -83,7 +83,7 @@ to_simhash(FunctionCallInfo fcinfo, Content content, bool is_vector)
 		.dimensions = is_vector ? (int64) content.count : 0,
 		.seed = PG_GETARG_INT32(2),
 	};
-	Simhash *sketch = simhash_allocate(shape, ERRCODE_INVALID_PARAMETER_VALUE);
+	Simhash *sketch = simhash_allocate(shape, hard_error(ERRCODE_INVALID_PARAMETER_VALUE));
 
 	sketch->size = content.size;
 	if (content.size > 0)

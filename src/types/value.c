@@ -15,7 +15,6 @@
 #include "tsearch/ts_type.h"
 #include "utils/array.h"
 #include "utils/builtins.h"
-#include "utils/float.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
 #include "utils/uuid.h"
@@ -106,48 +105,6 @@ void
 value_check_set_element(Oid element_type)
 {
 	set_element_type(element_type);
-}
-
-void
-value_check_feature_count(size_t count)
-{
-	if (count > MAX_FEATURES)
-		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-				errmsg("value has too many features"),
-				errdetail("It has %zu, and the limit is %d.", count, MAX_FEATURES),
-				errhint("Split the value into smaller ones."));
-}
-
-void
-value_check_size(double size, const char *value_name, const char *terms)
-{
-	if (!value_size_in_range(size))
-		ereport(ERROR, errcode(ERRCODE_NUMERIC_VALUE_OUT_OF_RANGE),
-				errmsg("%s is too %s to measure", value_name, size < 1 ? "small" : "large"),
-				errdetail("The %s add up to %s, which is not between %g and %g.", terms,
-						  float8out_internal(size), MEASURE_MIN_SIZE, MEASURE_MAX_SIZE),
-				errhint("Scale the numbers so that they are nearer to 1."));
-}
-
-double
-weights_size(const double *weights, size_t count, const Measure *measure)
-{
-	bool squares = measure->kind == MEASURE_COSINE || measure->kind == MEASURE_INNER_PRODUCT;
-	double size = 0;
-
-	if (!weights || count == 0)
-		return (double) count;
-	for (size_t i = 0; i < count; i++)
-	{
-		if (!squares && weights[i] < 0)
-			ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
-					errmsg("weights must not be negative under the measure \"%s\"", measure->name),
-					errdetail("A feature has the weight %s.", float8out_internal(weights[i])),
-					errhint("Only cosine, inner product and simhash allow negative weights."));
-		size += squares ? weights[i] * weights[i] : weights[i];
-	}
-	value_check_size(size, "featureset", squares ? "squares of its weights" : "weights");
-	return size;
 }
 
 /* The feature for a string in the database's encoding, which is not folded. */

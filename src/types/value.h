@@ -6,6 +6,7 @@
 #define BAYESLSH_VALUE_H
 
 #include "features/weights.h"
+#include "types/size.h"
 
 /* The longest text that is cut into features, in bytes of the database's encoding. */
 #define MAX_TEXT_BYTES (32 * 1024 * 1024)
@@ -54,25 +55,5 @@ extern Content value_set(ValueKind kind, Datum value, const Measure *measure);
 /* Append the shingles of a text, as text_word_shingles or text_char_shingles cuts them. */
 typedef bool (*ShingleCutter)(const char *text, size_t length, int size, FeatureList *list);
 extern void value_shingles(Datum value, ShingleCutter cut, int size, FeatureList *list);
-
-/* Raise an error if one value has more than MAX_FEATURES. */
-extern void value_check_feature_count(size_t count);
-
-/* Can the measures work with a value of this size?  Not if it is 0 or NaN. */
-static inline bool
-value_size_in_range(double size)
-{
-	return size >= MEASURE_MIN_SIZE && size <= MEASURE_MAX_SIZE;
-}
-
-/* Raise an error unless they can.  The message names the value, and the terms of its size. */
-extern void value_check_size(double size, const char *value_name, const char *terms);
-
-/*
- * The size of a set under a measure: the sum of its weights or of their squares, from first to
- * last.  NULL weights are all 1.  Raise an error for a negative weight under Jaccard or
- * containment, and for a size out of range, unless the set is empty.
- */
-extern double weights_size(const double *weights, size_t count, const Measure *measure);
 
 #endif
