@@ -9,17 +9,10 @@
 #include "features/hash.h"
 #include "features/text.h"
 #include "harness.h"
+#include "plain_text.h"
 
-#define MAX_TEXT 200000
 #define ACUTE "\xcc\x81"
 #define DOT_BELOW "\xcc\xa3"
-
-/* Folded words, with one space between them. */
-typedef struct Words
-{
-	int32_t codes[MAX_TEXT];
-	int count;
-} Words;
 
 /* Characters that expand, vanish, change places or combine.  The first ASCII_CHOICES are ASCII. */
 static const int32_t alphabet[] = {
@@ -44,74 +37,6 @@ random_text(int characters, size_t first, size_t last)
 	*end = '\0';
 }
 
-/* Fold text, and find its words. */
-static void
-plain_words(Words *words)
-{
-	uint8_t *folded = utf8proc_NFKC_Casefold((const uint8_t *) text);
-	bool after_gap = false;
-	int32_t code;
-
-	words->count = 0;
-	for (const uint8_t *next = folded; *next;)
-	{
-		next += utf8proc_iterate(next, -1, &code);
-		if (!strchr("LMN", utf8proc_category_string(code)[0]))
-		{
-			after_gap = words->count > 0;
-			continue;
-		}
-		if (after_gap)
-			words->codes[words->count++] = ' ';
-		words->codes[words->count++] = code;
-		after_gap = false;
-	}
-	free(folded);
-}
-
-/* The character at a position, where all that lies outside the text is a space. */
-static int64_t
-code_at(const Words *words, int position)
-{
-	return position >= 0 && position < words->count ? words->codes[position] : ' ';
-}
-
-/* One trigram ends at each character of a word, and one at the space after it. */
-static void
-plain_trigrams(const Words *words, FeatureList *list)
-{
-	for (int i = 0; words->count > 0 && i <= words->count; i++)
-	{
-		int64_t second = code_at(words, i - 1);
-		int64_t first = second == ' ' ? ' ' : code_at(words, i - 2);
-
-		feature_list_append(list, first << 42 | second << 21 | code_at(words, i));
-	}
-}
-
-/* Collect size units from each place where one starts, until a shingle reaches the end. */
-static void
-plain_shingles(const Words *words, int size, bool of_words, FeatureList *list)
-{
-	static uint8_t bytes[MAX_TEXT];
-	int end = 0;
-
-	for (int start = 0; end < words->count; start++)
-	{
-		size_t length = 0;
-		int units = 0;
-
-		if (of_words && code_at(words, start - 1) != ' ')
-			continue;
-		for (end = start; end < words->count && units < size; end++)
-		{
-			length += utf8proc_encode_char(words->codes[end], bytes + length);
-			units += !of_words || code_at(words, end + 1) == ' ';
-		}
-		feature_list_append(list, feature_of_bytes(bytes, length));
-	}
-}
-
 /* Do two lists hold the same features in the same order?  This frees them. */
 static bool
 same_lists(FeatureList *a, FeatureList *b)
@@ -134,7 +59,7 @@ cuts_plainly(void)
 	FeatureList expected = {0};
 	FeatureList found = {0};
 
-	plain_words(&words);
+	plain_words(text, &words);
 	plain_trigrams(&words, &expected);
 	plain_shingles(&words, size, true, &expected);
 	plain_shingles(&words, size, false, &expected);
