@@ -1,0 +1,75 @@
+#!/usr/bin/perl
+
+# What an earlier release stored works with this library, before ALTER EXTENSION UPDATE and after
+# it, and the update leaves the same SQL objects as a new installation.
+use strict;
+use warnings FATAL => 'all';
+
+use FindBin;
+use lib $FindBin::RealBin;
+
+use Belongings qw(create_belongings ask answers check_answers);
+use Cwd qw(getcwd);
+use PostgreSQL::Test::Cluster;
+use PostgreSQL::Test::Utils;
+use Test::More;
+
+plan skip_all => 'it needs tools/test --update-from' unless $ENV{BAYESLSH_TEST_RELEASE_INSTALL};
+
+my $old = PostgreSQL::Test::Cluster->new('old', install_path => $ENV{BAYESLSH_TEST_RELEASE_INSTALL});
+$old->init(extra => [ '--encoding=UTF8', '--no-locale' ]);
+$old->start;
+
+# The release's own script uses all that it offered, and nothing that came later.
+my $checkout = getcwd;
+chdir $ENV{BAYESLSH_TEST_RELEASE_SOURCE} or die "cannot change directory: $!";
+create_belongings($old, 'kept', 'public');
+chdir $checkout or die "cannot change directory: $!";
+ask($old, 'kept', q{
+	DELETE FROM things WHERE id % 7 = 3;
+	VACUUM (INDEX_CLEANUP ON) things;
+	INSERT INTO things SELECT * FROM new_things(121, 400);});
+my $expected = answers($old, 'kept');
+
+# What further writes should lead to is known from a copy that the release goes on with.
+my $writes = q{
+	INSERT INTO things SELECT * FROM new_things(401, 440);
+	VACUUM (INDEX_CLEANUP ON) things;
+	REFRESH MATERIALIZED VIEW kept_pairs;};
+$old->safe_psql('postgres', 'CREATE DATABASE copied TEMPLATE kept');
+ask($old, 'copied', $writes);
+my $expected_later = answers($old, 'copied');
+$old->safe_psql('postgres', 'DROP DATABASE copied');
+$old->safe_psql('postgres', 'CREATE DATABASE bare');
+$old->safe_psql('bare', 'CREATE EXTENSION bayeslsh');
+$old->stop;
+$old->backup_fs_cold('files');
+
+my $new = PostgreSQL::Test::Cluster->new('new');
+$new->init_from_backup($old, 'files');
+$new->start;
+check_answers($new, 'kept', $expected, 'with the new library');
+ask($new, 'kept', 'ALTER EXTENSION bayeslsh UPDATE');
+check_answers($new, 'kept', $expected, 'after the update');
+ask($new, 'kept', $writes);
+check_answers($new, 'kept', $expected_later, 'after further writes');
+
+# For pg_upgrade, pg_dump writes out an extension's members.  What it says of their OIDs is left out.
+sub members
+{
+	my ($database) = @_;
+	my ($dump, $errors) = run_command(
+		[ 'pg_dump', '--binary-upgrade', '--schema-only', '--dbname', $new->connstr($database) ]);
+
+	die $errors if $errors;
+	return [ sort grep { /\S/ && !/^--|binary_upgrade_set_next|^\\(?:un)?restrict/ } split /;\n|^--.*\n/m, $dump ];
+}
+
+$new->safe_psql('postgres', 'CREATE DATABASE fresh');
+$new->safe_psql('fresh', 'CREATE EXTENSION bayeslsh');
+$new->safe_psql('bare', 'ALTER EXTENSION bayeslsh UPDATE');
+my $fresh = members('fresh');
+ok(scalar(grep { /CREATE FUNCTION public.similar_pairs/ } @$fresh), 'the dump has the members');
+is_deeply(members('bare'), $fresh, 'an updated extension equals a new one');
+
+done_testing();
