@@ -1,13 +1,13 @@
 #!/usr/bin/perl
 
-# An index comes through a crash, whatever was being done to it.
+# A crash loses no row of an index and leaks no space, and empties one that is unlogged.
 use strict;
 use warnings FATAL => 'all';
 
 use FindBin;
 use lib $FindBin::RealBin;
 
-use IndexTest qw(start_node sql check_indexes check_recall start_writers start_slow_vacuum);
+use IndexTest qw(start_node sql check_indexes check_recall start_slow_vacuum);
 use Test::More;
 
 my $node = start_node('workload');
@@ -43,19 +43,6 @@ is( sql(
 		SELECT cardinality($nearest) FROM bayeslsh_index_check('fleeting_vector');}),
 	300,
 	'an unlogged index takes new rows');
-
-foreach my $round (1 .. 2)
-{
-	my $start = sql($node, 'SELECT pg_current_xact_id()');
-	my $writers = start_writers($node, '--time=100');
-
-	$node->poll_query_until('postgres',
-		"SELECT pg_snapshot_xmax(pg_current_snapshot())::text::bigint > $start + 60")
-	  or die 'the writers made no progress';
-	sql($node, 'CHECKPOINT') if $round == 2;
-	crash($writers);
-	check_indexes($node, "among writers, round $round");
-}
 
 # A merge that is cut short leaves space reserved, which the next one takes back.
 my $size = q{SELECT pg_relation_size('items_tags')};

@@ -10,8 +10,23 @@ use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Test::More;
 
-our @EXPORT_OK = qw(start_node sql start_psql start_pgbench finishes check_indexes check_recall
-  start_writers start_readers start_slow_vacuum);
+our @EXPORT_OK = qw(is_long seed_randomly start_node sql start_psql start_pgbench finishes
+  check_indexes check_recall start_writers start_readers start_slow_vacuum);
+
+# Should a test take its long form?
+sub is_long
+{
+	return ($ENV{BAYESLSH_TEST_LONG} // '') eq '1';
+}
+
+# Seed rand(), and say how to repeat that.
+sub seed_randomly
+{
+	my $seed = $ENV{BAYESLSH_TEST_SEED} || 1;
+
+	note "BAYESLSH_TEST_SEED=$seed";
+	return srand $seed;
+}
 
 # Start a server that has run a file of sql/include.  The options are those of init().
 sub start_node
@@ -142,7 +157,9 @@ sub check_indexes
 	my ($node, $name) = @_;
 	my (undef, undef, $errors) = $node->psql(
 		'postgres', q{
-		SELECT bayeslsh_index_check(('items_' || name)::regclass) FROM searches;
+		SELECT bayeslsh_index_check(indexrelid)
+		FROM pg_index JOIN pg_class ON oid = indexrelid
+		WHERE indisvalid AND relam = (SELECT oid FROM pg_am WHERE amname = 'bayeslsh');
 		CALL assert_exact(0);
 		CALL assert_exact(601);
 		CALL assert_exact(1199);});
