@@ -6,10 +6,15 @@
 
 #include "miscadmin.h"
 #include "storage/indexfsm.h"
+#include "storage/latch.h"
 #include "utils/memutils.h"
+#include "utils/wait_event.h"
 
 #include "index/callbacks.h"
 #include "index/merge.h"
+
+/* How often an insert looks for room in a full log. */
+#define NAP_MILLISECONDS 5
 
 /* What one statement's inserts share. */
 typedef struct Inserter
@@ -63,16 +68,27 @@ place_row(Relation index, Buffer meta_buffer, Meta *meta, const Row *row)
 	return slot;
 }
 
-/* Merge the log once it is half full.  Wait for another's merge only if there is no room at all. */
+/*
+ * Merge the log once it is half full.  Wait for another's merge only if there is no room at all,
+ * and not in the lock's queue: that would cancel an autovacuum, whose merge might then never
+ * finish.
+ */
 static void
 merge_if_due(Relation index, const Meta *meta)
 {
 	uint64 entries = meta->log_end - meta->log_start;
 
-	if (entries >= LOG_ENTRIES / 2 && merge_lock(index, entries == LOG_ENTRIES))
+	if (entries >= LOG_ENTRIES / 2 && merge_lock(index, false))
 	{
 		merge_log(index, LOG_ENTRIES / 2, true);
 		merge_unlock(index);
+	}
+	else if (entries == LOG_ENTRIES)
+	{
+		(void) WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, NAP_MILLISECONDS,
+						 PG_WAIT_EXTENSION);
+		ResetLatch(MyLatch);
+		CHECK_FOR_INTERRUPTS();
 	}
 }
 

@@ -46,15 +46,14 @@ merge_unlock(Relation index)
 	UnlockPage(index, META_BLOCK, ExclusiveLock);
 }
 
-/* Is anyone waiting for the merge lock that we hold?  Then vacuum must not take its time. */
+/* Are inserts held up until this merge ends?  Then vacuum must not take its time. */
 static bool
-inserter_waits(Relation index)
+log_is_full(Relation index)
 {
-	LOCKTAG tag;
+	Meta meta;
 
-	SET_LOCKTAG_PAGE(tag, index->rd_lockInfo.lockRelId.dbId, index->rd_lockInfo.lockRelId.relId,
-					 META_BLOCK);
-	return LockHasWaiters(&tag, ExclusiveLock, false);
+	meta_read(index, &meta);
+	return meta.log_end - meta.log_start == LOG_ENTRIES;
 }
 
 /* Make sure that a source has a next entry.  Returns false if it is at its end. */
@@ -68,7 +67,7 @@ refill(Relation index, Source *source)
 	if (!source->run || source->position == source->run->entries)
 		return false;
 	CHECK_FOR_INTERRUPTS();
-	if (VacuumCostActive && !inserter_waits(index))
+	if (VacuumCostActive && !log_is_full(index))
 		compat_vacuum_delay_point();
 	if (!run_read(index, source->run, &source->position, source->run->entries, source->buffer))
 		index_corrupted(index, "The run at block %u has lost a page.", source->run->extent.first);

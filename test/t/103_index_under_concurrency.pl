@@ -76,20 +76,26 @@ $vacuum->{process}->finish;
 like(${ $vacuum->{output} }, qr/canceling statement/, 'a merge can be cancelled');
 check_indexes($node, 'after a cancelled merge');
 
-# An insert that fills the log waits for the merge, which then drops its cost delay.
-$vacuum = start_slow_vacuum($node);
+# An insert that fills the log waits for the merge, which then drops its cost delay.  If the wait
+# cancelled an autovacuum, a busy index might never get its dead slots back.
+sql(
+	$node, q{
+	ALTER SYSTEM SET autovacuum_naptime = 1;
+	DELETE FROM wide WHERE id = 1;
+	INSERT INTO wide VALUES (1, to_featureset(run_of(0, 10)));
+	DELETE FROM wide WHERE id = 1;
+	ALTER TABLE wide SET (autovacuum_enabled = on, vacuum_index_cleanup = on,
+		autovacuum_vacuum_threshold = 0, autovacuum_vacuum_scale_factor = 0,
+		autovacuum_vacuum_cost_delay = 20, autovacuum_vacuum_cost_limit = 1);});
+$node->reload;
+$node->poll_query_until('postgres', q{SELECT count(*) = 1 FROM pg_locks WHERE locktype = 'page'})
+  or die 'autovacuum never merged';
 my $log_start = -s $node->logfile;
-my $insert = start_psql(
-	$node,
-	'SET log_lock_waits = on; SET deadlock_timeout = 1',
-	'INSERT INTO items SELECT * FROM sources WHERE id < 500');
-finishes($insert, 'the insert goes on');
-like(
+sql($node, 'SET deadlock_timeout = 1; INSERT INTO wide VALUES (2, to_featureset(run_of(0, 60000)))');
+unlike(
 	PostgreSQL::Test::Utils::slurp_file($node->logfile, $log_start),
-	qr/acquired ExclusiveLock on page 0/,
-	'an insert waits when the log is full');
-sql($node, $cancel_vacuum);
-$vacuum->{process}->finish;
+	qr/canceling autovacuum/,
+	'an insert that waits for autovacuum lets it finish');
 check_indexes($node, 'after a hurried merge');
 
 $node->stop;
