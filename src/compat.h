@@ -76,6 +76,16 @@
 #define compat_can_set_role(member, role) is_member_of_role(member, role)
 #endif
 
+/* Raise "snapshot too old" if vacuum may have taken from a page what a snapshot should see. */
+#if PG_VERSION_NUM >= 170000
+#define compat_snapshots_can_expire() false
+#define compat_test_for_old_snapshot(snapshot, relation, buffer) ((void) 0)
+#else
+#define compat_snapshots_can_expire() (old_snapshot_threshold >= 0)
+#define compat_test_for_old_snapshot(snapshot, relation, buffer)                                   \
+	TestForOldSnapshot(snapshot, relation, BufferGetPage(buffer))
+#endif
+
 /* Give an index's expression the search_path that maintenance commands give it. */
 #if PG_VERSION_NUM >= 170000
 #define compat_restrict_search_path() RestrictSearchPath()

@@ -8,6 +8,7 @@
 #include "miscadmin.h"
 #include "utils/builtins.h"
 
+#include "compat.h"
 #include "index/meta.h"
 
 static const PageRole meta_role = {PAGE_META, META_BLOCK};
@@ -32,7 +33,8 @@ meta_create(Relation index, ForkNumber fork)
 	Meta meta = {
 		.magic = META_MAGIC,
 		.version = INDEX_VERSION,
-		.layout = layout_choose(index),
+		.layout =
+			layout_choose(TupleDescAttr(RelationGetDescr(index), 0)->atttypid, index->rd_options),
 		.first_group = InvalidBlockNumber,
 		.last_group = InvalidBlockNumber,
 		.insert_group = InvalidBlockNumber,
@@ -83,6 +85,18 @@ void
 meta_read(Relation index, Meta *meta)
 {
 	UnlockReleaseBuffer(read_locked(index, meta, BUFFER_LOCK_SHARE));
+}
+
+void
+meta_test_snapshot(Relation index, Snapshot snapshot)
+{
+	Buffer buffer;
+
+	if (!compat_snapshots_can_expire())
+		return;
+	buffer = page_read(index, META_BLOCK, meta_role, BUFFER_LOCK_SHARE);
+	compat_test_for_old_snapshot(snapshot, index, buffer);
+	UnlockReleaseBuffer(buffer);
 }
 
 Buffer

@@ -80,7 +80,10 @@ extern void meta_create(Relation index, ForkNumber fork);
 /* Copy the metapage. */
 extern void meta_read(Relation index, Meta *meta);
 
-/* Copy it, and return it locked exclusively. */
+/* Raise "snapshot too old" if the directory may have lost entries that a snapshot needs. */
+extern void meta_test_snapshot(Relation index, Snapshot snapshot);
+
+/* Copy the metapage, and return it locked exclusively. */
 extern Buffer meta_lock(Relation index, Meta *meta);
 
 /* Write the copy to the locked page: as part of a record, or in one of its own. */

@@ -296,11 +296,10 @@ choose_directory(Layout *layout, Oid type, double threshold)
 }
 
 Layout
-layout_choose(Relation index)
+layout_choose(Oid type, const bytea *parsed_options)
 {
 	Options defaults = {.metric = METRIC_BY_TYPE, .scheme = SCHEME_AUTO};
-	const Options *options = index->rd_options ? (Options *) index->rd_options : &defaults;
-	Oid type = TupleDescAttr(RelationGetDescr(index), 0)->atttypid;
+	const Options *options = parsed_options ? (const Options *) parsed_options : &defaults;
 	Layout layout = {.seed = options->seed};
 	int bits = options->bits;
 

@@ -52,7 +52,7 @@ typedef struct Layout
 extern void options_define(void);
 
 /* Settle the layout of a new index.  Raise an error for options that make no sense for its type. */
-extern Layout layout_choose(Relation index);
+extern Layout layout_choose(Oid type, const bytea *parsed_options);
 
 /* Warn, once, if text is no longer folded as it was for this index. */
 extern void layout_check_unicode(Relation index, const Layout *layout);

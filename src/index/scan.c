@@ -145,10 +145,8 @@ start(IndexScanDesc scan)
 	/* Every distance from NULL is NULL, so then any order will do. */
 	if (choose_test(scan, &test))
 		state->sieve =
-			sieve_create(state->hasher, test,
+			sieve_create(scan, state->hasher, test,
 						 order.is_null ? NULL : bounder_create(state->hasher, order), state->rows);
-	if (state->sieve)
-		state->sieve->table = scan->heapRelation;
 	if (state->sieve && !order.is_null)
 	{
 		reranker_start(state->reranker, order);

@@ -5,8 +5,10 @@
 #include "postgres.h"
 
 #include "access/htup_details.h"
+#include "access/relscan.h"
 #include "miscadmin.h"
 
+#include "compat.h"
 #include "index/forecast.h"
 #include "index/sieve.h"
 
@@ -41,12 +43,17 @@ scan_forecast(Relation index, const Probe *probe)
 }
 
 Sieve *
-sieve_create(Hasher *hasher, Bounder *test, Bounder *order, Row *rows)
+sieve_create(IndexScanDesc scan, Hasher *hasher, Bounder *test, Bounder *order, Row *rows)
 {
 	Sieve *sieve = palloc(sizeof(Sieve));
 	double loss = scan_loss();
 
-	*sieve = (Sieve){.hasher = hasher, .test = test, .order = order, .rows = rows};
+	*sieve = (Sieve){.hasher = hasher,
+					 .table = scan->heapRelation,
+					 .snapshot = scan->xs_snapshot,
+					 .test = test,
+					 .order = order,
+					 .rows = rows};
 	sieve->walk = group_walk(&hasher->meta);
 	if (test)
 		sieve->listed = lookup_test(test, &loss, &sieve->list);
@@ -59,6 +66,8 @@ sieve_create(Hasher *hasher, Bounder *test, Bounder *order, Row *rows)
 		order->loss = loss;
 		sieve->shares = lookup_shares(order);
 	}
+	if (sieve->listed || sieve->shares)
+		meta_test_snapshot(hasher->index, sieve->snapshot);
 	return sieve;
 }
 
@@ -137,6 +146,7 @@ sieve_pick(Sieve *sieve, Picks *picks, float *bounds)
 	buffer = group_walk_next(index, &sieve->walk, BUFFER_LOCK_SHARE);
 	if (!BufferIsValid(buffer))
 		return false;
+	compat_test_for_old_snapshot(sieve->snapshot, index, buffer);
 	picks->group = BufferGetBlockNumber(buffer);
 	head = page_contents(buffer);
 	upcoming = sieve->walk.left > 0 ? page_prefetch(index, sieve->walk.next) : NULL;
@@ -207,6 +217,7 @@ sieve_refine(Sieve *sieve, Picks *picks, Survivor *survivors)
 	if (picks->count == 0)
 		return 0;
 	buffer = head_read(index, picks->group, BUFFER_LOCK_SHARE);
+	compat_test_for_old_snapshot(sieve->snapshot, index, buffer);
 	for (int i = 0; i < picks->count; i++)
 		head_prefetch_row(page_contents(buffer), picks->positions[i]);
 	for (int i = 0; i < picks->count; i++)

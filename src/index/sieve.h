@@ -5,6 +5,8 @@
 #ifndef BAYESLSH_SIEVE_H
 #define BAYESLSH_SIEVE_H
 
+#include "access/genam.h"
+
 #include "index/lookup.h"
 
 /* Some slots of one group, in ascending order. */
@@ -36,7 +38,9 @@ typedef struct Sieve
 
 	Row *rows; /* room for a group's */
 
-	/* If the caller sets the table, TIDs are checked against its length, as last seen. */
+	Snapshot snapshot;
+
+	/* TIDs are checked against the table's length, as last seen.  A bitmap scan has no table. */
 	Relation table;
 	BlockNumber table_blocks;
 } Sieve;
@@ -45,7 +49,8 @@ typedef struct Sieve
 extern double scan_loss(void);
 
 /* Either bounder may be NULL.  rows must have room for a group. */
-extern Sieve *sieve_create(Hasher *hasher, Bounder *test, Bounder *order, Row *rows);
+extern Sieve *sieve_create(IndexScanDesc scan, Hasher *hasher, Bounder *test, Bounder *order,
+						   Row *rows);
 
 /*
  * Pick the slots of the next group that may pass.  If bounds is given, write the order's bound for
