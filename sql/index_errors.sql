@@ -74,3 +74,20 @@ INSERT INTO things (minima, signs) VALUES (to_minhash('one'), to_simhash('{1,2}'
 INSERT INTO things (minima) VALUES (to_minhash('one', seed => 1));
 INSERT INTO things (signs) VALUES (to_simhash('{1,2}'::real[], bits => 64));
 SELECT bayeslsh_index_check('things_minima'), bayeslsh_index_check('things_signs');
+
+-- ALTER INDEX refuses what REINDEX, or the restore of a dump, would fail on.
+ALTER INDEX things_signs SET (metric = jaccard);
+CREATE INDEX things_features ON things USING bayeslsh (features) WITH (metric = cosine, scheme = srp);
+ALTER INDEX things_features RESET (metric);
+ALTER INDEX things_features RESET (metric, scheme);
+REINDEX TABLE things;
+
+-- A row that the measure refuses raises its error only if it passes the query's conditions.
+CREATE TABLE ragged (id, value) AS VALUES (1, '{1,2}'::int[]), (2, '{2,1}'), (3, '{1,2,3}');
+CREATE INDEX ragged_value ON ragged USING bayeslsh (value);
+SELECT pg_index_column_has_property('ragged_value', 1, 'distance_orderable');
+SET enable_seqscan = off;
+EXPLAIN (COSTS OFF) SELECT id FROM ragged WHERE id < 3 ORDER BY value <=> '{2,1}' LIMIT 2;
+SELECT id FROM ragged WHERE id < 3 ORDER BY value <=> '{2,1}' LIMIT 2;
+SELECT id FROM ragged ORDER BY value <=> '{2,1}' LIMIT 2;
+RESET enable_seqscan;

@@ -6,6 +6,7 @@
 
 #include "fmgr.h"
 
+#include "index/alter.h"
 #include "index/options.h"
 #include "settings.h"
 #include "types/thresholds.h"
@@ -20,4 +21,5 @@ _PG_init(void)
 	thresholds_define();
 	settings_define();
 	options_define();
+	alter_install_hook();
 }

@@ -44,7 +44,7 @@ bounder_create(Hasher *hasher, Probe probe)
 	if (bounder->can_read)
 	{
 		bounder->reading = reading_of(layout, hasher->kind, probe.query);
-		model_check(&hasher->meta, &bounder->reading);
+		model_check(hasher->index, &hasher->meta, &bounder->reading);
 		bounder->query_kind = hasher_row_kind(hasher, &bounder->reading);
 	}
 	if (hasher->meta.row_kinds & (1 << ROW_SMALL) && bounder_can_use(bounder, ROW_SMALL))

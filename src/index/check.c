@@ -187,7 +187,7 @@ check_value(Checker *checker, Datum value, Slot slot, Row *stored)
 	Keys keys;
 
 	reading.content.is_second = true;
-	model_check(&hasher->meta, &reading);
+	model_check(hasher->index, &hasher->meta, &reading);
 	if (!kind_fits(hasher, &reading, stored->kind))
 		report_row(checker, &stored->tid, "is in a slot of the wrong kind");
 

@@ -228,6 +228,16 @@ keep_orderings(IndexPath *path, int count)
 }
 
 /*
+ * Does row security hide some of the table?  An ordered scan scores rows before any condition sees
+ * them.  The planner keeps tests away from hidden rows, but takes no such care over ORDER BY.
+ */
+static bool
+has_hidden_rows(const Costing *costing)
+{
+	return costing->index->rel->baserestrict_min_security < costing->root->qual_security_level;
+}
+
+/*
  * The cost of an ordered scan up to its first row, or a negative number if the scan should not be
  * ordered.  The planner makes one path that both tests and orders, so we choose between that and
  * leaving the few rows that pass to a sort.
@@ -240,7 +250,8 @@ first_row_cost(const Costing *costing, Tests tests)
 	Forecast forecast;
 	Cost cost;
 
-	if ((settings.recall < 1 && !query_tolerates_disorder(costing->root)) ||
+	if (has_hidden_rows(costing) ||
+		(settings.recall < 1 && !query_tolerates_disorder(costing->root)) ||
 		!describe_operator(linitial_node(OpExpr, costing->path->indexorderbys)->opno, &probe))
 		return -1;
 

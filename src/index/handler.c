@@ -8,6 +8,17 @@
 
 #include "index/callbacks.h"
 
+/* Answer pg_index_column_has_property() where the server cannot.  Every class has a distance. */
+static bool
+property(Oid index, int column, IndexAMProperty which, const char *name, bool *result,
+		 bool *is_null)
+{
+	if (which != AMPROP_DISTANCE_ORDERABLE || column == 0)
+		return false;
+	*result = true;
+	return true;
+}
+
 PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_handler);
 Datum
 bayeslsh_handler(PG_FUNCTION_ARGS)
@@ -28,6 +39,7 @@ bayeslsh_handler(PG_FUNCTION_ARGS)
 	routine->amvacuumcleanup = bayeslsh_vacuum_cleanup;
 	routine->amcostestimate = bayeslsh_cost_estimate;
 	routine->amoptions = bayeslsh_options;
+	routine->amproperty = property;
 	routine->amvalidate = bayeslsh_validate;
 	routine->ambeginscan = bayeslsh_begin_scan;
 	routine->amrescan = bayeslsh_rescan;

@@ -233,7 +233,7 @@ hasher_new_row(Hasher *hasher, Datum value, bool is_null, ItemPointer tid, Row *
 	reading = reading_of(&hasher->meta.layout, hasher->kind, value);
 	reading.content.is_second = true;
 	model_learn(hasher->index, &hasher->meta, &reading);
-	model_check(&hasher->meta, &reading);
+	model_check(hasher->index, &hasher->meta, &reading);
 	hasher_sketch(hasher, &reading, hasher_row_kind(hasher, &reading), row);
 	return hasher_keys(hasher, &reading, row->kind, hasher->meta.layout.band_count);
 }

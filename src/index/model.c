@@ -7,6 +7,10 @@
 #include <float.h>
 #include <math.h>
 
+#include "miscadmin.h"
+#include "utils/acl.h"
+#include "utils/rls.h"
+
 #include "index/model.h"
 #include "sketch/projector.h"
 #include "types/featureset.h"
@@ -81,11 +85,38 @@ reading_of(const Layout *layout, ValueKind kind, Datum value)
 	return read_set(layout, kind, value);
 }
 
-void
-model_check(const Meta *meta, const Reading *reading)
+/* May the user read the indexed value of every row? */
+static bool
+may_read_all_rows(Relation index)
 {
+	Oid table = index->rd_index->indrelid;
+	AttrNumber column = index->rd_index->indkey.values[0];
+
+	if (check_enable_rls(table, InvalidOid, true) == RLS_ENABLED)
+		return false;
+	return pg_class_aclcheck(table, GetUserId(), ACL_SELECT) == ACLCHECK_OK ||
+		   (column != InvalidAttrNumber &&
+			pg_attribute_aclcheck(table, column, GetUserId(), ACL_SELECT) == ACLCHECK_OK);
+}
+
+/* The model comes from rows, so an error tells of it only where that of a unique index would. */
+static void
+withhold_model(void *index)
+{
+	if (geterrcode() != ERRCODE_DATA_EXCEPTION || may_read_all_rows(index))
+		return;
+	errdetail("The value does not fit the rows of index \"%s\", not all of which you may read.",
+			  RelationGetRelationName((Relation) index));
+	errhint("Ask the table's owner which values it takes.");
+}
+
+void
+model_check(Relation index, const Meta *meta, const Reading *reading)
+{
+	ErrorContextCallback discretion = {error_context_stack, withhold_model, index};
 	const Model *model = &meta->model;
 
+	error_context_stack = &discretion;
 	if (meta->layout.form == READ_AS_VECTOR && model->dimensions > 0 &&
 		reading->content.count > 0 && reading->content.count != model->dimensions)
 		ereport(
@@ -100,6 +131,7 @@ model_check(const Meta *meta, const Reading *reading)
 		minhash_check_comparable((const Minhash *) model->sketch, reading->sketch);
 	if (meta->layout.form == READ_AS_SIMHASH && model->complete)
 		simhash_check_comparable((const Simhash *) model->sketch, reading->sketch);
+	error_context_stack = discretion.previous;
 }
 
 /* Copy the centre's coordinates. */
@@ -160,8 +192,7 @@ model_learn(Relation index, Meta *meta, const Reading *reading)
 		(reading->sketch && reading->content.size == 0))
 		return;
 	buffer = meta_lock(index, meta);
-	model_check(meta, reading);
-	if (!model->complete)
+	if (!model->complete && (model->dimensions == 0 || model->dimensions == reading->content.count))
 	{
 		if (reading->sketch)
 		{

@@ -20,9 +20,9 @@ typedef struct Reading
 extern Reading reading_of(const Layout *layout, ValueKind kind, Datum value);
 
 /* Raise an error unless the value can be compared with those that the model was learnt from. */
-extern void model_check(const Meta *meta, const Reading *reading);
+extern void model_check(Relation index, const Meta *meta, const Reading *reading);
 
-/* Learn from a value if the model is not complete, and copy the metapage afresh. */
+/* Learn from a value that fits a model that is not complete, and copy the metapage afresh. */
 extern void model_learn(Relation index, Meta *meta, const Reading *reading);
 
 /* The centre of a complete model of vectors. */

@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "access/relscan.h"
 #include "access/tableam.h"
 #include "catalog/index.h"
@@ -55,10 +57,50 @@ reranker_start(Reranker *reranker, Probe probe)
 	scorer_fix(reranker->scorer, probe.row_is_first ? 1 : 0);
 }
 
+/* The similarity of a value and the query. */
+static double
+score(const Reranker *reranker, Datum value)
+{
+	const Probe *probe = &reranker->probe;
+
+	if (probe->measure->kind == MEASURE_RESEMBLANCE)
+		return scorer_score(reranker->scorer, value, probe->sets);
+	return probe->row_is_first ? scorer_score(reranker->scorer, value, probe->query)
+							   : scorer_score(reranker->scorer, probe->query, value);
+}
+
+/*
+ * The same, or infinity if the measure refuses the value.  That row is then returned at once, and
+ * the executor raises the error, but only if the row passes the query's conditions.
+ *
+ * This needs no subtransaction, since a scorer holds nothing but memory when it refuses a value.
+ */
+static double
+score_or_defer(const Reranker *reranker, Datum value)
+{
+	MemoryContext context = CurrentMemoryContext;
+	volatile double similarity = INFINITY;
+
+	PG_TRY();
+	{
+		similarity = score(reranker, value);
+	}
+	PG_CATCH();
+	{
+		int category = ERRCODE_TO_CATEGORY(geterrcode());
+
+		if (category != ERRCODE_DATA_EXCEPTION && category != ERRCODE_PROGRAM_LIMIT_EXCEEDED)
+			PG_RE_THROW();
+		MemoryContextSwitchTo(context);
+		FlushErrorState();
+	}
+	PG_END_TRY();
+	return similarity;
+}
+
 bool
 rerank(Reranker *reranker, ItemPointerData tid, double *similarity)
 {
-	const Probe *probe = &reranker->probe;
 	MemoryContext caller;
 	bool call_again = false;
 	Datum value;
@@ -71,13 +113,7 @@ rerank(Reranker *reranker, ItemPointerData tid, double *similarity)
 	ResetPerTupleExprContext(reranker->state);
 	caller = MemoryContextSwitchTo(GetPerTupleMemoryContext(reranker->state));
 	FormIndexDatum(reranker->info, reranker->row, reranker->state, &value, &is_null);
-	if (is_null)
-		*similarity = NO_SIMILARITY;
-	else if (probe->measure->kind == MEASURE_RESEMBLANCE)
-		*similarity = scorer_score(reranker->scorer, value, probe->sets);
-	else
-		*similarity = probe->row_is_first ? scorer_score(reranker->scorer, value, probe->query)
-										  : scorer_score(reranker->scorer, probe->query, value);
+	*similarity = is_null ? NO_SIMILARITY : score_or_defer(reranker, value);
 	MemoryContextSwitchTo(caller);
 	return true;
 }
