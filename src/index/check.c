@@ -259,7 +259,9 @@ check_index(Relation table, Relation index)
 
 	/* As in a concurrent build, this sees what the snapshot does.  It must start at block 0. */
 	info->ii_Concurrent = true;
-	table_index_build_scan(table, index, info, false, false, check_row, checker,
+
+	/* A caller that brings its own scan must allow synchronising, whatever that scan does. */
+	table_index_build_scan(table, index, info, true, false, check_row, checker,
 						   table_beginscan_strat(table, snapshot, 0, NULL, true, false));
 
 	ExecDropSingleTupleTableSlot(checker->next);
