@@ -7,6 +7,7 @@
 #include <utf8proc.h>
 
 #include "access/reloptions.h"
+#include "access/transam.h"
 #include "catalog/pg_type.h"
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
@@ -180,13 +181,20 @@ bands_for_votes(double agreement, int band_hashes, int votes, double loss)
 	return count;
 }
 
+/* A type's name for a message.  Not every version keeps the search_path during a build. */
+static char *
+type_name(Oid type)
+{
+	return type < FirstNormalObjectId ? format_type_be(type) : format_type_be_qualified(type);
+}
+
 /* Refuse an option for this column. */
 static void
 refuse(Oid type, const char *option, const char *value, const char *hint)
 {
 	ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("%s \"%s\" does not suit this index on values of type %s", option, value,
-				   format_type_be(type)),
+				   type_name(type)),
 			errhint("%s", hint));
 }
 
@@ -204,7 +212,7 @@ choose_metric(Layout *layout, Oid type, int metric)
 
 	if (kind == VALUE_UNSUPPORTED || kind == VALUE_VECTOR)
 		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-				errmsg("values of type %s cannot be indexed by bayeslsh", format_type_be(type)),
+				errmsg("values of type %s cannot be indexed by bayeslsh", type_name(type)),
 				errhint("Index an expression that casts them to text or to an array."));
 	if (metric == METRIC_BY_TYPE)
 		metric = only_products ? MEASURE_COSINE : MEASURE_JACCARD;
