@@ -14,6 +14,11 @@
 
 #include "features/fold.h"
 
+/* Older tables would make spaces of the newer letters, and so give other stored features. */
+#if UTF8PROC_VERSION_MAJOR * 100 + UTF8PROC_VERSION_MINOR < 208
+#error "bayeslsh needs utf8proc 2.8 or later, for Unicode 15"
+#endif
+
 #define FOLD_OPTIONS                                                                               \
 	(UTF8PROC_STABLE | UTF8PROC_COMPOSE | UTF8PROC_COMPAT | UTF8PROC_CASEFOLD | UTF8PROC_IGNORE)
 

@@ -36,6 +36,8 @@ read_value(Reader *reader, TupleTableSlot *slot, SpoolRow *row, Datum *value)
 	if (is_null)
 		return (ColumnBytes){0};
 	row->has_value = true;
+	if (!side->cast)
+		value_check_header(side->kind, *value);
 	bytes = column_bytes(&shape->values[reader->side], value);
 	if (side->kind == VALUE_FEATURESET)
 		shape->has_weights |=

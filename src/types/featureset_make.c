@@ -65,7 +65,7 @@ PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_weights_to_featureset);
 Datum
 bayeslsh_weights_to_featureset(PG_FUNCTION_ARGS)
 {
-	ArrayType *elements = PG_GETARG_ARRAYTYPE_P(0);
+	ArrayType *elements = value_set_array(PG_GETARG_DATUM(0));
 	ArrayType *weights = PG_GETARG_ARRAYTYPE_P(1);
 	int count = ArrayGetNItems(ARR_NDIM(elements), ARR_DIMS(elements));
 	int weight_count = ArrayGetNItems(ARR_NDIM(weights), ARR_DIMS(weights));

@@ -4,10 +4,29 @@
  */
 #include "postgres.h"
 
+#include "access/detoast.h"
 #include "utils/float.h"
 
+#include "compat.h"
 #include "features/list.h"
 #include "types/size.h"
+
+/* Up to this size, reading an array twice would cost more than refusing it late. */
+#define LARGE_ARRAY_BYTES (1024 * 1024)
+
+ArrayType *
+large_array_header(Datum array)
+{
+	ArrayType *header;
+
+	if (!VARATT_IS_EXTENDED(DatumGetPointer(array)) ||
+		toast_raw_datum_size(array) <= LARGE_ARRAY_BYTES)
+		return NULL;
+	header = (ArrayType *) PG_DETOAST_DATUM_SLICE(array, 0, ARR_OVERHEAD_NONULLS(MAXDIM));
+	if (ARR_HASNULL(header))
+		header = (ArrayType *) PG_DETOAST_DATUM_SLICE(array, 0, ARR_DATA_OFFSET(header));
+	return header;
+}
 
 void
 value_check_feature_count(size_t count)

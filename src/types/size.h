@@ -5,7 +5,15 @@
 #ifndef BAYESLSH_SIZE_H
 #define BAYESLSH_SIZE_H
 
+#include "utils/array.h"
+
 #include "features/measure.h"
+
+/*
+ * If an array is toasted and large, fetch only its header and its bitmap of nulls, so that it can
+ * be refused before it fills memory.  Otherwise return NULL.
+ */
+extern ArrayType *large_array_header(Datum array);
 
 /* Raise an error if one value has more than MAX_FEATURES. */
 extern void value_check_feature_count(size_t count);

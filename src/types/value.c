@@ -131,18 +131,34 @@ varlena_feature(Oid type, char *element)
 	return string_feature(bytes, type == BPCHAROID ? bpchartruelen(bytes, length) : length);
 }
 
+/* How many of an array's elements are not NULL. */
+static int
+count_present(ArrayType *array)
+{
+	int slots = ArrayGetNItems(ARR_NDIM(array), ARR_DIMS(array));
+	bits8 *present = ARR_NULLBITMAP(array);
+	int count = slots;
+
+	for (int i = 0; present && i < slots; i++)
+		count -= !(present[i / 8] & (1 << (i % 8)));
+	return count;
+}
+
+ArrayType *
+value_set_array(Datum value)
+{
+	value_check_header(VALUE_ARRAY, value);
+	return DatumGetArrayTypeP(value);
+}
+
 /* Append an array's elements.  NULLs take up no room, so the others lie end to end. */
 static void
 array_features(ArrayType *array, FeatureList *list)
 {
 	Oid type = set_element_type(ARR_ELEMTYPE(array));
-	int slots = ArrayGetNItems(ARR_NDIM(array), ARR_DIMS(array));
-	bits8 *present = ARR_NULLBITMAP(array);
 	char *data = ARR_DATA_PTR(array);
-	int count = slots;
+	int count = count_present(array);
 
-	for (int i = 0; present && i < slots; i++)
-		count -= !(present[i / 8] & (1 << (i % 8)));
 	value_check_feature_count(count);
 	feature_list_reserve(list, count);
 
@@ -197,19 +213,38 @@ featureset_features(const FeatureSet *set, FeatureList *list)
 	list->count += count;
 }
 
-/* Detoast a text and convert it, unless it is too long, which its header tells us. */
-static Utf8String
-read_text(Datum value)
+/* The length of a text, which its header tells us.  Raise an error if it is too long. */
+static size_t
+checked_length(Datum value)
 {
 	size_t length = toast_raw_datum_size(value) - VARHDRSZ;
-	text *detoasted;
 
 	if (length > MAX_TEXT_BYTES)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 				errmsg("text is too long to cut into features"),
 				errdetail("It has %zu bytes, and the limit is %d.", length, MAX_TEXT_BYTES),
 				errhint("Split the text, or compare its beginning with left()."));
-	detoasted = DatumGetTextPP(value);
+	return length;
+}
+
+void
+value_check_header(ValueKind kind, Datum value)
+{
+	ArrayType *header = kind == VALUE_ARRAY ? large_array_header(value) : NULL;
+
+	if (header)
+		value_check_feature_count(count_present(header));
+	if (kind == VALUE_TEXT)
+		checked_length(value);
+}
+
+/* Detoast a text and convert it, unless it is too long. */
+static Utf8String
+read_text(Datum value)
+{
+	size_t length = checked_length(value);
+	text *detoasted = DatumGetTextPP(value);
+
 	return server_to_utf8(VARDATA_ANY(detoasted), length);
 }
 
@@ -240,7 +275,7 @@ value_features(ValueKind kind, Datum value, FeatureList *list)
 			tsvector_features(DatumGetTSVector(value), list);
 			break;
 		case VALUE_ARRAY:
-			array_features(DatumGetArrayTypeP(value), list);
+			array_features(value_set_array(value), list);
 			break;
 		case VALUE_FEATURESET:
 			featureset_features(DatumGetFeatureSet(value), list);

@@ -32,6 +32,12 @@ extern ValueKind value_kind(Oid type);
 /* Raise an error unless arrays with these elements can be read as sets. */
 extern void value_check_set_element(Oid element_type);
 
+/* Raise an error if the header of a text or an array, perhaps toasted, shows it to be too large. */
+extern void value_check_header(ValueKind kind, Datum value);
+
+/* Detoast an array, unless its header shows too many elements for a set. */
+extern ArrayType *value_set_array(Datum value);
+
 /*
  * Append the features of a value that is not NULL and can be read as a set, in any order and
  * perhaps with repeats, and without any weights.  The list grows in the context that it was first

@@ -120,10 +120,21 @@ check_elements(const Content *vector)
 		value_check_size(vector->size, "vector", "squares of its elements");
 }
 
+/* Detoast an array, unless its header shows that it is no vector. */
+static ArrayType *
+read_array(Datum datum)
+{
+	ArrayType *header = large_array_header(datum);
+
+	if (header)
+		checked_dimensions(header);
+	return DatumGetArrayTypeP(datum);
+}
+
 Content
 vector_content(Datum datum)
 {
-	ArrayType *array = DatumGetArrayTypeP(datum);
+	ArrayType *array = read_array(datum);
 	Oid type = base_type(ARR_ELEMTYPE(array));
 	const char *data = ARR_DATA_PTR(array);
 	Content vector = {0};

@@ -12,7 +12,7 @@
 
 PG_MODULE_MAGIC;
 
-/* LAPACK has no C header of its own.  Fortran passes the lengths of strings last. */
+/* LAPACK's C header comes only with LAPACKE.  Fortran passes the lengths of strings last. */
 extern void dsyevd_(const char *job, const char *triangle, const int *order, double *matrix,
 					const int *stride, double *eigenvalues, double *doubles,
 					const int *double_count, int *integers, const int *integer_count, int *status,

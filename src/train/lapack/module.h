@@ -13,7 +13,8 @@
 
 /*
  * Replace the symmetric matrix in spectrum->vectors with its eigenvectors, and write its
- * eigenvalues.  Returns LAPACK's status, which is 0 for success.  It never raises an error.
+ * eigenvalues.  Returns LAPACK's status, which is 0 for success.  It never raises an error, but
+ * LAPACK ends the process if it is given an order below 1, and may if a number is not finite.
  */
 typedef int EigenSolver(Spectrum *spectrum, double *doubles, int *integers);
 
