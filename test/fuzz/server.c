@@ -267,9 +267,9 @@ float8out_internal(float8 num)
 }
 
 int
-pg_lltoa(int64 value, char *a)
+pg_lltoa(int64 ll, char *a)
 {
-	return sprintf(a, "%lld", (long long) value);
+	return sprintf(a, "%lld", (long long) ll);
 }
 
 uint64
