@@ -82,12 +82,13 @@ use_sanitizers() {
 	# variables, and has its own error for a failed allocation.
 	export ASAN_OPTIONS=detect_leaks=0:detect_stack_use_after_return=0:allocator_may_return_null=1
 
-	# The runtime must be loaded before any other library.
+	# The runtime must be loaded before any other library. The server keeps the script's name,
+	# which is what "pg_ctl restart" runs.
 	mv "$postgres" "$postgres.real"
 	cat >"$postgres" <<-END
-		#!/bin/sh
+		#!/usr/bin/env bash
 		export LD_PRELOAD='$runtime'
-		exec "\$0.real" "\$@"
+		exec -a "\$0" "\$0.real" "\$@"
 	END
 	chmod +x "$postgres"
 }
