@@ -1,6 +1,6 @@
 #!/usr/bin/perl
 
-# With old_snapshot_threshold, vacuum takes rows that a snapshot can see.  A scan must then fail.
+# With old_snapshot_threshold, vacuum may take rows that a snapshot can see.  A scan must then fail.
 use strict;
 use warnings FATAL => 'all';
 
@@ -23,25 +23,27 @@ sql(
 	CREATE INDEX ON items USING bayeslsh (name);
 	CREATE SEQUENCE vacuumed;});
 
-# One test asks the directory, and the other reads every head.
+# One test asks the directory, and the other reads every head.  Until then they read no table,
+# which would raise the error itself.
 my @readers = map {
 	start_psql(
 		$node,
 		'SET enable_seqscan = off; BEGIN ISOLATION LEVEL REPEATABLE READ',
 		q{DO $$ BEGIN
-			WHILE NOT (SELECT is_called FROM vacuumed) LOOP PERFORM pg_sleep(0.1); END LOOP;
+			WHILE pg_sequence_last_value('vacuumed') IS NULL LOOP PERFORM pg_sleep(0.1); END LOOP;
 		END $$},
-		"SELECT count(*) FROM items WHERE jaccard_at_least(name, md5('1'), $_)")
+		"SELECT count(*) FROM items WHERE jaccard_at_least(name, md5('0'), $_)")
 } (0.9, 0.3);
 $node->poll_query_until('postgres',
 	q{SELECT count(*) = 2 FROM pg_stat_activity WHERE wait_event = 'PgSleep'})
   or die 'the readers never began';
-sql($node, q{DELETE FROM items; SELECT pg_sleep(6); VACUUM items; SELECT nextval('vacuumed');});
+sql($node,
+	q{UPDATE items SET name = md5(name); SELECT pg_sleep(6); VACUUM items; SELECT nextval('vacuumed')});
 
 foreach my $reader (@readers)
 {
 	$reader->{process}->finish;
-	like(${ $reader->{output} }, qr/snapshot too old/, 'a scan does not just lose the row');
+	like(${ $reader->{output} }, qr/snapshot too old/, 'a scan refuses pages that are newer than its old snapshot');
 }
 
 $node->stop;
