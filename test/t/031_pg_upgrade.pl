@@ -45,6 +45,10 @@ $old->safe_psql('postgres', 'CREATE DATABASE copied TEMPLATE kept');
 ask($old, 'copied', $writes);
 my $expected_later = answers($old, 'copied');
 $old->safe_psql('postgres', 'DROP DATABASE copied');
+
+# PostgreSQL 15.20 gives columns an option of its own, which stops an upgrade to 18.6.
+ask($old, 'kept', q{UPDATE pg_attribute SET attoptions = NULL WHERE attoptions::text LIKE '%pg_attver%'})
+  if slurp_file($new->config_data('--includedir-server') . '/catalog/pg_attribute.h') !~ /pg_attver/;
 $old->stop;
 
 # pg_upgrade writes scripts to the current directory.
