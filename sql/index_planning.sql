@@ -156,8 +156,12 @@ SET enable_seqscan = off;
 SELECT query AS unordered FROM queries WHERE pg_temp.uses(query) <> 'order';
 RESET bayeslsh.recall;
 
--- Even so, a scan with nothing to search for is never chosen.
+-- Even so, a scan with nothing to search for is never chosen.  But version 18 prefers any bitmap scan to
+-- a disabled path, whatever it costs, so that one must be right.
+SELECT count(*) = (SELECT count(id) FROM items) AS right FROM items;
+SET enable_bitmapscan = off;
 EXPLAIN (COSTS OFF) SELECT count(*) FROM items;
+RESET enable_bitmapscan;
 RESET enable_seqscan;
 
 -- Where the order cannot be used, a test still can.  When few rows pass, sorting them is cheaper anyway.
