@@ -109,7 +109,8 @@ FROM (VALUES ('index', 'WHERE jaccard_at_least(i.tags, q.tags, 0.9)'),
              ('index', 'ORDER BY i.vector <=> q.vector LIMIT 1')) AS searches (scan, search),
      unnest(scanned(scan, 0.99, format(
          'SELECT round, 0, memory_used()
-          FROM (SELECT round, few.* FROM generate_series(1, 6) AS round, LATERAL (SELECT * FROM few OFFSET round * 0) few) q,
+          FROM (SELECT round, few.* FROM generate_series(1, 7) AS round, LATERAL (SELECT * FROM few OFFSET round * 0) few) q,
                LATERAL (SELECT count(id) FROM (SELECT id FROM few i %s) AS found) AS counted (rows)
           WHERE round > 1 AND q.id + 0 * rows = (SELECT max(id) FROM few)', search)))
+WHERE id1 > 2  -- the first reading may include the plan of memory_used() being made
 GROUP BY 1 ORDER BY 1;

@@ -19,8 +19,10 @@ BEGIN
     PERFORM set_config('max_parallel_maintenance_workers', workers::text, true);
     EXECUTE format('CREATE INDEX built ON items USING bayeslsh (value) WITH (%s)', options);
     ASSERT bayeslsh_index_check('built');
-    ASSERT (SELECT array_agg(reltuples::bigint) = array_fill((SELECT count(*) FROM items), '{2}')
-            FROM pg_class WHERE oid IN ('items'::regclass, 'built'::regclass));
+    -- From version 18, a build does not count for a table that autovacuum leaves alone.
+    ASSERT (SELECT bool_and(reltuples = (SELECT count(*) FROM items)) FROM pg_class
+            WHERE oid = 'built'::regclass
+               OR oid = 'items'::regclass AND current_setting('server_version_num')::int < 180000);
     pairs := scanned('index', 0.3, passing(test)) || unplaced(scanned('index', 0.3, ordered));
     DROP INDEX built;
     RETURN pairs;
@@ -85,6 +87,8 @@ CREATE FUNCTION unsafe(value text) RETURNS text IMMUTABLE PARALLEL UNSAFE LANGUA
 AS 'BEGIN RETURN value; END';
 
 -- Each of the two steps reports them.  The server's own line knows only of builds that it plans.
+-- Operators are looked up first, since a cache that grows says so too.
+PREPARE operators AS SELECT value || ' ' || id FROM items WHERE id % 3 = 0 AND value <> '';
 SET client_min_messages = debug1;
 CREATE INDEX plain ON items USING bayeslsh (value);
 REINDEX INDEX plain;

@@ -160,7 +160,14 @@ RESET bayeslsh.recall;
 -- a disabled path, whatever it costs, so that one must be right.
 SELECT count(*) = (SELECT count(id) FROM items) AS right FROM items;
 SET enable_bitmapscan = off;
-EXPLAIN (COSTS OFF) SELECT count(*) FROM items;
+DO $$
+DECLARE
+    plan jsonb;
+BEGIN
+    EXECUTE 'EXPLAIN (FORMAT json) SELECT count(*) FROM items' INTO plan;
+    RAISE NOTICE '%', plan #>> '{0, Plan, Plans, 0, Node Type}';
+END
+$$;
 RESET enable_bitmapscan;
 RESET enable_seqscan;
 

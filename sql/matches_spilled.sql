@@ -50,7 +50,7 @@ CREATE AGGREGATE pg_temp.digest(similar_pair) (sfunc = pg_temp.add_match, stype 
 -- These rows fit in the default memory, but in 1 MB they need temporary files.
 SET temp_file_limit = 0;
 SELECT count(*) > 0 AS fits FROM pg_temp.matches(('jaccard', 'members'), false, 1, 1, '256MB');
-\set VERBOSITY terse
+\set VERBOSITY sqlstate
 SELECT count(*) FROM pg_temp.matches(('jaccard', 'members'), false, 1, 1, '1MB');
 \set VERBOSITY default
 RESET temp_file_limit;

@@ -95,11 +95,17 @@ EXPLAIN (COSTS OFF) SELECT id FROM items ORDER BY value <%> ARRAY['{1,2}', '{2,3
 EXPLAIN (COSTS OFF) SELECT id FROM items ORDER BY ARRAY['{1,2}', '{2,3}']::featureset[] <%> value LIMIT 5;
 
 -- As for any distance, there must be a LIMIT, and nothing may rely on the order.
-SET enable_sort = off;
-EXPLAIN (COSTS OFF) SELECT id FROM items ORDER BY value <%> ARRAY['{1,2}', '{2,3}']::featureset[];
-EXPLAIN (COSTS OFF) SELECT rank() OVER (ORDER BY distance)
-FROM (SELECT value <%> ARRAY['{1,2}', '{2,3}']::featureset[] AS distance FROM items ORDER BY 1 LIMIT 5) AS best;
-RESET enable_sort;
+CREATE FUNCTION scan_of(query text) RETURNS jsonb SET enable_sort = off LANGUAGE plpgsql AS $$
+DECLARE
+    plan jsonb;
+BEGIN
+    EXECUTE 'EXPLAIN (FORMAT json) ' || query INTO plan;
+    RETURN jsonb_path_query_first(plan, '$.** ? (@."Relation Name" == "items")."Node Type"');
+END $$;
+SELECT scan_of(format(query, $$value <%> ARRAY['{1,2}', '{2,3}']::featureset[]$$))
+FROM unnest(ARRAY['SELECT id FROM items ORDER BY %s LIMIT 5', 'SELECT id FROM items ORDER BY %s',
+                  'SELECT rank() OVER (ORDER BY distance)
+                   FROM (SELECT %s AS distance FROM items ORDER BY 1 LIMIT 5) AS best']) AS query;
 
 -- The nearest three of each probe: does the scan equal a sequential one at recall 1, does it miss
 -- no more than it may at 0.99, and does it then fetch under a tenth of the table?

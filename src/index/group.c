@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "access/htup_details.h"
 #include "miscadmin.h"
 
 #include "base/prefetch.h"
@@ -114,6 +115,16 @@ group_walk_next(Relation index, GroupWalk *walk, int lock_mode)
 	walk->next = ((const Head *) page_contents(buffer))->next;
 	walk->left--;
 	return buffer;
+}
+
+void
+head_check_tid(Relation index, BlockNumber group, const Head *head, int position)
+{
+	const ItemPointerData *tid = &head->tids[position];
+
+	if (!ItemPointerIsValid(tid) || ItemPointerGetOffsetNumber(tid) > MaxHeapTuplesPerPage ||
+		ItemPointerGetBlockNumber(tid) == InvalidBlockNumber)
+		index_corrupted(index, "Slot %d of block %u has an invalid TID.", position, group);
 }
 
 void

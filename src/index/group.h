@@ -107,6 +107,9 @@ extern GroupWalk group_walk(const Meta *meta);
 /* The next head, locked, or InvalidBuffer after the last. */
 extern Buffer group_walk_next(Relation index, GroupWalk *walk, int lock_mode);
 
+/* Raise an error if no row could have a live slot's TID.  The server asserts as much. */
+extern void head_check_tid(Relation index, BlockNumber group, const Head *head, int position);
+
 /* Copy a slot, but for its fit and the blocks after the first; or start fetching it for that. */
 extern void head_prefetch_row(const Head *head, int position);
 extern void head_get_row(const Head *head, int position, Row *row);

@@ -10,7 +10,6 @@
 
 #include <math.h>
 
-#include "access/htup_details.h"
 #include "miscadmin.h"
 #include "nodes/bitmapset.h"
 
@@ -110,10 +109,7 @@ check_slots(const Survey *survey, BlockNumber group, Head *head)
 
 		if (!row_is_live(head->kinds[position]))
 			continue;
-		if (!ItemPointerIsValid(tid) || ItemPointerGetOffsetNumber(tid) > MaxHeapTuplesPerPage ||
-			ItemPointerGetBlockNumber(tid) == InvalidBlockNumber)
-			index_corrupted(survey->index, "Slot %d of block %u has an invalid TID.", position,
-							group);
+		head_check_tid(survey->index, group, head, position);
 		if (row_is_hashed(head->kinds[position]) &&
 			!(isnormal(head->sizes[position]) && head->sizes[position] > 0 &&
 			  isfinite(head->radii[position])))

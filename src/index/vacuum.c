@@ -59,8 +59,13 @@ bayeslsh_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats,
 
 		/* CREATE INDEX CONCURRENTLY learns what is indexed from these calls, so none is skipped. */
 		for (int position = 0; position < GROUP_ROWS; position++)
-			if (row_is_live(head->kinds[position]) && is_dead(&head->tids[position], argument))
+		{
+			if (!row_is_live(head->kinds[position]))
+				continue;
+			head_check_tid(info->index, BufferGetBlockNumber(buffer), head, position);
+			if (is_dead(&head->tids[position], argument))
 				dead[count++] = position;
+		}
 		set_kinds(info->index, buffer, dead, count, ROW_DEAD);
 		UnlockReleaseBuffer(buffer);
 		stats->tuples_removed += count;

@@ -6,7 +6,7 @@
 declare -A POSTGRES_RELEASES=([15]=bookworm [17]=trixie [18]=forky)
 
 # The parts of contrib that the tests use.
-POSTGRES_CONTRIB=(citext pg_prewarm pg_trgm postgres_fdw)
+POSTGRES_CONTRIB=(auto_explain citext pg_prewarm pg_trgm postgres_fdw)
 
 # build_postgres VERSION: set built_pg_config to that version's, which is built once and cached.
 build_postgres() {
