@@ -16,8 +16,9 @@
 #include "utils/tuplesort.h"
 
 #include "compat.h"
-#include "join/arguments.h"
 #include "groups/group_search.h"
+#include "join/arguments.h"
+#include "join/run.h"
 #include "settings.h"
 #include "types/featureset.h"
 

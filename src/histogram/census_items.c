@@ -17,6 +17,7 @@
 #include "histogram/census.h"
 #include "join/heavy.h"
 #include "join/planner.h"
+#include "join/run.h"
 
 /* A sample that expects so many of a cluster's rows has under half of them once in 400 times. */
 #define CLUSTER_SAMPLES 24

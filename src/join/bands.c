@@ -16,7 +16,7 @@
 #include "join/band_sort.h"
 #include "join/bands.h"
 #include "join/costs.h"
-#include "join/planner.h"
+#include "join/offer.h"
 #include "join/scan.h"
 #include "join/verifiers.h"
 #include "sketch/band.h"

@@ -1,6 +1,6 @@
 /*
  * join.c
- *		The steps of a join, and the sharing of its recall among them.
+ *		A join's options and items, the sharing of its recall, and the exact check of a pair.
  */
 #include "postgres.h"
 
@@ -12,10 +12,7 @@
 
 #include "join/budget.h"
 #include "join/costs.h"
-#include "join/estimates.h"
-#include "join/heavy.h"
-#include "join/pass.h"
-#include "join/planner.h"
+#include "join/join.h"
 #include "settings.h"
 
 MemoryContext
@@ -160,22 +157,6 @@ join_set_threshold(PairJoin *join, double threshold)
 	items_find_windows(join->items, join->store->measure, threshold);
 }
 
-void
-join_plan(PairJoin *join)
-{
-	stage_enter(&join->stages, STAGE_PLAN);
-	if (join->items->count > 0)
-	{
-		if (store_estimates(join->store) && join->options.tolerance > 0)
-			estimates_check_stored(join);
-		join_share_recall(join);
-	}
-	join->plan = plan_join(join);
-	join->heavy =
-		plan_is_exact(join->plan) || join->population ? (ItemList){0} : heavy_items(join->items);
-	stage_enter(&join->stages, STAGE_CANDIDATES);
-}
-
 Share
 join_share(const PairJoin *join, int stripe, int stripes)
 {
@@ -223,39 +204,4 @@ join_check(PairJoin *join, Pair pair)
 	}
 	join->sink->take(join->sink, pair, similarity);
 	return true;
-}
-
-/* Pair each item that stands for several rows with itself. */
-static void
-pair_copies(PairJoin *join)
-{
-	progress_begin(&join->input->progress, "pairing identical rows", join->items->targets.count);
-	for (uint32 item = 0; item < join->items->targets.count; item++)
-	{
-		CHECK_FOR_INTERRUPTS();
-		progress_step(&join->input->progress);
-		if (item_copies(join->items, item) > 1 &&
-			share_holds(join->items->share, join->items->values[item].hash))
-			join_check(join, (Pair){item, item});
-	}
-}
-
-void
-join_run(PairJoin *join, PairSink *sink)
-{
-	Pass *pass = pass_begin(join, join->plan, join->heavy);
-
-	stage_enter(&join->stages, STAGE_CANDIDATES);
-	join->sink = sink;
-	join->stages.work[STAGE_CANDIDATES].rows_in = join->items->pair_count;
-	if (join->items->pair_count > 0)
-		join->plan->generator->run(pass);
-	pass_end(pass);
-	if (join->heavy.count > 0)
-		heavy_join(join);
-
-	stage_enter(&join->stages, STAGE_CHECK);
-	if (join->items->self_join && !join->items->parts && !join->hashed)
-		pair_copies(join);
-	stage_enter(&join->stages, STAGE_CHECK);
 }

@@ -88,16 +88,12 @@ extern PairJoin *join_read(Input *input, JoinOptions options);
 /* Give a join that has been read another threshold.  It must then be planned again. */
 extern void join_set_threshold(PairJoin *join, double threshold);
 
-extern void join_plan(PairJoin *join);
-
 /* Share out the loss that the recall allows.  join_plan() does this too. */
 extern void join_share_recall(PairJoin *join);
 
 /* One stripe of the join's shard.  The second leaves a planned join only that. */
 extern Share join_share(const PairJoin *join, int stripe, int stripes);
 extern void join_take_stripe(PairJoin *join, int stripe, int stripes);
-
-extern void join_run(PairJoin *join, PairSink *sink);
 
 /* Compute a pair's similarity.  If it qualifies, give it to the sink and return true. */
 extern bool join_check(PairJoin *join, Pair pair);

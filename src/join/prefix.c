@@ -14,8 +14,8 @@
 #include "utils/float.h"
 
 #include "join/costs.h"
+#include "join/offer.h"
 #include "join/pass.h"
-#include "join/planner.h"
 #include "join/terms.h"
 
 /* A set's prefix, less the features that no other row has. */

@@ -6,6 +6,7 @@
 
 #include "miscadmin.h"
 
+#include "matches/choice.h"
 #include "matches/load.h"
 
 Load *

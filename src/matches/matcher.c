@@ -8,6 +8,7 @@
 #include "utils/memutils.h"
 
 #include "join/reader.h"
+#include "matches/choice.h"
 #include "matches/matcher.h"
 #include "matches/trial.h"
 #include "tasks/counts.h"

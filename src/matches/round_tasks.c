@@ -11,6 +11,7 @@
 
 #include "miscadmin.h"
 
+#include "matches/choice.h"
 #include "matches/load.h"
 #include "matches/round_tasks.h"
 #include "tasks/split.h"

@@ -29,18 +29,6 @@ extern Search *list_search_create(PairJoin *join);
 extern bool sketch_search_suits(const PairJoin *join);
 extern Search *sketch_search_create(PairJoin *join);
 
-/*
- * The search that suits the items best, or else those that they are a sample of.  Only sets are
- * given a trial.
- */
-extern Search *search_choose(Matching *matching, uint32 wanted);
-
-/* A search of the kind that was chosen. */
-extern Search *search_create(PairJoin *join, bool by_sketches);
-
-/* The memory that such a search takes for so many items, whose candidates have so many elements. */
-extern size_t search_memory(Store *store, bool by_sketches, size_t items, size_t elements);
-
 /* Find and sort a seeker's best matches, of those that reach a bar. */
 extern void search_best(Search *search, Best *best, uint32 seeker, Wish wish, double bar);
 

@@ -16,8 +16,8 @@
 #include "miscadmin.h"
 
 #include "join/costs.h"
-#include "matches/search.h"
 #include "join/sketches.h"
+#include "matches/search.h"
 #include "verify/table.h"
 
 #define LOOKS 2

@@ -9,6 +9,7 @@
 #include "miscadmin.h"
 
 #include "join/dictionary.h"
+#include "matches/choice.h"
 #include "matches/load.h"
 #include "matches/trial.h"
 #include "tasks/copies.h"

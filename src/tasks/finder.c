@@ -9,6 +9,7 @@
 #include "join/budget.h"
 #include "join/planner.h"
 #include "join/reader.h"
+#include "join/run.h"
 #include "tasks/finder.h"
 #include "tasks/phase.h"
 #include "tasks/split.h"

@@ -5,6 +5,7 @@
 #include "postgres.h"
 
 #include "join/heavy.h"
+#include "join/run.h"
 #include "tasks/phase.h"
 #include "tasks/records.h"
 #include "tasks/split.h"

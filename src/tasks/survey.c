@@ -14,6 +14,7 @@
 
 #include "join/budget.h"
 #include "join/planner.h"
+#include "join/run.h"
 #include "tasks/batches.h"
 #include "tasks/counts.h"
 #include "tasks/phase.h"
