@@ -8,7 +8,7 @@ use warnings FATAL => 'all';
 use FindBin;
 use lib $FindBin::RealBin;
 
-use Belongings qw(create_belongings ask answers check_answers);
+use Belongings qw(create_belongings ask check_answers prepare_move check_later_writes);
 use Cwd qw(getcwd);
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
@@ -23,28 +23,9 @@ $old->init(@initdb);
 $new->init(@initdb);
 note 'from ', $old->pg_version, ' to ', $new->pg_version;
 
-# Leave the indexes as use does: with free slots, dead rows, and rows that are not yet merged.
 $old->start;
 create_belongings($old, 'kept', 'Far "away"');
-ask($old, 'kept', q{
-	DELETE FROM things WHERE id % 7 = 3;
-	VACUUM (INDEX_CLEANUP ON) things;
-	INSERT INTO things SELECT * FROM new_things(121, 160);
-	DELETE FROM things WHERE id % 11 = 3;});
-cmp_ok(ask($old, 'kept', q{SELECT unmerged_rows FROM bayeslsh_index_info('by_tags')}),
-	'>', 0, 'some rows are not yet merged');
-my $expected = answers($old, 'kept');
-
-# What further writes should lead to is known from a copy that stays behind.
-my $writes = q{
-	INSERT INTO things SELECT * FROM new_things(161, 200);
-	VACUUM (INDEX_CLEANUP ON) things;
-	INSERT INTO tagged SELECT id, tags FROM things WHERE id > 160;
-	REFRESH MATERIALIZED VIEW kept_pairs;};
-$old->safe_psql('postgres', 'CREATE DATABASE copied TEMPLATE kept');
-ask($old, 'copied', $writes);
-my $expected_later = answers($old, 'copied');
-$old->safe_psql('postgres', 'DROP DATABASE copied');
+my ($expected, $expected_later) = prepare_move($old, 'kept');
 
 # PostgreSQL 15.20 gives columns an option of its own, which stops an upgrade to 18.6.
 ask($old, 'kept', q{UPDATE pg_attribute SET attoptions = NULL WHERE attoptions::text LIKE '%pg_attver%'})
@@ -69,8 +50,7 @@ chdir $checkout or die "cannot change directory: $!";
 
 $new->start;
 check_answers($new, 'kept', $expected, 'after the upgrade');
-ask($new, 'kept', $writes);
-check_answers($new, 'kept', $expected_later, 'after further writes');
+check_later_writes($new, 'kept', $expected_later);
 $new->stop;
 
 done_testing();

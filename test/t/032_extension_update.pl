@@ -8,7 +8,7 @@ use warnings FATAL => 'all';
 use FindBin;
 use lib $FindBin::RealBin;
 
-use Belongings qw(create_belongings ask answers check_answers);
+use Belongings qw(create_belongings ask check_answers prepare_move check_later_writes);
 use Cwd qw(getcwd);
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
@@ -25,21 +25,7 @@ my $checkout = getcwd;
 chdir $ENV{BAYESLSH_TEST_RELEASE_SOURCE} or die "cannot change directory: $!";
 create_belongings($old, 'kept', 'public');
 chdir $checkout or die "cannot change directory: $!";
-ask($old, 'kept', q{
-	DELETE FROM things WHERE id % 7 = 3;
-	VACUUM (INDEX_CLEANUP ON) things;
-	INSERT INTO things SELECT * FROM new_things(121, 400);});
-my $expected = answers($old, 'kept');
-
-# What further writes should lead to is known from a copy that the release goes on with.
-my $writes = q{
-	INSERT INTO things SELECT * FROM new_things(401, 440);
-	VACUUM (INDEX_CLEANUP ON) things;
-	REFRESH MATERIALIZED VIEW kept_pairs;};
-$old->safe_psql('postgres', 'CREATE DATABASE copied TEMPLATE kept');
-ask($old, 'copied', $writes);
-my $expected_later = answers($old, 'copied');
-$old->safe_psql('postgres', 'DROP DATABASE copied');
+my ($expected, $expected_later) = prepare_move($old, 'kept');
 $old->safe_psql('postgres', 'CREATE DATABASE bare');
 $old->safe_psql('bare', 'CREATE EXTENSION bayeslsh');
 $old->stop;
@@ -51,8 +37,7 @@ $new->start;
 check_answers($new, 'kept', $expected, 'with the new library');
 ask($new, 'kept', 'ALTER EXTENSION bayeslsh UPDATE');
 check_answers($new, 'kept', $expected, 'after the update');
-ask($new, 'kept', $writes);
-check_answers($new, 'kept', $expected_later, 'after further writes');
+check_later_writes($new, 'kept', $expected_later);
 
 # For pg_upgrade, pg_dump writes out an extension's members.  What it says of their OIDs is left out.
 sub members

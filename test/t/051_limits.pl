@@ -32,14 +32,52 @@ is( $node->safe_psql(
 	'1|t|0|1',
 	'the limits themselves are allowed');
 
-# Backends inherit the postmaster's cap.  A sanitizer reserves terabytes, so it cannot have one.
-SKIP:
+# Leave new backends only so much room, through the cap that they inherit from the postmaster.
+# Returns false if that cannot be done: a sanitizer reserves terabytes.
+sub cap_memory
 {
+	my ($megabytes) = @_;
 	my ($pid) = split /\n/, slurp_file($node->data_dir . '/postmaster.pid');
 
-	skip 'a memory cap needs Linux and no sanitizer', 1 if $ENV{ASAN_OPTIONS} || $^O ne 'linux';
+	return 0 if $ENV{ASAN_OPTIONS} || $^O ne 'linux';
 	my ($kilobytes) = slurp_file("/proc/$pid/status") =~ /^VmSize:\s*(\d+)/m;
-	system_or_bail('prlimit', "--pid=$pid", '--as=' . ($kilobytes + 56 * 1024) * 1024);
+	system_or_bail('prlimit', "--pid=$pid", '--as=' . ($kilobytes + $megabytes * 1024) * 1024);
+	return 1;
+}
+
+# Test that a statement fails with an SQLSTATE, a message that begins so, and a hint.
+sub is_refused
+{
+	my ($statement, $sqlstate, $message, $database) = @_;
+	my (undef, $output, $errors) = $node->psql(
+		$database // 'postgres', "$statement; SELECT 'alive'",
+		on_error_stop => 0,
+		extra_params => [ '-v', 'VERBOSITY=verbose' ]);
+
+	like("$errors\n$output", qr/ERROR:  $sqlstate: \Q$message\E.*\nHINT:  .*\nalive\z/s, $statement);
+	return;
+}
+
+my $too_long = 'text is too long';
+my $features = 'value has too many features';
+
+# No header tells of these, so they are refused on reaching the limit, and need room for that much.
+SKIP:
+{
+	skip 'it takes tools/test --long to reach these limits', 4 unless $ENV{BAYESLSH_TEST_LONG};
+	$node->safe_psql('postgres', q{CREATE DATABASE latin TEMPLATE template0 ENCODING 'LATIN1'});
+	$node->safe_psql('latin', 'CREATE EXTENSION bayeslsh');
+	cap_memory(1024);
+	is_refused(q{SELECT to_featureset(repeat(U&'\FDFA', 1900000))}, '54000', $too_long);
+	is_refused('SELECT to_featureset(ARRAY[repeat(chr(233), 33554433)])', '54000', $too_long, 'latin');
+	is_refused(q[SELECT ('{' || repeat('1,', 33554432) || '1}')::featureset], '54000', $features);
+	is_refused(q{SELECT similar_pairs('SELECT generate_series(1, 1073741824), NULL::text', 0.5)},
+		'54000', 'the join has too many rows');
+}
+
+SKIP:
+{
+	skip 'a memory cap needs Linux and no sanitizer', 1 unless cap_memory(56);
 	like(
 		($node->psql('postgres', 'SELECT numbers[33554433] FROM huge'))[2],
 		qr/out of memory/,
@@ -58,8 +96,6 @@ sub receive
 	return "COPY received ($type) FROM '$file' (FORMAT binary)";
 }
 
-my $too_long = 'text is too long';
-my $features = 'value has too many features';
 my $dimensions = 'vector has too many dimensions';
 my $zero = '00' x 8;
 
@@ -99,16 +135,7 @@ my @refusals = (
 		'22P03', 'binary kernelmodel has the wrong length'
 	]);
 
-foreach my $refusal (@refusals)
-{
-	my ($statement, $sqlstate, $message) = @$refusal;
-	my (undef, $output, $errors) = $node->psql(
-		'postgres', "$statement; SELECT 'alive'",
-		on_error_stop => 0,
-		extra_params => [ '-v', 'VERBOSITY=verbose' ]);
-
-	like("$errors\n$output", qr/ERROR:  $sqlstate: \Q$message\E.*\nHINT:  .*\nalive\z/s, $statement);
-}
+is_refused(@$_) foreach @refusals;
 
 SKIP:
 {

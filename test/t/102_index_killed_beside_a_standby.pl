@@ -10,6 +10,7 @@ use lib $FindBin::RealBin;
 
 use IndexTest qw(is_long seed_randomly start_node sql start_pgbench finishes check_indexes
   check_recall start_readers);
+use PostgreSQL::Test::Utils;
 use Test::More;
 use Time::HiRes qw(sleep);
 
@@ -99,18 +100,35 @@ sub freeze_at
 	die "the load never came to any $aim";
 }
 
-# Kill a server under load.  The postmaster ends its other processes as abruptly, and recovers.
+# Start a server once its killed postmaster and all of its children have gone.
+sub start_again
+{
+	my ($node) = @_;
+	my ($postmaster) = split /\n/, slurp_file($node->data_dir . '/postmaster.pid');
+
+	foreach (1 .. 10 * $PostgreSQL::Test::Utils::timeout_default)
+	{
+		return if !kill(0, $postmaster) && $node->start(fail_ok => 1);
+		sleep 0.1;
+	}
+	die 'the server never started again';
+}
+
+# Kill a server's busy sessions, and perhaps its postmaster.  A postmaster that is left ends its
+# other processes as abruptly, and recovers.
 sub kill_during
 {
-	my ($node, $aim) = @_;
+	my ($node, $aim, $postmaster_too) = @_;
 	my ($programs, $pids) = start_load($node, $aim);
 	my $log_start = -s $node->logfile;
 
 	$hits{$_}++ foreach freeze_at($node, $pids, $aim);
+	$node->kill9 if $postmaster_too;
 	kill 'KILL', @$pids;
 	$_->{process}->finish foreach @$programs;
 	unlike(join('', map { ${ $_->{output} } } @$programs), qr/ERROR/, 'the load meets no error');
-	$node->wait_for_log(qr/terminated by signal 9.*ready to accept connections/s, $log_start);
+	start_again($node) if $postmaster_too;
+	$node->wait_for_log(qr/automatic recovery in progress.*ready to accept connections/s, $log_start);
 	return;
 }
 
@@ -162,7 +180,7 @@ foreach my $term (1 .. $PROMOTIONS)
 		my $aim = $AIMS[ $round++ % @AIMS ];
 		my $readers = start_readers($standby, '--client=1', '--transactions=4', '--rate=10');
 
-		kill_during($primary, $aim);
+		kill_during($primary, $aim, $round % 5 == 0);
 		finishes($readers, "round $round: scans of the standby are exact while it replays");
 		check_indexes($primary, "round $round, killed in $aim");
 		if ($round % 7 == 0)

@@ -8,7 +8,7 @@ use warnings FATAL => 'all';
 use Exporter qw(import);
 use Test::More;
 
-our @EXPORT_OK = qw(create_belongings ask answers check_answers);
+our @EXPORT_OK = qw(create_belongings ask answers check_answers prepare_move check_later_writes);
 
 # Fill a new database, with the extension in the given schema.
 sub create_belongings
@@ -109,6 +109,42 @@ sub check_answers
 			WHERE relkind = 'i' AND relam = (SELECT oid FROM pg_am WHERE amname = 'bayeslsh')}),
 		scalar(grep { /^options of/ } keys %$expected),
 		"$name: the indexes agree with their tables");
+	return;
+}
+
+my $later_writes = q{
+	INSERT INTO things SELECT * FROM new_things(201, 240);
+	VACUUM (INDEX_CLEANUP ON) things;
+	INSERT INTO tagged SELECT id, tags FROM things WHERE id > 200;
+	REFRESH MATERIALIZED VIEW kept_pairs;};
+
+# Leave the indexes as use does: with free slots, dead rows, and rows that are not yet merged.
+# Returns the answers, and those of a copy that has gone on to further writes.
+sub prepare_move
+{
+	my ($node, $database) = @_;
+
+	ask($node, $database, q{
+		DELETE FROM things WHERE id % 7 = 3;
+		VACUUM (INDEX_CLEANUP ON) things;
+		INSERT INTO things SELECT * FROM new_things(121, 160);
+		DELETE FROM things WHERE id % 11 = 3;});
+	cmp_ok(ask($node, $database, q{SELECT unmerged_rows FROM bayeslsh_index_info('by_tags')}),
+		'>', 0, 'some rows are not yet merged');
+	$node->safe_psql('postgres', "CREATE DATABASE copied TEMPLATE $database");
+	ask($node, 'copied', $later_writes);
+	my $expected_later = answers($node, 'copied');
+	$node->safe_psql('postgres', 'DROP DATABASE copied');
+	return (answers($node, $database), $expected_later);
+}
+
+# Test that those writes lead a database that was moved to the same answers.
+sub check_later_writes
+{
+	my ($node, $database, $expected) = @_;
+
+	ask($node, $database, $later_writes);
+	check_answers($node, $database, $expected, 'after further writes');
 	return;
 }
 

@@ -64,7 +64,7 @@ trap 'exit 143' TERM
 . "$checkout/tools/lib/postgres.sh"
 # shellcheck source=tools/lib/server.sh
 . "$checkout/tools/lib/server.sh"
-# shellcheck source=tools/lib/release.sh
-. "$checkout/tools/lib/release.sh"
+# shellcheck source=tools/lib/earlier.sh
+. "$checkout/tools/lib/earlier.sh"
 # shellcheck source=tools/lib/pgvector.sh
 . "$checkout/tools/lib/pgvector.sh"

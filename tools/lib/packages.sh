@@ -21,6 +21,10 @@ has_library() {
 	cc -x c - -o /dev/null "-l$1" <<<'int main(void) { return 0; }'
 }
 
+has_libfuzzer() {
+	clang -fsanitize=fuzzer,address -x c - -o /dev/null <<<'int LLVMFuzzerTestOneInput() { return 0; }'
+}
+
 can_install() {
 	command -v apt-get >/dev/null && { ((EUID == 0)) || command -v sudo >/dev/null; }
 }
@@ -111,6 +115,12 @@ require_tests() {
 	require libipc-run-perl perl -MIPC::Run -e 1
 	require libsimde-dev has_header simde/simde-common.h
 	require liblinear-tools command -v liblinear-train
+}
+
+require_fuzzer() {
+	require clang command -v clang
+	require lld command -v ld.lld
+	require libclang-rt-dev has_libfuzzer
 }
 
 require_python() {

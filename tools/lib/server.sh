@@ -3,7 +3,6 @@
 #
 #   install/   a copy of the installation, which finds its files relative to its own programs
 #   source/    a copy of the checkout, where the build and the tests run
-#   old/       the same two for the version that pg_upgrade starts from, if that is another
 #   server/    the data, the log and the socket, closed to other users
 #
 # shellcheck disable=SC2154  # common.sh and packages.sh set the shared variables
@@ -48,25 +47,6 @@ copy_postgres() {
 		[[ $("$PG_CONFIG" "$option") -ef $copy$directory ]] ||
 			die "the PostgreSQL in $bindir cannot be relocated; set PG_CONFIG to another"
 	done
-}
-
-# install_old_postgres VERSION: copy that version, the machine's own if it has it, add the
-# extension, and tell the test of pg_upgrade where it is.
-install_old_postgres() {
-	local pg_config=/usr/lib/postgresql/$1/bin/pg_config source_dir=$scratch/old/source
-
-	if [[ ! -x ${pg_config%/*}/postgres || ! -f /usr/include/postgresql/$1/server/postgres.h ]]; then
-		build_postgres "$1"
-		pg_config=$built_pg_config
-	fi
-	say "Building for $("$pg_config" --version), to upgrade from"
-	mkdir "$scratch/old"
-	copy_source
-	(
-		copy_postgres "$scratch/old/install"
-		quietly make -C "$source_dir" -j "$cores" install
-	)
-	export BAYESLSH_TEST_OLD_INSTALL=$scratch/old/install${pg_config%/bin/pg_config}
 }
 
 # Make what is built from now on use the sanitizers, and the copied server able to load it.
