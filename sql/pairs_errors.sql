@@ -73,6 +73,8 @@ SELECT refusal($$'TABLE notes', 'UPDATE notes SET id = 0 RETURNING id, body', 0.
 SELECT refusal($$'WITH gone AS (DELETE FROM notes RETURNING *) TABLE gone', 0.5$$);
 SELECT refusal($$'SELECT id, body INTO copied FROM notes', 0.5$$);
 SELECT refusal($$'SELECT id, body FROM notes FOR UPDATE', 0.5$$);
+SELECT refusal($$'SELECT * FROM (SELECT id, body FROM notes FOR SHARE) locked', 0.5$$);
+SELECT refusal($$'SELECT id, body FROM notes WHERE id IN (SELECT id FROM notes FOR UPDATE)', 0.5$$);
 SELECT refusal($$'SELECT id, erase() FROM notes', 0.5$$);
 SELECT refusal($$'SELECT nextval(''counter''), body FROM notes', 0.5$$);
 

@@ -52,8 +52,7 @@ queries_begin(void)
 	if (!IsInParallelMode())
 		set_config_option("transaction_read_only", "on", PGC_USERSET, PGC_S_SESSION,
 						  GUC_ACTION_LOCAL, true, 0, false);
-	if (SPI_connect() != SPI_OK_CONNECT)
-		elog(ERROR, "SPI_connect failed");
+	SPI_connect();
 	MemoryContextSwitchTo(caller);
 	return nest_level;
 }
@@ -61,7 +60,10 @@ queries_begin(void)
 void
 queries_end(int nest_level)
 {
+	MemoryContext caller = CurrentMemoryContext;
+
 	SPI_finish();
+	MemoryContextSwitchTo(caller);
 	AtEOXact_GUC(false, nest_level);
 }
 
@@ -153,6 +155,16 @@ refuse_bare_name(const char *text, bool with_key)
 					 : errhint("Select the values, such as %s.", query));
 }
 
+/* Does a query lock rows, or any view or subquery in it? */
+static bool
+locks_rows(Node *node, void *unused)
+{
+	if (node && IsA(node, Query))
+		return ((Query *) node)->rowMarks != NIL ||
+			   query_tree_walker((Query *) node, locks_rows, NULL, 0);
+	return expression_tree_walker(node, locks_rows, NULL);
+}
+
 /* Refuse a statement that is not a SELECT, or that writes or locks rows. */
 static void
 check_reads_only(CachedPlanSource *source, const char *hint)
@@ -167,7 +179,7 @@ check_reads_only(CachedPlanSource *source, const char *hint)
 													  : GetCommandTagName(source->commandTag));
 	else if (query->hasModifyingCTE)
 		detail = "Its WITH clause changes data.";
-	else if (query->rowMarks != NIL)
+	else if (locks_rows((Node *) query, NULL))
 		detail = "It locks rows.";
 	else
 		return;
@@ -182,14 +194,15 @@ prepare(const char *text, bool with_key)
 {
 	const char *hint = with_key ? KEYED_HINT : VALUES_HINT;
 	MemoryContext caller = CurrentMemoryContext;
+	SPIPrepareOptions options = {.cursorOptions = CURSOR_OPT_PARALLEL_OK};
 	UserQuery query;
 	List *statements;
 
 	if (is_bare_name(text))
 		refuse_bare_name(text, with_key);
-	query.plan = SPI_prepare_cursor(text, 0, NULL, CURSOR_OPT_PARALLEL_OK);
+	query.plan = SPI_prepare_extended(text, &options);
 	if (!query.plan)
-		elog(ERROR, "SPI_prepare_cursor failed: %s", SPI_result_code_string(SPI_result));
+		elog(ERROR, "SPI_prepare_extended failed: %s", SPI_result_code_string(SPI_result));
 	MemoryContextSwitchTo(caller);
 
 	statements = SPI_plan_get_plan_sources(query.plan);
