@@ -20,6 +20,13 @@ extern int workers_allowed(int wanted, size_t bytes);
 extern ParallelContext *workers_prepare(const char *function, int workers, int chunks,
 										size_t bytes);
 
+/* A worker's function calls these first and last, to appear as a part of the leader's statement. */
+extern void worker_begin(shm_toc *table);
+extern void worker_end(shm_toc *table);
+
+/* Wait until the workers have finished, and add what they used to the statement's statistics. */
+extern void workers_wait(ParallelContext *context);
+
 /* Free the context, and leave parallel mode. */
 extern void workers_end(ParallelContext *context);
 

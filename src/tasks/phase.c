@@ -10,9 +10,7 @@
 
 #include "miscadmin.h"
 #include "optimizer/cost.h"
-#include "pgstat.h"
 #include "storage/spin.h"
-#include "tcop/tcopprot.h"
 #include "utils/guc.h"
 #include "utils/memutils.h"
 
@@ -40,8 +38,6 @@ typedef struct Shared
 	slock_t mutex;
 	StageWork work[STAGE_COUNT];
 	double smallest_set;
-
-	char statement[FLEXIBLE_ARRAY_MEMBER]; /* for pg_stat_activity and the log */
 } Shared;
 
 static const Phase *const phases[] = {&survey_phase,	  &load_phase,	 &record_phase,
@@ -96,10 +92,10 @@ phase_work(shm_toc *table, const Phase *phase)
 {
 	Shared *shared = shm_toc_lookup(table, KEY_SHARED, false);
 	TapeSet *tapes = tape_set_attach(&shared->files);
-	Job *job = job_open(tapes, shared->briefing);
+	Job *job;
 
-	debug_query_string = shared->statement;
-	pgstat_report_activity(STATE_RUNNING, debug_query_string);
+	worker_begin(table);
+	job = job_open(tapes, shared->briefing);
 	job->member = 1 + ParallelWorkerNumber;
 	job->next_task = &shared->next_task;
 	job->common = shm_toc_lookup(table, KEY_COMMON, true);
@@ -115,6 +111,7 @@ phase_work(shm_toc *table, const Phase *phase)
 	}
 	shared->smallest_set = Min(shared->smallest_set, job->spec.whole.smallest_set);
 	SpinLockRelease(&shared->mutex);
+	worker_end(table);
 }
 
 /*
@@ -148,19 +145,16 @@ add_work(Stages *stages, const Stages *before, const StageWork *of_workers)
 static int
 run_in_parallel(Job *job, const Phase *phase, size_t common_bytes)
 {
-	const char *statement = debug_query_string ? debug_query_string : "";
-	size_t shared_bytes = sizeof(Shared) + strlen(statement) + 1;
 	ParallelContext *context =
 		workers_prepare(phase->worker ? phase->worker : "bayeslsh_join_worker",
-						job->spec.members - 1, 2, shared_bytes + common_bytes);
-	Shared *shared = shm_toc_allocate(context->toc, shared_bytes);
+						job->spec.members - 1, 2, sizeof(Shared) + common_bytes);
+	Shared *shared = shm_toc_allocate(context->toc, sizeof(Shared));
 	RowSink *sink = job->sink;
 	Stages before = job->stages;
 	int members;
 
 	*shared = (Shared){.files = *tape_set_files(job->input->spool->tapes),
 					   .smallest_set = job->spec.whole.smallest_set};
-	strlcpy(shared->statement, statement, shared_bytes - sizeof(Shared));
 	while (shared->phase < lengthof(phases) && phases[shared->phase] != phase)
 		shared->phase++;
 	snprintf(shared->briefing, sizeof(shared->briefing), "briefing%zu", shared->phase);
@@ -183,7 +177,7 @@ run_in_parallel(Job *job, const Phase *phase, size_t common_bytes)
 	job->sink = NULL;
 	job->next_task = &shared->next_task;
 	take_part(job, phase, phase->outputs);
-	WaitForParallelWorkersToFinish(context);
+	workers_wait(context);
 
 	job->sink = sink;
 	job->spec.whole.smallest_set = Min(job->spec.whole.smallest_set, shared->smallest_set);
