@@ -6,14 +6,18 @@
  * backend's signal handlers must run in its own thread.  So we ask for no threads, by variables
  * that such libraries read when they start; and in case one starts some all the same, we block
  * every signal while its code runs, since a thread inherits that mask.
+ *
+ * The server must not know of the library: it has every parallel worker load all that the session
+ * has loaded, and would take none of these precautions.
  */
 #include "postgres.h"
 
+#include <dlfcn.h>
 #include <signal.h>
 
-#include "fmgr.h"
 #include "miscadmin.h"
 
+#include "library.h"
 #include "train/eigen.h"
 #include "train/lapack/module.h"
 
@@ -31,17 +35,43 @@ set_variable(const char *name, const char *value)
 				errmsg("could not set environment variable \"%s\": %m", name));
 }
 
-/* Load the library if need be, and return what its solver does. */
+/* Load the library that lies beside this one, for good, and return its solver. */
+static EigenSolver *
+load_solver(void)
+{
+	char *directory = pstrdup(library_path());
+	const char *path;
+	void *library;
+	void *solver;
+
+	get_parent_directory(directory);
+	path = psprintf("%s/bayeslsh_lapack" DLSUFFIX, directory);
+	library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+	solver = library ? dlsym(library, "bayeslsh_lapack_eigen") : NULL;
+	if (!solver)
+	{
+		const char *cause = pstrdup(dlerror());
+
+		ereport(ERROR, errcode(ERRCODE_UNDEFINED_FILE),
+				errmsg("could not load library \"%s\": %s", path, cause),
+				errhint("Training needs that library, and the system's LAPACK."));
+	}
+	return (EigenSolver *) solver;
+}
+
+/* Load the solver if need be, and return what it does. */
 static int
 solve(Spectrum *spectrum)
 {
+	static EigenSolver *solver;
 	const size_t order = spectrum->order;
 	double *doubles = palloc(EIGEN_DOUBLES(order) * sizeof(double));
 	int *integers = palloc(EIGEN_INTEGERS(order) * sizeof(int));
-	EigenSolver *solver = (EigenSolver *) load_external_function(
-		"$libdir/bayeslsh_lapack", "bayeslsh_lapack_eigen", true, NULL);
-	int status = solver(spectrum, doubles, integers);
+	int status;
 
+	if (!solver)
+		solver = load_solver();
+	status = solver(spectrum, doubles, integers);
 	pfree(doubles);
 	pfree(integers);
 	return status;

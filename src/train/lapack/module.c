@@ -3,14 +3,11 @@
  *		The only code that is linked to LAPACK.
  *
  * It is a library of its own, so that a session that does not train never loads LAPACK.
+ * It is no module of the server's: ../eigen.c loads it.
  */
 #include "postgres.h"
 
-#include "fmgr.h"
-
 #include "train/lapack/module.h"
-
-PG_MODULE_MAGIC;
 
 /* LAPACK's C header comes only with LAPACKE.  Fortran passes the lengths of strings last. */
 extern void dsyevd_(const char *job, const char *triangle, const int *order, double *matrix,
