@@ -9,9 +9,11 @@
 
 #include <fcntl.h>
 
+#include "executor/instrument.h"
 #include "lib/ilist.h"
 #include "miscadmin.h"
 #include "port/pg_bitutils.h"
+#include "storage/bufmgr.h"
 #include "utils/memutils.h"
 #include "utils/resowner.h"
 #include "utils/wait_event.h"
@@ -69,7 +71,11 @@ static void
 remove_files(void *set)
 {
 	UnregisterResourceReleaseCallback(remove_files_on_abort, set);
+
+	/* A cancel would stop this part of the way, and nothing would come back for the rest. */
+	HOLD_INTERRUPTS();
 	FileSetDeleteAll(&((TapeSet *) set)->files);
+	RESUME_INTERRUPTS();
 }
 
 TapeSet *
@@ -192,6 +198,28 @@ tape_memory(const Tape *tape)
 	return tape->used_frames * TAPE_PAGE_BYTES;
 }
 
+/* The time, or zero unless track_io_timing is on. */
+static instr_time
+io_clock(void)
+{
+	instr_time now;
+
+	INSTR_TIME_SET_ZERO(now);
+	if (track_io_timing)
+		INSTR_TIME_SET_CURRENT(now);
+	return now;
+}
+
+/* Add a transfer that has just ended to the counts that EXPLAIN and pg_stat_statements show. */
+static void
+count_transfer(int64 *blocks, instr_time *time, int bytes, instr_time start)
+{
+	instr_time end = io_clock();
+
+	*blocks += (bytes + BLCKSZ - 1) / BLCKSZ;
+	INSTR_TIME_ACCUM_DIFF(*time, end, start);
+}
+
 /* Read from the file, and zeroes from beyond its end. */
 static void
 read_file(Tape *tape, uint64 offset, char *to, size_t bytes)
@@ -199,6 +227,7 @@ read_file(Tape *tape, uint64 offset, char *to, size_t bytes)
 	while (bytes > 0 && offset < tape->file_length)
 	{
 		int wanted = (int) Min(Min(bytes, MAX_TRANSFER_BYTES), tape->file_length - offset);
+		instr_time start = io_clock();
 		int got = (int) FileRead(tape->file, to, wanted, (off_t) offset, WAIT_EVENT_BUFFILE_READ);
 
 		if (got == 0)
@@ -206,6 +235,8 @@ read_file(Tape *tape, uint64 offset, char *to, size_t bytes)
 		if (got <= 0)
 			ereport(ERROR, errcode_for_file_access(),
 					errmsg("could not read file \"%s\": %m", FilePathName(tape->file)));
+		count_transfer(&pgBufferUsage.temp_blks_read, &pgBufferUsage.temp_blk_read_time, got,
+					   start);
 		offset += got;
 		to += got;
 		bytes -= got;
@@ -226,6 +257,7 @@ static void
 clean_frame(Tape *tape, Frame *frame)
 {
 	uint64 offset = frame->page * TAPE_PAGE_BYTES;
+	instr_time start;
 	int bytes;
 
 	if (!frame->dirty)
@@ -233,15 +265,14 @@ clean_frame(Tape *tape, Frame *frame)
 	CHECK_FOR_INTERRUPTS();
 	ensure_file(tape);
 	bytes = (int) Min(TAPE_PAGE_BYTES, tape->length - offset);
+	start = io_clock();
 	if (FileWrite(tape->file, frame->bytes, bytes, (off_t) offset, WAIT_EVENT_BUFFILE_WRITE) !=
 		bytes)
-	{
-		if (errno == 0)
-			errno = ENOSPC;
 		ereport(ERROR, errcode_for_file_access(),
 				errmsg("could not write to file \"%s\": %m", FilePathName(tape->file)),
 				errhint("Free some space, or name a larger tablespace in temp_tablespaces."));
-	}
+	count_transfer(&pgBufferUsage.temp_blks_written, &pgBufferUsage.temp_blk_write_time, bytes,
+				   start);
 	tape->file_length = Max(tape->file_length, offset + bytes);
 	frame->dirty = false;
 }

@@ -4,7 +4,7 @@
  *
  * A tape can be read and written at any offset, and is zero where nothing was written.  Once it has
  * been flushed, other processes can open it by name.  The files are PostgreSQL's own temporary
- * files, so temp_tablespaces and temp_file_limit apply.
+ * files, so temp_tablespaces and temp_file_limit apply, and EXPLAIN counts their blocks.
  */
 #ifndef BAYESLSH_TAPE_H
 #define BAYESLSH_TAPE_H

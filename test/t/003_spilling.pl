@@ -6,6 +6,7 @@ use strict;
 use warnings FATAL => 'all';
 
 use IPC::Run;
+use List::Util qw(sum);
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Test::More;
@@ -19,8 +20,13 @@ $node->append_conf(
 	bayeslsh.work_mem = 3MB
 	bayeslsh.candidates = bands
 	max_parallel_workers_per_gather = 1
-	temp_file_limit = 2GB});
+	temp_file_limit = 2GB
+	compute_query_id = on
+	dynamic_library_path = '/nowhere'});
 $node->start;
+
+# Only sessions know where libraries are, and a worker needs ours before it has their settings.
+$node->safe_psql('postgres', q{ALTER ROLE ALL SET dynamic_library_path = '$libdir'});
 
 # Rows 2n and 2n + 1 of "planted" have the similarity 0.5.  Any two of "alike" have about 0.33.
 my $planted = 5000;
@@ -84,7 +90,8 @@ sub check_interrupted
 	$node->poll_query_until('postgres', "SELECT now() - backend_start > '100 ms' $worker")
 	  or die "$name: no worker started";
 	is($node->safe_psql('postgres', $files), 1, "$name: the join has files");
-	ok($node->poll_query_until('postgres', "SELECT query LIKE '%TABLE alike%' $worker"),
+	ok( $node->poll_query_until(
+			'postgres', "SELECT query LIKE '%TABLE alike%' AND query_id IS NOT NULL $worker"),
 		"$name: the worker shows its statement");
 	$interrupt->($worker);
 	$long_join->finish;
@@ -151,6 +158,57 @@ my ($afterwards, $error) = session($node, "BEGIN; $failed_cursor $files $join");
 like($error, qr/ERROR:  a vector must not contain nulls/, 'a cursor fails');
 is($afterwards, "0\n$result", 'it leaves no file either');
 
+# Cancel a join while it removes its files.  It is given so many, each of which it logs to a client
+# that is not reading, that it has to wait part of the way.
+{
+	my ($input, $output, $messages) = ("SELECT pg_backend_pid();\n", '', '');
+	my $client = IPC::Run::start([ 'psql', '-XAtq', '-d', $node->connstr('postgres') ],
+		\$input, \$output, \$messages, IPC::Run::timeout($PostgreSQL::Test::Utils::timeout_default));
+
+	$client->pump until $output =~ /\n/;
+	my ($pid) = $output =~ /(\d+)/;
+	my $directory = $node->data_dir . "/base/pgsql_tmp/pgsql_tmp$pid.0.fileset";
+	mkdir $directory or die "could not create $directory: $!";
+	append_to_file("$directory/$_" . 'x' x 200, '') foreach 1 .. 3000;
+	$input = qq{SET log_temp_files = 0; SET client_min_messages = log;
+		SELECT * FROM similar_pairs('VALUES (1, ARRAY[1])', 0.5);\n};
+	$client->pump while length $input;
+	$node->poll_query_until('postgres',
+		"SELECT pg_cancel_backend(pid) FROM pg_stat_activity WHERE pid = $pid AND wait_event = 'ClientWrite'")
+	  or die 'the join did not wait for its client';
+	$client->finish;
+	ok(!-e $directory, 'a cancel does not stop the removal of files');
+}
+
+# Each file is logged with its size as it is removed.
+my ($plan, $sizes) = session(
+	$node, qq{
+	SET log_temp_files = 0;
+	SET client_min_messages = log;
+	SET track_io_timing = on;
+	EXPLAIN (ANALYZE, BUFFERS) $join});
+my ($blocks_read, $blocks_written) = $plan =~ /temp read=(\d+) written=(\d+)/;
+my $block_bytes = $node->safe_psql('postgres', 'SHOW block_size');
+cmp_ok(($blocks_written // 0) * $block_bytes, '>=', sum($sizes =~ /, size (\d+)/g),
+	'EXPLAIN counts the blocks of every file');
+ok($blocks_read, 'it counts reads too');
+like($plan, qr{I/O Timings:.* temp read=\S+ write=}, 'it times both');
+
+# A worker loads every library that the server loaded for its leader.  LAPACK might start threads.
+SKIP:
+{
+	skip 'there is no /proc', 1 unless -e '/proc/self/maps';
+	my $has_lapack = q{SELECT pg_read_file('/proc/self/maps') LIKE '%bayeslsh_lapack%';};
+	my ($answers) = session(
+		$node, qq{
+		SELECT FROM train_kernel('VALUES (ARRAY[1]), (ARRAY[2])', 'rbf');
+		$has_lapack
+		SELECT set_config(name, 'on', false) FROM pg_settings
+			WHERE name IN ('force_parallel_mode', 'debug_parallel_query');
+		$has_lapack});
+	is($answers, "t\non\nf", 'a session that trains has LAPACK, and its workers do not');
+}
+
 $node->backup('backup');
 my $standby = PostgreSQL::Test::Cluster->new('standby');
 $standby->init_from_backup($node, 'backup', has_streaming => 1);
@@ -173,7 +231,6 @@ is_deeply([ sort @shared ], [ sort @whole ], 'a primary and its standby share a 
 is($standby->safe_psql('postgres', $files), 0, 'the standby has no file left');
 $standby->stop;
 
-# Each file is logged as it is removed.
 my ($output, $log) = session(
 	$node, qq{
 	SET allow_in_place_tablespaces = on;
