@@ -33,6 +33,17 @@ extern void feature_list_to_set(FeatureList *list);
 /* How many features two sets share.  Each is in ascending order, with no repeats. */
 extern size_t features_shared(const int64_t *a, size_t a_count, const int64_t *b, size_t b_count);
 
+/* The position of the last of some ascending features that is at most this one, or else 0. */
+static inline size_t
+features_position(const int64_t *features, size_t count, int64_t feature)
+{
+	size_t low = 0;
+
+	for (; count > 1; count -= count / 2)
+		low += features[low + count / 2] <= feature ? count / 2 : 0;
+	return low;
+}
+
 /* Add one feature at the end. */
 static inline void
 feature_list_append(FeatureList *list, int64_t feature)

@@ -48,17 +48,6 @@ weighted_list_tally(WeightedList *weighted)
 	list->count = kept;
 }
 
-/* Where a feature is in a set that has it. */
-static size_t
-position_in(const FeatureList *set, int64_t feature)
-{
-	size_t low = 0;
-
-	for (size_t span = set->count; span > 1; span -= span / 2)
-		low = set->features[low + span / 2] <= feature ? low + span / 2 : low;
-	return low;
-}
-
 /* Sort a list that is not empty, and add up the weights of repeats. */
 static void
 merge_repeats(WeightedList *weighted)
@@ -74,8 +63,11 @@ merge_repeats(WeightedList *weighted)
 	memset(merged.weights, 0, merged.list.count * sizeof(double));
 	for (size_t i = 0; i < list->count; i++)
 	{
+		size_t position =
+			features_position(merged.list.features, merged.list.count, list->features[i]);
+
 		host_check_interrupts();
-		merged.weights[position_in(&merged.list, list->features[i])] += weighted->weights[i];
+		merged.weights[position] += weighted->weights[i];
 	}
 
 	/* Copy, so that the list's memory stays where its owner put it. */

@@ -219,17 +219,6 @@ check_range(Checker *self, Series series, Survivor first, Survivor end)
 	}
 }
 
-/* The range that a survivor is in, of so many that hold it. */
-static size_t
-range_of(const Survivor *boundaries, size_t count, Survivor survivor)
-{
-	size_t low = 0;
-
-	for (; count > 1; count -= count / 2)
-		low += boundaries[low + count / 2] <= survivor ? count / 2 : 0;
-	return low;
-}
-
 /* Check some consecutive ranges.  Dealing them to tapes spares reading all survivors for each. */
 static void
 check_ranges(Checker *self, const Survivor *boundaries, size_t count)
@@ -248,7 +237,7 @@ check_ranges(Checker *self, const Survivor *boundaries, size_t count)
 		series_read(self->series, offset, buffer, bytes);
 		for (size_t i = 0; i < bytes / sizeof(Survivor); i++)
 			if (buffer[i] >= boundaries[0] && buffer[i] < boundaries[count])
-				tape_append(tapes[range_of(boundaries, count, buffer[i])], &buffer[i],
+				tape_append(tapes[features_position(boundaries, count, buffer[i])], &buffer[i],
 							sizeof(Survivor));
 		progress_advance(&job->input->progress, 0);
 	}

@@ -41,13 +41,20 @@ finder_seems_small(const Input *input)
 															: SMALL_BYTES);
 }
 
+/* The tasks' memory, less the values that the spool still has in it. */
+static size_t
+memory_beside_spool(const Input *input)
+{
+	return budget_of(BUDGET_TASKS) - tape_memory(input->spool->values);
+}
+
 /* Load every row and plan their join, unless they do not fit. */
 static bool
 plan_in_memory(Finder *finder)
 {
 	MemoryContext caller = MemoryContextSwitchTo(
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh rows", ALLOCSET_DEFAULT_SIZES));
-	size_t memory = budget_of(BUDGET_TASKS) - tape_memory(finder->input->spool->values);
+	size_t memory = memory_beside_spool(finder->input);
 	PairJoin *join = join_create(input_fork(finder->input, NULL), finder->join->options);
 
 	join->stages = finder->join->stages;
@@ -75,10 +82,8 @@ plan_in_memory(Finder *finder)
 static bool
 fits_in_one_load(const Job *job)
 {
-	size_t memory = budget_of(BUDGET_TASKS) - tape_memory(job->input->spool->values);
-
 	return job->spec.whole.values * job_bytes_per_value(job) <=
-		   (double) memory * LOAD_SHARE * PLANNED_FILL;
+		   (double) memory_beside_spool(job->input) * LOAD_SHARE * PLANNED_FILL;
 }
 
 /*

@@ -1,6 +1,6 @@
 /*
  * job.c
- *		What the tasks of a join have in common.
+ *		Claiming the tasks of a job, and giving each a join of its own.
  */
 #include "postgres.h"
 
@@ -8,13 +8,6 @@
 #include "utils/memutils.h"
 
 #include "tasks/job.h"
-
-typedef struct ResultPair
-{
-	uint32 first;
-	uint32 second;
-	double similarity;
-} ResultPair;
 
 void
 job_expect_tasks(Job *job, const char *name, double count)
@@ -88,106 +81,4 @@ const Grid *
 job_grid(const Job *job)
 {
 	return job->spec.has_grid ? &job->spec.grid : NULL;
-}
-
-static void
-take_result(PairSink *sink, Pair pair, double similarity)
-{
-	ResultSink *self = (ResultSink *) sink;
-	RowSink *rows = self->job->sink;
-	ResultPair result = {item_position(self->items, pair.target),
-						 item_position(self->items, pair.probe), similarity};
-
-	if (rows)
-		rows->take(rows, result.first, result.second, similarity);
-	else
-		tape_append(job_output(self->job, OUTPUT_RESULTS), &result, sizeof(result));
-}
-
-ResultSink
-job_result_sink(Job *job, const Items *items)
-{
-	return (ResultSink){{take_result}, job, items};
-}
-
-void
-job_deliver_results(Job *job)
-{
-	Series results = series_open(job, OUTPUT_RESULTS);
-
-	progress_begin(&job->input->progress, "returning pairs",
-				   (double) results.length / sizeof(ResultPair));
-	for (uint64 offset = 0; offset < results.length; offset += sizeof(ResultPair))
-	{
-		ResultPair result = {0};
-
-		series_read(results, offset, &result, sizeof(result));
-		job->sink->take(job->sink, result.first, result.second, result.similarity);
-		progress_step(&job->input->progress);
-	}
-	series_close(results);
-}
-
-static char *
-tape_name(Output output, int number)
-{
-	return psprintf("output%d.%d", (int) output, number);
-}
-
-Tape *
-job_output(Job *job, Output output)
-{
-	if (!job->outputs[output])
-		job->outputs[output] = tape_create(
-			job->input->spool->tapes, tape_name(output, job->spec.tapes[output] + job->member), 0);
-	return job->outputs[output];
-}
-
-void
-job_discard_output(Job *job, Output output)
-{
-	Series series = series_open(job, output);
-
-	tape_close(job->written[output]);
-	for (int i = 0; i < series.count; i++)
-		tape_delete(series.tapes[i]);
-	pfree(series.tapes);
-	job->spec.tapes[output] = 0;
-}
-
-Series
-series_open(const Job *job, Output output)
-{
-	Series series = {.count = job->spec.tapes[output]};
-
-	series.tapes = palloc(series.count * sizeof(Tape *));
-	for (int i = 0; i < series.count; i++)
-	{
-		series.tapes[i] = tape_open(job->input->spool->tapes, tape_name(output, i), 0);
-		series.length += tape_length(series.tapes[i]);
-	}
-	return series;
-}
-
-void
-series_read(Series series, uint64 offset, void *to, size_t bytes)
-{
-	for (int i = 0; i < series.count && bytes > 0; i++)
-	{
-		uint64 length = tape_length(series.tapes[i]);
-		size_t part = offset < length ? Min(bytes, length - offset) : 0;
-
-		tape_read(series.tapes[i], offset, to, part);
-		offset -= Min(offset, length);
-		to = (char *) to + part;
-		bytes -= part;
-	}
-}
-
-void
-series_close(Series series)
-{
-	for (int i = 0; i < series.count; i++)
-		tape_close(series.tapes[i]);
-	pfree(series.tapes);
 }

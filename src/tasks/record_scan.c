@@ -19,6 +19,16 @@ typedef struct SurvivorSink
 	PairJoin *join;
 } SurvivorSink;
 
+/* Goes through the records of a meeting. */
+typedef struct MeetingReader
+{
+	const Job *job;
+	const Meeting *meeting;
+	RecordReader *records;
+	int range;	 /* of the meeting, that the last record came from */
+	uint32 next; /* in the buffer */
+} MeetingReader;
+
 static void
 take_survivor(PairSink *sink, Pair pair, double similarity)
 {
@@ -29,59 +39,73 @@ take_survivor(PairSink *sink, Pair pair, double similarity)
 				  (Pair){item_position(items, pair.probe), item_position(items, pair.target)});
 }
 
+static MeetingReader
+meeting_reader_create(const Job *job, const Meeting *meeting, RecordReader *records)
+{
+	records->left = meeting->ranges[0];
+	records->count = 0;
+	return (MeetingReader){job, meeting, records};
+}
+
+/* The next record, or NULL.  Of two sides, each range gives only the records of its own. */
+static inline const Record *
+meeting_reader_next(MeetingReader *reader)
+{
+	RecordReader *records = reader->records;
+
+	for (;;)
+	{
+		while (reader->next < records->count)
+		{
+			const Record *record =
+				record_at(records->buffer, records->record_bytes, reader->next++);
+
+			if (reader->job->input->side_count == 1 || record->side == reader->range)
+				return record;
+		}
+		reader->next = 0;
+		if (record_reader_next(records))
+			continue;
+		if (reader->range == 1 || !meeting_has_two(reader->job, reader->meeting))
+			return NULL;
+		records->left = reader->meeting->ranges[++reader->range];
+	}
+}
+
 /* Make a row of each record of a meeting, with an outline for its value. */
 static void
-add_rows(Job *job, const Meeting *meeting, RecordReader *reader, PairJoin *join)
+add_rows(MeetingReader reader, PairJoin *join)
 {
-	const bool self_join = job->input->side_count == 1;
+	const Job *job = reader.job;
+	const Record *record;
 
-	for (int range = 0; range <= meeting_has_two(job, meeting); range++)
+	while ((record = meeting_reader_next(&reader)) != NULL)
 	{
-		for (reader->left = meeting->ranges[range]; record_reader_next(reader);)
-		{
-			for (uint32 i = 0; i < reader->count; i++)
-			{
-				const Record *record = record_at(reader->buffer, reader->record_bytes, i);
-				Value value = {.scale = record->scale, .hash = record->hash};
+		Value value = {.scale = record->scale, .hash = record->hash};
 
-				if (self_join || record->side == range)
-					input_add_row(join->input,
-								  (InputRow){record->position, record->block,
-											 store_add_outline(join->store, value),
-											 record->is_heavy ? job->spec.heavy_copies : 1,
-											 record->side, self_join && range});
-			}
-		}
+		input_add_row(join->input,
+					  (InputRow){record->position, record->block,
+								 store_add_outline(join->store, value),
+								 record->is_heavy ? job->spec.heavy_copies : 1, record->side,
+								 job->input->side_count == 1 && reader.range == 1});
 	}
 }
 
 /* Read those records again, and return their blocks in the order of the items. */
 static SketchBlock *
-read_sketches(Job *job, const Meeting *meeting, RecordReader *reader, const PairJoin *join)
+read_sketches(MeetingReader reader, const PairJoin *join)
 {
 	const Items *items = join->items;
 	const size_t blocks = join->plan->blocks;
 	SketchBlock *sketches = (SketchBlock *) CACHELINEALIGN(
 		host_alloc(items->count * blocks * sizeof(SketchBlock) + PG_CACHE_LINE_SIZE));
 	uint32 *item_of_row = host_alloc(items->count * sizeof(uint32));
-	uint32 row = 0;
+	const Record *record;
 
 	for (uint32 item = 0; item < items->count; item++)
 		item_of_row[item_first_row(items, item)] = item;
-	for (int range = 0; range <= meeting_has_two(job, meeting); range++)
-	{
-		for (reader->left = meeting->ranges[range]; record_reader_next(reader);)
-		{
-			for (uint32 i = 0; i < reader->count; i++)
-			{
-				const Record *record = record_at(reader->buffer, reader->record_bytes, i);
-
-				if (items->self_join || record->side == range)
-					memcpy(sketches + item_of_row[row++] * blocks, record->blocks,
-						   blocks * sizeof(SketchBlock));
-			}
-		}
-	}
+	for (uint32 row = 0; (record = meeting_reader_next(&reader)) != NULL; row++)
+		memcpy(sketches + item_of_row[row] * blocks, record->blocks, blocks * sizeof(SketchBlock));
 	pfree(item_of_row);
 	return sketches;
 }
@@ -94,10 +118,10 @@ meet_records(Job *job, const Meeting *meeting, void *reader)
 
 	job_prepare_join(job, join);
 	stage_enter(&join->stages, STAGE_CANDIDATES);
-	add_rows(job, meeting, reader, join);
+	add_rows(meeting_reader_create(job, meeting, reader), join);
 	join->input->has_parts = job->input->side_count == 1 && meeting_has_two(job, meeting);
 	join_order(join, job_grid(job));
-	join->hashed = read_sketches(job, meeting, reader, join);
+	join->hashed = read_sketches(meeting_reader_create(job, meeting, reader), join);
 	join_take_stripe(join, meeting->stripe, meeting->stripes);
 	join->heavy = heavy_items_from(join->items, job->spec.heavy_copies);
 	join_run(join, &survivors.sink);
