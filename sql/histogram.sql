@@ -44,14 +44,17 @@ FROM similarity_histogram($$SELECT generate_series(1, 200000), 'same'$$) WHERE t
 -- Against exact joins
 --
 CREATE FUNCTION against_join(query text, other_query text DEFAULT NULL, metric text DEFAULT NULL,
-                             lowest float8 DEFAULT 0)
-RETURNS TABLE (threshold float8, pairs bigint, truth bigint) LANGUAGE plpgsql AS $$
+                             lowest float8 DEFAULT 0, candidates text DEFAULT 'auto')
+RETURNS TABLE (threshold float8, pairs bigint, truth bigint)
+SET bayeslsh.candidates = auto LANGUAGE plpgsql AS $$
 DECLARE
     thresholds float8[];
     counts bigint[];
 BEGIN
+    PERFORM set_config('bayeslsh.candidates', candidates, true);
     SELECT array_agg(h.threshold), array_agg(h.pairs) INTO thresholds, counts
     FROM similarity_histogram(query, other_query, metric) AS h WHERE h.threshold >= lowest;
+    SET LOCAL bayeslsh.candidates = auto;
     RETURN QUERY EXECUTE format(
         'WITH bins AS (SELECT width_bucket(similarity, $1) AS bin, count(*)
                        FROM similar_pairs($3, %s $1[1], recall => 1, metric => $5) GROUP BY 1)
@@ -103,12 +106,12 @@ WHERE truth >= 10000
 GROUP BY label ORDER BY label;
 
 -- So it is where no rare feature makes the whole join cheap, and a sample of the rows is scanned.
-SET bayeslsh.candidates = scan;
 SELECT count(*) AS thresholds, bool_and(pairs BETWEEN truth / 2 AND truth * 2) AS within_factor_2,
        bool_or(pairs > truth) AS is_estimate
-FROM against_join('TABLE large') WHERE truth >= 10000;
+FROM against_join('TABLE large', candidates => 'scan') WHERE truth >= 10000;
 
 -- The counts never rise with the threshold, and do not depend on the order of the rows.
+SET bayeslsh.candidates = scan;
 SELECT bool_and(pairs <= before) AS falling, bool_and(pairs = reversed) AS repeatable
 FROM (SELECT a.pairs, lag(a.pairs) OVER (ORDER BY threshold) AS before, b.pairs AS reversed
       FROM similarity_histogram('TABLE large') AS a
