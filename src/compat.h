@@ -28,6 +28,12 @@
 #define compat_vacuum_delay_point() vacuum_delay_point()
 #endif
 
+#if PG_VERSION_NUM >= 170000
+#define compat_is_autovacuum_worker() AmAutoVacuumWorkerProcess()
+#else
+#define compat_is_autovacuum_worker() IsAutoVacuumWorkerProcess()
+#endif
+
 /* The next datum of a sort that has no NULLs.  If it is not passed by value, it is a copy. */
 #if PG_VERSION_NUM >= 160000
 #define compat_tuplesort_getdatum(sort, datum)                                                     \

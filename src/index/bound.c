@@ -1,7 +1,6 @@
 /*
  * bound.c
- *		From a row's hashes, bitmap or rounded vector to the similarity that it is unlikely to
- *exceed.
+ *		From a row's sketch to the similarity that it is unlikely to exceed.
  */
 #include "postgres.h"
 
@@ -189,6 +188,18 @@ rounded_query(Bounder *bounder)
 	return bounder->rounded;
 }
 
+void
+bounder_prepare(Bounder *bounder)
+{
+	uint32 kinds = bounder->hasher->meta.row_kinds;
+
+	for (RowKind kind = ROW_MAIN; kind <= ROW_SPARE; kind++)
+		if (kinds & (1 << kind))
+			evidence_for(bounder, kind);
+	if (kinds & (1 << ROW_ROUNDED))
+		rounded_query(bounder);
+}
+
 /* Turn bounds on the cosines at the centre into bounds on the similarity, by the law of cosines. */
 static inline void
 bound_by_angles(const Bounder *bounder, const float *sizes, const float *radii, int count,
@@ -241,10 +252,11 @@ bound_small(const Bounder *bounder, const Head *head, const Head *upcoming, floa
 
 /* Bound the slots of a head that are of one kind.  What it writes for others is arbitrary. */
 static void
-bound_kind(Bounder *bounder, const Head *head, const Head *upcoming, RowKind kind, float *bounds)
+bound_kind(const Bounder *bounder, const Head *head, const Head *upcoming, RowKind kind,
+		   float *bounds)
 {
-	const Evidence *evidence = evidence_for(bounder, kind);
-	const Family *family = evidence ? evidence->family : NULL;
+	const Evidence *evidence = &bounder->evidence[kind == ROW_SPARE];
+	const Family *family = kind == ROW_MAIN || kind == ROW_SPARE ? evidence->family : NULL;
 	uint16 matches[GROUP_ROWS];
 
 	if (kind == ROW_SMALL && bounder->small)
@@ -252,7 +264,7 @@ bound_kind(Bounder *bounder, const Head *head, const Head *upcoming, RowKind kin
 		bound_small(bounder, head, upcoming, bounds);
 		return;
 	}
-	if (kind == ROW_ROUNDED && rounded_query(bounder))
+	if (kind == ROW_ROUNDED && bounder->rounded)
 	{
 		quantised_first_cosines(
 			bounder->rounded,
@@ -284,7 +296,7 @@ bound_kind(Bounder *bounder, const Head *head, const Head *upcoming, RowKind kin
 }
 
 void
-bounder_first_all(Bounder *bounder, const Head *head, const Head *upcoming, float *bounds)
+bounder_first_all(const Bounder *bounder, const Head *head, const Head *upcoming, float *bounds)
 {
 	/* In most heads, every slot is like the one before it. */
 	if (memcmp(head->kinds, head->kinds + 1, GROUP_ROWS - 1) == 0)

@@ -39,7 +39,7 @@ typedef struct Bounder
 	Evidence evidence[2]; /* for ROW_MAIN and ROW_SPARE */
 	SmallQuery *small;	  /* for ROW_SMALL; NULL if bitmaps say nothing about this query */
 
-	/* For ROW_ROUNDED; made when the first such row is met. */
+	/* For ROW_ROUNDED, once prepared. */
 	QuantisedQuery *rounded;
 	float radius;
 } Bounder;
@@ -54,14 +54,19 @@ extern Bounder *bounder_create(Hasher *hasher, Probe probe);
 /* Can rows of a hashed kind be compared with the query's hashes? */
 extern bool bounder_can_use(const Bounder *bounder, RowKind kind);
 
+/* Set the loss before calling any of the functions below. */
+
+/* Hash the query for every kind of row that the index has.  That can take long. */
+extern void bounder_prepare(Bounder *bounder);
+
 /*
  * The bound of each slot of a head, from its first block.  The upcoming head is only prefetched.
- * Set the loss before either of these.
+ * The head may be locked, since this uses only what has been prepared.
  */
-extern void bounder_first_all(Bounder *bounder, const Head *head, const Head *upcoming,
+extern void bounder_first_all(const Bounder *bounder, const Head *head, const Head *upcoming,
 							  float *bounds);
 
-/* The bound of one row, from its first block or from all. */
+/* The bound of one row, from its first block or from all.  This prepares what it needs. */
 extern double bounder_row(Bounder *bounder, const Row *row, bool all_blocks);
 
 #endif

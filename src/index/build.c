@@ -101,7 +101,7 @@ complete_model(Builder *builder, BlockNumber blocks)
 	{
 		BlockNumber count = Min(state->first_block / 4 + 1, blocks - state->first_block);
 
-		builder_sketch_blocks(builder, state->first_block, count);
+		builder_sketch_blocks(builder, state->first_block, count, false);
 		state->first_block += count;
 	}
 }
@@ -123,7 +123,7 @@ sketch_table(Builder *builder, BlockNumber blocks)
 	else
 	{
 		if (state->first_block < blocks)
-			builder_sketch_blocks(builder, state->first_block, blocks - state->first_block);
+			builder_sketch_blocks(builder, state->first_block, blocks - state->first_block, true);
 		builder_end_sketching(builder, false);
 		state->tape_count = 1;
 	}

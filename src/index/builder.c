@@ -105,11 +105,11 @@ report_scan(Builder *builder, double heap_tuples)
 }
 
 void
-builder_sketch_blocks(Builder *builder, BlockNumber first, BlockNumber count)
+builder_sketch_blocks(Builder *builder, BlockNumber first, BlockNumber count, bool show_progress)
 {
-	report_scan(builder,
-				table_index_build_range_scan(builder->heap, builder->index, builder->info, false,
-											 false, true, first, count, add_row, builder, NULL));
+	report_scan(builder, table_index_build_range_scan(builder->heap, builder->index, builder->info,
+													  false, false, show_progress, first, count,
+													  add_row, builder, NULL));
 }
 
 void
@@ -146,7 +146,7 @@ write_range(Builder *builder, Merger *merger, uint64 range, uint64 ranges)
 	uint64 end = run_next_page(run, merger_seek(merger, ((range + 1) << KEY_BITS) / ranges));
 	uint64 position = merger_seek(merger, (range << KEY_BITS) / ranges);
 	uint64 first = run_next_page(run, position);
-	RunWriter *writer = run_writer_begin(builder->index, *run, first);
+	RunWriter *writer = run_writer_begin(builder->index, *run, first, NULL);
 
 	for (; position < first; position++)
 		merger_next(merger);

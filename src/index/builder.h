@@ -61,8 +61,12 @@ typedef struct Builder
 /* Get ready to sketch.  The members up to "member" have been set. */
 extern void builder_begin(Builder *builder);
 
-/* Sketch the rows of some blocks, and count the table's tuples there. */
-extern void builder_sketch_blocks(Builder *builder, BlockNumber first, BlockNumber count);
+/*
+ * Sketch the rows of some blocks, and count the table's tuples there.  A scan that shows its
+ * progress ends by saying that the whole table is done.
+ */
+extern void builder_sketch_blocks(Builder *builder, BlockNumber first, BlockNumber count,
+								  bool show_progress);
 
 /* Sketch this member's share of the rows from the state's first block on. */
 extern void builder_sketch_share(Builder *builder, ParallelTableScanDesc scan);

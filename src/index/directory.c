@@ -78,8 +78,8 @@ directory_read(DirectoryView *view, KeyRanges ranges, SlotCallback callback, voi
 			uint64 before = position;
 
 			CHECK_FOR_INTERRUPTS();
-			if (!run_read(view->index, &view->meta.runs[i], &position, ranges.ranges[i][1],
-						  entries))
+			if (!run_read(view->index, &view->meta.runs[i], &position, ranges.ranges[i][1], entries,
+						  NULL))
 			{
 				view->lost_page = true;
 				return;

@@ -74,9 +74,10 @@ group_pages(const Layout *layout)
 }
 
 Buffer
-head_read(Relation index, BlockNumber group, int lock_mode)
+head_read_extended(Relation index, BlockNumber group, int lock_mode, BufferAccessStrategy strategy)
 {
-	Buffer buffer = page_read(index, group, (PageRole){PAGE_HEAD, group}, lock_mode);
+	Buffer buffer =
+		page_read_extended(index, group, (PageRole){PAGE_HEAD, group}, lock_mode, strategy);
 	const Head *head = page_contents(buffer);
 	uint64 invalid = 0;
 	int position = 0;
@@ -97,10 +98,16 @@ head_read(Relation index, BlockNumber group, int lock_mode)
 	return buffer;
 }
 
-GroupWalk
-group_walk(const Meta *meta)
+Buffer
+head_read(Relation index, BlockNumber group, int lock_mode)
 {
-	return (GroupWalk){meta->first_group, meta->group_count};
+	return head_read_extended(index, group, lock_mode, NULL);
+}
+
+GroupWalk
+group_walk(const Meta *meta, BufferAccessStrategy strategy)
+{
+	return (GroupWalk){meta->first_group, meta->group_count, strategy};
 }
 
 Buffer
@@ -111,7 +118,7 @@ group_walk_next(Relation index, GroupWalk *walk, int lock_mode)
 	CHECK_FOR_INTERRUPTS();
 	if (walk->left == 0)
 		return InvalidBuffer;
-	buffer = head_read(index, walk->next, lock_mode);
+	buffer = head_read_extended(index, walk->next, lock_mode, walk->strategy);
 	walk->next = ((const Head *) page_contents(buffer))->next;
 	walk->left--;
 	return buffer;
@@ -195,7 +202,7 @@ write_rest_pages(Relation index, const Layout *layout, Extent extent, const Row 
 			if (row_is_hashed(rows[position].kind))
 				rest_set_row(layout, rest_of(layout, contents.data, position), &rows[position]);
 		page_write(index, block, (PageRole){PAGE_REST, extent.first}, contents.data,
-				   (position - first) * rest_bytes(layout));
+				   (position - first) * rest_bytes(layout), NULL);
 	}
 }
 
@@ -212,7 +219,7 @@ group_append(Relation index, Buffer meta_buffer, Meta *meta, const Row *rows, in
 	write_rest_pages(index, &meta->layout, extent, rows, count);
 	if (meta->group_count > 0)
 		previous = head_read(index, meta->last_group, BUFFER_LOCK_EXCLUSIVE);
-	buffer = page_claim(index, extent.first);
+	buffer = page_claim(index, extent.first, NULL);
 
 	record = GenericXLogStart(index);
 	if (meta->group_count++ == 0)

@@ -94,15 +94,18 @@ extern uint32 group_pages(const Layout *layout);
 
 /* Pin and lock a head, whose kinds are all valid. */
 extern Buffer head_read(Relation index, BlockNumber group, int lock_mode);
+extern Buffer head_read_extended(Relation index, BlockNumber group, int lock_mode,
+								 BufferAccessStrategy strategy);
 
 /* Visits the groups that existed when the metapage was copied. */
 typedef struct GroupWalk
 {
 	BlockNumber next;
 	uint32 left;
+	BufferAccessStrategy strategy;
 } GroupWalk;
 
-extern GroupWalk group_walk(const Meta *meta);
+extern GroupWalk group_walk(const Meta *meta, BufferAccessStrategy strategy);
 
 /* The next head, locked, or InvalidBuffer after the last. */
 extern Buffer group_walk_next(Relation index, GroupWalk *walk, int lock_mode);

@@ -29,7 +29,8 @@ bayeslsh_handler(PG_FUNCTION_ARGS)
 	routine->amcanorderbyop = true;
 	routine->amoptionalkey = true;
 	routine->amusemaintenanceworkmem = true;
-	routine->amparallelvacuumoptions = VACUUM_OPTION_PARALLEL_BULKDEL;
+	routine->amparallelvacuumoptions =
+		VACUUM_OPTION_PARALLEL_BULKDEL | VACUUM_OPTION_PARALLEL_CLEANUP;
 
 	routine->ambuild = bayeslsh_build;
 	routine->ambuildempty = bayeslsh_build_empty;

@@ -66,7 +66,7 @@ describe_meta(const Meta *meta, Datum *values, bool *nulls)
 static void
 describe_slots(Relation index, const Meta *meta, Datum *values)
 {
-	GroupWalk walk = group_walk(meta);
+	GroupWalk walk = group_walk(meta, NULL);
 	int64 counts[ROW_KINDS] = {0};
 	Buffer buffer;
 

@@ -38,7 +38,7 @@ group_with_room(Relation index, const Meta *meta)
 		/* The map is not logged, so after a crash it may name anything. */
 		if (group >= Min(meta->end_block, RelationGetNumberOfBlocks(index)))
 			continue;
-		buffer = page_try_read(index, group, (PageRole){PAGE_HEAD, group});
+		buffer = page_try_read(index, group, (PageRole){PAGE_HEAD, group}, NULL);
 		if (BufferIsValid(buffer))
 		{
 			UnlockReleaseBuffer(buffer);
@@ -80,7 +80,7 @@ merge_if_due(Relation index, const Meta *meta)
 
 	if (entries >= LOG_ENTRIES / 2 && merge_lock(index, false))
 	{
-		merge_log(index, LOG_ENTRIES / 2, true);
+		merge_log(index, LOG_ENTRIES / 2, true, NULL);
 		merge_unlock(index);
 	}
 	else if (entries == LOG_ENTRIES)
@@ -92,12 +92,31 @@ merge_if_due(Relation index, const Meta *meta)
 	}
 }
 
+/*
+ * Lock the metapage once the file covers the extent that a merge has reserved.  A new page may lie
+ * beyond that, and to extend the file so far under the lock would stop every scan.
+ */
+static Buffer
+lock_for_new_row(Relation index, Meta *meta)
+{
+	for (;;)
+	{
+		Buffer buffer = meta_lock(index, meta);
+		BlockNumber end = meta->pending.first + meta->pending.pages;
+
+		if (meta->pending.pages == 0 || RelationGetNumberOfBlocks(index) >= end)
+			return buffer;
+		UnlockReleaseBuffer(buffer);
+		page_extend(index, end, GetAccessStrategy(BAS_BULKWRITE));
+	}
+}
+
 /* Add a row and its keys. */
 static void
 add_row(Relation index, const Row *row, Keys keys)
 {
 	Meta meta;
-	Buffer buffer = meta_lock(index, &meta);
+	Buffer buffer = lock_for_new_row(index, &meta);
 	Slot slot = place_row(index, buffer, &meta, row);
 
 	for (;;)

@@ -44,7 +44,7 @@ log_append(Relation index, Buffer meta_buffer, Meta *meta, Slot slot, Keys keys)
 		meta->log = meta_allocate(index, meta, LOG_PAGES);
 	role = (PageRole){PAGE_LOG, meta->log.first};
 	buffer = is_new_page
-				 ? page_claim(index, block_at(meta, meta->log_end))
+				 ? page_claim(index, block_at(meta, meta->log_end), NULL)
 				 : page_read(index, block_at(meta, meta->log_end), role, BUFFER_LOCK_EXCLUSIVE);
 
 	record = GenericXLogStart(index);

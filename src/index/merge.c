@@ -16,10 +16,17 @@
 /* A run is merged with what is newer unless it is over this many times as long. */
 #define TIER_RATIO 3
 
-/*
- * An inserter merges no more entries than this, which takes about a second, while it can help it.
- */
+/* While it can help it, an inserter merges no more entries than this: about a second's work. */
 #define HURRIED_MAX_ENTRIES (UINT64_C(1) << 24)
+
+/* What a merge is to do. */
+typedef struct Merge
+{
+	Relation index;
+	BufferAccessStrategy strategy;
+	uint32 first_run; /* it replaces the log, and the runs from this one on */
+	SlotList dropped;
+} Merge;
 
 /* The sorted log, or a run, as far as it has been read. */
 typedef struct Source
@@ -58,8 +65,9 @@ log_is_full(Relation index)
 
 /* Make sure that a source has a next entry.  Returns false if it is at its end. */
 static bool
-refill(Relation index, Source *source)
+refill(const Merge *merge, Source *source)
 {
+	Relation index = merge->index;
 	uint64 before = source->position;
 
 	if (source->next < source->end)
@@ -69,7 +77,8 @@ refill(Relation index, Source *source)
 	CHECK_FOR_INTERRUPTS();
 	if (VacuumCostActive && !log_is_full(index))
 		compat_vacuum_delay_point();
-	if (!run_read(index, source->run, &source->position, source->run->entries, source->buffer))
+	if (!run_read(index, source->run, &source->position, source->run->entries, source->buffer,
+				  merge->strategy))
 		index_corrupted(index, "The run at block %u has lost a page.", source->run->extent.first);
 	source->next = source->buffer;
 	source->end = source->buffer + (source->position - before);
@@ -96,14 +105,14 @@ is_listed(SlotList list, Slot slot)
 	return list.count > 0 && list.slots[low] == slot;
 }
 
-/* Write the log and the runs from one on into a reserved run. */
+/* Write the merged entries into a reserved run. */
 static Run
-write_merged(Relation index, const Meta *meta, uint32 first_run, SlotList dropped, Run reserved)
+write_merged(const Merge *merge, const Meta *meta, Run reserved)
 {
-	RunWriter *writer = run_writer_begin(index, reserved, 0);
+	RunWriter *writer = run_writer_begin(merge->index, reserved, 0, merge->strategy);
 	binaryheap *heap = binaryheap_allocate(MAX_RUNS + 1, compare_sources, NULL);
 
-	for (uint32 i = first_run; i <= meta->run_count; i++)
+	for (uint32 i = merge->first_run; i <= meta->run_count; i++)
 	{
 		Source *source = palloc0(sizeof(Source));
 
@@ -111,8 +120,8 @@ write_merged(Relation index, const Meta *meta, uint32 first_run, SlotList droppe
 		source->buffer = palloc((source->run ? RUN_PAGE_MAX_ENTRIES : LOG_ENTRIES) * sizeof(Entry));
 		source->next = source->end = source->buffer;
 		if (!source->run)
-			source->end += log_read(index, meta, NULL, source->buffer);
-		if (refill(index, source))
+			source->end += log_read(merge->index, meta, NULL, source->buffer);
+		if (refill(merge, source))
 			binaryheap_add(heap, PointerGetDatum(source));
 	}
 	while (!binaryheap_empty(heap))
@@ -120,9 +129,9 @@ write_merged(Relation index, const Meta *meta, uint32 first_run, SlotList droppe
 		Source *source = (Source *) DatumGetPointer(binaryheap_first(heap));
 		Entry entry = *source->next++;
 
-		if (!is_listed(dropped, entry_slot(entry)))
+		if (!is_listed(merge->dropped, entry_slot(entry)))
 			run_writer_add(writer, entry);
-		if (refill(index, source))
+		if (refill(merge, source))
 			binaryheap_replace_first(heap, PointerGetDatum(source));
 		else
 			binaryheap_remove_first(heap);
@@ -130,27 +139,28 @@ write_merged(Relation index, const Meta *meta, uint32 first_run, SlotList droppe
 	return run_writer_end(writer);
 }
 
-/* Replace the log and the runs from one on.  The metapage comes locked. */
+/* Carry out a merge.  The metapage comes locked. */
 static void
-merge(Relation index, Buffer buffer, Meta *before, uint32 first_run, SlotList dropped)
+perform(const Merge *merge, Buffer buffer, Meta *before)
 {
+	Relation index = merge->index;
 	MemoryContext caller = MemoryContextSwitchTo(
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh merge", ALLOCSET_DEFAULT_SIZES));
 	uint64 entries = before->log_end - before->log_start;
 	Meta after;
 	Run run;
 
-	for (uint32 i = first_run; i < before->run_count; i++)
+	for (uint32 i = merge->first_run; i < before->run_count; i++)
 		entries += before->runs[i].entries;
 	run = run_reserve(index, before, entries);
 	meta_write(index, buffer, before);
 	UnlockReleaseBuffer(buffer);
 
-	run = write_merged(index, before, first_run, dropped, run);
+	run = write_merged(merge, before, run);
 
 	/* Inserts have gone on meanwhile, but only a merge changes the runs. */
 	buffer = meta_lock(index, &after);
-	while (after.run_count > first_run)
+	while (after.run_count > merge->first_run)
 		meta_free(&after, after.runs[--after.run_count].extent);
 	run_publish(&after, run);
 	after.log_start = before->log_end;
@@ -161,7 +171,7 @@ merge(Relation index, Buffer buffer, Meta *before, uint32 first_run, SlotList dr
 }
 
 void
-merge_log(Relation index, uint64 min_entries, bool in_a_hurry)
+merge_log(Relation index, uint64 min_entries, bool in_a_hurry, BufferAccessStrategy strategy)
 {
 	Meta meta;
 	Buffer buffer = meta_lock(index, &meta);
@@ -183,14 +193,14 @@ merge_log(Relation index, uint64 min_entries, bool in_a_hurry)
 			break;
 		entries += older;
 	}
-	merge(index, buffer, &meta, first_run, (SlotList){NULL, 0});
+	perform(&(Merge){index, strategy, first_run}, buffer, &meta);
 }
 
 void
-merge_without(Relation index, SlotList dropped)
+merge_without(Relation index, SlotList dropped, BufferAccessStrategy strategy)
 {
 	Meta meta;
 	Buffer buffer = meta_lock(index, &meta);
 
-	merge(index, buffer, &meta, 0, dropped);
+	perform(&(Merge){index, strategy, 0, dropped}, buffer, &meta);
 }

@@ -20,12 +20,12 @@ extern void merge_unlock(Relation index);
 
 /* The functions below need that lock. */
 
-/*
- * Merge the log, if it has so many entries.  An inserter, who is in a hurry, leaves large runs be.
+/* Merge the log, if it has so many entries.  An inserter is in a hurry, and leaves large runs be.
  */
-extern void merge_log(Relation index, uint64 min_entries, bool in_a_hurry);
+extern void merge_log(Relation index, uint64 min_entries, bool in_a_hurry,
+					  BufferAccessStrategy strategy);
 
 /* Merge everything, and leave out the entries of these slots. */
-extern void merge_without(Relation index, SlotList dropped);
+extern void merge_without(Relation index, SlotList dropped, BufferAccessStrategy strategy);
 
 #endif

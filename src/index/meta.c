@@ -46,7 +46,7 @@ meta_create(Relation index, ForkNumber fork)
 	meta.checksum = checksum_of(&meta);
 	if (fork == MAIN_FORKNUM)
 	{
-		page_write(index, META_BLOCK, meta_role, &meta, sizeof(meta));
+		page_write(index, META_BLOCK, meta_role, &meta, sizeof(meta), NULL);
 		return;
 	}
 

@@ -177,7 +177,8 @@ learn_vector(Relation index, Meta *meta, const Content *vector)
 	for (uint32 page = 0; page < model->centre.pages; page++)
 		page_write(index, model->centre.first + page, (PageRole){PAGE_CENTRE, model->centre.first},
 				   centre + page * FLOATS_PER_PAGE,
-				   Min(FLOATS_PER_PAGE, vector->count - page * FLOATS_PER_PAGE) * sizeof(float));
+				   Min(FLOATS_PER_PAGE, vector->count - page * FLOATS_PER_PAGE) * sizeof(float),
+				   NULL);
 	model->largest_size = Max(model->largest_size, vector->size);
 	model->complete = model->vectors == CENTRE_VECTORS;
 }

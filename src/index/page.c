@@ -4,6 +4,7 @@
  */
 #include "postgres.h"
 
+#include "miscadmin.h"
 #include "storage/lmgr.h"
 #include "utils/builtins.h"
 
@@ -78,7 +79,8 @@ page_prefetch(Relation index, BlockNumber block)
 
 /* Pin and lock a page, and return it if it has this role. */
 static Buffer
-read_if(Relation index, BlockNumber block, PageRole role, int lock_mode)
+read_if(Relation index, BlockNumber block, PageRole role, int lock_mode,
+		BufferAccessStrategy strategy)
 {
 	ErrorContextCallback hint = {error_context_stack, hint_at_read_error, index};
 	const PageTrailer *trailer;
@@ -89,7 +91,7 @@ read_if(Relation index, BlockNumber block, PageRole role, int lock_mode)
 	if (block == P_NEW)
 		return InvalidBuffer;
 	error_context_stack = &hint;
-	buffer = ReadBuffer(index, block);
+	buffer = ReadBufferExtended(index, MAIN_FORKNUM, block, RBM_NORMAL, strategy);
 	error_context_stack = hint.previous;
 
 	page = BufferGetPage(buffer);
@@ -104,9 +106,10 @@ read_if(Relation index, BlockNumber block, PageRole role, int lock_mode)
 }
 
 Buffer
-page_read(Relation index, BlockNumber block, PageRole role, int lock_mode)
+page_read_extended(Relation index, BlockNumber block, PageRole role, int lock_mode,
+				   BufferAccessStrategy strategy)
 {
-	Buffer buffer = read_if(index, block, role, lock_mode);
+	Buffer buffer = read_if(index, block, role, lock_mode, strategy);
 
 	if (!BufferIsValid(buffer))
 		index_corrupted(index, "Block %u is not the page that it should be.", block);
@@ -114,25 +117,38 @@ page_read(Relation index, BlockNumber block, PageRole role, int lock_mode)
 }
 
 Buffer
-page_try_read(Relation index, BlockNumber block, PageRole role)
+page_read(Relation index, BlockNumber block, PageRole role, int lock_mode)
 {
-	return read_if(index, block, role, BUFFER_LOCK_SHARE);
+	return page_read_extended(index, block, role, lock_mode, NULL);
 }
 
 Buffer
-page_claim(Relation index, BlockNumber block)
+page_try_read(Relation index, BlockNumber block, PageRole role, BufferAccessStrategy strategy)
 {
-	for (BlockNumber next = RelationGetNumberOfBlocks(index); next <= block;)
-	{
-		BlockNumber last;
+	return read_if(index, block, role, BUFFER_LOCK_SHARE, strategy);
+}
 
+void
+page_extend(Relation index, BlockNumber blocks, BufferAccessStrategy strategy)
+{
+	for (BlockNumber next = RelationGetNumberOfBlocks(index); next < blocks;)
+	{
+		BlockNumber end;
+
+		CHECK_FOR_INTERRUPTS();
 		LockRelationForExtension(index, ExclusiveLock);
 		next = RelationGetNumberOfBlocks(index);
-		for (last = Min(block, next + BLOCKS_PER_EXTENSION - 1); next <= last; next++)
-			ReleaseBuffer(ReadBuffer(index, P_NEW));
+		for (end = Min(blocks, next + BLOCKS_PER_EXTENSION); next < end; next++)
+			ReleaseBuffer(ReadBufferExtended(index, MAIN_FORKNUM, P_NEW, RBM_NORMAL, strategy));
 		UnlockRelationForExtension(index, ExclusiveLock);
 	}
-	return ReadBufferExtended(index, MAIN_FORKNUM, block, RBM_ZERO_AND_LOCK, NULL);
+}
+
+Buffer
+page_claim(Relation index, BlockNumber block, BufferAccessStrategy strategy)
+{
+	page_extend(index, block + 1, strategy);
+	return ReadBufferExtended(index, MAIN_FORKNUM, block, RBM_ZERO_AND_LOCK, strategy);
 }
 
 void *
@@ -168,14 +184,13 @@ page_use(void *contents, const void *end)
 }
 
 void
-page_write(Relation index, BlockNumber block, PageRole role, const void *contents, size_t bytes)
+page_write(Relation index, BlockNumber block, PageRole role, const void *contents, size_t bytes,
+		   BufferAccessStrategy strategy)
 {
-	Buffer buffer = page_claim(index, block);
+	Buffer buffer = page_claim(index, block, strategy);
 	GenericXLogState *record = GenericXLogStart(index);
-	void *to = page_change_anew(record, buffer, role, bytes);
 
-	if (contents)
-		memcpy(to, contents, bytes);
+	memcpy(page_change_anew(record, buffer, role, bytes), contents, bytes);
 	GenericXLogFinish(record);
 	UnlockReleaseBuffer(buffer);
 }

@@ -51,11 +51,16 @@ typedef struct Extent
 extern void index_corrupted(Relation index, const char *format, ...) pg_attribute_printf(2, 3)
 	__attribute__((noreturn));
 
+/* A strategy below is the buffer manager's: vacuum's ring, or else NULL. */
+
 /* Pin and lock a page.  Raise an error unless it has this role. */
 extern Buffer page_read(Relation index, BlockNumber block, PageRole role, int lock_mode);
+extern Buffer page_read_extended(Relation index, BlockNumber block, PageRole role, int lock_mode,
+								 BufferAccessStrategy strategy);
 
 /* The same with a shared lock, for a page that may have been reused: then return InvalidBuffer. */
-extern Buffer page_try_read(Relation index, BlockNumber block, PageRole role);
+extern Buffer page_try_read(Relation index, BlockNumber block, PageRole role,
+							BufferAccessStrategy strategy);
 
 /*
  * Start bringing in a page that will be read soon.  Returns where its contents lie for now, which
@@ -63,8 +68,11 @@ extern Buffer page_try_read(Relation index, BlockNumber block, PageRole role);
  */
 extern const void *page_prefetch(Relation index, BlockNumber block);
 
+/* Add empty pages to the file until it has so many. */
+extern void page_extend(Relation index, BlockNumber blocks, BufferAccessStrategy strategy);
+
 /* Lock a block whose contents do not matter, extending the file to it if need be. */
-extern Buffer page_claim(Relation index, BlockNumber block);
+extern Buffer page_claim(Relation index, BlockNumber block, BufferAccessStrategy strategy);
 
 /* Zero a page, and give it a role and so many bytes in use.  Returns its contents. */
 extern void *page_init(Page page, PageRole role, size_t bytes);
@@ -79,9 +87,9 @@ extern void *page_change_anew(GenericXLogState *record, Buffer buffer, PageRole 
  */
 extern void page_use(void *contents, const void *end);
 
-/* Write a whole page in a record of its own.  With NULL contents, they are zero. */
+/* Write a whole page in a record of its own. */
 extern void page_write(Relation index, BlockNumber block, PageRole role, const void *contents,
-					   size_t bytes);
+					   size_t bytes, BufferAccessStrategy strategy);
 
 static inline void *
 page_contents(Buffer buffer)

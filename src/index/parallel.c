@@ -43,6 +43,7 @@ typedef struct Shared
 	Oid heap;
 	Oid index;
 	bool concurrent;
+	uint64 query_id;
 	FileSet files;
 	Usage usage[FLEXIBLE_ARRAY_MEMBER];
 } Shared;
@@ -89,6 +90,7 @@ bayeslsh_build_worker(dsm_segment *segment, shm_toc *table)
 
 	debug_query_string = shm_toc_lookup(table, KEY_QUERY, false);
 	pgstat_report_activity(STATE_RUNNING, debug_query_string);
+	pgstat_report_query_id(shared->query_id, false);
 	builder.heap = table_open(shared->heap, heap_lock);
 	builder.index = index_open(shared->index, index_lock);
 	builder.info = BuildIndexInfo(builder.index);
@@ -125,6 +127,7 @@ prepare(const Builder *leader, BuildStep step, int workers, Snapshot snapshot)
 		.heap = RelationGetRelid(leader->heap),
 		.index = RelationGetRelid(leader->index),
 		.concurrent = leader->info->ii_Concurrent,
+		.query_id = pgstat_get_my_query_id(),
 		.files = *tape_set_files(leader->tapes),
 	};
 	SpinLockInit(&shared->state.mutex);

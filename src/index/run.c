@@ -87,11 +87,12 @@ run_next_page(const Run *run, uint64 position)
 }
 
 RunWriter *
-run_writer_begin(Relation index, Run reserved, uint64 position)
+run_writer_begin(Relation index, Run reserved, uint64 position, BufferAccessStrategy strategy)
 {
 	RunWriter *writer = palloc(sizeof(RunWriter));
 
 	writer->index = index;
+	writer->strategy = strategy;
 	writer->run = reserved;
 	writer->run.entries = position;
 	writer->filled = 0;
@@ -109,7 +110,7 @@ write_last_page(RunWriter *writer)
 	if (last / page_entries(run) >= run->extent.pages)
 		elog(ERROR, "a run outgrew its extent");
 	page_write(writer->index, run->extent.first + last / page_entries(run), role_of(run),
-			   writer->page.data, writer->filled);
+			   writer->page.data, writer->filled, writer->strategy);
 	writer->filled = 0;
 }
 
@@ -194,7 +195,7 @@ run_find(Relation index, const Run *run, uint32 key, uint64 range[2])
 								  : bracket->low + (bracket->high - bracket->low) / 2;
 			uint64 first = position / per_page * per_page;
 			Buffer buffer =
-				page_try_read(index, run->extent.first + position / per_page, role_of(run));
+				page_try_read(index, run->extent.first + position / per_page, role_of(run), NULL);
 			const char *contents;
 
 			if (!BufferIsValid(buffer))
@@ -212,12 +213,13 @@ run_find(Relation index, const Run *run, uint32 key, uint64 range[2])
 }
 
 bool
-run_read(Relation index, const Run *run, uint64 *position, uint64 end, Entry *entries)
+run_read(Relation index, const Run *run, uint64 *position, uint64 end, Entry *entries,
+		 BufferAccessStrategy strategy)
 {
 	uint64 first = *position % page_entries(run);
 	uint64 count = Min(end - *position, page_entries(run) - first);
-	Buffer buffer =
-		page_try_read(index, run->extent.first + *position / page_entries(run), role_of(run));
+	Buffer buffer = page_try_read(index, run->extent.first + *position / page_entries(run),
+								  role_of(run), strategy);
 	const char *contents;
 
 	if (!BufferIsValid(buffer))

@@ -19,6 +19,7 @@ extern uint32 run_pages_used(const Run *run);
 typedef struct RunWriter
 {
 	Relation index;
+	BufferAccessStrategy strategy;
 	Run run;
 	size_t filled; /* bytes of the page */
 	PGAlignedBlock page;
@@ -31,7 +32,8 @@ extern uint64 run_next_page(const Run *run, uint64 position);
  * Fill a reserved run in ascending order, from such a position.  The last call returns it with the
  * length that it has reached.
  */
-extern RunWriter *run_writer_begin(Relation index, Run reserved, uint64 position);
+extern RunWriter *run_writer_begin(Relation index, Run reserved, uint64 position,
+								   BufferAccessStrategy strategy);
 extern void run_writer_add(RunWriter *writer, Entry entry);
 extern Run run_writer_end(RunWriter *writer);
 
@@ -47,6 +49,7 @@ extern void run_publish(Meta *meta, Run run);
 extern bool run_find(Relation index, const Run *run, uint32 key, uint64 range[2]);
 
 /* Copy entries from a position up to end, or as far as that page goes, and advance the position. */
-extern bool run_read(Relation index, const Run *run, uint64 *position, uint64 end, Entry *entries);
+extern bool run_read(Relation index, const Run *run, uint64 *position, uint64 end, Entry *entries,
+					 BufferAccessStrategy strategy);
 
 #endif

@@ -4,7 +4,6 @@
  */
 #include "postgres.h"
 
-#include "access/htup_details.h"
 #include "access/relscan.h"
 #include "miscadmin.h"
 
@@ -54,7 +53,7 @@ sieve_create(IndexScanDesc scan, Hasher *hasher, Bounder *test, Bounder *order, 
 					 .test = test,
 					 .order = order,
 					 .rows = rows};
-	sieve->walk = group_walk(&hasher->meta);
+	sieve->walk = group_walk(&hasher->meta, NULL);
 	if (test)
 		sieve->listed = lookup_test(test, &loss, &sieve->list);
 	if (test && order)
@@ -68,6 +67,12 @@ sieve_create(IndexScanDesc scan, Hasher *hasher, Bounder *test, Bounder *order, 
 	}
 	if (sieve->listed || sieve->shares)
 		meta_test_snapshot(hasher->index, sieve->snapshot);
+
+	/* Under a head's lock, hashing would hold up writers and could not be cancelled. */
+	if (test && !sieve->listed)
+		bounder_prepare(test);
+	if (order && !sieve->listed)
+		bounder_prepare(order);
 	return sieve;
 }
 
@@ -190,19 +195,59 @@ order_bound(Sieve *sieve, const Row *row)
 	return row->kind == ROW_SMALL ? bound : fmin(bound, bounder_row(sieve->order, row, false));
 }
 
-/* Could the table have this TID?  It may grow during a scan, but cannot shrink. */
+/* Does the table reach as far as this TID?  It may grow during a scan, but cannot shrink. */
 static bool
-is_possible_tid(Sieve *sieve, ItemPointer tid)
+is_within_table(Sieve *sieve, ItemPointer tid)
 {
-	BlockNumber block = ItemPointerGetBlockNumberNoCheck(tid);
+	BlockNumber block = ItemPointerGetBlockNumber(tid);
 
-	if (!ItemPointerIsValid(tid) || ItemPointerGetOffsetNumber(tid) > MaxHeapTuplesPerPage)
-		return false;
 	if (!sieve->table)
-		return block != InvalidBlockNumber;
+		return true;
 	if (block >= sieve->table_blocks)
 		sieve->table_blocks = RelationGetNumberOfBlocks(sieve->table);
 	return block < sieve->table_blocks;
+}
+
+/* Keep the picks that hold a row, and copy what their head has of them. */
+static void
+copy_live_rows(Sieve *sieve, Picks *picks)
+{
+	Relation index = sieve->hasher->index;
+	Buffer buffer = head_read(index, picks->group, BUFFER_LOCK_SHARE);
+	const Head *head = page_contents(buffer);
+	int count = 0;
+
+	compat_test_for_old_snapshot(sieve->snapshot, index, buffer);
+	for (int i = 0; i < picks->count; i++)
+		head_prefetch_row(head, picks->positions[i]);
+	for (int i = 0; i < picks->count; i++)
+	{
+		int position = picks->positions[i];
+
+		if (!row_is_live(head->kinds[position]))
+			continue;
+		head_check_tid(index, picks->group, head, position);
+		head_get_row(head, position, &sieve->rows[count]);
+		picks->positions[count++] = position;
+	}
+	UnlockReleaseBuffer(buffer);
+	picks->count = count;
+}
+
+/* Give listed rows the first look that a walk has given the others. */
+static void
+keep_passing_rows(Sieve *sieve, Picks *picks)
+{
+	int count = 0;
+
+	for (int i = 0; i < picks->count; i++)
+	{
+		if (!may_pass(sieve, &sieve->rows[i], false))
+			continue;
+		memmove(&sieve->rows[count], &sieve->rows[i], offsetof(Row, blocks) + sizeof(SketchBlock));
+		picks->positions[count++] = picks->positions[i];
+	}
+	picks->count = count;
 }
 
 int
@@ -210,35 +255,23 @@ sieve_refine(Sieve *sieve, Picks *picks, Survivor *survivors)
 {
 	Relation index = sieve->hasher->index;
 	Row *rows = sieve->rows;
-	Buffer buffer;
-	int count = 0;
 	int survivor_count = 0;
 
 	if (picks->count == 0)
 		return 0;
-	buffer = head_read(index, picks->group, BUFFER_LOCK_SHARE);
-	compat_test_for_old_snapshot(sieve->snapshot, index, buffer);
-	for (int i = 0; i < picks->count; i++)
-		head_prefetch_row(page_contents(buffer), picks->positions[i]);
-	for (int i = 0; i < picks->count; i++)
-	{
-		head_get_row(page_contents(buffer), picks->positions[i], &rows[count]);
-		if (row_is_live(rows[count].kind) &&
-			(!sieve->listed || may_pass(sieve, &rows[count], false)))
-			picks->positions[count++] = picks->positions[i];
-	}
-	UnlockReleaseBuffer(buffer);
-
+	copy_live_rows(sieve, picks);
+	if (sieve->listed)
+		keep_passing_rows(sieve, picks);
 	group_read_rest(index, &sieve->hasher->meta.layout, picks->group, picks->positions, rows,
-					count);
-	for (int i = 0; i < count; i++)
+					picks->count);
+	for (int i = 0; i < picks->count; i++)
 	{
 		Survivor survivor = {rows[i].tid, NO_SIMILARITY};
 
 		if (!may_pass(sieve, &rows[i], true))
 			continue;
-		if (!is_possible_tid(sieve, &survivor.tid))
-			index_corrupted(index, "Block %u has an invalid TID.", picks->group);
+		if (!is_within_table(sieve, &survivor.tid))
+			index_corrupted(index, "Block %u has a TID beyond the table's end.", picks->group);
 		if (sieve->order)
 			survivor.bound = with_share(sieve, slot_at(picks->group, picks->positions[i]),
 										order_bound(sieve, &rows[i]));

@@ -221,7 +221,7 @@ check_entries(const Survey *survey, const Entry *entries, size_t count)
 static bool
 read_entries(const Survey *survey, const Run *run, uint64 *position, uint64 end, Entry *entries)
 {
-	bool found = run_read(survey->index, run, position, end, entries);
+	bool found = run_read(survey->index, run, position, end, entries, NULL);
 
 	CHECK_FOR_INTERRUPTS();
 	if (!is_current(survey))

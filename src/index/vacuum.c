@@ -4,8 +4,11 @@
  */
 #include "postgres.h"
 
+#include "commands/progress.h"
 #include "commands/vacuum.h"
 #include "miscadmin.h"
+#include "pgstat.h"
+#include "postmaster/autovacuum.h"
 #include "storage/indexfsm.h"
 
 #include "compat.h"
@@ -50,7 +53,9 @@ bayeslsh_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats,
 	if (!stats)
 		stats = palloc0(sizeof(IndexBulkDeleteResult));
 	meta_read(info->index, &meta);
-	walk = group_walk(&meta);
+	walk = group_walk(&meta, info->strategy);
+	if (info->report_progress)
+		pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_TOTAL, meta.group_count);
 	while (BufferIsValid(buffer = group_walk_next(info->index, &walk, BUFFER_LOCK_EXCLUSIVE)))
 	{
 		Head *head = page_contents(buffer);
@@ -69,22 +74,31 @@ bayeslsh_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats,
 		set_kinds(info->index, buffer, dead, count, ROW_DEAD);
 		UnlockReleaseBuffer(buffer);
 		stats->tuples_removed += count;
+		if (info->report_progress)
+			pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_DONE, meta.group_count - walk.left);
 		compat_vacuum_delay_point();
 	}
 	return stats;
 }
 
-/*
- * Count the live rows, and list as many dead slots as fit in memory; a later vacuum gets the
- * others.
- */
-static SlotList
-take_stock(Relation index, const Meta *meta, double *live, double *dead)
+/* The memory that this vacuum may take, in bytes. */
+static size_t
+vacuum_memory(void)
 {
-	size_t most = (size_t) maintenance_work_mem * 1024 / (2 * sizeof(Slot));
+	bool has_own_limit = compat_is_autovacuum_worker() && autovacuum_work_mem != -1;
+
+	return (size_t) (has_own_limit ? autovacuum_work_mem : maintenance_work_mem) * 1024;
+}
+
+/* Count the rows, and list as many dead slots as fit in memory.  A later vacuum gets the others. */
+static SlotList
+take_stock(const IndexVacuumInfo *info, const Meta *meta, double *live, double *dead)
+{
+	Relation index = info->index;
+	size_t most = vacuum_memory() / (2 * sizeof(Slot));
 	Scratch space = scratch_create();
 	SlotList list = {space.memory, 0};
-	GroupWalk walk = group_walk(meta);
+	GroupWalk walk = group_walk(meta, info->strategy);
 	Buffer buffer;
 
 	*live = *dead = 0;
@@ -116,12 +130,14 @@ take_stock(Relation index, const Meta *meta, double *live, double *dead)
 
 /* Free dead slots.  Only vacuum changes those, so they are still dead. */
 static void
-free_slots(Relation index, SlotList list)
+free_slots(const IndexVacuumInfo *info, SlotList list)
 {
+	Relation index = info->index;
+
 	for (size_t next = 0; next < list.count;)
 	{
 		BlockNumber group = slot_group(list.slots[next]);
-		Buffer buffer = head_read(index, group, BUFFER_LOCK_EXCLUSIVE);
+		Buffer buffer = head_read_extended(index, group, BUFFER_LOCK_EXCLUSIVE, info->strategy);
 		uint8 positions[GROUP_ROWS];
 		int count = 0;
 
@@ -148,7 +164,7 @@ bayeslsh_vacuum_cleanup(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
 	if (!stats)
 		stats = palloc0(sizeof(IndexBulkDeleteResult));
 	meta_read(index, &meta);
-	list = take_stock(index, &meta, &stats->num_index_tuples, &dead);
+	list = take_stock(info, &meta, &stats->num_index_tuples, &dead);
 	frees = dead > 0 && (meta.layout.directory == DIRECTORY_NONE ||
 						 dead * LIVE_PER_DEAD >= stats->num_index_tuples);
 
@@ -156,13 +172,13 @@ bayeslsh_vacuum_cleanup(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
 	{
 		merge_lock(index, true);
 		if (frees)
-			merge_without(index, list);
+			merge_without(index, list, info->strategy);
 		else
-			merge_log(index, 1, false);
+			merge_log(index, 1, false, info->strategy);
 		merge_unlock(index);
 	}
 	if (frees)
-		free_slots(index, list);
+		free_slots(info, list);
 	pfree(list.slots);
 	IndexFreeSpaceMapVacuum(index);
 
