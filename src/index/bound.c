@@ -15,7 +15,17 @@
 /* More than a size or a radius loses by being a float, relative to the sizes. */
 #define ROUNDING 1e-5
 
-bool
+/* Scans spend this part of the loss that the recall allows.  The rest is a margin. */
+#define LOSS_SHARE_OF_SCANS 0.9
+
+double
+scan_loss(void)
+{
+	return (1 - settings.recall) * LOSS_SHARE_OF_SCANS;
+}
+
+/* Does the index read values as this measure does? */
+static bool
 index_reads_for(const Layout *layout, ValueKind kind, const Measure *measure)
 {
 	/* An array is a set under some measures and a vector under the others. */
@@ -156,13 +166,19 @@ evidence_for(Bounder *bounder, RowKind kind)
 	return evidence->family ? evidence : NULL;
 }
 
+bool
+bounder_knows_zero(const Bounder *bounder, RowKind kind)
+{
+	return bounder->can_read && (kind == ROW_EMPTY || bounder->query_kind == ROW_EMPTY);
+}
+
 /* The bound of a row when no hashes help. */
 static double
 bound_by_kind(const Bounder *bounder, RowKind kind)
 {
 	if (!row_is_live(kind) || kind == ROW_NULL)
 		return NO_SIMILARITY;
-	if (bounder->can_read && (kind == ROW_EMPTY || bounder->query_kind == ROW_EMPTY))
+	if (bounder_knows_zero(bounder, kind))
 		return 0;
 	return bounder->probe.measure->kind == MEASURE_INNER_PRODUCT ? INFINITY : 1;
 }

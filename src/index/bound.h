@@ -44,8 +44,10 @@ typedef struct Bounder
 	float radius;
 } Bounder;
 
+/* The chance with which a scan may miss a row. */
+extern double scan_loss(void);
+
 /* Does the index read values as this measure does, and can its main family bound it? */
-extern bool index_reads_for(const Layout *layout, ValueKind kind, const Measure *measure);
 extern bool index_bounds(const Layout *layout, ValueKind kind, const Measure *measure);
 
 /* This raises an error if the query cannot be compared with the indexed values. */
@@ -53,6 +55,9 @@ extern Bounder *bounder_create(Hasher *hasher, Probe probe);
 
 /* Can rows of a hashed kind be compared with the query's hashes? */
 extern bool bounder_can_use(const Bounder *bounder, RowKind kind);
+
+/* Is the similarity of a row that is not NULL just 0, since it or the query is empty? */
+extern bool bounder_knows_zero(const Bounder *bounder, RowKind kind);
 
 /* Set the loss before calling any of the functions below. */
 

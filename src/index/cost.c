@@ -35,12 +35,15 @@
 #define FETCHES_PER_MATCH 2
 #define STRAY_FETCHES 5
 
-/*
- * An ordered scan scores this many rows before its first result, and for each further one.  That
- * holds for bitmaps and rounded vectors.  Hashes of large sets may need many more.
- */
+/* An ordered scan scores this many rows before its first result, and for each further one. */
 #define FIRST_RERANKS 30
 #define RERANKS_PER_RESULT 3
+
+/*
+ * MinHash can hardly tell low similarities apart.  For the ten nearest among large sets from source
+ * code or a dictionary, a scan scores from a seventh to a half of all rows.
+ */
+#define LOOSE_ROWS_RERANKED 0.25
 
 /* The path being costed. */
 typedef struct Costing
@@ -248,6 +251,7 @@ first_row_cost(const Costing *costing, Tests tests)
 	double candidates = tests.share * costing->index->rel->tuples;
 	Probe probe = {0};
 	Forecast forecast;
+	double reranks;
 	Cost cost;
 
 	if (has_hidden_rows(costing) ||
@@ -256,9 +260,11 @@ first_row_cost(const Costing *costing, Tests tests)
 		return -1;
 
 	forecast = forecast_probe(costing, &probe);
+	reranks = forecast.pruning == PRUNING_NONE
+				  ? candidates
+				  : FIRST_RERANKS + candidates * forecast.loose_share * LOOSE_ROWS_RERANKED;
 	cost = (tests.listed ? tests.search : search_cost(costing, forecast)) +
-		   rerank_cost(costing, forecast.pruning == PRUNING_NONE ? candidates
-																 : fmin(candidates, FIRST_RERANKS));
+		   rerank_cost(costing, fmin(candidates, reranks));
 	if (costing->path->indexclauses != NIL &&
 		tests.search + rerank_cost(costing, candidates) <= cost)
 		return -1;

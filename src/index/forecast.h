@@ -9,10 +9,8 @@
 
 typedef enum Pruning
 {
-	PRUNING_NONE, /* it fetches about every row: recall is 1, or the sketches know another measure
-				   */
-	PRUNING_SKETCHES, /* it reads every head page, at some 10 ns a row, and fetches the likely rows
-					   */
+	PRUNING_NONE,	  /* it fetches about every row: recall is 1, or the measure is another */
+	PRUNING_SKETCHES, /* it reads every head, at some 10 ns a row, and fetches the likely rows */
 	PRUNING_DIRECTORY /* it reads a few hundred pages */
 } Pruning;
 
@@ -20,6 +18,7 @@ typedef struct Forecast
 {
 	Pruning pruning;
 	double head_pages;
+	double loose_share; /* of the rows: those that only MinHash bounds for an order */
 } Forecast;
 
 /* Only the probe's measure, row_is_first and threshold are read. */

@@ -45,6 +45,7 @@ typedef struct Contender
 {
 	double similarity; /* or its bound */
 	ItemPointerData tid;
+	uint8 kind; /* a RowKind */
 	bool exact;
 } Contender;
 
@@ -232,7 +233,7 @@ promote_group(Nearest *nearest, RankedGroup *ranked, uint16 end)
 	nearest->promoted += count;
 	count = sieve_refine(nearest->sieve, &picks, survivors);
 	for (int i = 0; i < count; i++)
-		add_contender(nearest, (Contender){survivors[i].bound, survivors[i].tid,
+		add_contender(nearest, (Contender){survivors[i].bound, survivors[i].tid, survivors[i].kind,
 										   survivors[i].bound == NO_SIMILARITY});
 }
 
@@ -279,7 +280,10 @@ nearest_next(Nearest *nearest, ItemPointer tid, double *similarity)
 			continue;
 		}
 		if (!top)
+		{
+			reranker_release(nearest->reranker);
 			return false;
+		}
 
 		best = take_best_contender(nearest);
 		if (best.exact)
@@ -289,7 +293,8 @@ nearest_next(Nearest *nearest, ItemPointer tid, double *similarity)
 			return true;
 		}
 		best.exact = true;
-		if (rerank(nearest->reranker, best.tid, &best.similarity))
+		if (bounder_knows_zero(nearest->sieve->order, best.kind) ||
+			rerank(nearest->reranker, best.tid, best.kind, &best.similarity))
 			add_contender(nearest, best);
 	}
 }

@@ -11,8 +11,8 @@
 #include "catalog/index.h"
 #include "executor/executor.h"
 
-#include "index/bound.h"
 #include "index/rerank.h"
+#include "types/featureset.h"
 #include "types/scorer.h"
 
 struct Reranker
@@ -22,7 +22,11 @@ struct Reranker
 	EState *state;
 	IndexFetchTableData *fetch;
 	TupleTableSlot *row;
+
+	/* For the current query. */
 	Probe probe;
+	ValueKind kind;
+	bool other_measure; /* than those that the index hashes for */
 	Scorer *scorer;
 };
 
@@ -49,12 +53,23 @@ reranker_destroy(Reranker *reranker)
 }
 
 void
-reranker_start(Reranker *reranker, Probe probe)
+reranker_release(Reranker *reranker)
 {
-	reranker->probe = probe;
-	reranker->scorer =
-		scorer_create(probe.measure, index_value_kind(reranker->scan->indexRelation));
-	scorer_fix(reranker->scorer, probe.row_is_first ? 1 : 0);
+	ExecClearTuple(reranker->row);
+	table_index_fetch_reset(reranker->fetch);
+}
+
+void
+reranker_start(Reranker *reranker, const Bounder *order)
+{
+	const Probe *probe = &order->probe;
+
+	reranker->probe = *probe;
+	reranker->kind = order->hasher->kind;
+	reranker->other_measure =
+		!index_bounds(&order->hasher->meta.layout, reranker->kind, probe->measure);
+	reranker->scorer = scorer_create(probe->measure, reranker->kind);
+	scorer_fix(reranker->scorer, probe->row_is_first ? 1 : 0);
 }
 
 /* The similarity of a value and the query. */
@@ -69,37 +84,54 @@ score(const Reranker *reranker, Datum value)
 							   : scorer_score(reranker->scorer, probe->query, value);
 }
 
-/*
- * The same, or infinity if the measure refuses the value.  That row is then returned at once, and
- * the executor raises the error, but only if the row passes the query's conditions.
- *
- * This needs no subtransaction, since a scorer holds nothing but memory when it refuses a value.
- */
-static double
-score_or_defer(const Reranker *reranker, Datum value)
+/* Does a measure refuse the weights of a set? */
+static bool
+has_bad_weights(const FeatureSet *set, const Measure *measure)
 {
-	MemoryContext context = CurrentMemoryContext;
-	volatile double similarity = INFINITY;
+	const double *weights = featureset_weights(set);
+	size_t count = featureset_count(set);
+	double size = 0;
 
-	PG_TRY();
+	if (!weights || count == 0)
+		return false;
+	for (size_t i = 0; i < count; i++)
 	{
-		similarity = score(reranker, value);
+		if (weights[i] < 0 && !measure->products)
+			return true;
+		size += measure->products ? weights[i] * weights[i] : weights[i];
 	}
-	PG_CATCH();
-	{
-		int category = ERRCODE_TO_CATEGORY(geterrcode());
+	return !value_size_in_range(size);
+}
 
-		if (category != ERRCODE_DATA_EXCEPTION && category != ERRCODE_PROGRAM_LIMIT_EXCEEDED)
-			PG_RE_THROW();
-		MemoryContextSwitchTo(context);
-		FlushErrorState();
-	}
-	PG_END_TRY();
-	return similarity;
+/* Is an array of integers no vector, or one of other dimensions than the query? */
+static bool
+has_bad_shape(ArrayType *array, const ArrayType *query)
+{
+	if (ARR_NDIM(array) == 0)
+		return false;
+	return ARR_NDIM(array) > 1 || ARR_DIMS(array)[0] > MAX_DIMENSIONS ||
+		   array_contains_nulls(array) ||
+		   (ARR_NDIM(query) > 0 && ARR_DIMS(array)[0] != ARR_DIMS(query)[0]);
+}
+
+/*
+ * Would scoring raise an error because of this value?  What the index has hashed for the measure
+ * has passed the measure's checks, and the query has been compared with the model.
+ */
+static bool
+is_refused(const Reranker *reranker, Datum value, RowKind kind)
+{
+	const Probe *probe = &reranker->probe;
+
+	if (reranker->kind == VALUE_FEATURESET && (reranker->other_measure || kind == ROW_OPAQUE))
+		return has_bad_weights(DatumGetFeatureSet(value), probe->measure);
+	if (reranker->kind == VALUE_ARRAY && reranker->other_measure && probe->measure->products)
+		return has_bad_shape(DatumGetArrayTypeP(value), DatumGetArrayTypeP(probe->query));
+	return false;
 }
 
 bool
-rerank(Reranker *reranker, ItemPointerData tid, double *similarity)
+rerank(Reranker *reranker, ItemPointerData tid, RowKind kind, double *similarity)
 {
 	MemoryContext caller;
 	bool call_again = false;
@@ -113,7 +145,12 @@ rerank(Reranker *reranker, ItemPointerData tid, double *similarity)
 	ResetPerTupleExprContext(reranker->state);
 	caller = MemoryContextSwitchTo(GetPerTupleMemoryContext(reranker->state));
 	FormIndexDatum(reranker->info, reranker->row, reranker->state, &value, &is_null);
-	*similarity = is_null ? NO_SIMILARITY : score_or_defer(reranker, value);
+	if (is_null)
+		*similarity = NO_SIMILARITY;
+	else if (is_refused(reranker, value, kind))
+		*similarity = INFINITY;
+	else
+		*similarity = score(reranker, value);
 	MemoryContextSwitchTo(caller);
 	return true;
 }

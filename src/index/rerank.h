@@ -9,17 +9,25 @@
 
 #include "access/genam.h"
 
-#include "index/probe.h"
+#include "index/bound.h"
 
 typedef struct Reranker Reranker;
 
 extern Reranker *reranker_create(IndexScanDesc scan);
 extern void reranker_destroy(Reranker *reranker);
 
-/* Set the query.  Its working memory is the current context, until the next such call. */
-extern void reranker_start(Reranker *reranker, Probe probe);
+/* Unpin the last row's page. */
+extern void reranker_release(Reranker *reranker);
 
-/* Returns false if the scan's snapshot cannot see the row. */
-extern bool rerank(Reranker *reranker, ItemPointerData tid, double *similarity);
+/* Set the query.  Its working memory is the current context, until the next such call. */
+extern void reranker_start(Reranker *reranker, const Bounder *order);
+
+/*
+ * Score a row that is not known to score 0.  Returns false if the scan's snapshot cannot see it.
+ *
+ * A value that the measure refuses scores infinity.  Its row is then returned at once, and the
+ * executor raises the error, but only if the row passes the query's conditions.
+ */
+extern bool rerank(Reranker *reranker, ItemPointerData tid, RowKind kind, double *similarity);
 
 #endif

@@ -8,6 +8,7 @@
 #include "postgres.h"
 
 #include "access/relscan.h"
+#include "catalog/pg_type.h"
 #include "pgstat.h"
 #include "utils/memutils.h"
 #include "utils/snapmgr.h"
@@ -52,7 +53,8 @@ bayeslsh_begin_scan(Relation index, int key_count, int order_count)
 	if (order_count > 0)
 	{
 		scan->xs_orderbyvals = MemoryContextAllocZero(context, sizeof(Datum));
-		scan->xs_orderbynulls = MemoryContextAllocZero(context, sizeof(bool));
+		scan->xs_orderbynulls = MemoryContextAlloc(context, sizeof(bool));
+		scan->xs_orderbynulls[0] = true;
 	}
 	return scan;
 }
@@ -67,6 +69,8 @@ bayeslsh_rescan(IndexScanDesc scan, ScanKey keys, int key_count, ScanKey orders,
 	if (orders && scan->numberOfOrderBys > 0)
 		memmove(scan->orderByData, orders, scan->numberOfOrderBys * sizeof(ScanKeyData));
 	state->started = false;
+	if (state->reranker)
+		reranker_release(state->reranker);
 }
 
 void
@@ -149,7 +153,7 @@ start(IndexScanDesc scan)
 						 order.is_null ? NULL : bounder_create(state->hasher, order), state->rows);
 	if (state->sieve && !order.is_null)
 	{
-		reranker_start(state->reranker, order);
+		reranker_start(state->reranker, state->sieve->order);
 		state->nearest = nearest_begin(state->sieve, state->reranker);
 	}
 	state->started = true;
@@ -173,6 +177,18 @@ next_survivor(Search *state, ItemPointer tid)
 	return true;
 }
 
+/* Give the executor a row's distance.  It is exact, so the executor will not sort by it. */
+static void
+store_distance(IndexScanDesc scan, double similarity)
+{
+	const Search *state = scan->opaque;
+	IndexOrderByDistance distance = {.isnull = similarity == NO_SIMILARITY};
+
+	if (!distance.isnull)
+		distance.value = operation_distance(state->sieve->order->probe.measure, similarity);
+	index_store_float8_orderby_distances(scan, &(Oid){FLOAT8OID}, &distance, false);
+}
+
 bool
 bayeslsh_get_tuple(IndexScanDesc scan, ScanDirection direction)
 {
@@ -186,12 +202,8 @@ bayeslsh_get_tuple(IndexScanDesc scan, ScanDirection direction)
 		return false;
 
 	scan->xs_recheck = state->recheck;
-	scan->xs_recheckorderby = false;
 	if (scan->numberOfOrderBys > 0)
-		scan->xs_orderbynulls[0] = similarity == NO_SIMILARITY;
-	if (similarity != NO_SIMILARITY)
-		scan->xs_orderbyvals[0] =
-			Float8GetDatum(operation_distance(state->sieve->order->probe.measure, similarity));
+		store_distance(scan, similarity);
 	return true;
 }
 

@@ -8,38 +8,7 @@
 #include "miscadmin.h"
 
 #include "compat.h"
-#include "index/forecast.h"
 #include "index/sieve.h"
-
-/* The part of the loss that the recall allows which scans spend; the rest is a margin. */
-#define LOSS_SPENT 0.9
-
-double
-scan_loss(void)
-{
-	return (1 - settings.recall) * LOSS_SPENT;
-}
-
-Forecast
-scan_forecast(Relation index, const Probe *probe)
-{
-	ValueKind kind = index_value_kind(index);
-	Forecast forecast = {PRUNING_NONE, 0};
-	const Layout *layout;
-	Meta meta;
-
-	meta_read(index, &meta);
-	layout = &meta.layout;
-	forecast.head_pages = meta.group_count;
-	if (!index_bounds(layout, kind, probe->measure))
-		return forecast;
-	if (!isnan(probe->threshold) && lookup_serves_test(layout, probe, scan_loss()))
-		forecast.pruning = PRUNING_DIRECTORY;
-	else if (scan_loss() > 0 || meta.row_kinds >> ROW_MAIN == 1 << (ROW_SMALL - ROW_MAIN) ||
-			 lookup_serves_order(layout, probe))
-		forecast.pruning = PRUNING_SKETCHES;
-	return forecast;
-}
 
 Sieve *
 sieve_create(IndexScanDesc scan, Hasher *hasher, Bounder *test, Bounder *order, Row *rows)
@@ -266,7 +235,7 @@ sieve_refine(Sieve *sieve, Picks *picks, Survivor *survivors)
 					picks->count);
 	for (int i = 0; i < picks->count; i++)
 	{
-		Survivor survivor = {rows[i].tid, NO_SIMILARITY};
+		Survivor survivor = {rows[i].tid, rows[i].kind, NO_SIMILARITY};
 
 		if (!may_pass(sieve, &rows[i], true))
 			continue;

@@ -21,6 +21,7 @@ typedef struct Picks
 typedef struct Survivor
 {
 	ItemPointerData tid;
+	uint8 kind; /* a RowKind */
 	double bound;
 } Survivor;
 
@@ -44,9 +45,6 @@ typedef struct Sieve
 	Relation table;
 	BlockNumber table_blocks;
 } Sieve;
-
-/* The chance with which a scan may miss a row. */
-extern double scan_loss(void);
 
 /* Either bounder may be NULL.  rows must have room for a group. */
 extern Sieve *sieve_create(IndexScanDesc scan, Hasher *hasher, Bounder *test, Bounder *order,
