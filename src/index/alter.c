@@ -21,7 +21,7 @@
 
 #include "index/alter.h"
 #include "index/callbacks.h"
-#include "index/options.h"
+#include "index/layout.h"
 
 static object_access_hook_type next_hook;
 

@@ -67,7 +67,7 @@ under_needless_cast(const Measure *measure, Node *argument)
 /*
  * A cast's function may be told whether it is explicit, as pgvector's is, so an implicit cast does
  * not equal the one in an index on "column::real[]".  Without a length to enforce, that means
- * nothing. If an argument is such a cast, return it as an explicit one.
+ * nothing.  If an argument is such a cast, return it as an explicit one.
  */
 static Node *
 as_explicit_cast(Node *argument)

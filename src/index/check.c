@@ -62,7 +62,6 @@ checker_create(Relation index)
 {
 	Checker *checker = palloc0(sizeof(Checker));
 	TupleDesc columns = CreateTemplateTupleDesc(SORT_COLUMNS);
-	const Meta *meta;
 	uint64 entries;
 
 	checker->hasher = hasher_create(index);
@@ -71,10 +70,7 @@ checker_create(Relation index)
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh check row", ALLOCSET_DEFAULT_SIZES);
 
 	/* The seed changes, so that a second check finds what a false positive hid from the first. */
-	meta = &checker->hasher->meta;
-	entries = LOG_ENTRIES;
-	for (uint32 i = 0; i < Min(meta->run_count, MAX_RUNS); i++)
-		entries += meta->runs[i].entries;
+	entries = LOG_ENTRIES + meta_entries(&checker->hasher->meta, 0);
 	checker->entries = bloom_create((int64) entries, maintenance_work_mem / 2,
 									pg_prng_uint64(&pg_global_prng_state));
 

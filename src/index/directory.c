@@ -15,7 +15,7 @@ directory_view(Relation index, const Keys *keys)
 
 	view->index = index;
 	meta_read(index, &view->meta);
-	view->log = palloc((view->meta.log_end - view->meta.log_start) * sizeof(Entry));
+	view->log = palloc(meta_log_entries(&view->meta) * sizeof(Entry));
 	view->log_count = log_read(index, &view->meta, keys, view->log);
 	return view;
 }
@@ -95,10 +95,7 @@ directory_read(DirectoryView *view, KeyRanges ranges, SlotCallback callback, voi
 bool
 directory_view_holds(const DirectoryView *view)
 {
-	Meta now;
-
-	meta_read(view->index, &now);
-	if (now.generation != view->meta.generation)
+	if (!meta_is_current(view->index, &view->meta))
 		return false;
 	if (view->lost_page)
 		index_corrupted(view->index, "A run of the directory has lost a page.");

@@ -76,7 +76,7 @@ place_row(Relation index, Buffer meta_buffer, Meta *meta, const Row *row)
 static void
 merge_if_due(Relation index, const Meta *meta)
 {
-	uint64 entries = meta->log_end - meta->log_start;
+	uint64 entries = meta_log_entries(meta);
 
 	if (entries >= LOG_ENTRIES / 2 && merge_lock(index, false))
 	{

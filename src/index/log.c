@@ -27,7 +27,7 @@ size_t
 log_append(Relation index, Buffer meta_buffer, Meta *meta, Slot slot, Keys keys)
 {
 	size_t offset = meta->log_end % LOG_PAGE_ENTRIES;
-	size_t room = Min(LOG_ENTRIES - (meta->log_end - meta->log_start), LOG_PAGE_ENTRIES - offset);
+	size_t room = Min(LOG_ENTRIES - meta_log_entries(meta), LOG_PAGE_ENTRIES - offset);
 	size_t count = Min(keys.count, room);
 	bool is_new_page = offset == 0 && meta->log_end < LOG_ENTRIES;
 

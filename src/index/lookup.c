@@ -148,11 +148,7 @@ keep_elected(FeatureList *list, int votes)
 static double
 listed_rows(const Meta *meta)
 {
-	uint64 entries = meta->log_end - meta->log_start;
-
-	for (uint32 i = 0; i < meta->run_count; i++)
-		entries += meta->runs[i].entries;
-	return (double) entries / meta->layout.band_count;
+	return (double) meta_entries(meta, 0) / meta->layout.band_count;
 }
 
 /*
@@ -217,9 +213,7 @@ compare_rarity(const void *a, const void *b)
 	return (first > second) - (first < second);
 }
 
-/*
- * The slots that can still have so much of the query's weight.  They are listed if found is given.
- */
+/* Count the slots that can still have so much of the query's weight, and perhaps list them. */
 static size_t
 still_possible(Shares *shares, double needed, FeatureList *found)
 {

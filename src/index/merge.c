@@ -60,7 +60,7 @@ log_is_full(Relation index)
 	Meta meta;
 
 	meta_read(index, &meta);
-	return meta.log_end - meta.log_start == LOG_ENTRIES;
+	return meta_log_entries(&meta) == LOG_ENTRIES;
 }
 
 /* Make sure that a source has a next entry.  Returns false if it is at its end. */
@@ -146,13 +146,10 @@ perform(const Merge *merge, Buffer buffer, Meta *before)
 	Relation index = merge->index;
 	MemoryContext caller = MemoryContextSwitchTo(
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh merge", ALLOCSET_DEFAULT_SIZES));
-	uint64 entries = before->log_end - before->log_start;
 	Meta after;
 	Run run;
 
-	for (uint32 i = merge->first_run; i < before->run_count; i++)
-		entries += before->runs[i].entries;
-	run = run_reserve(index, before, entries);
+	run = run_reserve(index, before, meta_entries(before, merge->first_run));
 	meta_write(index, buffer, before);
 	UnlockReleaseBuffer(buffer);
 
@@ -175,7 +172,7 @@ merge_log(Relation index, uint64 min_entries, bool in_a_hurry, BufferAccessStrat
 {
 	Meta meta;
 	Buffer buffer = meta_lock(index, &meta);
-	uint64 entries = meta.log_end - meta.log_start;
+	uint64 entries = meta_log_entries(&meta);
 	uint32 first_run = meta.run_count;
 
 	if (entries < min_entries)

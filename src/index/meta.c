@@ -33,8 +33,7 @@ meta_create(Relation index, ForkNumber fork)
 	Meta meta = {
 		.magic = META_MAGIC,
 		.version = INDEX_VERSION,
-		.layout =
-			layout_choose(TupleDescAttr(RelationGetDescr(index), 0)->atttypid, index->rd_options),
+		.layout = layout_choose(index_value_type(index), index->rd_options),
 		.first_group = InvalidBlockNumber,
 		.last_group = InvalidBlockNumber,
 		.insert_group = InvalidBlockNumber,
@@ -85,6 +84,25 @@ void
 meta_read(Relation index, Meta *meta)
 {
 	UnlockReleaseBuffer(read_locked(index, meta, BUFFER_LOCK_SHARE));
+}
+
+bool
+meta_is_current(Relation index, const Meta *meta)
+{
+	Meta now;
+
+	meta_read(index, &now);
+	return now.generation == meta->generation;
+}
+
+uint64
+meta_entries(const Meta *meta, uint32 first_run)
+{
+	uint64 entries = meta_log_entries(meta);
+
+	for (uint32 i = first_run; i < Min(meta->run_count, MAX_RUNS); i++)
+		entries += meta->runs[i].entries;
+	return entries;
 }
 
 void

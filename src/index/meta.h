@@ -10,7 +10,7 @@
 
 #include "port/pg_crc32c.h"
 
-#include "index/options.h"
+#include "index/layout.h"
 #include "index/page.h"
 
 #define META_BLOCK 0
@@ -79,6 +79,19 @@ extern void meta_create(Relation index, ForkNumber fork);
 
 /* Copy the metapage. */
 extern void meta_read(Relation index, Meta *meta);
+
+/* Can what was read of the directory by a copy be trusted?  Not if its pages may have been reused.
+ */
+extern bool meta_is_current(Relation index, const Meta *meta);
+
+static inline uint64
+meta_log_entries(const Meta *meta)
+{
+	return meta->log_end - meta->log_start;
+}
+
+/* The entries in the log, and in the runs from one on. */
+extern uint64 meta_entries(const Meta *meta, uint32 first_run);
 
 /* Raise "snapshot too old" if the directory may have lost entries that a snapshot needs. */
 extern void meta_test_snapshot(Relation index, Snapshot snapshot);

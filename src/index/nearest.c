@@ -62,10 +62,7 @@ struct Nearest
 	uint32 next_rank; /* the best that a row at the first step has; RANK_NONE if there is none */
 	double promoted;
 
-	/*
-	 * A binary heap.  It is our own since it takes many rows, of which few are ever looked at
-	 * again.
-	 */
+	/* A binary heap of our own, since it takes many rows of which few are looked at again. */
 	Scratch contenders;
 	size_t contender_count;
 };

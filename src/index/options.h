@@ -1,83 +1,31 @@
 /*
  * options.h
- *		An index's options, and the layout that they and its column's type lead to.
+ *		The options of CREATE INDEX, as they were written.  layout.h settles what they mean.
  */
 #ifndef BAYESLSH_OPTIONS_H
 #define BAYESLSH_OPTIONS_H
 
-#include "utils/relcache.h"
-
 #include "settings.h"
-#include "types/value.h"
+#include "simd/kernels.h"
 
 /* The longest sketch, in blocks of 256 bits. */
 #define INDEX_MAX_BLOCKS 32
 
-/* The bands miss at most this share of the rows at the index's threshold. */
-#define DIRECTORY_LOSS 0.004
+#define METRIC_BY_TYPE (-1)
 
-/* How the values are read.  These numbers are stored. */
-typedef enum ValueForm
+typedef struct Options
 {
-	READ_AS_SET = 1,
-	READ_AS_VECTOR,
-	READ_AS_MINHASH,
-	READ_AS_SIMHASH
-} ValueForm;
-
-/* What the directory's keys are.  These numbers are stored. */
-typedef enum DirectoryKind
-{
-	DIRECTORY_NONE,
-	DIRECTORY_OF_BANDS,
-	DIRECTORY_OF_FEATURES
-} DirectoryKind;
-
-/* The options as they were when the index was built, with every default settled.  It is stored. */
-typedef struct Layout
-{
-	double threshold; /* that the bands were made for; 0 without bands */
-	int32 seed;
-	uint16 band_count;
-	uint8 band_hashes;
-	uint8 directory; /* a DirectoryKind */
-	uint8 form;		 /* a ValueForm */
-	uint8 metric;	 /* a MeasureKind */
-	uint8 scheme;	 /* a Scheme; under SCHEME_AUTO, rows may be bitmaps or rounded */
-	uint8 blocks;
-	char unicode_version[12]; /* by which text was folded; empty for other types */
-} Layout;
+	int32 vl_len_; /* varlena header; do not touch directly */
+	int metric;
+	int scheme;
+	int bits; /* 0 for the default */
+	int seed;
+	double threshold; /* likewise */
+} Options;
 
 /* Register the options, once for each backend. */
 extern void options_define(void);
 
-/* Settle the layout of a new index.  Raise an error for options that make no sense for its type. */
-extern Layout layout_choose(Oid type, const bytea *parsed_options);
-
-/* Warn, once, if text is no longer folded as it was for this index. */
-extern void layout_check_unicode(Relation index, const Layout *layout);
-
-extern ValueKind index_value_kind(Relation index);
-extern const Measure *layout_measure(const Layout *layout);
-extern const char *layout_scheme_name(const Layout *layout);
-
-/* Does the index keep vectors as rounded rotations, once it has a centre? */
-static inline bool
-layout_rounds(const Layout *layout)
-{
-	return layout->form == READ_AS_VECTOR && layout->scheme == SCHEME_AUTO;
-}
-
-/* Are the hashes the signs of projections, or the like, rather than minima? */
-extern bool layout_hashes_angles(const Layout *layout);
-
-/* The least chance that a band's hash agrees for a row that passes a test; 0 if bands know none. */
-extern double layout_band_agreement(const Layout *layout, const Measure *measure, double threshold);
-
-/* In how many bands a candidate must agree with the query, where there are enough of them. */
-extern int layout_band_votes(const Layout *layout);
-
-/* The fewest bands of which one or two agree, but for this loss.  They may be infinitely many. */
-extern double bands_for_votes(double agreement, int band_hashes, int votes, double loss);
+extern const char *options_scheme_name(Scheme scheme);
 
 #endif

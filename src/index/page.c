@@ -17,9 +17,8 @@
 /* Whoever extends the file far lets others have a turn after so many blocks. */
 #define BLOCKS_PER_EXTENSION 16
 
-/* Tell how to repair the index. */
-static int
-reindex_hint(Relation index)
+int
+errhint_reindex(Relation index)
 {
 	return errhint("Rebuild it with REINDEX INDEX %s.",
 				   quote_identifier(RelationGetRelationName(index)));
@@ -36,7 +35,7 @@ index_corrupted(Relation index, const char *format, ...)
 	va_end(arguments);
 	ereport(ERROR, errcode(ERRCODE_INDEX_CORRUPTED),
 			errmsg("index \"%s\" is damaged", RelationGetRelationName(index)),
-			errdetail_internal("%s", detail), reindex_hint(index));
+			errdetail_internal("%s", detail), errhint_reindex(index));
 	pg_unreachable();
 }
 
@@ -49,7 +48,7 @@ hint_at_read_error(void *index)
 	/* A block in a segment that does not exist gets either of the last two. */
 	if (code == ERRCODE_DATA_CORRUPTED || code == ERRCODE_UNDEFINED_FILE ||
 		code == ERRCODE_INTERNAL_ERROR)
-		reindex_hint(index);
+		errhint_reindex(index);
 }
 
 /* Ask for both ends of a page at once. */

@@ -47,6 +47,9 @@ typedef struct Extent
 	uint32 pages;
 } Extent;
 
+/* In an ereport(), tell how to repair the index. */
+extern int errhint_reindex(Relation index);
+
 /* Raise the error for a damaged index. */
 extern void index_corrupted(Relation index, const char *format, ...) pg_attribute_printf(2, 3)
 	__attribute__((noreturn));

@@ -13,19 +13,12 @@
 #include "utils/rel.h"
 #include "utils/typcache.h"
 
-#include "index/options.h"
+#include "index/layout.h"
 #include "index/probe.h"
 #include "index/strategy.h"
 #include "types/featureset.h"
 #include "types/resemblance.h"
 #include "types/thresholds.h"
-
-/* The type of the indexed values. */
-static Oid
-indexed_type(Relation index)
-{
-	return TupleDescAttr(RelationGetDescr(index), 0)->atttypid;
-}
 
 /* Refuse a record that the planner did not make. */
 static void
@@ -50,10 +43,10 @@ check_fields(Relation index, TupleDesc fields)
 		report_bad_record("The record must hold a text, a query and a float8.");
 
 	query_type = TupleDescAttr(fields, CARRIER_QUERY)->atttypid;
-	if (query_type != indexed_type(index) && value_kind(query_type) != index_value_kind(index))
+	if (query_type != index_value_type(index) && value_kind(query_type) != index_value_kind(index))
 		report_bad_record(psprintf("The query has type %s, and the index holds type %s.",
 								   format_type_be(query_type),
-								   format_type_be(indexed_type(index))));
+								   format_type_be(index_value_type(index))));
 }
 
 /* The test that a record names.  Raise an error unless the indexed values have its measure. */
@@ -64,7 +57,7 @@ find_test(Relation index, const char *name)
 
 	if (!test || index_value_kind(index) == (test->measure->products ? VALUE_TEXT : VALUE_SIMHASH))
 		report_bad_record(
-			psprintf("Type %s has no test \"%s\".", format_type_be(indexed_type(index)), name));
+			psprintf("Type %s has no test \"%s\".", format_type_be(index_value_type(index)), name));
 	return test;
 }
 

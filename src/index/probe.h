@@ -13,8 +13,7 @@
 typedef struct Probe
 {
 	const Measure *measure;
-	bool row_is_first; /* the indexed value is the measure's first, which for containment is the
-						  part */
+	bool row_is_first; /* the indexed value is the measure's first: for containment, the part */
 	bool is_null;	   /* the query or the threshold is NULL */
 	Datum query;	   /* of the same ValueKind as the indexed values, and perhaps toasted */
 	double threshold;  /* of a test, and valid; NaN for a distance */

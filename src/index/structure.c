@@ -65,7 +65,7 @@ read_meta(Survey *survey)
 	survey->file_blocks = RelationGetNumberOfBlocks(survey->index);
 	if (meta->run_count > MAX_RUNS || meta->free_count > MAX_FREE_EXTENTS ||
 		meta->end_block > UINT64_C(1) << BLOCK_NUMBER_BITS ||
-		meta->log_end - meta->log_start > LOG_ENTRIES ||
+		meta_log_entries(meta) > LOG_ENTRIES ||
 		meta->log.pages != (meta->log_end > 0 ? LOG_PAGES : 0))
 		index_corrupted(survey->index, "The metapage has a count that is out of range.");
 
@@ -191,16 +191,6 @@ check_space(const Survey *survey)
 	check_roles(survey, (Extent){meta->log.first, log_pages_used(meta)}, 0, PAGE_LOG);
 }
 
-/* Can what has been read of the directory be trusted?  Not if its pages may have been reused. */
-static bool
-is_current(const Survey *survey)
-{
-	Meta now;
-
-	meta_read(survey->index, &now);
-	return now.generation == survey->meta.generation;
-}
-
 /* Check that entries name slots, and show them to the visitor. */
 static void
 check_entries(const Survey *survey, const Entry *entries, size_t count)
@@ -224,7 +214,7 @@ read_entries(const Survey *survey, const Run *run, uint64 *position, uint64 end,
 	bool found = run_read(survey->index, run, position, end, entries, NULL);
 
 	CHECK_FOR_INTERRUPTS();
-	if (!is_current(survey))
+	if (!meta_is_current(survey->index, &survey->meta))
 		return false;
 	if (!found)
 		index_corrupted(survey->index, "The run at block %u has lost a page.", run->extent.first);
@@ -295,7 +285,7 @@ check_directory(const Survey *survey, Entry *log, Entry *from)
 	Cursor cursors[MAX_RUNS];
 	Cursor *cursor;
 
-	if (!is_current(survey))
+	if (!meta_is_current(survey->index, &survey->meta))
 		return false;
 	check_entries(survey, log, log_count);
 
