@@ -107,7 +107,15 @@ lock_for_new_row(Relation index, Meta *meta)
 		if (meta->pending.pages == 0 || RelationGetNumberOfBlocks(index) >= end)
 			return buffer;
 		UnlockReleaseBuffer(buffer);
-		page_extend(index, end, GetAccessStrategy(BAS_BULKWRITE));
+
+		/* If nobody is merging, the extent will never be written.  The disk may have been full. */
+		if (merge_lock(index, false))
+		{
+			merge_tidy(index);
+			merge_unlock(index);
+		}
+		else
+			page_extend(index, end, GetAccessStrategy(BAS_BULKWRITE));
 	}
 }
 

@@ -194,6 +194,17 @@ merge_log(Relation index, uint64 min_entries, bool in_a_hurry, BufferAccessStrat
 }
 
 void
+merge_tidy(Relation index)
+{
+	Meta meta;
+	Buffer buffer = meta_lock(index, &meta);
+
+	meta_free_pending(&meta);
+	meta_write(index, buffer, &meta);
+	UnlockReleaseBuffer(buffer);
+}
+
+void
 merge_without(Relation index, SlotList dropped, BufferAccessStrategy strategy)
 {
 	Meta meta;

@@ -25,6 +25,9 @@ extern void merge_unlock(Relation index);
 extern void merge_log(Relation index, uint64 min_entries, bool in_a_hurry,
 					  BufferAccessStrategy strategy);
 
+/* Free the extent that a merge left pending when it failed. */
+extern void merge_tidy(Relation index);
+
 /* Merge everything, and leave out the entries of these slots. */
 extern void merge_without(Relation index, SlotList dropped, BufferAccessStrategy strategy);
 

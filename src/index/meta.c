@@ -226,3 +226,10 @@ meta_free(Meta *meta, Extent extent)
 			(meta->free_count++ - position) * sizeof(Extent));
 	meta->free[position] = extent;
 }
+
+void
+meta_free_pending(Meta *meta)
+{
+	meta_free(meta, meta->pending);
+	meta->pending = (Extent){0, 0};
+}

@@ -106,5 +106,6 @@ extern void meta_write(Relation index, Buffer buffer, Meta *meta);
 /* Take space from the copy, or give it back. */
 extern Extent meta_allocate(Relation index, Meta *meta, uint64 pages);
 extern void meta_free(Meta *meta, Extent extent);
+extern void meta_free_pending(Meta *meta);
 
 #endif

@@ -61,7 +61,7 @@ run_reserve(Relation index, Meta *meta, uint64 entries)
 	Run run = {.entries = entries, .slot_bits = pg_ceil_log2_32(meta->end_block) + POSITION_BITS};
 
 	/* An extent that is still pending was left by a merge that failed. */
-	meta_free(meta, meta->pending);
+	meta_free_pending(meta);
 	run.extent = meta->pending = meta_allocate(index, meta, run_pages_used(&run));
 	return run;
 }

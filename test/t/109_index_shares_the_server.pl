@@ -76,19 +76,25 @@ is($node->psql('postgres', "SET statement_timeout = '${allowed_wait}s'; VACUUM (
 	0, 'a cursor at its end does not hold up vacuum');
 cancel($idler, q{wait_event = 'PgSleep'});
 
-# A merge that is cancelled leaves its extent reserved.  Most of that lies beyond the file, and the
-# next insert fills the gap before it locks the metapage, whether it will need a new page or not.
+# A merge reserves an extent at the end of the file: here for 70,000 entries of five bytes.
 sql(
 	$node, q{
 	CREATE TABLE items WITH (autovacuum_enabled = off) AS
 		SELECT id, run_of(100 * id, 100) AS tags FROM generate_series(1, 800) AS id;
 	CREATE INDEX items_tags ON items USING bayeslsh (tags) WITH (metric = containment);
 	DELETE FROM items WHERE id <= 100;});
-my $pages = q{SELECT pg_relation_size('items_tags') / current_setting('block_size')::int};
+my $size = q{SELECT pg_relation_size('items_tags')};
+my $built_size = sql($node, $size);
 cancel(start_slow_vacuum($node), q{query LIKE 'VACUUM%'});
-my $pages_before = sql($node, $pages);
+my $cancelled_size = sql($node, $size);
+sql($node, 'INSERT INTO items SELECT 0, NULL FROM generate_series(1, 168)');
+cmp_ok(sql($node, $size), '<', $cancelled_size + 50_000, 'an insert takes back what a cancelled merge reserved');
+
+# An insert fills the gap before it locks the metapage, so whether it will need a new page or not.
+my $vacuum = start_slow_vacuum($node);
 sql($node, 'INSERT INTO items VALUES (0, NULL)');
-cmp_ok(sql($node, $pages), '>', $pages_before, 'an insert extends the file over a reserved extent');
+cmp_ok(sql($node, $size), '>', $built_size + 350_000, 'and extends the file over what a running one has');
+cancel($vacuum, q{query LIKE 'VACUUM%'});
 
 # Each index has 120 heads, and the second a directory of even more pages.  A ring has 32.
 sql(
