@@ -11,6 +11,20 @@ SELECT octet_length('Ærø'), to_featureset('Ærø CAFÉ µ') = :'trigrams' AS t
        to_featureset(ARRAY['Ærø', 'abc']) = :'elements' AS elements,
        to_featureset('Ærø abc'::tsvector) = :'elements' AS lexemes;
 
+-- Conversions in the search path are not used, for features or for a model's text.  These would fail.
+CREATE FUNCTION "nærhed"(text, text) RETURNS float8 IMMUTABLE RETURN jaccard_similarity($1, $2);
+CREATE DEFAULT CONVERSION there FOR 'LATIN1' TO 'UTF8' FROM iso8859_1_to_utf8;
+CREATE DEFAULT CONVERSION back FOR 'UTF8' TO 'LATIN1' FROM utf8_to_iso8859_1;
+UPDATE pg_conversion SET conproc = 'win_to_utf8' WHERE conname IN ('there', 'back');
+CREATE VIEW converted AS
+SELECT to_featureset('Ærø'), to_simhash('Ærø', model)::text
+FROM train_kernel($$VALUES ('Ærø'), ('café')$$, '"nærhed"(text, text)') AS model;
+SELECT md5(converted::text) AS usual FROM converted \gset
+SET client_encoding = 'LATIN1';
+SET search_path = public, pg_catalog;
+SELECT convert_to(chr(198), 'UTF8');
+SELECT md5(converted::text) = :'usual' AS same FROM converted;
+
 CREATE DATABASE regression_bayeslsh_euc_jp TEMPLATE template0 ENCODING 'EUC_JP' LOCALE 'C';
 \c regression_bayeslsh_euc_jp
 SET client_encoding = 'UTF8';

@@ -6,7 +6,6 @@
 
 #include <math.h>
 
-#include "mb/pg_wchar.h"
 #include "utils/builtins.h"
 #include "utils/float.h"
 #include "utils/memutils.h"
@@ -15,6 +14,7 @@
 #include "join/arguments.h"
 #include "train/draw.h"
 #include "train/eigen.h"
+#include "types/encoding.h"
 #include "types/kernel_function.h"
 
 /* The ANyLSH paper found this many enough for a million rows. */
@@ -103,8 +103,7 @@ stored_signature(KernelKind kind, const char *name)
 {
 	if (kind != KERNEL_FUNCTION)
 		return (Landmark){"", 0};
-	name = kernel_function_qualify(name);
-	name = pg_server_to_any(name, (int) strlen(name), PG_UTF8);
+	name = string_to_utf8(kernel_function_qualify(name));
 	return (Landmark){name, strlen(name) + 1};
 }
 

@@ -1,6 +1,8 @@
 /*
  * encoding.c
- *		Converting the database's text to UTF-8.
+ *		Converting between the database's encoding and UTF-8.
+ *
+ * Only the built-in conversions are used.  pg_server_to_any would look for one in search_path.
  */
 #include "postgres.h"
 
@@ -29,29 +31,23 @@ check_utf8(const char *bytes, size_t length)
 				"convert_from(convert(convert_to(value, 'SQL_ASCII'), 'LATIN1', 'UTF8'), 'SQL_ASCII')."));
 }
 
-/* Convert with the built-in conversion.  pg_server_to_any would look for one in search_path. */
-static Utf8String
-convert_to_utf8(const char *bytes, size_t length, int encoding)
+/* Return a palloc'd conversion, which ends with a zero byte. */
+static char *
+convert(const char *bytes, size_t length, int from, int to)
 {
-	Oid function = FindDefaultConversion(PG_CATALOG_NAMESPACE, encoding, PG_UTF8);
+	Oid function = FindDefaultConversion(PG_CATALOG_NAMESPACE, from, to);
 	size_t size = length * MAX_CONVERSION_GROWTH + 1;
 	char *converted;
 
 	if (!OidIsValid(function))
 		ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-				errmsg("cannot cut text in encoding %s into features", GetDatabaseEncodingName()),
-				errdetail("There is no conversion from it to UTF-8."),
+				errmsg("cannot compare text in encoding %s", GetDatabaseEncodingName()),
+				errdetail("There is no conversion between it and UTF-8."),
 				errhint("Use a database of another encoding."));
-	if (length > MAX_TEXT_BYTES)
-		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
-				errmsg("text is too long to convert to UTF-8"),
-				errdetail("It has %zu bytes, and the limit is %d.", length, MAX_TEXT_BYTES),
-				errhint("Split the text, or compare its beginning with left()."));
-
 	converted = palloc(size);
-	pg_do_encoding_conversion_buf(function, encoding, PG_UTF8, (unsigned char *) bytes, length,
+	pg_do_encoding_conversion_buf(function, from, to, (unsigned char *) bytes, length,
 								  (unsigned char *) converted, size, false);
-	return (Utf8String){converted, strlen(converted)};
+	return converted;
 }
 
 Utf8String
@@ -61,7 +57,40 @@ server_to_utf8(const char *bytes, size_t length)
 
 	if (encoding == PG_SQL_ASCII)
 		check_utf8(bytes, length);
-	else if (encoding != PG_UTF8 && ascii_prefix_length(bytes, length) < length)
-		return convert_to_utf8(bytes, length, encoding);
-	return (Utf8String){bytes, length};
+	if (encoding == PG_SQL_ASCII || encoding == PG_UTF8 ||
+		ascii_prefix_length(bytes, length) == length)
+		return (Utf8String){bytes, length};
+	if (length > MAX_TEXT_BYTES)
+		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
+				errmsg("text is too long to convert to UTF-8"),
+				errdetail("It has %zu bytes, and the limit is %d.", length, MAX_TEXT_BYTES),
+				errhint("Split the text, or compare its beginning with left()."));
+	bytes = convert(bytes, length, encoding, PG_UTF8);
+	return (Utf8String){bytes, strlen(bytes)};
+}
+
+/* Convert a C string between UTF-8 and the database's encoding, either way. */
+static char *
+convert_string(const char *string, int from, int to)
+{
+	size_t length = strlen(string);
+
+	if (ascii_prefix_length(string, length) == length)
+		return unconstify(char *, string);
+	if (from != to && GetDatabaseEncoding() != PG_SQL_ASCII)
+		return convert(string, length, from, to);
+	pg_verify_mbstr(PG_UTF8, string, (int) length, false);
+	return unconstify(char *, string);
+}
+
+char *
+string_to_utf8(const char *string)
+{
+	return convert_string(string, GetDatabaseEncoding(), PG_UTF8);
+}
+
+char *
+string_from_utf8(const char *string)
+{
+	return convert_string(string, PG_UTF8, GetDatabaseEncoding());
 }

@@ -6,11 +6,11 @@
 
 #include "funcapi.h"
 #include "libpq/pqformat.h"
-#include "mb/pg_wchar.h"
 #include "utils/builtins.h"
 
 #include "compat.h"
 #include "features/hash.h"
+#include "types/encoding.h"
 #include "types/io.h"
 #include "types/kernelmodel.h"
 
@@ -37,7 +37,7 @@ kernelmodel_kernel_name(const KernelModel *model)
 
 	if (model->kind != KERNEL_FUNCTION)
 		return kernel_kind_name(model->kind);
-	return pg_any_to_server(signature, (int) strlen(signature), PG_UTF8);
+	return string_from_utf8(signature);
 }
 
 void

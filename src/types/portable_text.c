@@ -5,13 +5,13 @@
 #include "postgres.h"
 
 #include "catalog/pg_proc.h"
-#include "mb/pg_wchar.h"
 #include "miscadmin.h"
 #include "utils/bytea.h"
 #include "utils/float.h"
 #include "utils/guc.h"
 #include "utils/lsyscache.h"
 
+#include "types/encoding.h"
 #include "types/portable_text.h"
 
 /* The settings that input and output functions look at. */
@@ -61,14 +61,14 @@ portable_text_write(PortableType *portable, Datum value)
 
 	if (pin)
 		AtEOXact_GUC(true, nest_level);
-	return pg_server_to_any(text, (int) strlen(text), PG_UTF8);
+	return string_to_utf8(text);
 }
 
 Datum
 portable_text_read(PortableType *portable, const char *text)
 {
 	/* An input function may write on its argument. */
-	char *local = pg_any_to_server(pstrdup(text), (int) strlen(text), PG_UTF8);
+	char *local = string_from_utf8(pstrdup(text));
 	int nest_level = pin_settings();
 	Datum value = InputFunctionCall(&portable->input, local, portable->input_parameter, -1);
 

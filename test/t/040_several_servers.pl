@@ -118,7 +118,7 @@ is_deeply(
 # Values move only for the pairs that survive, so without their partners, rows stay where they are.
 $coordinator->safe_psql('postgres', 'DELETE FROM docs WHERE id % 2 = 1 AND id > 20');
 ($pairs, @logs) = run_block($join);
-my $sent = sum map { /Query Text: DECLARE .*\n\s*SELECT id, body FROM .*\n.*actual rows=(\d+)/g } @logs;
+my $sent = sum map { /Query Text: DECLARE .*\n\s*SELECT id, body FROM (?s:.*?)actual rows=(\d+)/g } @logs;
 ok($sent >= @$pairs && $sent <= 2 * @servers * @$pairs, 'only the values of surviving pairs travel')
   or diag("$sent values for " . @$pairs . ' pairs');
 
