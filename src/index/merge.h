@@ -20,8 +20,7 @@ extern void merge_unlock(Relation index);
 
 /* The functions below need that lock. */
 
-/* Merge the log, if it has so many entries.  An inserter is in a hurry, and leaves large runs be.
- */
+/* Merge the log, if it has so many entries.  An inserter hurries, and leaves large runs be. */
 extern void merge_log(Relation index, uint64 min_entries, bool in_a_hurry,
 					  BufferAccessStrategy strategy);
 

@@ -80,8 +80,7 @@ extern void meta_create(Relation index, ForkNumber fork);
 /* Copy the metapage. */
 extern void meta_read(Relation index, Meta *meta);
 
-/* Can what was read of the directory by a copy be trusted?  Not if its pages may have been reused.
- */
+/* Is the directory still as this copy has it?  If not, its pages may have been reused. */
 extern bool meta_is_current(Relation index, const Meta *meta);
 
 static inline uint64

@@ -10,11 +10,8 @@
 #include "access/table.h"
 #include "access/tableam.h"
 #include "catalog/index.h"
-#include "executor/instrument.h"
 #include "miscadmin.h"
 #include "optimizer/optimizer.h"
-#include "pgstat.h"
-#include "tcop/tcopprot.h"
 #include "utils/guc.h"
 #include "utils/snapmgr.h"
 
@@ -26,15 +23,7 @@
 
 #define KEY_SHARED UINT64_C(0xBA7E100000000001)
 #define KEY_SCAN UINT64_C(0xBA7E100000000002)
-#define KEY_QUERY UINT64_C(0xBA7E100000000003)
-#define KEY_COUNT 3
-
-/* What a worker adds to the statement's statistics. */
-typedef struct Usage
-{
-	BufferUsage buffers;
-	WalUsage wal;
-} Usage;
+#define KEY_COUNT 2
 
 typedef struct Shared
 {
@@ -43,9 +32,7 @@ typedef struct Shared
 	Oid heap;
 	Oid index;
 	bool concurrent;
-	uint64 query_id;
 	FileSet files;
-	Usage usage[FLEXIBLE_ARRAY_MEMBER];
 } Shared;
 
 PGDLLEXPORT void bayeslsh_build_worker(dsm_segment *segment, shm_toc *table);
@@ -81,27 +68,23 @@ void
 bayeslsh_build_worker(dsm_segment *segment, shm_toc *table)
 {
 	Shared *shared = shm_toc_lookup(table, KEY_SHARED, false);
-	Usage *usage = &shared->usage[ParallelWorkerNumber];
 
 	/* These are the locks that the leader holds. */
 	LOCKMODE heap_lock = shared->concurrent ? ShareUpdateExclusiveLock : ShareLock;
 	LOCKMODE index_lock = shared->concurrent ? RowExclusiveLock : AccessExclusiveLock;
 	Builder builder = {.state = &shared->state, .member = 1 + ParallelWorkerNumber};
 
-	debug_query_string = shm_toc_lookup(table, KEY_QUERY, false);
-	pgstat_report_activity(STATE_RUNNING, debug_query_string);
-	pgstat_report_query_id(shared->query_id, false);
+	worker_begin(table);
 	builder.heap = table_open(shared->heap, heap_lock);
 	builder.index = index_open(shared->index, index_lock);
 	builder.info = BuildIndexInfo(builder.index);
 	builder.info->ii_Concurrent = shared->concurrent;
 	builder.tapes = tape_set_attach(&shared->files);
 
-	InstrStartParallelQuery();
 	if (shared->step == STEP_SKETCH)
 		builder_begin(&builder);
 	take_part(&builder, shared->step, table, true);
-	InstrEndParallelQuery(&usage->buffers, &usage->wal);
+	worker_end(table);
 
 	tape_set_close(builder.tapes);
 	index_close(builder.index, index_lock);
@@ -112,13 +95,10 @@ bayeslsh_build_worker(dsm_segment *segment, shm_toc *table)
 static ParallelContext *
 prepare(const Builder *leader, BuildStep step, int workers, Snapshot snapshot)
 {
-	const char *query = debug_query_string ? debug_query_string : "";
-	size_t shared_bytes = offsetof(Shared, usage) + workers * sizeof(Usage);
 	size_t scan_bytes = table_parallelscan_estimate(leader->heap, snapshot);
-	size_t query_bytes = strlen(query) + 1;
-	ParallelContext *context = workers_prepare("bayeslsh_build_worker", workers, KEY_COUNT,
-											   shared_bytes + scan_bytes + query_bytes);
-	Shared *shared = shm_toc_allocate(context->toc, shared_bytes);
+	ParallelContext *context =
+		workers_prepare("bayeslsh_build_worker", workers, KEY_COUNT, sizeof(Shared) + scan_bytes);
+	Shared *shared = shm_toc_allocate(context->toc, sizeof(Shared));
 	ParallelTableScanDesc scan = shm_toc_allocate(context->toc, scan_bytes);
 
 	*shared = (Shared){
@@ -127,15 +107,12 @@ prepare(const Builder *leader, BuildStep step, int workers, Snapshot snapshot)
 		.heap = RelationGetRelid(leader->heap),
 		.index = RelationGetRelid(leader->index),
 		.concurrent = leader->info->ii_Concurrent,
-		.query_id = pgstat_get_my_query_id(),
 		.files = *tape_set_files(leader->tapes),
 	};
 	SpinLockInit(&shared->state.mutex);
 	table_parallelscan_initialize(leader->heap, scan, snapshot);
 	shm_toc_insert(context->toc, KEY_SHARED, shared);
 	shm_toc_insert(context->toc, KEY_SCAN, scan);
-	shm_toc_insert(context->toc, KEY_QUERY,
-				   memcpy(shm_toc_allocate(context->toc, query_bytes), query, query_bytes));
 	return context;
 }
 
@@ -155,10 +132,8 @@ parallel_build_step(Builder *leader, BuildStep step, int workers)
 	ereport(DEBUG1, errmsg_internal("a step of an index build has %d parallel workers", launched));
 	leader->state = &shared->state;
 	take_part(leader, step, context->toc, launched > 0);
-	WaitForParallelWorkersToFinish(context);
+	workers_wait(context);
 
-	for (int i = 0; i < launched; i++)
-		InstrAccumParallelQuery(&shared->usage[i].buffers, &shared->usage[i].wal);
 	*own_state = shared->state;
 	SpinLockInit(&own_state->mutex);
 	leader->state = own_state;
