@@ -129,6 +129,30 @@ FROM unnest('{scan, bands}'::text[]) AS candidates;
 RESET bayeslsh.verifier;
 
 --
+-- When the rows do not fit in memory, only those that have a partner are loaded
+--
+-- Among 6,000 rows that are like no other, 200 families have four members, the last two identical.
+CREATE TABLE crowd AS
+SELECT id, run AS value, id % 10 = 3 AS block
+FROM (SELECT 10 * family + member, ARRAY(SELECT 100 * family + generate_series(least(member, 2), 19))
+      FROM generate_series(1, 200) AS family, generate_series(0, 3) AS member
+      UNION ALL
+      SELECT -id, ARRAY(SELECT -100 * id - generate_series(1, 20)) FROM generate_series(1, 6000) AS id
+      UNION ALL VALUES (0, NULL::int[]), (1, '{}')) AS rows (id, run);
+SET bayeslsh.work_mem = '1MB';
+
+-- Any three of a family resemble each other by 18/19 or 18/20.  Blocks leave one such three.
+SELECT round(resemblance::numeric, 3) AS resemblance, count(*), bool_and(ids[1] / 10 = ids[3] / 10) AS families
+FROM similar_groups('SELECT id, value FROM crowd', 3, 0.9, recall => 1) GROUP BY 1 ORDER BY 1;
+SELECT count(*) FROM similar_groups('TABLE crowd', 3, 0.9, recall => 1);
+SELECT 200 - count(*) <= most_failures(200, 0.99) AS kept FROM similar_groups('SELECT id, value FROM crowd', 4, 0.9);
+SELECT * FROM similar_groups('SELECT id, value FROM crowd', 3, 0.94,
+                             containing => (SELECT to_featureset(value) FROM crowd WHERE id = 71)) ORDER BY ids;
+SELECT count(*) FROM similar_groups('SELECT id, value FROM crowd WHERE id < 0', 2, 0.5);
+SELECT count(*) FROM similar_groups('TABLE crowd', 2, 0.5, containing => '{}');
+RESET bayeslsh.work_mem;
+
+--
 -- Bad input
 --
 SELECT * FROM similar_groups('TABLE baskets', 1, 0.5);

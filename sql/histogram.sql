@@ -126,6 +126,23 @@ JOIN large AS a ON a.id = split_part(example1, ':', 1)::int
 JOIN large AS b ON b.id = split_part(example2, ':', 1)::int;
 RESET bayeslsh.candidates;
 
+-- If the rows do not fit in memory, a sample of them is scaled up.  It too ignores their order.
+SET bayeslsh.work_mem = '8MB';
+SET client_min_messages = warning;
+SELECT label, count(*) AS thresholds, bool_and(pairs BETWEEN truth / 2 AND truth * 2) AS within_factor_2
+FROM (VALUES ('self-join', 'TABLE large', NULL),
+             ('two queries', 'SELECT * FROM large WHERE id % 2 = 0', 'TABLE large')) AS cases (label, query, other_query),
+     against_join(query, other_query, lowest => 0.5)
+WHERE truth >= 10000
+GROUP BY label ORDER BY label;
+SELECT bool_and(a.pairs = b.pairs) AS repeatable
+FROM similarity_histogram('SELECT id::text, value FROM large') AS a
+JOIN similarity_histogram('SELECT id::text, value FROM large ORDER BY large.id DESC') AS b USING (threshold);
+RESET client_min_messages;
+SELECT pairs / (200000.0 * 199999 / 2) BETWEEN 0.9 AND 1.1 AS close
+FROM similarity_histogram($$SELECT generate_series(1, 200000), 'same'$$) WHERE threshold = 1;
+RESET bayeslsh.work_mem;
+
 -- For stored sketches, it counts the estimates that reach each threshold.
 SELECT max(truth) > 1000 AS many, bool_and(pairs = truth) AS exact
 FROM against_join('SELECT id, to_minhash(value) FROM small');

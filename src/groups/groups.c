@@ -17,9 +17,10 @@
 
 #include "compat.h"
 #include "groups/group_search.h"
+#include "groups/members.h"
 #include "join/arguments.h"
+#include "join/budget.h"
 #include "join/run.h"
-#include "settings.h"
 #include "types/featureset.h"
 
 /* The pairs of a join, which finds them in an order of its own. */
@@ -52,7 +53,7 @@ search_from_each_item(PairJoin *join, GroupSearch *search)
 		.sink = {take_pair},
 		.items = join->items,
 		.sorted = tuplesort_begin_datum(INT8OID, Int8LessOperator, InvalidOid, false,
-										settings.work_mem, NULL, TUPLESORT_NONE),
+										budget_kilobytes(BUDGET_RESULTS), NULL, TUPLESORT_NONE),
 	};
 	Progress *progress = &join->input->progress;
 	Datum link;
@@ -157,8 +158,10 @@ bayeslsh_similar_groups(PG_FUNCTION_ARGS)
 	result = result_begin(fcinfo, &shape);
 
 	/* With weights, rounding can put a pair just under the group that it is in. */
-	join = join_read(input, (JoinOptions){.threshold = threshold * (1 - MEASURE_SLACK),
-										  .recall = 1 - (1 - recall) / (size - 1)});
+	join = members_read(input,
+						(JoinOptions){.threshold = threshold * (1 - MEASURE_SLACK),
+									  .recall = 1 - (1 - recall) / (size - 1)},
+						has_given ? &given : NULL);
 	search = group_search_create(join, has_given ? size - 1 : size, threshold, result);
 	if (has_given)
 		search_from_set(join, search, &given);

@@ -14,9 +14,9 @@
 #include "funcapi.h"
 #include "utils/builtins.h"
 
-#include "join/arguments.h"
 #include "histogram/census.h"
-#include "histogram/excerpts.h"
+#include "histogram/intake.h"
+#include "join/arguments.h"
 
 /* The losses of joins at this recall are far below the error of sampling. */
 #define CENSUS_RECALL 0.95
@@ -97,13 +97,13 @@ bar_of(double pairs)
 
 /* Add a row to the result for each bin. */
 static void
-return_bins(ReturnSetInfo *info, const Bins *bins, const RowCounter *counter,
-			const Excerpts *excerpts)
+return_bins(ReturnSetInfo *info, const Bins *bins, const RowCounter *counter, const Intake *intake)
 {
 	for (int i = 0; i < bins->count; i++)
 	{
 		const Bin *bin = &bins->bins[i];
-		double pairs = rint(bins_copies_from(bins, i) + bins_others_from(bins, i));
+		double pairs = rint((bins_copies_from(bins, i) + bins_others_from(bins, i)) /
+							(intake->share * intake->share));
 		bool no_example = isinf(bin->example_similarity);
 		Datum values[] = {Float8GetDatum(bin->threshold), Int64GetDatum((int64) pairs),
 						  bar_of(pairs), 0, 0};
@@ -113,8 +113,8 @@ return_bins(ReturnSetInfo *info, const Bins *bins, const RowCounter *counter,
 		{
 			Pair rows = row_pairs_example(counter, bin->example);
 
-			values[3] = CStringGetTextDatum(excerpts_show(excerpts, rows.target));
-			values[4] = CStringGetTextDatum(excerpts_show(excerpts, rows.probe));
+			values[3] = CStringGetTextDatum(excerpts_show(intake->excerpts, rows.target));
+			values[4] = CStringGetTextDatum(excerpts_show(intake->excerpts, rows.probe));
 		}
 		tuplestore_putvalues(info->setResult, info->setDesc, values, nulls);
 	}
@@ -130,22 +130,23 @@ bayeslsh_similarity_histogram(PG_FUNCTION_ARGS)
 	char *other_query = argument_optional_text(&arguments);
 	const Metric *metric = metric_named(argument_optional_text(&arguments));
 	Input *input = input_prepare(query, other_query, metric);
-	Excerpts *excerpts = excerpts_create(input);
 
 	/* A join of stored sketches cuts their estimates at the threshold only at a recall of 1. */
 	JoinOptions options = {.threshold = DBL_MIN,
 						   .recall = store_estimates(input->store) ? 1 : CENSUS_RECALL};
+	Intake intake;
 	PairJoin *join;
 	RowCounter counter;
 	Bins bins = {0};
 
 	InitMaterializedSRF(fcinfo, 0);
-	join = join_read(input, options);
-	counter = row_counter_create(input, join->items);
+	intake = intake_read(input);
+	join = join_of_whole(intake.input, options);
+	counter = row_counter_create(intake.input, join->items);
 	make_bins(join, &counter, &bins);
 	if (bins.count > 0)
 		fill_bins(join, &counter, &bins);
-	return_bins((ReturnSetInfo *) fcinfo->resultinfo, &bins, &counter, excerpts);
+	return_bins((ReturnSetInfo *) fcinfo->resultinfo, &bins, &counter, &intake);
 	join_leave_context(caller);
 	return (Datum) 0;
 }

@@ -9,8 +9,11 @@
 #include "utils/memutils.h"
 
 #include "join/blocking.h"
+#include "join/budget.h"
 #include "join/input.h"
-#include "join/reader.h"
+
+/* About what a join in one piece takes for a row, beyond its value. */
+#define WHOLE_ROW_BYTES 300
 
 /* What it takes to read values, and to name the row of one that causes an error. */
 typedef struct Loader
@@ -227,7 +230,8 @@ input_load(Input *input, Selection *selection)
 
 		CHECK_FOR_INTERRUPTS();
 		progress_step(&input->progress);
-		if (!is_selected(selection, &row))
+		if (!is_selected(selection, &row) ||
+			(selection->filter && !selection->filter->keeps(selection->filter, position)))
 			continue;
 
 		/* Even if the row has no block, its value counts towards the frequencies of tf-idf. */
@@ -259,8 +263,9 @@ input_load_all(Input *input, Selection selection)
 	return true;
 }
 
-void
-input_load_keys(Input *input)
+/* Give every row that is loaded its key. */
+static void
+load_keys(Input *input)
 {
 	input->keys = host_alloc(input->row_count * sizeof(Datum));
 	for (uint32 i = 0; i < input->row_count; i++)
@@ -273,11 +278,20 @@ input_load_keys(Input *input)
 	}
 }
 
-void
-input_read(Input *input)
+bool
+input_load_whole(Input *input, RowFilter *filter, bool with_limit)
 {
-	read_queries(input);
-	input_load_all(input, (Selection){.every_row = true});
-	input_load_keys(input);
-	tape_set_close(input->spool->tapes);
+	if (!input_load_all(input, (Selection){.filter = filter,
+										   .every_row = true,
+										   .memory = with_limit ? budget_of(BUDGET_TASKS) : 0,
+										   .row_bytes = WHOLE_ROW_BYTES}))
+		return false;
+	load_keys(input);
+	return true;
+}
+
+double
+input_most_rows(void)
+{
+	return (double) budget_of(BUDGET_TASKS) / WHOLE_ROW_BYTES;
 }

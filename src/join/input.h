@@ -58,7 +58,7 @@ typedef struct Input
 	uint32 row_count;
 	uint32 row_capacity;
 	InputRow *rows;
-	Datum *keys;		  /* by row, after input_read() */
+	Datum *keys;		  /* by row, after input_load_whole() */
 	bool has_parts;		  /* only rows of different parts pair */
 	size_t largest_bytes; /* that one value added to the store, which depends on the rows' order */
 
@@ -70,17 +70,24 @@ typedef struct Input
 	Column *block_columns;
 } Input;
 
+/* Tells whether to load the row at a position.  It may use the spool's buffers. */
+typedef struct RowFilter
+{
+	bool (*keeps)(struct RowFilter *filter, uint32 position);
+} RowFilter;
+
 /* Some rows of the spool. */
 typedef struct Selection
 {
 	RowRange range;
 	const uint32 *positions; /* if given, the range is of places in this list */
 	int side;
-	bool every_row;	  /* else only the first of each set of copies, and none that cannot pair */
-	double left_out;  /* the share of the values to leave out, by their hashes */
-	int part;		  /* to put them in */
-	size_t memory;	  /* for all that the input holds; 0 for no limit */
-	size_t row_bytes; /* that each row will need beyond its value */
+	RowFilter *filter; /* may be NULL */
+	bool every_row;	   /* else only the first of each set of copies, and none that cannot pair */
+	double left_out;   /* the share of the values to leave out, by their hashes */
+	int part;		   /* to put them in */
+	size_t memory;	   /* for all that the input holds; 0 for no limit */
+	size_t row_bytes;  /* that each row will need beyond its value */
 
 	/* Do not count the largest value, which has to be in memory with each of the others. */
 	bool spares_largest;
@@ -88,15 +95,6 @@ typedef struct Selection
 
 /* Prepare the queries and check their columns.  The second may be NULL, and so may the metric. */
 extern Input *input_prepare(const char *query, const char *other_query, const Metric *metric);
-
-/*
- * Run them, and load every row and its key, however many they are.  The spool's tapes are then
- * closed.
- */
-extern void input_read(Input *input);
-
-/* Give every row that is loaded its key. */
-extern void input_load_keys(Input *input);
 
 /* An input of the same spool with no rows yet, in the current context.  whole may be NULL. */
 extern Input *input_fork(Input *input, const Whole *whole);
@@ -109,6 +107,15 @@ extern bool input_load(Input *input, Selection *selection);
 
 /* Do that for all the rows of each side.  The selection's range and side are ignored. */
 extern bool input_load_all(Input *input, Selection selection);
+
+/*
+ * For a join in one piece: load every row that passes the filter, if there is one, with its key.
+ * With a limit, return false as soon as they leave bayeslsh.work_mem no room for that join.
+ */
+extern bool input_load_whole(Input *input, RowFilter *filter, bool with_limit);
+
+/* The most rows that can pass that limit, however small their values. */
+extern double input_most_rows(void);
 
 /* Put the value of a row that has one in the store.  Returns its number, or NO_VALUE. */
 extern uint32 input_load_value(Input *input, uint32 position);

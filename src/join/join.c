@@ -140,11 +140,12 @@ join_order(PairJoin *join, const Grid *grid)
 }
 
 PairJoin *
-join_read(Input *input, JoinOptions options)
+join_of_whole(Input *input, JoinOptions options)
 {
 	PairJoin *join = join_create(input, options);
 
-	input_read(input);
+	tape_set_close(input->spool->tapes);
+	join->spare_memory = budget_of(BUDGET_VALUES);
 	join_prepare(join);
 	join_order(join, NULL);
 	return join;

@@ -82,10 +82,10 @@ extern void join_prepare(PairJoin *join);
 /* Then order the rows as items.  The grid may be NULL. */
 extern void join_order(PairJoin *join, const Grid *grid);
 
-/* Do all that for every row of a prepared input. */
-extern PairJoin *join_read(Input *input, JoinOptions options);
+/* Do all that after input_load_whole(), and close the spool. */
+extern PairJoin *join_of_whole(Input *input, JoinOptions options);
 
-/* Give a join that has been read another threshold.  It must then be planned again. */
+/* Give a join that has been ordered another threshold.  It must then be planned again. */
 extern void join_set_threshold(PairJoin *join, double threshold);
 
 /* Share out the loss that the recall allows.  join_plan() does this too. */

@@ -37,8 +37,7 @@ typedef struct ModelCache
 	OpenModel models[MAX_OPEN_MODELS];
 } ModelCache;
 
-/* Counts changes to functions, types and roles.  PL/pgSQL keeps a call's state for a transaction.
- */
+/* Counts changes to functions, types and roles, since PL/pgSQL keeps a call's state for long. */
 static uint64 catalog_changes = 0;
 
 static void
