@@ -6,6 +6,7 @@
 
 #include "fmgr.h"
 
+#include "index/foreign.h"
 #include "index/alter.h"
 #include "index/options.h"
 #include "settings.h"
@@ -22,4 +23,5 @@ _PG_init(void)
 	settings_define();
 	options_define();
 	alter_install_hook();
+	foreign_install_hooks();
 }

@@ -17,6 +17,29 @@
 #include "index/ordering.h"
 #include "types/operation.h"
 
+/* Is this one of our operators that give a number? */
+static bool
+is_distance(const Node *expression)
+{
+	Operation operation;
+
+	return IsA(expression, OpExpr) && exprType(expression) == FLOAT8OID &&
+		   operation_of_function(get_opcode(((const OpExpr *) expression)->opno), &operation);
+}
+
+bool
+pathkeys_have_distance(List *pathkeys)
+{
+	ListCell *key;
+	ListCell *member;
+
+	foreach(key, pathkeys)
+		foreach(member, lfirst_node(PathKey, key)->pk_eclass->ec_members)
+			if (is_distance((Node *) lfirst_node(EquivalenceMember, member)->em_expr))
+				return true;
+	return false;
+}
+
 /* Is this expression of a query a distance, or a column that might be one? */
 static bool
 may_be_distance(const Query *query, Node *expression)
@@ -24,15 +47,14 @@ may_be_distance(const Query *query, Node *expression)
 	const RangeTblEntry *source;
 	const TargetEntry *output;
 	const Var *column;
-	Operation operation;
 
 	check_stack_depth();
 	while (IsA(expression, RelabelType))
 		expression = (Node *) ((RelabelType *) expression)->arg;
 	if (exprType(expression) != FLOAT8OID)
 		return false;
-	if (IsA(expression, OpExpr))
-		return operation_of_function(get_opcode(((OpExpr *) expression)->opno), &operation);
+	if (is_distance(expression))
+		return true;
 	if (!IsA(expression, Var) || ((Var *) expression)->varlevelsup > 0)
 		return false;
 

@@ -13,4 +13,7 @@
 /* Does this query want only its first rows, with nothing that relies on their order by distance? */
 extern bool query_tolerates_disorder(const PlannerInfo *root);
 
+/* Is one of these a distance? */
+extern bool pathkeys_have_distance(List *pathkeys);
+
 #endif
