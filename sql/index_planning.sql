@@ -82,7 +82,17 @@ FROM (VALUES ('padded', false, 'text'), ('tags', false, 'bigint[]'), ('small_tag
              ('counts', true, 'float8[]')) columns (name, products, query_type),
      pg_temp.try_forms(name, products, query_type) tried;
 
--- Nor does it change a result, to the last bit.  A cast that does is kept: this one rounds.
+-- A dump writes those casts out.  They are kept only where an index is on the cast itself.
+CREATE INDEX on_the_cast ON items USING bayeslsh ((tags::float8[]));
+SELECT pg_temp.uses('SELECT id FROM items ' || clause), clause
+FROM (VALUES ($$ORDER BY reals::float8[] <=> '{1}'::float8[] LIMIT 5$$), ($$WHERE padded::text ~= 'acme'$$),
+             ($$WHERE jaccard_at_least(tags::bigint[], '{1,2}'::bigint[], 0.8)$$),
+             ($$ORDER BY doubles::real[] <=> '{1}'::real[] LIMIT 5$$))
+     clauses (clause);
+EXPLAIN (COSTS OFF) SELECT id FROM items ORDER BY tags::float8[] <=> '{1}'::float8[] LIMIT 5;
+DROP INDEX on_the_cast;
+
+-- Undoing a cast changes no result, to the last bit.  A cast that does is kept: this one rounds.
 SELECT bool_and((a <=> b, a <#> b, cosine_similarity(b, a)) =
                 (a::float8[] <=> b, a::float8[] <#> b, cosine_similarity(b, a::float8[]))) AS same
 FROM (SELECT array_agg(sin(i * j)::real), array_agg(cos(i + j))

@@ -4,12 +4,19 @@
  */
 #include "postgres.h"
 
+#include "access/genam.h"
+#include "access/table.h"
 #include "catalog/pg_type.h"
 #include "nodes/makefuncs.h"
 #include "nodes/nodeFuncs.h"
+#include "optimizer/optimizer.h"
+#include "parser/parsetree.h"
+#include "rewrite/rewriteManip.h"
 #include "utils/fmgroids.h"
 #include "utils/lsyscache.h"
+#include "utils/rel.h"
 
+#include "index/callbacks.h"
 #include "index/casts.h"
 #include "index/strategy.h"
 #include "types/vector.h"
@@ -37,19 +44,17 @@ reads_the_same(const Measure *measure, Oid source, Oid target)
 		   (target == NUMERICOID && width > 0) || (target == FLOAT4OID && source == INT2OID);
 }
 
-/*
- * If an argument is a needless cast, return the value under it.  One that was written out stays,
- * since it may be there to match an index on that expression.
- */
+/* If an argument is a needless cast, return the value under it and tell how it was written. */
 static Node *
-under_needless_cast(const Measure *measure, Node *argument)
+under_needless_cast(const Measure *measure, Node *argument, CoercionForm *form)
 {
 	if (IsA(argument, ArrayCoerceExpr))
 	{
 		const ArrayCoerceExpr *cast = (ArrayCoerceExpr *) argument;
 		Oid source = getBaseType(get_base_element_type(exprType((Node *) cast->arg)));
 
-		if (cast->coerceformat == COERCE_IMPLICIT_CAST && cast->resulttypmod < 0 &&
+		*form = cast->coerceformat;
+		if (cast->resulttypmod < 0 &&
 			reads_the_same(measure, source, get_element_type(cast->resulttype)))
 			return (Node *) cast->arg;
 	}
@@ -58,10 +63,74 @@ under_needless_cast(const Measure *measure, Node *argument)
 		const FuncExpr *cast = (FuncExpr *) argument;
 
 		/* This drops the spaces that pad a char(n), which make no trigrams. */
-		if (cast->funcformat == COERCE_IMPLICIT_CAST && cast->funcid == F_TEXT_BPCHAR)
+		*form = cast->funcformat;
+		if (cast->funcid == F_TEXT_BPCHAR)
 			return linitial(cast->args);
 	}
 	return NULL;
+}
+
+/* Is an index of ours on this expression, whose columns are of the relation with this number? */
+static bool
+is_index_on(Relation index, Node *expression, int varno)
+{
+	AttrNumber column = index->rd_index->indkey.values[0];
+	Node *indexed;
+
+	if (index->rd_indam->ambuild != bayeslsh_build)
+		return false;
+	while (IsA(expression, RelabelType))
+		expression = (Node *) ((RelabelType *) expression)->arg;
+	if (column != InvalidAttrNumber)
+		return IsA(expression, Var) && ((Var *) expression)->varattno == column;
+	indexed = linitial(RelationGetIndexExpressions(index));
+	ChangeVarNodes(indexed, 1, varno, 0);
+	return equal(indexed, expression);
+}
+
+/* Has the table that an expression reads an index of ours on it? */
+static bool
+is_indexed(PlannerInfo *root, Node *expression)
+{
+	const RangeTblEntry *entry;
+	bool found = false;
+	Relation table;
+	ListCell *cell;
+	int varno;
+
+	if (!root || !root->parse || !bms_get_singleton_member(pull_varnos(root, expression), &varno) ||
+		varno < 1 || varno > list_length(root->parse->rtable))
+		return false;
+	entry = rt_fetch(varno, root->parse->rtable);
+	if (entry->rtekind != RTE_RELATION)
+		return false;
+
+	/* The planner is about to take the same locks. */
+	table = table_open(entry->relid, AccessShareLock);
+	foreach(cell, RelationGetIndexList(table))
+	{
+		Relation index = index_open(lfirst_oid(cell), AccessShareLock);
+
+		found |= is_index_on(index, expression, varno);
+		index_close(index, NoLock);
+	}
+	table_close(table, NoLock);
+	return found;
+}
+
+/*
+ * The value under a cast that is better undone, or NULL.  One that is written out may be there to
+ * match an index on that expression.  But a dump also writes out those that were implicit.
+ */
+static Node *
+under_hindering_cast(PlannerInfo *root, const Measure *measure, Node *argument)
+{
+	CoercionForm form = COERCE_IMPLICIT_CAST;
+	Node *value = under_needless_cast(measure, argument, &form);
+
+	if (!value || form == COERCE_IMPLICIT_CAST)
+		return value;
+	return is_indexed(root, value) && !is_indexed(root, argument) ? value : NULL;
 }
 
 /*
@@ -85,7 +154,7 @@ as_explicit_cast(Node *argument)
 }
 
 Node *
-call_without_casts(const FuncExpr *call)
+call_without_casts(PlannerInfo *root, const FuncExpr *call)
 {
 	List *arguments = NIL;
 	bool changed = false;
@@ -99,7 +168,7 @@ call_without_casts(const FuncExpr *call)
 	foreach(cell, call->args)
 	{
 		Node *argument = lfirst(cell);
-		Node *value = under_needless_cast(operation.measure, argument);
+		Node *value = under_hindering_cast(root, operation.measure, argument);
 
 		if (!value)
 			value = as_explicit_cast(argument);

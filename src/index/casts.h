@@ -8,9 +8,9 @@
 #ifndef BAYESLSH_CASTS_H
 #define BAYESLSH_CASTS_H
 
-#include "nodes/primnodes.h"
+#include "nodes/pathnodes.h"
 
-/* A call to a measure without the implicit casts that change nothing, or NULL if it has none. */
-extern Node *call_without_casts(const FuncExpr *call);
+/* A call to a measure without such casts, or NULL if it has none.  The root may be NULL. */
+extern Node *call_without_casts(PlannerInfo *root, const FuncExpr *call);
 
 #endif

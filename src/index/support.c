@@ -106,7 +106,8 @@ bayeslsh_measure_support(PG_FUNCTION_ARGS)
 	Node *request = (Node *) PG_GETARG_POINTER(0);
 
 	if (IsA(request, SupportRequestSimplify))
-		PG_RETURN_POINTER(call_without_casts(((SupportRequestSimplify *) request)->fcall));
+		PG_RETURN_POINTER(call_without_casts(((SupportRequestSimplify *) request)->root,
+											 ((SupportRequestSimplify *) request)->fcall));
 	if (IsA(request, SupportRequestIndexCondition))
 		PG_RETURN_POINTER(index_conditions((SupportRequestIndexCondition *) request));
 	PG_RETURN_POINTER(planning_support(request));
