@@ -83,11 +83,11 @@ CREATE OPERATOR || (
 );
 COMMENT ON OPERATOR || (featureset, featureset) IS 'union; weights add';
 
-CREATE FUNCTION feature_count(featureset) RETURNS bigint
+CREATE FUNCTION feature_count(value featureset) RETURNS bigint
     AS 'MODULE_PATHNAME', 'bayeslsh_featureset_count' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION feature_count(featureset) IS 'number of features';
 
-CREATE FUNCTION total_weight(featureset) RETURNS float8
+CREATE FUNCTION total_weight(value featureset) RETURNS float8
     AS 'MODULE_PATHNAME', 'bayeslsh_featureset_weight'
     LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 5;
 COMMENT ON FUNCTION total_weight(featureset) IS 'sum of the weights, which in a plain set are 1';

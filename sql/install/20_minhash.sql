@@ -61,11 +61,11 @@ CREATE FUNCTION to_minhash(value featureset, hashes integer DEFAULT 256, bits in
 COMMENT ON FUNCTION to_minhash(featureset, integer, integer, integer, text)
     IS 'sketch of a set of features';
 
-CREATE FUNCTION feature_count(minhash) RETURNS bigint
+CREATE FUNCTION feature_count(value minhash) RETURNS bigint
     AS 'MODULE_PATHNAME', 'bayeslsh_minhash_count' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION feature_count(minhash) IS 'number of features in the sketched set';
 
-CREATE FUNCTION total_weight(minhash) RETURNS float8
+CREATE FUNCTION total_weight(value minhash) RETURNS float8
     AS 'MODULE_PATHNAME', 'bayeslsh_minhash_weight' LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE;
 COMMENT ON FUNCTION total_weight(minhash) IS 'sum of the weights in the sketched set';
 

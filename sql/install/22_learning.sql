@@ -1,6 +1,6 @@
 -- A minhash as the input of a linear learner.
 
-CREATE FUNCTION minhash_features(minhash) RETURNS integer[]
+CREATE FUNCTION minhash_features(sketch minhash) RETURNS integer[]
     AS 'MODULE_PATHNAME', 'bayeslsh_minhash_features'
     LANGUAGE C IMMUTABLE STRICT PARALLEL SAFE COST 50;
 COMMENT ON FUNCTION minhash_features(minhash)

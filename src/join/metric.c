@@ -75,11 +75,13 @@ value_type(Oid type)
 	ValueType result = {type, value_kind(type), InvalidOid};
 
 	if (result.kind == VALUE_UNSUPPORTED)
-		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
-				errmsg("values of type %s cannot be compared", format_type_be(type)),
-				errdetail("The value is the second column of the query."),
-				errhint("Select the key first, then text, an array, a vector, a tsvector, a "
-						"featureset or a sketch.  Most other types can be cast to text."));
+		ereport(
+			ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
+			errmsg("values of type %s cannot be compared", format_type_be(type)),
+			errdetail("The value is the second column of the query."),
+			errhint(
+				"Select the key first, then text, an array, a vector, a tsvector, a "
+				"featureset or a sketch.  Cast another kind of vector to real[], and words to text."));
 	if (result.kind == VALUE_ARRAY)
 		result.element = getBaseType(get_base_element_type(type));
 	if (result.kind == VALUE_VECTOR)

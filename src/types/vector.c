@@ -43,10 +43,12 @@ void
 vector_check_dimensions(size_t a, size_t b)
 {
 	if (a != b && a > 0 && b > 0)
-		ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
-				errmsg("cannot compare vectors of different dimensions"),
-				errdetail("One has %zu dimensions, and the other has %zu.", a, b),
-				errhint("To compare arrays as sets, convert them with to_featureset()."));
+		ereport(
+			ERROR, errcode(ERRCODE_DATA_EXCEPTION),
+			errmsg("cannot compare vectors of different dimensions"),
+			errdetail("One has %zu dimensions, and the other has %zu.", a, b),
+			errhint(
+				"Give both the same length.  To compare arrays of integers as sets, use to_featureset()."));
 }
 
 /* The dimensions of the vector in an array.  Raise an error if no vector has its shape. */

@@ -47,7 +47,7 @@ sub members
 		[ 'pg_dump', '--binary-upgrade', '--schema-only', '--dbname', $new->connstr($database) ]);
 
 	die $errors if $errors;
-	return [ sort grep { /\S/ && !/^--|binary_upgrade_set_next|^\\(?:un)?restrict/ } split /;\n|^--.*\n/m, $dump ];
+	return [ sort grep { /\S/ && !/binary_upgrade_set_next/ } split /;\n|^(?:--|\\(?:un)?restrict).*\n/m, $dump ];
 }
 
 $new->safe_psql('postgres', 'CREATE DATABASE fresh');
