@@ -51,7 +51,7 @@ copy_postgres() {
 
 # Make what is built from now on use the sanitizers, and the copied server able to load it.
 use_sanitizers() {
-	local postgres=${PG_CONFIG%/*}/postgres runtime
+	local postgres=${PG_CONFIG%/*}/postgres starter=$scratch/install/starter.so runtime
 
 	runtime=$(cc -print-file-name=libasan.so)
 	[[ -f $runtime ]] || die "cc has no libasan.so; the sanitizers need GCC's"
@@ -62,12 +62,16 @@ use_sanitizers() {
 	# variables, and has its own error for a failed allocation.
 	export ASAN_OPTIONS=detect_leaks=0:detect_stack_use_after_return=0:allocator_may_return_null=1
 
+	# This starts the runtime early. Otherwise the first malloc() does, and in Debian's server that
+	# is called under a lock of gettext's which the runtime then corrupts.
+	cc -shared -fPIC -fsanitize=address -Wl,-z,initfirst -x c - -o "$starter" <<<'int started;'
+
 	# The runtime must be loaded before any other library. The server keeps the script's name,
 	# which is what "pg_ctl restart" runs.
 	mv "$postgres" "$postgres.real"
 	cat >"$postgres" <<-END
 		#!/usr/bin/env bash
-		export LD_PRELOAD='$runtime'
+		export LD_PRELOAD='$runtime $starter'
 		exec -a "\$0" "\$0.real" "\$@"
 	END
 	chmod +x "$postgres"
