@@ -15,6 +15,7 @@ install_earlier() {
 
 # install_old_postgres VERSION: the extension in that PostgreSQL, the machine's own if it has it.
 install_old_postgres() {
+	# shellcheck disable=SC2034  # copy_source reads source_dir
 	local pg_config=/usr/lib/postgresql/$1/bin/pg_config source_dir=$scratch/old/source
 
 	if [[ ! -x ${pg_config%/*}/postgres || ! -f /usr/include/postgresql/$1/server/postgres.h ]]; then
