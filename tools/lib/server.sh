@@ -71,7 +71,7 @@ use_sanitizers() {
 	mv "$postgres" "$postgres.real"
 	cat >"$postgres" <<-END
 		#!/usr/bin/env bash
-		export LD_PRELOAD='$runtime $starter'
+		export LD_PRELOAD='$runtime $starter'" \${LD_PRELOAD:-}"
 		exec -a "\$0" "\$0.real" "\$@"
 	END
 	chmod +x "$postgres"
