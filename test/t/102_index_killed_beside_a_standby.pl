@@ -100,6 +100,20 @@ sub freeze_at
 	die "the load never came to any $aim";
 }
 
+# Kill a server's postmaster and all of its children.  One that waits for a lock would not notice.
+sub kill_all
+{
+	my ($node) = @_;
+	my ($postmaster) = split /\n/, slurp_file($node->data_dir . '/postmaster.pid');
+
+	kill 'STOP', $postmaster;
+	my @children = (run_command([ 'ps', '-A', '-o', 'ppid=', '-o', 'pid=' ]))[0] =~ /^\s*$postmaster\s+(\d+)/mg;
+	die 'the postmaster has no children' unless @children;
+	$node->kill9;
+	kill 'KILL', @children;
+	return;
+}
+
 # Start a server once its killed postmaster and all of its children have gone.
 sub start_again
 {
@@ -114,7 +128,7 @@ sub start_again
 	die 'the server never started again';
 }
 
-# Kill a server's busy sessions, and perhaps its postmaster.  A postmaster that is left ends its
+# Kill a server's busy sessions, or else all of it.  A postmaster that is left ends its
 # other processes as abruptly, and recovers.
 sub kill_during
 {
@@ -123,8 +137,8 @@ sub kill_during
 	my $log_start = -s $node->logfile;
 
 	$hits{$_}++ foreach freeze_at($node, $pids, $aim);
-	$node->kill9 if $postmaster_too;
-	kill 'KILL', @$pids;
+	if ($postmaster_too) { kill_all($node) }
+	else { kill 'KILL', @$pids }
 	$_->{process}->finish foreach @$programs;
 	unlike(join('', map { ${ $_->{output} } } @$programs), qr/ERROR/, 'the load meets no error');
 	start_again($node) if $postmaster_too;

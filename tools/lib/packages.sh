@@ -113,6 +113,7 @@ require_build() {
 require_tests() {
 	require perl command -v prove
 	require libipc-run-perl perl -MIPC::Run -e 1
+	require procps command -v ps
 	require libsimde-dev has_header simde/simde-common.h
 	require liblinear-tools command -v liblinear-train
 }

@@ -3,7 +3,7 @@
 # shellcheck disable=SC2154  # common.sh and server.sh set the shared variables
 
 # The first release of Debian that has it. Its source builds on earlier ones too.
-PGVECTOR_RELEASE=trixie
+RELEASE_WITH_PGVECTOR=trixie
 
 postgres_has_pgvector() {
 	[[ -f $("$pg_config" --sharedir)/extension/vector.control ]]
@@ -24,7 +24,7 @@ install_pgvector() {
 	build=$cache/pgvector/${fingerprint%% *}
 	if [[ ! -d $build ]]; then
 		say "Building pgvector"
-		fetch_source "$PGVECTOR_RELEASE" pgvector "$scratch/pgvector"
+		fetch_source "$RELEASE_WITH_PGVECTOR" pgvector "$scratch/pgvector"
 		quietly make -C "$scratch/pgvector" -j "$cores" with_llvm=no OPTFLAGS=-march=native
 		mkdir -p "${build%/*}"
 		rm -rf "$build.partial"
