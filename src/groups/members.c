@@ -1,7 +1,6 @@
 /*
  * members.c
- *		Loading the rows that may be in a group: all if they fit, and else those that have a
- *partner.
+ *		Loading the rows that may be in a group: all if they fit, or else those with a partner.
  */
 #include "postgres.h"
 

@@ -1,7 +1,6 @@
 /*
  * members.h
- *		Loading the rows that may be in a group: all if they fit, and else those that have a
- *partner.
+ *		Loading the rows that may be in a group: all if they fit, or else those with a partner.
  */
 #ifndef BAYESLSH_MEMBERS_H
 #define BAYESLSH_MEMBERS_H

@@ -1,8 +1,8 @@
 /*
  * limits.c
  *		How fast one core of this machine does the barest form of each stage's work.
- *		suites/limits.py builds this for the processor at hand, and reads a name and a rate per
- *line.
+ *		suites/limits.py builds this for the processor at hand, and reads a name and a rate
+ *		per line.
  */
 #include <stdint.h>
 #include <stdio.h>
