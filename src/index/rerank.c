@@ -14,6 +14,7 @@
 #include "index/rerank.h"
 #include "types/featureset.h"
 #include "types/scorer.h"
+#include "types/size.h"
 
 struct Reranker
 {
@@ -84,25 +85,6 @@ score(const Reranker *reranker, Datum value)
 							   : scorer_score(reranker->scorer, probe->query, value);
 }
 
-/* Does a measure refuse the weights of a set? */
-static bool
-has_bad_weights(const FeatureSet *set, const Measure *measure)
-{
-	const double *weights = featureset_weights(set);
-	size_t count = featureset_count(set);
-	double size = 0;
-
-	if (!weights || count == 0)
-		return false;
-	for (size_t i = 0; i < count; i++)
-	{
-		if (weights[i] < 0 && !measure->products)
-			return true;
-		size += measure->products ? weights[i] * weights[i] : weights[i];
-	}
-	return !value_size_in_range(size);
-}
-
 /* Is an array of integers no vector, or one of other dimensions than the query? */
 static bool
 has_bad_shape(ArrayType *array, const ArrayType *query)
@@ -124,7 +106,11 @@ is_refused(const Reranker *reranker, Datum value, RowKind kind)
 	const Probe *probe = &reranker->probe;
 
 	if (reranker->kind == VALUE_FEATURESET && (reranker->other_measure || kind == ROW_OPAQUE))
-		return has_bad_weights(DatumGetFeatureSet(value), probe->measure);
+	{
+		const FeatureSet *set = DatumGetFeatureSet(value);
+
+		return weights_are_refused(featureset_weights(set), featureset_count(set), probe->measure);
+	}
 	if (reranker->kind == VALUE_ARRAY && reranker->other_measure && probe->measure->products)
 		return has_bad_shape(DatumGetArrayTypeP(value), DatumGetArrayTypeP(probe->query));
 	return false;

@@ -49,23 +49,43 @@ value_check_size(double size, const char *value_name, const char *terms)
 				errhint("Scale the numbers so that they are nearer to 1."));
 }
 
+/* Add up weights as a measure does.  Returns how many come before the first that it refuses. */
+static size_t
+add_up_weights(const double *weights, size_t count, const Measure *measure, double *size)
+{
+	const bool squares = measure->products;
+	double sum = 0;
+	size_t i;
+
+	for (i = 0; i < count && (squares || weights[i] >= 0); i++)
+		sum += squares ? weights[i] * weights[i] : weights[i];
+	*size = sum;
+	return i;
+}
+
 double
 weights_size(const double *weights, size_t count, const Measure *measure)
 {
-	bool squares = measure->kind == MEASURE_COSINE || measure->kind == MEASURE_INNER_PRODUCT;
-	double size = 0;
+	size_t accepted;
+	double size;
 
 	if (!weights || count == 0)
 		return (double) count;
-	for (size_t i = 0; i < count; i++)
-	{
-		if (!squares && weights[i] < 0)
-			ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
-					errmsg("weights must not be negative under the measure \"%s\"", measure->name),
-					errdetail("A feature has the weight %s.", float8out_internal(weights[i])),
-					errhint("Only cosine, inner product and simhash allow negative weights."));
-		size += squares ? weights[i] * weights[i] : weights[i];
-	}
-	value_check_size(size, "featureset", squares ? "squares of its weights" : "weights");
+	accepted = add_up_weights(weights, count, measure, &size);
+	if (accepted < count)
+		ereport(ERROR, errcode(ERRCODE_DATA_EXCEPTION),
+				errmsg("weights must not be negative under the measure \"%s\"", measure->name),
+				errdetail("A feature has the weight %s.", float8out_internal(weights[accepted])),
+				errhint("Only cosine, inner product and simhash allow negative weights."));
+	value_check_size(size, "featureset", measure->products ? "squares of its weights" : "weights");
 	return size;
+}
+
+bool
+weights_are_refused(const double *weights, size_t count, const Measure *measure)
+{
+	double size;
+
+	return weights && count > 0 &&
+		   (add_up_weights(weights, count, measure, &size) < count || !value_size_in_range(size));
 }

@@ -35,4 +35,7 @@ extern void value_check_size(double size, const char *value_name, const char *te
  */
 extern double weights_size(const double *weights, size_t count, const Measure *measure);
 
+/* Would weights_size() raise an error? */
+extern bool weights_are_refused(const double *weights, size_t count, const Measure *measure);
+
 #endif
