@@ -6,8 +6,8 @@
 
 #include "fmgr.h"
 
-#include "index/foreign.h"
 #include "index/alter.h"
+#include "index/foreign.h"
 #include "index/options.h"
 #include "settings.h"
 #include "types/thresholds.h"

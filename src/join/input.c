@@ -207,10 +207,11 @@ input_memory(const Input *input, size_t row_bytes)
 }
 
 static bool
-is_selected(const Selection *selection, const SpoolRow *row)
+is_selected(const Selection *selection, uint32 position, const SpoolRow *row)
 {
 	return (selection->side == ANY_SIDE || selection->side == row->side) &&
-		   (selection->every_row || row->copies > 0) && row->hash >= selection->left_out * 0x1p32;
+		   (selection->every_row || row->copies > 0) && row->hash >= selection->left_out * 0x1p32 &&
+		   (!selection->filter || selection->filter->keeps(selection->filter, position));
 }
 
 bool
@@ -230,8 +231,7 @@ input_load(Input *input, Selection *selection)
 
 		CHECK_FOR_INTERRUPTS();
 		progress_step(&input->progress);
-		if (!is_selected(selection, &row) ||
-			(selection->filter && !selection->filter->keeps(selection->filter, position)))
+		if (!is_selected(selection, position, &row))
 			continue;
 
 		/* Even if the row has no block, its value counts towards the frequencies of tf-idf. */
