@@ -5,7 +5,7 @@ MODULE_big = bayeslsh
 # These folders include no server header, so the unit tests link them without a server.
 CORE_DIRS = base simd features sketch verify
 CORE_SOURCES = $(sort $(wildcard $(CORE_DIRS:%=src/%/*.c)))
-SOURCES = $(sort $(wildcard src/*.c src/*/*.c))
+SOURCES = $(sort $(wildcard src/*.c src/*/*.c src/functions/*/*.c src/index/*/*.c))
 OBJS = $(SOURCES:.c=.o)
 
 # The install script is these files, joined in the order of their numbers.
@@ -33,7 +33,7 @@ SHLIB_LINK = -lutf8proc -lm
 
 # LAPACK is linked to a library of its own, which only train_kernel() loads.
 LAPACK_LIBS ?= -llapack
-LAPACK_OBJ = src/train/lapack/module.o
+LAPACK_OBJ = src/kernel/lapack/module.o
 LAPACK_MODULE = bayeslsh_lapack$(DLSUFFIX)
 
 EXTRA_CLEAN = $(OBJS:.o=.d) $(LAPACK_OBJ) $(LAPACK_OBJ:.o=.d) $(LAPACK_MODULE) build
@@ -72,14 +72,14 @@ build/unit/%: test/unit/%.c test/unit/harness.c $(CORE_SOURCES:.c=.o)
 	@mkdir -p $(@D)
 	$(CC) $(filter-out -MMD -MP,$(CFLAGS)) -Isrc $^ $(SHLIB_LINK) -o $@
 
-# The kernel test again, on SIMDe's intrinsics, to reach the sets that this processor cannot run.
-build/unit/test_kernels_emulated: test/unit/test_kernels.c test/unit/harness.c \
+# The SIMD test again, on SIMDe's intrinsics, to reach the sets that this processor cannot run.
+build/unit/test_simd_emulated: test/unit/test_simd.c test/unit/harness.c \
 		$(wildcard src/simd/*.[ch] src/base/*.h)
 	@mkdir -p $(@D)
 	$(CC) $(filter-out -MMD -MP,$(CFLAGS)) -Wno-psabi -DBAYESLSH_EMULATE_SIMD -Isrc \
 		$(filter %.c,$^) -lm -o $@
 
-unitcheck: $(UNIT_TESTS) $(addsuffix _emulated,$(filter %/test_kernels,$(UNIT_TESTS)))
+unitcheck: $(UNIT_TESTS) $(addsuffix _emulated,$(filter %/test_simd,$(UNIT_TESTS)))
 	prove --exec '' $^
 
 .PHONY: install-lapack uninstall-lapack unitcheck

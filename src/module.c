@@ -7,10 +7,10 @@
 #include "fmgr.h"
 
 #include "index/alter.h"
-#include "index/foreign.h"
 #include "index/options.h"
+#include "index/planner/foreign.h"
+#include "measures/thresholds.h"
 #include "settings.h"
-#include "types/thresholds.h"
 
 PG_MODULE_MAGIC;
 

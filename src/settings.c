@@ -10,7 +10,7 @@
 #include "utils/plancache.h"
 
 #include "settings.h"
-#include "simd/kernels.h"
+#include "simd/ops.h"
 
 Settings settings;
 

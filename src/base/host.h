@@ -6,8 +6,8 @@
  * tests supply them from libc.  Any of them may jump out instead of returning, so callers hold
  * nothing but host memory across a call.
  */
-#ifndef BAYESLSH_HOST_H
-#define BAYESLSH_HOST_H
+#ifndef BAYESLSH_BASE_HOST_H
+#define BAYESLSH_BASE_HOST_H
 
 #include <stdbool.h>
 #include <stddef.h>

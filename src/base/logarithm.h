@@ -4,8 +4,8 @@
  *
  * libm's last bit differs between versions, so it must not decide a stored bit.
  */
-#ifndef BAYESLSH_LOGARITHM_H
-#define BAYESLSH_LOGARITHM_H
+#ifndef BAYESLSH_BASE_LOGARITHM_H
+#define BAYESLSH_BASE_LOGARITHM_H
 
 #include <math.h>
 

@@ -4,8 +4,8 @@
  *
  * Stored sketches depend on these functions bit for bit.
  */
-#ifndef BAYESLSH_MIX_H
-#define BAYESLSH_MIX_H
+#ifndef BAYESLSH_BASE_MIX_H
+#define BAYESLSH_BASE_MIX_H
 
 #include <stdint.h>
 

@@ -2,8 +2,8 @@
  * prefetch.h
  *		Asking for memory ahead of its use, so that several cache misses overlap.
  */
-#ifndef BAYESLSH_PREFETCH_H
-#define BAYESLSH_PREFETCH_H
+#ifndef BAYESLSH_BASE_PREFETCH_H
+#define BAYESLSH_BASE_PREFETCH_H
 
 #include <stddef.h>
 

@@ -2,8 +2,8 @@
  * content.h
  *		A value, as the measures and the hash families read it.  It owns none of its memory.
  */
-#ifndef BAYESLSH_CONTENT_H
-#define BAYESLSH_CONTENT_H
+#ifndef BAYESLSH_FEATURES_CONTENT_H
+#define BAYESLSH_FEATURES_CONTENT_H
 
 #include "base/host.h"
 

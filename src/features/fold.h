@@ -5,8 +5,8 @@
  * Every character that is not a letter, a mark or a digit comes out as a space, and so does a byte
  * that is not UTF-8.  Folding allocates nothing, takes linear time, and can be cancelled.
  */
-#ifndef BAYESLSH_FOLD_H
-#define BAYESLSH_FOLD_H
+#ifndef BAYESLSH_FEATURES_FOLD_H
+#define BAYESLSH_FEATURES_FOLD_H
 
 #include "base/host.h"
 

@@ -2,8 +2,8 @@
  * hash.h
  *		The feature that stands for a string of bytes.
  */
-#ifndef BAYESLSH_HASH_H
-#define BAYESLSH_HASH_H
+#ifndef BAYESLSH_FEATURES_HASH_H
+#define BAYESLSH_FEATURES_HASH_H
 
 #include "base/host.h"
 

@@ -2,8 +2,8 @@
  * list.h
  *		A growing list of features, which can be emptied and used again without allocating.
  */
-#ifndef BAYESLSH_LIST_H
-#define BAYESLSH_LIST_H
+#ifndef BAYESLSH_FEATURES_LIST_H
+#define BAYESLSH_FEATURES_LIST_H
 
 #include "base/host.h"
 

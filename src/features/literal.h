@@ -2,8 +2,8 @@
  * literal.h
  *		Reading the text forms of values.
  */
-#ifndef BAYESLSH_LITERAL_H
-#define BAYESLSH_LITERAL_H
+#ifndef BAYESLSH_FEATURES_LITERAL_H
+#define BAYESLSH_FEATURES_LITERAL_H
 
 #include "features/weights.h"
 

@@ -8,8 +8,8 @@
  * with itself.  Filters and hash families reason about these three numbers alone, so they serve
  * every measure.
  */
-#ifndef BAYESLSH_MEASURE_H
-#define BAYESLSH_MEASURE_H
+#ifndef BAYESLSH_FEATURES_MEASURE_H
+#define BAYESLSH_FEATURES_MEASURE_H
 
 #include "base/host.h"
 

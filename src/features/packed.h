@@ -2,8 +2,8 @@
  * packed.h
  *		Comparing two runs of hashes that are packed end to end, as stored sketches hold them.
  */
-#ifndef BAYESLSH_PACKED_H
-#define BAYESLSH_PACKED_H
+#ifndef BAYESLSH_FEATURES_PACKED_H
+#define BAYESLSH_FEATURES_PACKED_H
 
 #include "base/host.h"
 

@@ -6,8 +6,8 @@
  * sets it is their Jaccard similarity to the last bit, and no result depends on the order in which
  * the sets were gathered.  Features must ascend, and weights must be positive.
  */
-#ifndef BAYESLSH_RESEMBLANCE_H
-#define BAYESLSH_RESEMBLANCE_H
+#ifndef BAYESLSH_FEATURES_RESEMBLANCE_H
+#define BAYESLSH_FEATURES_RESEMBLANCE_H
 
 #include "features/content.h"
 

@@ -5,8 +5,8 @@
  * Each function appends features in the order of the text and with repeats.  It returns false, with
  * only some of them appended, if the text folds to more than MAX_FOLDED_CHARACTERS.
  */
-#ifndef BAYESLSH_TEXT_H
-#define BAYESLSH_TEXT_H
+#ifndef BAYESLSH_FEATURES_TEXT_H
+#define BAYESLSH_FEATURES_TEXT_H
 
 #include "features/list.h"
 

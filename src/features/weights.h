@@ -2,8 +2,8 @@
  * weights.h
  *		Sets whose features have weights.
  */
-#ifndef BAYESLSH_WEIGHTS_H
-#define BAYESLSH_WEIGHTS_H
+#ifndef BAYESLSH_FEATURES_WEIGHTS_H
+#define BAYESLSH_FEATURES_WEIGHTS_H
 
 #include "features/content.h"
 #include "features/list.h"

@@ -2,8 +2,8 @@
  * callbacks.h
  *		The functions of the index access method.  README.md describes the index.
  */
-#ifndef BAYESLSH_CALLBACKS_H
-#define BAYESLSH_CALLBACKS_H
+#ifndef BAYESLSH_INDEX_CALLBACKS_H
+#define BAYESLSH_INDEX_CALLBACKS_H
 
 #include "access/amapi.h"
 #include "nodes/execnodes.h"

@@ -12,8 +12,8 @@
 #include "utils/lsyscache.h"
 #include "utils/rel.h"
 
-#include "index/page.h"
 #include "index/layout.h"
+#include "index/storage/page.h"
 #include "sketch/band.h"
 #include "sketch/simhash.h"
 #include "types/vector.h"

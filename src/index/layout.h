@@ -2,8 +2,8 @@
  * layout.h
  *		The layout that an index's options and its column's type lead to.
  */
-#ifndef BAYESLSH_LAYOUT_H
-#define BAYESLSH_LAYOUT_H
+#ifndef BAYESLSH_INDEX_LAYOUT_H
+#define BAYESLSH_INDEX_LAYOUT_H
 
 #include "utils/relcache.h"
 

@@ -2,11 +2,11 @@
  * options.h
  *		The options of CREATE INDEX, as they were written.  layout.h settles what they mean.
  */
-#ifndef BAYESLSH_OPTIONS_H
-#define BAYESLSH_OPTIONS_H
+#ifndef BAYESLSH_INDEX_OPTIONS_H
+#define BAYESLSH_INDEX_OPTIONS_H
 
 #include "settings.h"
-#include "simd/kernels.h"
+#include "simd/ops.h"
 
 /* The longest sketch, in blocks of 256 bits. */
 #define INDEX_MAX_BLOCKS 32

@@ -6,13 +6,13 @@
  * planner is given "column ~>= ROW(test, query, threshold)" in its place.  That operator is the
  * carrier.  It is true of every row, and leaves the answer to the test itself.
  */
-#ifndef BAYESLSH_STRATEGY_H
-#define BAYESLSH_STRATEGY_H
+#ifndef BAYESLSH_INDEX_STRATEGY_H
+#define BAYESLSH_INDEX_STRATEGY_H
 
 #include "access/stratnum.h"
 #include "fmgr.h"
 
-#include "types/operation.h"
+#include "measures/operation.h"
 
 /* These numbers are also in sql/install/60_index.sql.  The carrier has no Strategy. */
 #define STRATEGY_COUNT 9

@@ -13,10 +13,10 @@
 #include "miscadmin.h"
 
 #include "base/mix.h"
-#include "join/band_sort.h"
+#include "exec/costs.h"
+#include "input/band_sort.h"
 #include "join/bands.h"
-#include "join/costs.h"
-#include "join/offer.h"
+#include "join/path.h"
 #include "join/scan.h"
 #include "join/verifiers.h"
 #include "sketch/band.h"

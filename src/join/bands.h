@@ -2,8 +2,8 @@
  * bands.h
  *		The keys of a plan's bands, which are made a round of hashes at a time.
  */
-#ifndef BAYESLSH_BANDS_H
-#define BAYESLSH_BANDS_H
+#ifndef BAYESLSH_JOIN_BANDS_H
+#define BAYESLSH_JOIN_BANDS_H
 
 #include "join/plan.h"
 

@@ -2,10 +2,10 @@
  * estimates.h
  *		Estimating the similarity of verified pairs to within the join's tolerance.
  */
-#ifndef BAYESLSH_ESTIMATES_H
-#define BAYESLSH_ESTIMATES_H
+#ifndef BAYESLSH_JOIN_ESTIMATES_H
+#define BAYESLSH_JOIN_ESTIMATES_H
 
-#include "join/batch.h"
+#include "join/pair_batch.h"
 
 typedef struct Estimates Estimates;
 

@@ -10,8 +10,8 @@
 #include "utils/float.h"
 #include "utils/memutils.h"
 
-#include "join/budget.h"
-#include "join/costs.h"
+#include "exec/budget.h"
+#include "exec/costs.h"
 #include "join/join.h"
 #include "settings.h"
 

@@ -2,11 +2,11 @@
  * join.h
  *		Finding the similar pairs among the rows of one or two queries.  See README.md.
  */
-#ifndef BAYESLSH_JOIN_H
-#define BAYESLSH_JOIN_H
+#ifndef BAYESLSH_JOIN_JOIN_H
+#define BAYESLSH_JOIN_JOIN_H
 
-#include "join/items.h"
-#include "join/stages.h"
+#include "exec/stages.h"
+#include "input/items.h"
 
 /* What the caller asked for. */
 typedef struct JoinOptions

@@ -2,10 +2,10 @@
  * pair_set.h
  *		Remembering pairs, so that a generator's repeats are passed on only once.
  */
-#ifndef BAYESLSH_PAIR_SET_H
-#define BAYESLSH_PAIR_SET_H
+#ifndef BAYESLSH_JOIN_PAIR_SET_H
+#define BAYESLSH_JOIN_PAIR_SET_H
 
-#include "simd/kernels.h"
+#include "simd/ops.h"
 
 typedef struct PairSet PairSet;
 

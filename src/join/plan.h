@@ -2,8 +2,8 @@
  * plan.h
  *		How a join will be computed.
  */
-#ifndef BAYESLSH_PLAN_H
-#define BAYESLSH_PLAN_H
+#ifndef BAYESLSH_JOIN_PLAN_H
+#define BAYESLSH_JOIN_PLAN_H
 
 #include "join/join.h"
 #include "verify/verifier.h"

@@ -8,9 +8,9 @@
 
 #include "utils/float.h"
 
-#include "join/costs.h"
+#include "exec/costs.h"
 #include "join/estimates.h"
-#include "join/offer.h"
+#include "join/path.h"
 #include "join/planner.h"
 #include "join/scan.h"
 #include "settings.h"

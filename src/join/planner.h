@@ -2,8 +2,8 @@
  * planner.h
  *		Choosing the cheapest plan that keeps the promise.
  */
-#ifndef BAYESLSH_PLANNER_H
-#define BAYESLSH_PLANNER_H
+#ifndef BAYESLSH_JOIN_PLANNER_H
+#define BAYESLSH_JOIN_PLANNER_H
 
 #include "join/plan.h"
 

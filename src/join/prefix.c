@@ -13,10 +13,10 @@
 #include "miscadmin.h"
 #include "utils/float.h"
 
-#include "join/costs.h"
-#include "join/offer.h"
-#include "join/pass.h"
-#include "join/terms.h"
+#include "exec/costs.h"
+#include "join/path.h"
+#include "join/pipeline.h"
+#include "store/terms.h"
 
 /* A set's prefix, less the features that no other row has. */
 typedef struct Prefix

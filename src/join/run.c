@@ -7,8 +7,8 @@
 #include "miscadmin.h"
 
 #include "join/estimates.h"
-#include "join/heavy.h"
-#include "join/pass.h"
+#include "join/mcv.h"
+#include "join/pipeline.h"
 #include "join/planner.h"
 #include "join/run.h"
 

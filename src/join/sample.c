@@ -9,7 +9,7 @@
 #include "miscadmin.h"
 
 #include "base/mix.h"
-#include "join/costs.h"
+#include "exec/costs.h"
 #include "join/sample.h"
 
 /* Cells are this fine in the chance of collision, and in that chance at the threshold. */

@@ -4,10 +4,10 @@
  *
  * The sample is picked by item number, so it does not depend on the order of the rows.
  */
-#ifndef BAYESLSH_SAMPLE_H
-#define BAYESLSH_SAMPLE_H
+#ifndef BAYESLSH_JOIN_SAMPLE_H
+#define BAYESLSH_JOIN_SAMPLE_H
 
-#include "join/batch.h"
+#include "join/pair_batch.h"
 #include "verify/verifier.h"
 
 /* The most blocks that a verifier looks at. */

@@ -7,8 +7,8 @@
 #include "miscadmin.h"
 #include "port/pg_bitutils.h"
 
-#include "join/costs.h"
-#include "join/offer.h"
+#include "exec/costs.h"
+#include "join/path.h"
 #include "join/scan.h"
 
 /* A stretch of probes stays in the second-level cache while tiles are built and pass by. */

@@ -2,10 +2,10 @@
  * scan.h
  *		Comparing every probe of one list with every target of another, a tile at a time.
  */
-#ifndef BAYESLSH_SCAN_H
-#define BAYESLSH_SCAN_H
+#ifndef BAYESLSH_JOIN_SCAN_H
+#define BAYESLSH_JOIN_SCAN_H
 
-#include "join/pass.h"
+#include "join/pipeline.h"
 
 typedef struct Scanner Scanner;
 

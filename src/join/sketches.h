@@ -2,8 +2,8 @@
  * sketches.h
  *		The sketches of a join's items, each made only as far as it is needed.
  */
-#ifndef BAYESLSH_SKETCHES_H
-#define BAYESLSH_SKETCHES_H
+#ifndef BAYESLSH_JOIN_SKETCHES_H
+#define BAYESLSH_JOIN_SKETCHES_H
 
 #include "join/join.h"
 

@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-#include "join/costs.h"
+#include "exec/costs.h"
 #include "join/verifiers.h"
 #include "settings.h"
 

@@ -2,8 +2,8 @@
  * verifiers.h
  *		A plan's verifier for each pair of classes, built when it is first needed.
  */
-#ifndef BAYESLSH_VERIFIERS_H
-#define BAYESLSH_VERIFIERS_H
+#ifndef BAYESLSH_JOIN_VERIFIERS_H
+#define BAYESLSH_JOIN_VERIFIERS_H
 
 #include "join/plan.h"
 

@@ -5,10 +5,10 @@
  * With BAYESLSH_EMULATE_SIMD, the x86 sets are built on SIMDe's portable intrinsics, so that they
  * can be tested on a processor that lacks their instructions.
  */
-#ifndef BAYESLSH_VARIANTS_H
-#define BAYESLSH_VARIANTS_H
+#ifndef BAYESLSH_SIMD_VARIANTS_H
+#define BAYESLSH_SIMD_VARIANTS_H
 
-#include "simd/kernels.h"
+#include "simd/ops.h"
 
 /* A set of kernels, from the functions of the same names in the file that defines it. */
 #define KERNELS_NAMED(set_name)                                                                    \

@@ -2,8 +2,8 @@
  * x86.h
  *		The x86 intrinsics, real or emulated.
  */
-#ifndef BAYESLSH_X86_H
-#define BAYESLSH_X86_H
+#ifndef BAYESLSH_SIMD_X86_H
+#define BAYESLSH_SIMD_X86_H
 
 #ifdef BAYESLSH_EMULATE_SIMD
 #define SIMDE_ENABLE_NATIVE_ALIASES

@@ -6,8 +6,8 @@
  * The thesis bounds each scheme's chance of collision over all sizes.  We know the sizes, and so
  * state the chance itself.
  */
-#ifndef BAYESLSH_ASYMMETRIC_H
-#define BAYESLSH_ASYMMETRIC_H
+#ifndef BAYESLSH_SKETCH_ASYMMETRIC_H
+#define BAYESLSH_SKETCH_ASYMMETRIC_H
 
 #include "sketch/family.h"
 

@@ -2,8 +2,8 @@
  * band.h
  *		Bands: two values share a band's key if they agree on every hash in it.
  */
-#ifndef BAYESLSH_BAND_H
-#define BAYESLSH_BAND_H
+#ifndef BAYESLSH_SKETCH_BAND_H
+#define BAYESLSH_SKETCH_BAND_H
 
 #include <math.h>
 #include <string.h>

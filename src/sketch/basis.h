@@ -2,8 +2,8 @@
  * basis.h
  *		The arithmetic of training a kernel model, around an eigendecomposition done elsewhere.
  */
-#ifndef BAYESLSH_BASIS_H
-#define BAYESLSH_BASIS_H
+#ifndef BAYESLSH_SKETCH_BASIS_H
+#define BAYESLSH_SKETCH_BASIS_H
 
 #include "sketch/nystrom.h"
 #include "sketch/vector_kernel.h"

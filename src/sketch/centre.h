@@ -2,8 +2,8 @@
  * centre.h
  *		The mean direction of some vectors, and how far each is from it.
  */
-#ifndef BAYESLSH_CENTRE_H
-#define BAYESLSH_CENTRE_H
+#ifndef BAYESLSH_SKETCH_CENTRE_H
+#define BAYESLSH_SKETCH_CENTRE_H
 
 #include "features/content.h"
 

@@ -8,12 +8,12 @@
  * The stream is counted in units.  A unit is what fills one SketchBlock: 64 hashes of a byte each,
  * of which the block keeps four bits, or 256 hashes of one bit.
  */
-#ifndef BAYESLSH_FAMILY_H
-#define BAYESLSH_FAMILY_H
+#ifndef BAYESLSH_SKETCH_FAMILY_H
+#define BAYESLSH_SKETCH_FAMILY_H
 
 #include "features/content.h"
 #include "features/measure.h"
-#include "simd/kernels.h"
+#include "simd/ops.h"
 
 #define UNIT_MAX_BYTES 64
 

@@ -4,8 +4,8 @@
  *
  * The joins and the index fit their bands to the data and may use libm for it: see band.h.
  */
-#ifndef BAYESLSH_KEYS_H
-#define BAYESLSH_KEYS_H
+#ifndef BAYESLSH_SKETCH_KEYS_H
+#define BAYESLSH_SKETCH_KEYS_H
 
 #include "base/host.h"
 

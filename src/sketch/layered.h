@@ -2,8 +2,8 @@
  * layered.h
  *		A weighted MinHash that extends the plain one.
  */
-#ifndef BAYESLSH_LAYERED_H
-#define BAYESLSH_LAYERED_H
+#ifndef BAYESLSH_SKETCH_LAYERED_H
+#define BAYESLSH_SKETCH_LAYERED_H
 
 #include "features/content.h"
 

@@ -5,8 +5,8 @@
  * Two sets agree on a minimum with probability equal to their Jaccard similarity, and the hashes
  * are independent of each other, for sets of any size.
  */
-#ifndef BAYESLSH_MINHASH_H
-#define BAYESLSH_MINHASH_H
+#ifndef BAYESLSH_SKETCH_MINHASH_H
+#define BAYESLSH_SKETCH_MINHASH_H
 
 #include "sketch/family.h"
 

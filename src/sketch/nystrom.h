@@ -6,8 +6,8 @@
  * with each of some landmarks fixes its projection onto their span (Nystrom's method), and the
  * length of what the projection leaves out.
  */
-#ifndef BAYESLSH_NYSTROM_H
-#define BAYESLSH_NYSTROM_H
+#ifndef BAYESLSH_SKETCH_NYSTROM_H
+#define BAYESLSH_SKETCH_NYSTROM_H
 
 #include "sketch/projector.h"
 

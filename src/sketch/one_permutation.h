@@ -7,8 +7,8 @@
  * probability equal to their Jaccard similarity, but bins that borrow from the same one agree or
  * differ together.  So a sketch of a set smaller than its length is worth fewer hashes than it has.
  */
-#ifndef BAYESLSH_ONE_PERMUTATION_H
-#define BAYESLSH_ONE_PERMUTATION_H
+#ifndef BAYESLSH_SKETCH_ONE_PERMUTATION_H
+#define BAYESLSH_SKETCH_ONE_PERMUTATION_H
 
 #include "sketch/family.h"
 

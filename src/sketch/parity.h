@@ -5,8 +5,8 @@
  * Each feature flips one bit.  Shared features flip the same bits in both bitmaps, so these differ
  * in no more bits than the sets have unshared features.  Exact joins filter with it.
  */
-#ifndef BAYESLSH_PARITY_H
-#define BAYESLSH_PARITY_H
+#ifndef BAYESLSH_SKETCH_PARITY_H
+#define BAYESLSH_SKETCH_PARITY_H
 
 #include "sketch/family.h"
 

@@ -6,8 +6,8 @@
  * is a standard normal variable, times the projector's spread.  The same seed gives the same
  * numbers on every platform.
  */
-#ifndef BAYESLSH_PROJECTOR_H
-#define BAYESLSH_PROJECTOR_H
+#ifndef BAYESLSH_SKETCH_PROJECTOR_H
+#define BAYESLSH_SKETCH_PROJECTOR_H
 
 #include "sketch/family.h"
 

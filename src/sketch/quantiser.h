@@ -9,8 +9,8 @@
  * This is RaBitQ's estimator (Gao and Long, 2024).  With the same bits, it errs less than half as
  * much as a count of agreeing signs.
  */
-#ifndef BAYESLSH_QUANTISER_H
-#define BAYESLSH_QUANTISER_H
+#ifndef BAYESLSH_SKETCH_QUANTISER_H
+#define BAYESLSH_SKETCH_QUANTISER_H
 
 #include "sketch/centre.h"
 #include "sketch/projector.h"

@@ -2,8 +2,8 @@
  * rbf.h
  *		Hashing for the RBF kernel, exp(-gamma * |a - b|^2), from the vectors themselves.
  */
-#ifndef BAYESLSH_RBF_H
-#define BAYESLSH_RBF_H
+#ifndef BAYESLSH_SKETCH_RBF_H
+#define BAYESLSH_SKETCH_RBF_H
 
 #include "sketch/projector.h"
 

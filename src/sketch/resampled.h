@@ -6,8 +6,8 @@
  * do, whatever their length and scheme.  So this family's similarity is the sketches' estimate,
  * not that of the values behind them.  It never runs out of hashes.
  */
-#ifndef BAYESLSH_RESAMPLED_H
-#define BAYESLSH_RESAMPLED_H
+#ifndef BAYESLSH_SKETCH_RESAMPLED_H
+#define BAYESLSH_SKETCH_RESAMPLED_H
 
 #include "sketch/family.h"
 

@@ -2,8 +2,8 @@
  * simhash.h
  *		The signs of random projections.  Two values agree on one with probability 1 - angle / pi.
  */
-#ifndef BAYESLSH_SIMHASH_H
-#define BAYESLSH_SIMHASH_H
+#ifndef BAYESLSH_SKETCH_SIMHASH_H
+#define BAYESLSH_SKETCH_SIMHASH_H
 
 #include "sketch/centre.h"
 #include "sketch/projector.h"

@@ -5,8 +5,8 @@
  * Its stream is short, and every purpose reads the same one.  Past its end it is padded with hashes
  * that always agree.
  */
-#ifndef BAYESLSH_STORED_H
-#define BAYESLSH_STORED_H
+#ifndef BAYESLSH_SKETCH_STORED_H
+#define BAYESLSH_SKETCH_STORED_H
 
 #include "sketch/family.h"
 

@@ -2,10 +2,10 @@
  * vector_kernel.h
  *		The kernels that are built in.  Their results are the same on every platform.
  */
-#ifndef BAYESLSH_VECTOR_KERNEL_H
-#define BAYESLSH_VECTOR_KERNEL_H
+#ifndef BAYESLSH_SKETCH_VECTOR_KERNEL_H
+#define BAYESLSH_SKETCH_VECTOR_KERNEL_H
 
-#include "simd/kernels.h"
+#include "simd/ops.h"
 
 /* These numbers are stored. */
 typedef enum KernelKind

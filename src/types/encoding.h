@@ -2,8 +2,8 @@
  * encoding.h
  *		Features are made from UTF-8, so that they are the same in a database of any encoding.
  */
-#ifndef BAYESLSH_ENCODING_H
-#define BAYESLSH_ENCODING_H
+#ifndef BAYESLSH_TYPES_ENCODING_H
+#define BAYESLSH_TYPES_ENCODING_H
 
 typedef struct Utf8String
 {

@@ -4,8 +4,8 @@
  *
  * doc/formats.md specifies its bytes.
  */
-#ifndef BAYESLSH_FEATURESET_H
-#define BAYESLSH_FEATURESET_H
+#ifndef BAYESLSH_TYPES_FEATURESET_H
+#define BAYESLSH_TYPES_FEATURESET_H
 
 #include "fmgr.h"
 

@@ -2,8 +2,8 @@
  * io.h
  *		What the types' input and output functions share, and their errors.
  */
-#ifndef BAYESLSH_IO_H
-#define BAYESLSH_IO_H
+#ifndef BAYESLSH_TYPES_IO_H
+#define BAYESLSH_TYPES_IO_H
 
 #include "lib/stringinfo.h"
 

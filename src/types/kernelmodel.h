@@ -5,8 +5,8 @@
  * doc/formats.md specifies its bytes.  A model is plain data, which anyone may have written: input
  * checks its form, and types/kernel.h checks the function that it names, whenever it is used.
  */
-#ifndef BAYESLSH_KERNELMODEL_H
-#define BAYESLSH_KERNELMODEL_H
+#ifndef BAYESLSH_TYPES_KERNELMODEL_H
+#define BAYESLSH_TYPES_KERNELMODEL_H
 
 #include "fmgr.h"
 #include "lib/stringinfo.h"

@@ -6,8 +6,8 @@
  * SQLSTATE.  Only text input can be asked to save an error instead of raising it, as by COPY's
  * ON_ERROR.  A function that takes a Refusal or a context then returns false, 0 or NULL.
  */
-#ifndef BAYESLSH_REFUSAL_H
-#define BAYESLSH_REFUSAL_H
+#ifndef BAYESLSH_TYPES_REFUSAL_H
+#define BAYESLSH_TYPES_REFUSAL_H
 
 #include "compat.h"
 

@@ -2,8 +2,8 @@
  * size.h
  *		The limits on a value's number of features, and on its size under a measure.
  */
-#ifndef BAYESLSH_SIZE_H
-#define BAYESLSH_SIZE_H
+#ifndef BAYESLSH_TYPES_SIZE_H
+#define BAYESLSH_TYPES_SIZE_H
 
 #include "utils/array.h"
 

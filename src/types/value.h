@@ -2,8 +2,8 @@
  * value.h
  *		Reading a Datum of any supported type as features.
  */
-#ifndef BAYESLSH_VALUE_H
-#define BAYESLSH_VALUE_H
+#ifndef BAYESLSH_TYPES_VALUE_H
+#define BAYESLSH_TYPES_VALUE_H
 
 #include "features/weights.h"
 #include "types/size.h"

@@ -14,7 +14,7 @@
 #include "utils/lsyscache.h"
 
 #include "compat.h"
-#include "simd/kernels.h"
+#include "simd/ops.h"
 #include "types/value.h"
 #include "types/vector.h"
 

@@ -2,8 +2,8 @@
  * vector.h
  *		Reading an array of numbers as a dense vector.
  */
-#ifndef BAYESLSH_VECTOR_H
-#define BAYESLSH_VECTOR_H
+#ifndef BAYESLSH_TYPES_VECTOR_H
+#define BAYESLSH_TYPES_VECTOR_H
 
 #include "features/content.h"
 

@@ -6,8 +6,8 @@
  * interval, and the sooner it stops.  Table 0 is for the pairs that get no test, and is the
  * caller's to fill.
  */
-#ifndef BAYESLSH_CI_H
-#define BAYESLSH_CI_H
+#ifndef BAYESLSH_VERIFY_CI_H
+#define BAYESLSH_VERIFY_CI_H
 
 #include "verify/verifier.h"
 

@@ -4,8 +4,8 @@
  *
  * The estimate is matches / hashes at the look where the test stops.
  */
-#ifndef BAYESLSH_ESTIMATOR_H
-#define BAYESLSH_ESTIMATOR_H
+#ifndef BAYESLSH_VERIFY_ESTIMATOR_H
+#define BAYESLSH_VERIFY_ESTIMATOR_H
 
 #include "verify/table.h"
 

@@ -5,8 +5,8 @@
  * Hashes are compared until so many standard errors fit into the width.  The upper limit of the
  * rate is then matches / hashes + width.  If that never happens, the limit is 1.
  */
-#ifndef BAYESLSH_INTERVAL_H
-#define BAYESLSH_INTERVAL_H
+#ifndef BAYESLSH_VERIFY_INTERVAL_H
+#define BAYESLSH_VERIFY_INTERVAL_H
 
 #include "verify/table.h"
 

@@ -2,8 +2,8 @@
  * normal.h
  *		The standard normal distribution, for approximations on which no proof rests.
  */
-#ifndef BAYESLSH_NORMAL_H
-#define BAYESLSH_NORMAL_H
+#ifndef BAYESLSH_VERIFY_NORMAL_H
+#define BAYESLSH_VERIFY_NORMAL_H
 
 #include <math.h>
 

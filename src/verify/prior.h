@@ -4,8 +4,8 @@
  *
  * It is a histogram, so it serves any hash family and any shape of data.
  */
-#ifndef BAYESLSH_PRIOR_H
-#define BAYESLSH_PRIOR_H
+#ifndef BAYESLSH_VERIFY_PRIOR_H
+#define BAYESLSH_VERIFY_PRIOR_H
 
 #define PRIOR_CELLS 500
 

@@ -2,8 +2,8 @@
  * sprt.h
  *		Wald's sequential probability ratio test, for the rules that use it.
  */
-#ifndef BAYESLSH_SPRT_H
-#define BAYESLSH_SPRT_H
+#ifndef BAYESLSH_VERIFY_SPRT_H
+#define BAYESLSH_VERIFY_SPRT_H
 
 #include "verify/verifier.h"
 

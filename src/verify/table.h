@@ -5,8 +5,8 @@
  * A test looks at a pair's hashes a few at a time.  Its table says what to do at each look, for
  * each number of matches so far.
  */
-#ifndef BAYESLSH_TABLE_H
-#define BAYESLSH_TABLE_H
+#ifndef BAYESLSH_VERIFY_TABLE_H
+#define BAYESLSH_VERIFY_TABLE_H
 
 #include "base/host.h"
 

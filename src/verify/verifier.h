@@ -5,8 +5,8 @@
  * A rule fills the tables from one knob, its error level.  Calibration turns that knob until a pair
  * exactly at the threshold survives as often as was promised.  README.md has the argument.
  */
-#ifndef BAYESLSH_VERIFIER_H
-#define BAYESLSH_VERIFIER_H
+#ifndef BAYESLSH_VERIFY_VERIFIER_H
+#define BAYESLSH_VERIFY_VERIFIER_H
 
 #include "verify/estimator.h"
 #include "verify/prior.h"

@@ -6,7 +6,8 @@ OPTIMIZE ?= -O1
 
 SOURCES = $(wildcard test/fuzz/*.c) \
 	$(patsubst %,src/types/%.c,compare featureset io kernelmodel kernelmodel_io minhash minhash_io \
-		posterior simhash simhash_io size thresholds) \
+		simhash simhash_io size) \
+	src/measures/posterior.c src/measures/thresholds.c \
 	$(patsubst %,src/features/%.c,fold hash list literal measure packed shingle trigram weights) \
 	$(patsubst %,src/sketch/%.c,one_permutation simhash vector_kernel) \
 	src/simd/scalar.c src/verify/beta.c

@@ -1,0 +1,145 @@
+/*
+ * excerpts.c
+ *		The beginning of each row's value, as text to show.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_type.h"
+#include "fmgr.h"
+#include "lib/stringinfo.h"
+#include "mb/pg_wchar.h"
+#include "utils/array.h"
+#include "utils/lsyscache.h"
+
+#include "compat.h"
+#include "functions/histogram/excerpts.h"
+
+/* Two excerpts this long fit a wide terminal beside the rest of a histogram. */
+#define EXCERPT_CHARACTERS 40
+#define ELLIPSIS "..."
+
+/* One character more is kept, to tell that there are more.  It has at most so many bytes. */
+#define KEPT_CHARACTERS (EXCERPT_CHARACTERS + 1)
+#define KEPT_BYTES (KEPT_CHARACTERS * MAX_MULTIBYTE_CHAR_LEN)
+
+struct Excerpts
+{
+	ValueWatcher watcher;
+	Input *input;
+	MemoryContext context;
+	FmgrInfo outputs[MAX_SIDES]; /* of the value, or of its elements if it is an array */
+	char **texts;				 /* by row */
+	size_t capacity;
+};
+
+/* The first elements of an array.  To print a whole vector would take longer than to join it. */
+static char *
+print_array(FmgrInfo *output, Datum value)
+{
+	ArrayIterator elements = array_create_iterator(DatumGetArrayTypeP(value), 0, NULL);
+	StringInfoData text;
+	Datum element;
+	bool is_null;
+
+	initStringInfo(&text);
+	appendStringInfoChar(&text, '{');
+	for (int i = 0; text.len < KEPT_CHARACTERS || pg_mbstrlen(text.data) < KEPT_CHARACTERS; i++)
+	{
+		if (!array_iterate(elements, &element, &is_null))
+			break;
+		if (i > 0)
+			appendStringInfoChar(&text, ',');
+		appendStringInfoString(&text, is_null ? "NULL" : OutputFunctionCall(output, element));
+	}
+	appendStringInfoChar(&text, '}');
+	return text.data;
+}
+
+/* A copy of as much of a text as is kept. */
+static char *
+keep_text(const Excerpts *self, const char *text, size_t length)
+{
+	int bytes = pg_mbcharcliplen(text, (int) Min(length, KEPT_BYTES), KEPT_CHARACTERS);
+	char *kept = MemoryContextAlloc(self->context, bytes + 1);
+
+	memcpy(kept, text, bytes);
+	kept[bytes] = '\0';
+	return kept;
+}
+
+static void
+see_value(ValueWatcher *watcher, const Side *side, uint32 row, Datum value)
+{
+	Excerpts *self = (Excerpts *) watcher;
+	FmgrInfo *output = &self->outputs[side - self->input->sides];
+
+	if (row >= self->capacity)
+	{
+		self->capacity = 2 * (size_t) row;
+		self->texts = host_realloc(self->texts, self->capacity * sizeof(char *));
+	}
+	if (side->kind == VALUE_TEXT)
+	{
+		/* A character longer, so that one that the slice cuts in two is never looked at. */
+		text *start = DatumGetTextPSlice(value, 0, KEPT_BYTES + MAX_MULTIBYTE_CHAR_LEN);
+
+		self->texts[row] = keep_text(self, VARDATA_ANY(start), VARSIZE_ANY_EXHDR(start));
+	}
+	else
+	{
+		char *printed = side->kind == VALUE_ARRAY || side->kind == VALUE_VECTOR
+							? print_array(output, value)
+							: OutputFunctionCall(output, value);
+
+		self->texts[row] = keep_text(self, printed, strlen(printed));
+	}
+}
+
+Excerpts *
+excerpts_create(Input *input)
+{
+	Excerpts *self = palloc0(sizeof(Excerpts));
+
+	self->watcher.see = see_value;
+	self->input = input;
+	self->context = CurrentMemoryContext;
+	self->capacity = 1024;
+	self->texts = host_alloc(self->capacity * sizeof(char *));
+	for (int i = 0; i < input->side_count; i++)
+	{
+		const Side *side = &input->sides[i];
+		Oid output;
+		bool is_varlena;
+
+		getTypeOutputInfo(side->kind == VALUE_ARRAY	   ? get_base_element_type(side->value_type)
+						  : side->kind == VALUE_VECTOR ? FLOAT4OID
+													   : side->value_type,
+						  &output, &is_varlena);
+		fmgr_info(output, &self->outputs[i]);
+	}
+	input->watcher = &self->watcher;
+	return self;
+}
+
+char *
+excerpts_show(const Excerpts *self, uint32 row)
+{
+	const Input *input = self->input;
+	const Side *side = &input->sides[row < input->sides[0].end_row ? 0 : 1];
+	char *line = pstrdup(self->texts[row]);
+
+	if (pg_mbstrlen(line) > EXCERPT_CHARACTERS)
+	{
+		line[pg_mbcharcliplen(line, (int) strlen(line), EXCERPT_CHARACTERS - strlen(ELLIPSIS))] =
+			'\0';
+		line = psprintf("%s" ELLIPSIS, line);
+	}
+	if (side->kind != VALUE_TEXT)
+		line = psprintf("%s: %s", column_show(&side->key, input->keys[row]), line);
+
+	/* Line breaks and tabs would tear the table apart. */
+	for (char *byte = line; *byte; byte++)
+		if ((unsigned char) *byte < ' ')
+			*byte = ' ';
+	return line;
+}

@@ -1,0 +1,78 @@
+/*
+ * intake.c
+ *		The rows that a histogram is made of: all of them, or else as large a sample as fits.
+ */
+#include "postgres.h"
+
+#include "utils/memutils.h"
+
+#include "base/mix.h"
+#include "features/hash.h"
+#include "functions/histogram/intake.h"
+#include "input/reader.h"
+
+/* A sample that does not fit is followed by one that is smaller by this factor. */
+#define SHRINKAGE 0.6
+
+/* Fewer rows would tell nothing, so about this many are loaded however large they are. */
+#define LEAST_ROWS 500.0
+
+typedef struct Sampler
+{
+	RowFilter filter;
+	Spool *spool;
+	double share;
+} Sampler;
+
+/* The key takes part in the draw, so that the copies of a value do not share their luck. */
+static bool
+is_drawn(RowFilter *filter, uint32 position)
+{
+	Sampler *self = (Sampler *) filter;
+	SpoolRow row = spool_row(self->spool, position);
+	Datum key = spool_key(self->spool, &row, 0);
+	ColumnBytes bytes = column_bytes(&self->spool->shape.keys[row.side], &key);
+
+	return random_fraction(random_at(feature_of_bytes(bytes.data, bytes.size), row.hash)) <
+		   self->share;
+}
+
+/* Load a share of the rows into a context of their own.  Returns false if they do not fit. */
+static bool
+try_share(Input *input, double share, Intake *intake)
+{
+	MemoryContext caller = MemoryContextSwitchTo(
+		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh rows", ALLOCSET_DEFAULT_SIZES));
+	Sampler sampler = {{is_drawn}, input->spool, share};
+	MemoryContext own;
+	bool fits;
+
+	intake->input = input_fork(input, NULL);
+	intake->excerpts = excerpts_create(intake->input);
+	intake->share = share;
+	fits = input_load_whole(intake->input, share < 1 ? &sampler.filter : NULL,
+							share * input->spool->shape.rows > LEAST_ROWS);
+	own = MemoryContextSwitchTo(caller);
+	if (!fits)
+		MemoryContextDelete(own);
+	return fits;
+}
+
+Intake
+intake_read(Input *input)
+{
+	double share = 1;
+	Intake intake;
+
+	read_queries(input);
+	while (share * input->spool->shape.rows > input_most_rows() ||
+		   !try_share(input, share, &intake))
+		share *= SHRINKAGE;
+	if (share < 1)
+		ereport(NOTICE, errmsg("the histogram is of %.2g%% of the rows", 100 * share),
+				errdetail(
+					"No more fit in bayeslsh.work_mem.  Each pair among them counts as about %.0f.",
+					1 / (share * share)),
+				errhint("Raise bayeslsh.work_mem for a finer one."));
+	return intake;
+}

@@ -1,0 +1,18 @@
+/*
+ * explain.h
+ *		Showing a join's plan, stage by stage.
+ */
+#ifndef BAYESLSH_FUNCTIONS_PAIRS_EXPLAIN_H
+#define BAYESLSH_FUNCTIONS_PAIRS_EXPLAIN_H
+
+#include "fmgr.h"
+
+#include "external/executor.h"
+
+/*
+ * Return the stages as the function's result: what they did if the join has run and gave so many
+ * rows, or what the planner expects if rows is negative.
+ */
+extern void explain_join(FunctionCallInfo fcinfo, const Finder *finder, double rows);
+
+#endif

@@ -1,0 +1,149 @@
+/*
+ * pairs.c
+ *		similar_pairs() and explain_similar_pairs().
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "exec/arguments.h"
+#include "exec/result.h"
+#include "external/executor.h"
+#include "functions/pairs/explain.h"
+
+/* Turns pairs of values into pairs of rows. */
+typedef struct RowPairs
+{
+	RowSink sink;
+	Finder *finder;
+	ResultRows *result; /* NULL to count them only */
+	double count;
+} RowPairs;
+
+/* The arguments that both functions begin with. */
+typedef struct Request
+{
+	char *query;
+	char *other_query;
+	const Metric *metric;
+	JoinOptions options;
+} Request;
+
+/* Add the pair of two rows, unless a self-join finds that they have the same key. */
+static inline void
+add_rows(RowPairs *self, const SpoolRow *first, const SpoolRow *second, double similarity)
+{
+	Input *input = self->finder->input;
+	Datum keys[] = {spool_key(input->spool, first, 0), spool_key(input->spool, second, 1)};
+	int order =
+		input->side_count == 1 ? column_compare(&input->sides[0].key, keys[0], keys[1]) : -1;
+	bool turn = order > 0 && self->finder->join->items->one_direction;
+
+	self->count += order != 0;
+	if (order != 0 && self->result)
+		result_add(self->result, (Datum[]){keys[turn], keys[!turn], Float8GetDatum(similarity)});
+}
+
+static void
+take_pair(RowSink *sink, uint32 first, uint32 second, double similarity)
+{
+	RowPairs *self = (RowPairs *) sink;
+	Input *input = self->finder->input;
+	const bool is_triangle = first == second && self->finder->join->items->one_direction;
+
+	/* No row but the first has position 0, so that ends a list of copies. */
+	for (SpoolRow a = spool_row(input->spool, first);; a = spool_row(input->spool, a.next_copy))
+	{
+		if (is_triangle && a.next_copy == 0)
+			return;
+		for (SpoolRow b = spool_row(input->spool, is_triangle ? a.next_copy : second);;
+			 b = spool_row(input->spool, b.next_copy))
+		{
+			CHECK_FOR_INTERRUPTS();
+			add_rows(self, &a, &b, similarity);
+			if (b.next_copy == 0)
+				break;
+		}
+		if (a.next_copy == 0)
+			return;
+		progress_advance(&input->progress, 0);
+	}
+}
+
+/* Read the arguments that both functions have.  A self-join has so many in all. */
+static Request
+read_request(Arguments *arguments, int arguments_of_self_join)
+{
+	Request request = {0};
+
+	request.query = argument_query(arguments, "query");
+	if (arguments->call->nargs > arguments_of_self_join)
+		request.other_query = argument_query(arguments, "other_query");
+	request.options.threshold = DatumGetFloat8(argument_required(arguments, "threshold", "0.8"));
+	request.options.recall = DatumGetFloat8(argument_required(arguments, "recall", "0.99"));
+	request.metric = metric_named(argument_optional_text(arguments));
+	request.options.tolerance = DatumGetFloat8(argument_required(arguments, "tolerance", "0"));
+	request.metric = metric_or_kernel(request.metric, argument_optional_kernel(arguments));
+	return request;
+}
+
+/* Read the shard and the number of shards. */
+static void
+read_shard(Arguments *arguments, JoinOptions *options)
+{
+	options->shard = DatumGetInt32(argument_required(arguments, "shard", "0"));
+	options->shards = DatumGetInt32(argument_required(arguments, "shards", "1"));
+	if (options->shards < 1 || options->shard < 0 || options->shard >= options->shards)
+		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+				options->shards < 1 ? errmsg("shards must be at least 1")
+									: errmsg("shard must be at least 0 and below shards"),
+				errdetail("The call asks for shard %d of %d.", options->shard, options->shards),
+				errhint("Make one call for each shard from 0 to shards - 1."));
+}
+
+PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_similar_pairs);
+Datum
+bayeslsh_similar_pairs(PG_FUNCTION_ARGS)
+{
+	MemoryContext caller = join_enter_context();
+	Arguments arguments = {fcinfo, 0};
+	Request request = read_request(&arguments, 9);
+	ResultShape shape = {"similar_pairs", 2, {"id1", "id2"}, .has_similarity = true};
+	RowPairs pairs = {.sink = {take_pair}};
+	Input *input;
+
+	read_shard(&arguments, &request.options);
+	join_check_options(request.options, request.metric);
+	input = input_prepare(request.query, request.other_query, request.metric);
+	shape.keys[0] = &input->sides[0].key;
+	shape.keys[1] = &input->sides[input->side_count - 1].key;
+	pairs.result = result_begin(fcinfo, &shape);
+	pairs.finder = finder_read(input, request.options);
+	finder_plan(pairs.finder);
+	finder_run(pairs.finder, &pairs.sink);
+	finder_end(pairs.finder);
+	join_leave_context(caller);
+	return (Datum) 0;
+}
+
+PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_explain_similar_pairs);
+Datum
+bayeslsh_explain_similar_pairs(PG_FUNCTION_ARGS)
+{
+	MemoryContext caller = join_enter_context();
+	Arguments arguments = {fcinfo, 0};
+	Request request = read_request(&arguments, 7);
+	bool run = DatumGetBool(argument_required(&arguments, "run", "true"));
+	RowPairs pairs = {.sink = {take_pair}};
+
+	join_check_options(request.options, request.metric);
+	pairs.finder = finder_read(input_prepare(request.query, request.other_query, request.metric),
+							   request.options);
+	finder_plan(pairs.finder);
+	if (run)
+		finder_run(pairs.finder, &pairs.sink);
+	explain_join(fcinfo, pairs.finder, run ? pairs.count : -1);
+	finder_end(pairs.finder);
+	join_leave_context(caller);
+	return (Datum) 0;
+}

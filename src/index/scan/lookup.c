@@ -1,0 +1,344 @@
+/*
+ * lookup.c
+ *		Asking the directory which rows may pass a test, or what each row shares with a query.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "base/mix.h"
+#include "index/directory/directory.h"
+#include "index/scan/lookup.h"
+
+/* A lookup that merges keep overtaking gives up after so many tries. */
+#define MAX_TRIES 3
+
+/* A candidate costs about as much as this many rows of a head. */
+#define ROWS_PER_CANDIDATE 30
+
+/* An entry is read in the time of about one, but takes memory. */
+#define ROWS_PER_ENTRY 8
+
+/* So few candidates are cheap however small the index. */
+#define FEW_CANDIDATES 1000
+
+/* Fetching a row costs about as much as reading this many entries. */
+#define ENTRIES_PER_FETCH 200
+
+typedef struct Share
+{
+	Slot slot;
+	double weight;
+	char status;
+} Share;
+
+#define SH_PREFIX share
+#define SH_ELEMENT_TYPE Share
+#define SH_KEY_TYPE Slot
+#define SH_KEY slot
+#define SH_HASH_KEY(table, key) ((uint32) mix64(key))
+#define SH_EQUAL(table, a, b) ((a) == (b))
+#define SH_SCOPE static inline
+#define SH_DECLARE
+#define SH_DEFINE
+#include "lib/simplehash.h"
+
+struct Shares
+{
+	share_hash *table;
+	double total;  /* the query's weight or, under resemblance, the union's */
+	double unread; /* that of its features whose lists were not read */
+
+	/* Of the list being read. */
+	double weight;
+	bool admits; /* rows that no earlier list had */
+};
+
+/* A feature of the query, and the rows that have it. */
+typedef struct FeatureRows
+{
+	KeyRanges ranges;
+	double weight;
+} FeatureRows;
+
+bool
+lookup_serves_order(const Layout *layout, const Probe *probe)
+{
+	/* The share of the query that a row has is its containment, and bounds the other two. */
+	return layout->directory == DIRECTORY_OF_FEATURES &&
+		   (probe->measure->kind == MEASURE_JACCARD ||
+			probe->measure->kind == MEASURE_RESEMBLANCE ||
+			(probe->measure->kind == MEASURE_CONTAINMENT && !probe->row_is_first));
+}
+
+/* The bands that a test needs, if so many must agree and it may lose so much. */
+static double
+bands_for(const Layout *layout, const Probe *probe, int votes, double loss)
+{
+	if (layout->directory != DIRECTORY_OF_BANDS || loss <= 0)
+		return INFINITY;
+	return bands_for_votes(layout_band_agreement(layout, probe->measure, probe->threshold),
+						   layout->band_hashes, votes, loss * LOSS_SHARE_OF_DIRECTORY);
+}
+
+bool
+lookup_serves_test(const Layout *layout, const Probe *probe, double loss)
+{
+	return (lookup_serves_order(layout, probe) && probe->threshold > 0) ||
+		   bands_for(layout, probe, 1, loss) <= layout->band_count;
+}
+
+static void
+append_slot(Slot slot, void *list)
+{
+	feature_list_append(list, (int64) slot);
+}
+
+/* Make a SlotList of slots that were collected as features, which sort the same way. */
+static SlotList
+sorted_slots(FeatureList *list)
+{
+	feature_list_to_set(list);
+	return (SlotList){(Slot *) list->features, list->count};
+}
+
+/* The keys that vote for every row that may pass.  Returns false if some kind has none. */
+static bool
+query_band_keys(Bounder *test, int bands, int votes, Keys *keys)
+{
+	Hasher *hasher = test->hasher;
+	uint32 kinds = hasher->meta.row_kinds;
+
+	if (kinds & (1 << ROW_SMALL | 1 << ROW_ROUNDED))
+		kinds |= 1 << ROW_MAIN;
+	*keys = (Keys){palloc((2 * bands + votes) * sizeof(uint32)), 0};
+	for (int i = 0; i < votes && kinds & (1 << ROW_OPAQUE); i++)
+		keys->keys[keys->count++] = OPAQUE_KEY;
+	for (RowKind kind = ROW_MAIN; kind <= ROW_SPARE; kind++)
+	{
+		if (!(kinds & (1 << kind)))
+			continue;
+		if (!bounder_can_use(test, kind))
+			return false;
+		memcpy(keys->keys + keys->count, hasher_keys(hasher, &test->reading, kind, bands).keys,
+			   bands * sizeof(uint32));
+		keys->count += bands;
+
+		/* Both kinds of vector have the same keys. */
+		if (hasher->meta.layout.form == READ_AS_VECTOR)
+			break;
+	}
+	return true;
+}
+
+/* Keep the slots that a list has at least so many times. */
+static void
+keep_elected(FeatureList *list, int votes)
+{
+	size_t kept = 0;
+
+	feature_list_sort(list);
+	for (size_t i = 0; i + votes <= list->count; i++)
+		if (list->features[i] == list->features[i + votes - 1])
+			list->features[kept++] = list->features[i];
+	list->count = kept;
+}
+
+/* The rows that a directory of bands lists.  Unlike the groups, they are the same for any build. */
+static double
+listed_rows(const Meta *meta)
+{
+	return (double) meta_entries(meta, 0) / meta->layout.band_count;
+}
+
+/*
+ * List the slots that share enough of the first bands with the query.  To share two by chance is
+ * as rare as to share one that is twice as wide, and takes far fewer bands.
+ */
+static bool
+lookup_bands(Bounder *test, double loss, SlotList *slots)
+{
+	const Meta *meta = &test->hasher->meta;
+	double rows = listed_rows(meta);
+	int votes = layout_band_votes(&meta->layout);
+	Keys keys;
+
+	if (bands_for(&meta->layout, &test->probe, votes, loss) > meta->layout.band_count)
+		votes = 1;
+	if (!query_band_keys(test, (int) bands_for(&meta->layout, &test->probe, votes, loss), votes,
+						 &keys))
+		return false;
+	for (int try = 0; try < MAX_TRIES; try++)
+	{
+		DirectoryView *view = directory_view(test->hasher->index, &keys);
+		FeatureList found = {0};
+
+		for (size_t i = 0; i < keys.count; i++)
+		{
+			KeyRanges ranges = directory_find(view, keys.keys[i]);
+
+			if ((double) (found.count + ranges.total) >
+				FEW_CANDIDATES * votes + rows / ROWS_PER_ENTRY)
+				return false;
+			directory_read(view, ranges, append_slot, &found);
+		}
+		if (directory_view_holds(view))
+		{
+			keep_elected(&found, votes);
+			*slots = sorted_slots(&found);
+			return (double) slots->count <= FEW_CANDIDATES + rows / ROWS_PER_CANDIDATE;
+		}
+	}
+	return false;
+}
+
+static void
+add_share(Slot slot, void *argument)
+{
+	Shares *shares = argument;
+	bool found = true;
+	Share *share = shares->admits ? share_insert(shares->table, slot, &found)
+								  : share_lookup(shares->table, slot);
+
+	if (share)
+		share->weight = (found ? share->weight : 0) + shares->weight;
+}
+
+static int
+compare_rarity(const void *a, const void *b)
+{
+	uint64 first = ((const FeatureRows *) a)->ranges.total;
+	uint64 second = ((const FeatureRows *) b)->ranges.total;
+
+	return (first > second) - (first < second);
+}
+
+/* Count the slots that can still have so much of the query's weight, and perhaps list them. */
+static size_t
+still_possible(Shares *shares, double needed, FeatureList *found)
+{
+	share_iterator iterator;
+	const Share *share;
+	size_t count = 0;
+
+	CHECK_FOR_INTERRUPTS();
+	share_start_iterate(shares->table, &iterator);
+	while ((share = share_iterate(shares->table, &iterator)) != NULL)
+	{
+		if (share->weight + shares->unread < needed)
+			continue;
+		count++;
+		if (found)
+			append_slot(share->slot, found);
+	}
+	return count;
+}
+
+/*
+ * Add up the lists of the query's features, rarest first.  A row that none has listed by the time
+ * too little weight is left cannot pass.  After that, lists only rule rows out, and are read while
+ * that is cheaper than fetching the rows.
+ */
+static void
+read_lists(DirectoryView *view, FeatureRows *lists, size_t count, double needed, Shares *shares)
+{
+	size_t possible = SIZE_MAX;
+	uint64 since_counting = 0;
+
+	qsort(lists, count, sizeof(FeatureRows), compare_rarity);
+	for (size_t i = 0; i < count; i++)
+	{
+		shares->admits = shares->unread >= needed;
+
+		/* Counting reads the whole table, so it waits until as much else has been read. */
+		if (!shares->admits &&
+			(possible == SIZE_MAX || since_counting > shares->table->members / 8))
+		{
+			possible = still_possible(shares, needed, NULL);
+			since_counting = 0;
+		}
+		if (!shares->admits && lists[i].ranges.total > possible * ENTRIES_PER_FETCH)
+			return;
+		shares->weight = lists[i].weight;
+		directory_read(view, lists[i].ranges, add_share, shares);
+		shares->unread = i + 1 < count ? Max(0, shares->unread - lists[i].weight) : 0;
+		since_counting += lists[i].ranges.total;
+	}
+}
+
+/* The weight that a row needs, less what rounding in the sums could lose. */
+static double
+needed_weight(const Bounder *bounder, double threshold)
+{
+	return bounder->reading.content.size * (threshold - MEASURE_SLACK);
+}
+
+/* The shares of the rows that can reach a threshold, or NULL. */
+static Shares *
+find_shares(Bounder *bounder, double threshold)
+{
+	const Content *query = &bounder->reading.content;
+	FeatureRows *lists;
+	Keys keys;
+
+	if (!row_is_hashed(bounder->query_kind))
+		return NULL;
+	keys = hasher_keys(bounder->hasher, &bounder->reading, bounder->query_kind, 0);
+	lists = host_alloc(keys.count * sizeof(FeatureRows));
+	for (int try = 0; try < MAX_TRIES; try++)
+	{
+		DirectoryView *view = directory_view(bounder->hasher->index, &keys);
+		Shares *shares = palloc(sizeof(Shares));
+
+		*shares = (Shares){share_create(CurrentMemoryContext, 256, NULL),
+						   Max(query->size, bounder->probe.union_size), query->size};
+		for (size_t i = 0; i < keys.count; i++)
+			lists[i] = (FeatureRows){directory_find(view, keys.keys[i]),
+									 query->weights ? query->weights[i] : 1};
+		read_lists(view, lists, keys.count, needed_weight(bounder, threshold), shares);
+		if (directory_view_holds(view))
+			return shares;
+		share_destroy(shares->table);
+	}
+	return NULL;
+}
+
+bool
+lookup_test(Bounder *test, double *loss, SlotList *slots)
+{
+	const Layout *layout = &test->hasher->meta.layout;
+	double threshold = test->probe.threshold;
+	FeatureList found = {0};
+	Shares *shares;
+
+	if (!test->can_read || !lookup_serves_test(layout, &test->probe, *loss))
+		return false;
+	if (layout->directory == DIRECTORY_OF_BANDS)
+	{
+		if (!lookup_bands(test, *loss, slots))
+			return false;
+		*loss *= 1 - LOSS_SHARE_OF_DIRECTORY;
+		return true;
+	}
+	shares = find_shares(test, threshold);
+	if (!shares)
+		return false;
+	still_possible(shares, needed_weight(test, threshold), &found);
+	*slots = sorted_slots(&found);
+	return true;
+}
+
+Shares *
+lookup_shares(Bounder *order)
+{
+	return lookup_serves_order(&order->hasher->meta.layout, &order->probe) ? find_shares(order, 0)
+																		   : NULL;
+}
+
+double
+shares_bound(const Shares *shares, Slot slot)
+{
+	const Share *share = share_lookup(shares->table, slot);
+
+	return share ? Min(1, share->weight / shares->total + MEASURE_SLACK) : 0;
+}

@@ -1,0 +1,110 @@
+/*
+ * meta.h
+ *		The metapage, which says where everything is and owns all space.
+ *
+ * Callers work on a copy.  To change the page they lock it, change the copy, and add it to the WAL
+ * record of whatever else changes.
+ */
+#ifndef BAYESLSH_INDEX_STORAGE_META_H
+#define BAYESLSH_INDEX_STORAGE_META_H
+
+#include "port/pg_crc32c.h"
+
+#include "index/layout.h"
+#include "index/storage/page.h"
+
+#define META_BLOCK 0
+#define META_MAGIC 0xBA7E515AU
+#define INDEX_VERSION 1
+
+#define MAX_RUNS 32
+#define MAX_FREE_EXTENTS 96
+
+/* A slot has this many bits for its head's block, so an index has at most 2^30 pages. */
+#define BLOCK_NUMBER_BITS 30
+
+/* What the first rows teach. */
+typedef struct Model
+{
+	uint32 complete;   /* nothing more will be learnt */
+	uint32 dimensions; /* of vectors; 0 until there is one */
+	uint32 vectors;	   /* that the centre is the mean of */
+	uint32 unused;
+	double largest_size; /* among them */
+	Extent centre;
+	uint64 sketch[4]; /* the header of the first stored sketch that was not empty */
+} Model;
+
+/* Sorted directory entries. */
+typedef struct Run
+{
+	Extent extent;
+	uint64 entries;
+	uint32 slot_bits; /* of each entry; the key lies above them */
+	uint32 unused;
+} Run;
+
+typedef struct Meta
+{
+	uint32 magic;
+	uint32 version;
+	pg_crc32c checksum; /* of all that follows */
+	uint32 row_kinds;	/* a bit for each RowKind that any slot has held */
+	Layout layout;
+	Model model;
+
+	BlockNumber first_group; /* InvalidBlockNumber while there is none */
+	BlockNumber last_group;
+	BlockNumber insert_group; /* where the last row went */
+	uint32 group_count;
+
+	uint64 generation; /* changes before any page of the log or of a run is reused */
+	Extent log;		   /* no pages until it is first needed */
+	uint64 log_start;  /* positions count every entry that was ever logged */
+	uint64 log_end;
+	uint64 unmerged_rows;
+	uint32 run_count;
+
+	BlockNumber end_block; /* all from here on is free */
+	Extent pending;
+	uint32 free_count;
+	uint32 unused;
+
+	Run runs[MAX_RUNS];			   /* oldest first */
+	Extent free[MAX_FREE_EXTENTS]; /* in the order of their blocks, and not touching */
+} Meta;
+
+/* Write the metapage of an empty index into a fork that has no pages. */
+extern void meta_create(Relation index, ForkNumber fork);
+
+/* Copy the metapage. */
+extern void meta_read(Relation index, Meta *meta);
+
+/* Is the directory still as this copy has it?  If not, its pages may have been reused. */
+extern bool meta_is_current(Relation index, const Meta *meta);
+
+static inline uint64
+meta_log_entries(const Meta *meta)
+{
+	return meta->log_end - meta->log_start;
+}
+
+/* The entries in the log, and in the runs from one on. */
+extern uint64 meta_entries(const Meta *meta, uint32 first_run);
+
+/* Raise "snapshot too old" if the directory may have lost entries that a snapshot needs. */
+extern void meta_test_snapshot(Relation index, Snapshot snapshot);
+
+/* Copy the metapage, and return it locked exclusively. */
+extern Buffer meta_lock(Relation index, Meta *meta);
+
+/* Write the copy to the locked page: as part of a record, or in one of its own. */
+extern void meta_change(GenericXLogState *record, Buffer buffer, Meta *meta);
+extern void meta_write(Relation index, Buffer buffer, Meta *meta);
+
+/* Take space from the copy, or give it back. */
+extern Extent meta_allocate(Relation index, Meta *meta, uint64 pages);
+extern void meta_free(Meta *meta, Extent extent);
+extern void meta_free_pending(Meta *meta);
+
+#endif

@@ -1,0 +1,135 @@
+/*
+ * segment.h
+ *		Groups of slots, where the rows' sketches live.
+ *
+ * A group is a head page and the rest pages that follow it.  The head has all that a first look
+ * needs, so a scan of every row reads only the heads.
+ */
+#ifndef BAYESLSH_INDEX_STORAGE_SEGMENT_H
+#define BAYESLSH_INDEX_STORAGE_SEGMENT_H
+
+#include "index/storage/meta.h"
+#include "sketch/quantiser.h"
+
+/* With 8 kB pages, this many default sketches of a set fill a head and two rest pages. */
+#define GROUP_ROWS Min(168, (int) (PAGE_BYTES - 16) / 48)
+
+/* What a slot holds.  These numbers are stored. */
+typedef enum RowKind
+{
+	ROW_FREE,
+	ROW_DEAD,
+	ROW_NULL,
+	ROW_EMPTY,	 /* an empty set or a zero vector */
+	ROW_OPAQUE,	 /* has no sketch */
+	ROW_MAIN,	 /* hashed by the index's main family */
+	ROW_SPARE,	 /* hashed by its spare one */
+	ROW_SMALL,	 /* a small set, as a bitmap; it has the main family's keys */
+	ROW_ROUNDED, /* a vector, as a rounded rotation; it has the same keys as a hashed one */
+	ROW_KINDS
+} RowKind;
+
+typedef struct Head
+{
+	BlockNumber next; /* InvalidBlockNumber in the last group */
+	uint32 unused[3];
+	uint8 kinds[GROUP_ROWS];
+	uint8 first_fits[GROUP_ROWS];
+	ItemPointerData tids[GROUP_ROWS];
+	float sizes[GROUP_ROWS];
+	float radii[GROUP_ROWS];
+	SketchBlock blocks[GROUP_ROWS]; /* last, so that those of unused slots need no WAL */
+} Head;
+
+/* The contents of a slot. */
+typedef struct Row
+{
+	ItemPointerData tid;
+	RowKind kind;
+	float size;
+	float radius;
+	uint8 first_fit; /* this and the next are 0 unless it is ROW_ROUNDED */
+	Fit fit;
+	SketchBlock blocks[INDEX_MAX_BLOCKS];
+} Row;
+
+/* A head's block and a position in it, as one number. */
+typedef uint64 Slot;
+
+#define POSITION_BITS 8
+#define SLOT_BITS (BLOCK_NUMBER_BITS + POSITION_BITS)
+
+static inline Slot
+slot_at(BlockNumber group, int position)
+{
+	return (Slot) group << POSITION_BITS | position;
+}
+
+static inline BlockNumber
+slot_group(Slot slot)
+{
+	return (BlockNumber) (slot >> POSITION_BITS);
+}
+
+static inline int
+slot_position(Slot slot)
+{
+	return (int) (slot % (1 << POSITION_BITS));
+}
+
+static inline bool
+row_is_live(RowKind kind)
+{
+	return kind >= ROW_NULL;
+}
+
+static inline bool
+row_is_hashed(RowKind kind)
+{
+	return kind >= ROW_MAIN;
+}
+
+/* The pages in a group. */
+extern uint32 group_pages(const Layout *layout);
+
+/* Pin and lock a head, whose kinds are all valid. */
+extern Buffer head_read(Relation index, BlockNumber group, int lock_mode);
+extern Buffer head_read_extended(Relation index, BlockNumber group, int lock_mode,
+								 BufferAccessStrategy strategy);
+
+/* Visits the groups that existed when the metapage was copied. */
+typedef struct GroupWalk
+{
+	BlockNumber next;
+	uint32 left;
+	BufferAccessStrategy strategy;
+} GroupWalk;
+
+extern GroupWalk group_walk(const Meta *meta, BufferAccessStrategy strategy);
+
+/* The next head, locked, or InvalidBuffer after the last. */
+extern Buffer group_walk_next(Relation index, GroupWalk *walk, int lock_mode);
+
+/* Raise an error if no row could have a live slot's TID.  The server asserts as much. */
+extern void head_check_tid(Relation index, BlockNumber group, const Head *head, int position);
+
+/* Copy a slot, but for its fit and the blocks after the first; or start fetching it for that. */
+extern void head_prefetch_row(const Head *head, int position);
+extern void head_get_row(const Head *head, int position, Row *row);
+
+/* Copy those too, for some rows of a group.  Positions ascend. */
+extern void group_read_rest(Relation index, const Layout *layout, BlockNumber group,
+							const uint8 *positions, Row *rows, int count);
+
+/*
+ * Add a group that begins with these rows, and return its head's block.  The caller has the
+ * metapage locked.
+ */
+extern BlockNumber group_append(Relation index, Buffer meta_buffer, Meta *meta, const Row *rows,
+								int count);
+
+/* Put a row in a free slot of a group, if it has one.  The caller has the metapage locked. */
+extern bool group_add_row(Relation index, const Layout *layout, BlockNumber group, const Row *row,
+						  Slot *slot);
+
+#endif

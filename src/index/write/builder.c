@@ -1,0 +1,181 @@
+/*
+ * builder.c
+ *		The part that each process takes in building an index.
+ */
+#include "postgres.h"
+
+#include "access/tableam.h"
+#include "commands/progress.h"
+#include "miscadmin.h"
+#include "pgstat.h"
+#include "utils/memutils.h"
+
+#include "index/directory/run.h"
+#include "index/write/builder.h"
+
+/* A member tells the others of its rows when it has this many. */
+#define ROWS_PER_REPORT 256
+
+/* Members that take several ranges each finish at about the same time. */
+#define RANGES_PER_MEMBER 16
+
+/*
+ * A quarter of a member's memory.  The loader has two, the sorter one and the tape one.  A merger
+ * has the two that the loader had.
+ */
+static size_t
+quarter_of_memory(const Builder *builder)
+{
+	return maintenance_work_mem * (size_t) 1024 / builder->state->members / 4;
+}
+
+static char *
+tape_name(int member)
+{
+	return psprintf("entries%d", member);
+}
+
+void
+builder_begin(Builder *builder)
+{
+	size_t quarter = quarter_of_memory(builder);
+	MemoryContext caller;
+
+	/* A tape that others will read must go to its file anyway. */
+	builder->tape = tape_create(builder->tapes, tape_name(builder->member),
+								builder->state->members > 1 ? 0 : quarter);
+	builder->context =
+		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh sketching", ALLOCSET_DEFAULT_SIZES);
+	builder->row_context =
+		AllocSetContextCreate(builder->context, "bayeslsh build row", ALLOCSET_DEFAULT_SIZES);
+	builder->sorter = sorter_create(builder->tape, quarter);
+
+	caller = MemoryContextSwitchTo(builder->context);
+	builder->hasher = hasher_create(builder->index);
+	builder->loader = loader_create(builder->hasher, 2 * quarter, builder->sorter);
+	MemoryContextSwitchTo(caller);
+}
+
+/* Add this member's rows to the state's. */
+static void
+report_rows(Builder *builder)
+{
+	BuildState *state = builder->state;
+
+	SpinLockAcquire(&state->mutex);
+	builder->rows_known = state->rows += builder->rows_pending;
+	SpinLockRelease(&state->mutex);
+	builder->rows_pending = 0;
+}
+
+static void
+add_row(Relation index, ItemPointer tid, Datum *values, bool *is_null, bool alive, void *argument)
+{
+	Builder *builder = argument;
+	MemoryContext caller;
+	Keys keys;
+	Row row;
+
+	/* A parallel scan cannot leave out any blocks. */
+	if (ItemPointerGetBlockNumber(tid) < builder->state->first_block)
+		return;
+	caller = MemoryContextSwitchTo(builder->row_context);
+	keys = hasher_new_row(builder->hasher, values[0], is_null[0], tid, &row);
+	loader_add(builder->loader, &row, keys);
+	MemoryContextSwitchTo(caller);
+	MemoryContextReset(builder->row_context);
+
+	if (++builder->rows_pending == ROWS_PER_REPORT)
+		report_rows(builder);
+	if (builder->member == 0)
+		pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE,
+									 (int64) (builder->rows_known + builder->rows_pending));
+}
+
+/* Add what a scan of the table has found to the state. */
+static void
+report_scan(Builder *builder, double heap_tuples)
+{
+	BuildState *state = builder->state;
+
+	SpinLockAcquire(&state->mutex);
+	state->heap_tuples += heap_tuples;
+	state->broken_hot_chain |= builder->info->ii_BrokenHotChain;
+	SpinLockRelease(&state->mutex);
+}
+
+void
+builder_sketch_blocks(Builder *builder, BlockNumber first, BlockNumber count, bool show_progress)
+{
+	report_scan(builder, table_index_build_range_scan(builder->heap, builder->index, builder->info,
+													  false, false, show_progress, first, count,
+													  add_row, builder, NULL));
+}
+
+void
+builder_sketch_share(Builder *builder, ParallelTableScanDesc scan)
+{
+	report_scan(builder, table_index_build_scan(builder->heap, builder->index, builder->info, true,
+												builder->member == 0, add_row, builder,
+												table_beginscan_parallel(builder->heap, scan)));
+}
+
+void
+builder_end_sketching(Builder *builder, bool share_tape)
+{
+	BuildState *state = builder->state;
+	uint64 entries;
+
+	loader_flush(builder->loader);
+	report_rows(builder);
+	MemoryContextDelete(builder->context);
+
+	entries = sorter_end(builder->sorter, state->members, 2 * quarter_of_memory(builder));
+	if (share_tape)
+		tape_flush(builder->tape, 0);
+	SpinLockAcquire(&state->mutex);
+	state->entries += entries;
+	SpinLockRelease(&state->mutex);
+}
+
+/* Write the pages of the run that begin with a key of one of so many equal ranges. */
+static void
+write_range(Builder *builder, Merger *merger, uint64 range, uint64 ranges)
+{
+	const Run *run = &builder->state->run;
+	uint64 end = run_next_page(run, merger_seek(merger, ((range + 1) << KEY_BITS) / ranges));
+	uint64 position = merger_seek(merger, (range << KEY_BITS) / ranges);
+	uint64 first = run_next_page(run, position);
+	RunWriter *writer = run_writer_begin(builder->index, *run, first, NULL);
+
+	for (; position < first; position++)
+		merger_next(merger);
+	for (; position < end; position++)
+		run_writer_add(writer, merger_next(merger));
+	run_writer_end(writer);
+}
+
+void
+builder_write_ranges(Builder *builder)
+{
+	BuildState *state = builder->state;
+	uint32 ranges = state->tape_count > 1 ? state->tape_count * RANGES_PER_MEMBER : 1;
+	Tape **tapes = palloc(state->tape_count * sizeof(Tape *));
+	Merger *merger;
+
+	for (int i = 0; i < state->tape_count; i++)
+		tapes[i] =
+			state->tape_count > 1 ? tape_open(builder->tapes, tape_name(i), 0) : builder->tape;
+	merger = merger_create(tapes, state->tape_count, 2 * quarter_of_memory(builder));
+	for (;;)
+	{
+		uint32 range;
+
+		SpinLockAcquire(&state->mutex);
+		range = state->next_range++;
+		SpinLockRelease(&state->mutex);
+		if (range >= ranges)
+			break;
+		write_range(builder, merger, range, ranges);
+	}
+}

@@ -1,0 +1,330 @@
+/*
+ * sorter.c
+ *		Sorting the entries of a new directory.
+ *
+ * A tape begins with the offset of its first chunk.  Each chunk is a count and so many ascending
+ * entries.  Those that lie before the first have been merged into later ones.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "utils/memutils.h"
+
+#include "index/write/sorter.h"
+
+#define FIRST_CAPACITY 1024
+
+/* Sorting so many entries cannot be cancelled, and takes a fraction of a second. */
+#define MAX_CHUNK_ENTRIES ((size_t) 1 << 23)
+
+#define DIGITS 3
+#define DIGIT_BITS ((KEY_BITS + DIGITS - 1) / DIGITS)
+#define DIGIT_VALUES (1 << DIGIT_BITS)
+
+/* What a merger reads of a chunk at a time. */
+#define MIN_READ_BYTES TAPE_PAGE_BYTES
+#define MAX_READ_BYTES (8 * TAPE_PAGE_BYTES)
+
+/* Greater than any entry, since no group has a slot at the last position. */
+#define NO_ENTRY PG_UINT64_MAX
+
+struct Sorter
+{
+	MemoryContext context;
+	Tape *tape;
+	int chunk_count;
+	uint64 total;
+
+	Entry *entries; /* followed by as much room for sorting them */
+	size_t count;
+	size_t capacity;
+	size_t max_capacity;
+};
+
+/* A chunk, as far as it has been read. */
+typedef struct Chunk
+{
+	Tape *tape;
+	uint64 offset; /* of its entries */
+	uint64 count;
+	uint64 position; /* of the first that has not been in the buffer */
+	Entry *buffer;
+	Entry *next;
+	Entry *end;
+} Chunk;
+
+/* The least entry that a chunk has left. */
+typedef struct Contender
+{
+	Entry entry;
+	uint64 chunk;
+} Contender;
+
+/* A tournament, whose node n plays the winners of 2n and 2n + 1.  The leaves are the chunks. */
+struct Merger
+{
+	Chunk *chunks;
+	int count;
+	size_t buffer_entries;
+	Contender *losers;
+	Contender winner;
+};
+
+static uint64
+read_word(Tape *tape, uint64 offset)
+{
+	uint64 word;
+
+	tape_read(tape, offset, &word, sizeof(word));
+	return word;
+}
+
+/* Give a merger up to so many of a tape's chunks.  Returns the offset of the next. */
+static uint64
+take_chunks(Merger *merger, Tape *tape, int most)
+{
+	uint64 offset = read_word(tape, 0);
+
+	for (int i = 0; i < most && offset < tape_length(tape); i++)
+	{
+		Chunk chunk = {tape, offset + sizeof(uint64), read_word(tape, offset)};
+
+		merger->chunks = host_realloc(merger->chunks, (merger->count + 1) * sizeof(Chunk));
+		merger->chunks[merger->count++] = chunk;
+		offset = chunk.offset + chunk.count * sizeof(Entry);
+	}
+	return offset;
+}
+
+/* Share out a merger's memory, once it has all its chunks. */
+static void
+allocate_buffers(Merger *merger, size_t memory)
+{
+	size_t bytes = memory / Max(1, merger->count) / MIN_READ_BYTES * MIN_READ_BYTES;
+
+	merger->buffer_entries = Max(MIN_READ_BYTES, Min(bytes, MAX_READ_BYTES)) / sizeof(Entry);
+	merger->losers = palloc(merger->count * sizeof(Contender));
+	for (int i = 0; i < merger->count; i++)
+		merger->chunks[i].buffer = palloc(merger->buffer_entries * sizeof(Entry));
+}
+
+Merger *
+merger_create(Tape *const *tapes, int count, size_t memory)
+{
+	Merger *merger = palloc0(sizeof(Merger));
+
+	for (int i = 0; i < count; i++)
+		take_chunks(merger, tapes[i], PG_INT32_MAX);
+	allocate_buffers(merger, memory);
+	return merger;
+}
+
+/* Take the next entry of a chunk. */
+static inline Contender
+next_of_chunk(Merger *merger, uint64 number)
+{
+	Chunk *chunk = &merger->chunks[number];
+
+	if (unlikely(chunk->next == chunk->end))
+	{
+		size_t count = Min(merger->buffer_entries, chunk->count - chunk->position);
+
+		if (count == 0)
+			return (Contender){NO_ENTRY, number};
+		CHECK_FOR_INTERRUPTS();
+		tape_read(chunk->tape, chunk->offset + chunk->position * sizeof(Entry), chunk->buffer,
+				  count * sizeof(Entry));
+		chunk->position += count;
+		chunk->next = chunk->buffer;
+		chunk->end = chunk->buffer + count;
+	}
+	return (Contender){*chunk->next++, number};
+}
+
+/* Play all the matches under a node, and return the winner. */
+static Contender
+play(Merger *merger, int node)
+{
+	Contender left;
+	Contender right;
+
+	if (node >= merger->count)
+		return next_of_chunk(merger, node - merger->count);
+	left = play(merger, 2 * node);
+	right = play(merger, 2 * node + 1);
+	merger->losers[node] = left.entry < right.entry ? right : left;
+	return left.entry < right.entry ? left : right;
+}
+
+uint64
+merger_seek(Merger *merger, uint32 key)
+{
+	uint64 before = 0;
+
+	for (int i = 0; i < merger->count; i++)
+	{
+		Chunk *chunk = &merger->chunks[i];
+
+		CHECK_FOR_INTERRUPTS();
+		chunk->position = 0;
+		for (uint64 high = key > 0 ? chunk->count : 0; chunk->position < high;)
+		{
+			uint64 middle = chunk->position + (high - chunk->position) / 2;
+
+			if (entry_key(read_word(chunk->tape, chunk->offset + middle * sizeof(Entry))) >= key)
+				high = middle;
+			else
+				chunk->position = middle + 1;
+		}
+		chunk->next = chunk->end = chunk->buffer;
+		before += chunk->position;
+	}
+	if (merger->count > 0)
+		merger->winner = play(merger, 1);
+	return before;
+}
+
+Entry
+merger_next(Merger *merger)
+{
+	Entry least = merger->winner.entry;
+	Contender rising = next_of_chunk(merger, merger->winner.chunk);
+
+	/* Each match is a toss of a coin, so the two change places without a branch. */
+	for (uint64 node = (merger->count + rising.chunk) / 2; node > 0; node /= 2)
+	{
+		Contender *loser = &merger->losers[node];
+		uint64 mask = -(uint64) (loser->entry < rising.entry);
+		Contender change = {(loser->entry ^ rising.entry) & mask,
+							(loser->chunk ^ rising.chunk) & mask};
+
+		*loser = (Contender){loser->entry ^ change.entry, loser->chunk ^ change.chunk};
+		rising = (Contender){rising.entry ^ change.entry, rising.chunk ^ change.chunk};
+	}
+	merger->winner = rising;
+	Assert(least != NO_ENTRY);
+	return least;
+}
+
+Sorter *
+sorter_create(Tape *tape, size_t memory)
+{
+	Sorter *sorter = palloc0(sizeof(Sorter));
+	uint64 first_chunk = sizeof(uint64);
+
+	sorter->context =
+		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh sort", ALLOCSET_DEFAULT_SIZES);
+	sorter->tape = tape;
+	sorter->max_capacity =
+		Max(FIRST_CAPACITY, Min(memory / (2 * sizeof(Entry)), MAX_CHUNK_ENTRIES));
+	sorter->capacity = FIRST_CAPACITY;
+	sorter->entries = MemoryContextAlloc(sorter->context, 2 * sorter->capacity * sizeof(Entry));
+	tape_append(tape, &first_chunk, sizeof(first_chunk));
+	return sorter;
+}
+
+static inline uint32
+digit_of(Entry entry, int digit)
+{
+	return (entry_key(entry) >> (digit * DIGIT_BITS)) % DIGIT_VALUES;
+}
+
+/* Sort entries by their keys, keeping their slots in order.  Returns the array that has them. */
+static Entry *
+sort_by_key(Entry *from, Entry *to, size_t count)
+{
+	uint32 places[DIGITS][DIGIT_VALUES] = {{0}};
+
+	for (size_t i = 0; i < count; i++)
+		for (int digit = 0; digit < DIGITS; digit++)
+			places[digit][digit_of(from[i], digit)]++;
+	for (int digit = 0; digit < DIGITS; digit++)
+	{
+		Entry *sorted = to;
+		uint32 total = 0;
+
+		for (int value = 0; value < DIGIT_VALUES; value++)
+		{
+			uint32 holders = places[digit][value];
+
+			places[digit][value] = total;
+			total += holders;
+		}
+		for (size_t i = 0; i < count; i++)
+			sorted[places[digit][digit_of(from[i], digit)]++] = from[i];
+		to = from;
+		from = sorted;
+	}
+	return from;
+}
+
+/* Move the entries that are in memory to a new chunk. */
+static void
+write_chunk(Sorter *sorter)
+{
+	uint64 count = sorter->count;
+
+	tape_append(sorter->tape, &count, sizeof(count));
+	tape_append(sorter->tape, sort_by_key(sorter->entries, sorter->entries + count, count),
+				count * sizeof(Entry));
+	sorter->chunk_count++;
+	sorter->total += count;
+	sorter->count = 0;
+}
+
+void
+sorter_add(Sorter *sorter, Entry entry)
+{
+	if (unlikely(sorter->count == sorter->capacity))
+	{
+		if (sorter->capacity == sorter->max_capacity)
+			write_chunk(sorter);
+		else
+		{
+			sorter->capacity = Min(2 * sorter->capacity, sorter->max_capacity);
+			sorter->entries = repalloc(sorter->entries, 2 * sorter->capacity * sizeof(Entry));
+		}
+	}
+	sorter->entries[sorter->count++] = entry;
+}
+
+/* Replace the first chunks of a tape by one at its end. */
+static void
+merge_first_chunks(Tape *tape, int count, size_t memory)
+{
+	Merger merger = {0};
+	uint64 first_chunk = take_chunks(&merger, tape, count);
+	uint64 left;
+
+	allocate_buffers(&merger, memory);
+	left = merger_seek(&merger, 1 << KEY_BITS);
+	merger_seek(&merger, 0);
+	tape_append(tape, &left, sizeof(left));
+	for (; left > 0; left--)
+		tape_append(tape, &(Entry){merger_next(&merger)}, sizeof(Entry));
+	tape_write(tape, 0, &first_chunk, sizeof(first_chunk));
+}
+
+uint64
+sorter_end(Sorter *sorter, int tapes, size_t memory)
+{
+	MemoryContext caller = MemoryContextSwitchTo(sorter->context);
+	int at_once = (int) Max(2, memory / MIN_READ_BYTES);
+	int allowed = Max(1, at_once / tapes);
+	uint64 total;
+
+	if (sorter->count > 0)
+		write_chunk(sorter);
+	while (sorter->chunk_count > allowed)
+	{
+		int count = Min(at_once, sorter->chunk_count - allowed + 1);
+
+		MemoryContextReset(sorter->context);
+		merge_first_chunks(sorter->tape, count, memory);
+		sorter->chunk_count -= count - 1;
+	}
+	total = sorter->total;
+	MemoryContextDelete(MemoryContextSwitchTo(caller));
+	pfree(sorter);
+	return total;
+}

@@ -1,0 +1,194 @@
+/*
+ * duplicates.c
+ *		Finding the rows of a spool that have the same bytes, block and side.
+ */
+#include "postgres.h"
+
+#include "catalog/pg_operator.h"
+#include "catalog/pg_type.h"
+#include "miscadmin.h"
+#include "utils/tuplesort.h"
+
+#include "compat.h"
+#include "exec/budget.h"
+#include "input/band_sort.h"
+#include "input/duplicates.h"
+
+/* Rows go into the filter so many at a time, so that its cache misses overlap. */
+#define BATCH_ROWS 512
+
+#define POSITION_BITS 31
+
+/* A distinct value among the rows that have one hash. */
+typedef struct Original
+{
+	uint32 first;
+	uint32 last;
+	uint32 copies;
+} Original;
+
+typedef struct Linker
+{
+	Spool *spool;
+	Copies result;
+	Scratch originals; /* of the current hash; nearly always one */
+	size_t count;
+	uint32 most_copies[HEAVY_MAX_ITEMS + 1]; /* descending */
+} Linker;
+
+/* Write the hashes and positions of the next rows that can pair.  Returns how many they are. */
+static size_t
+next_hashes(Spool *spool, uint32 *position, uint32 *hashes, uint32 *positions)
+{
+	size_t count = 0;
+
+	CHECK_FOR_INTERRUPTS();
+	for (; *position < spool->shape.rows && count < BATCH_ROWS; ++*position)
+	{
+		SpoolRow row = spool_row(spool, *position);
+
+		hashes[count] = row.hash;
+		positions[count] = *position;
+		count += row.copies;
+	}
+	return count;
+}
+
+/* Sort the rows that may have a copy: each is its hash above its position. */
+static Tuplesortstate *
+sort_suspects(Spool *spool)
+{
+	KeyFilter filter =
+		key_filter_create(spool->shape.rows * (size_t) 2, 32, budget_of(BUDGET_SORT) / 2);
+	Tuplesortstate *sort =
+		tuplesort_begin_datum(INT8OID, Int8LessOperator, InvalidOid, false,
+							  budget_kilobytes(BUDGET_SORT) / 2, NULL, TUPLESORT_NONE);
+	uint32 hashes[BATCH_ROWS];
+	uint32 positions[BATCH_ROWS];
+
+	key_filter_clear(filter);
+	for (uint32 position = 0; position < spool->shape.rows;)
+		key_filter_add(filter, hashes, next_hashes(spool, &position, hashes, positions));
+	for (uint32 position = 0; position < spool->shape.rows;)
+	{
+		size_t count = next_hashes(spool, &position, hashes, positions);
+
+		count = key_filter_keep_repeats(filter, hashes, positions, count);
+		for (size_t i = 0; i < count; i++)
+			tuplesort_putdatum(
+				sort, Int64GetDatum((int64) hashes[i] << POSITION_BITS | positions[i]), false);
+	}
+	pfree(filter.words);
+	tuplesort_performsort(sort);
+	return sort;
+}
+
+static bool
+are_copies(Spool *spool, uint32 first_position, uint32 second_position)
+{
+	SpoolRow first = spool_row(spool, first_position);
+	SpoolRow second = spool_row(spool, second_position);
+	ColumnBytes a;
+	ColumnBytes b;
+
+	if (first.block != second.block || first.side != second.side)
+		return false;
+	a = spool_value(spool, &first, 0);
+	b = spool_value(spool, &second, 1);
+	return a.size == b.size && memcmp(a.data, b.data, a.size) == 0;
+}
+
+/* Take the next row with the current hash.  The last copy of each value is the nearest to it. */
+static void
+add_suspect(Linker *linker, uint32 position)
+{
+	Original *originals = scratch_of(&linker->originals, (linker->count + 1) * sizeof(Original));
+
+	for (size_t i = 0; i < linker->count; i++)
+	{
+		SpoolRow *row;
+
+		if (!are_copies(linker->spool, originals[i].last, position))
+			continue;
+		spool_change_row(linker->spool, originals[i].last)->next_copy = position;
+		row = spool_change_row(linker->spool, position);
+		row->copies = 0;
+		linker->result.values[row->side]--;
+		linker->result.pairs += originals[i].copies++;
+		originals[i].last = position;
+		return;
+	}
+	originals[linker->count++] = (Original){position, position, 1};
+}
+
+/* No more rows have the current hash. */
+static void
+end_hash(Linker *linker)
+{
+	const Original *originals = linker->originals.memory;
+	uint32 *most = linker->most_copies;
+
+	for (size_t i = 0; i < linker->count; i++)
+	{
+		uint32 copies = originals[i].copies;
+		size_t place = HEAVY_MAX_ITEMS;
+
+		if (copies > 1)
+			spool_change_row(linker->spool, originals[i].first)->copies = copies;
+		if (copies < HEAVY_MIN_ROWS || copies <= most[place])
+			continue;
+		for (; place > 0 && most[place - 1] < copies; place--)
+			most[place] = most[place - 1];
+		most[place] = copies;
+	}
+	linker->count = 0;
+}
+
+Copies
+copies_find(Input *input)
+{
+	Spool *spool = input->spool;
+	Linker linker = {.spool = spool, .originals = scratch_create()};
+	Copies *result = &linker.result;
+	Tuplesortstate *sort = sort_suspects(spool);
+	int64 hash = -1;
+	Datum next;
+
+	for (int side = 0; side < MAX_SIDES; side++)
+	{
+		result->values[side] = spool->shape.pairable[side];
+		result->rows += spool->shape.pairable[side];
+	}
+	progress_begin(&input->progress, "finding identical rows", 0x1p32);
+	while (compat_tuplesort_getdatum(sort, &next))
+	{
+		CHECK_FOR_INTERRUPTS();
+		if (DatumGetInt64(next) >> POSITION_BITS != hash)
+		{
+			end_hash(&linker);
+			progress_advance(&input->progress,
+							 (double) ((DatumGetInt64(next) >> POSITION_BITS) - hash));
+		}
+		hash = DatumGetInt64(next) >> POSITION_BITS;
+		add_suspect(&linker, DatumGetInt64(next) % (INT64_C(1) << POSITION_BITS));
+	}
+	end_hash(&linker);
+	tuplesort_end(sort);
+
+	result->heavy_copies = Max(HEAVY_MIN_ROWS, linker.most_copies[HEAVY_MAX_ITEMS] + 1);
+	while (linker.most_copies[result->heavy_count] >= result->heavy_copies)
+		result->heavy_count++;
+	return *result;
+}
+
+void
+copies_from_items(Input *input, const Items *items)
+{
+	for (uint32 item = 0; item < items->count - items->mirror; item++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		for (uint32 i = items->first_member[item] + 1; i < items->first_member[item + 1]; i++)
+			spool_change_row(input->spool, input->rows[items->members[i - 1]].position)->next_copy =
+				input->rows[items->members[i]].position;
+	}
+}

@@ -1,0 +1,25 @@
+/*
+ * duplicates.h
+ *		Finding the rows of a spool that have the same bytes, block and side.
+ */
+#ifndef BAYESLSH_INPUT_DUPLICATES_H
+#define BAYESLSH_INPUT_DUPLICATES_H
+
+#include "input/items.h"
+
+typedef struct Copies
+{
+	uint32 values[MAX_SIDES]; /* that are distinct and can pair */
+	double rows;			  /* that have them */
+	double pairs;			  /* of a row and a copy of it, each once */
+	uint32 heavy_copies;	  /* the values with so many copies or more are heavy */
+	uint32 heavy_count;
+} Copies;
+
+/* Link each set of copies in the spool, from its first row on. */
+extern Copies copies_find(Input *input);
+
+/* Link the rows of each item instead, when all are in memory. */
+extern void copies_from_items(Input *input, const Items *items);
+
+#endif

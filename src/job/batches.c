@@ -1,0 +1,47 @@
+/*
+ * batches.c
+ *		Reading every distinct value of a job once, a batch at a time.
+ */
+#include "postgres.h"
+
+#include "job/batches.h"
+#include "job/split.h"
+#include "store/set_store.h"
+
+/* A batch of this size is still in the cache when its values are used. */
+#define BATCH_BYTES ((size_t) 2 * 1024 * 1024)
+
+/* So many tasks for each member make them end at about the same time. */
+#define BATCH_TASKS_PER_MEMBER 12
+
+void
+batches_run(Job *job, const char *name, size_t row_bytes, BatchCallback callback)
+{
+	RowRange all = {0, job->input->spool->shape.rows};
+	int tasks = job->spec.members * BATCH_TASKS_PER_MEMBER;
+	Selection selection = {
+		.side = ANY_SIDE,
+		.memory = (size_t) (job->spec.memory * LOAD_SHARE),
+		.row_bytes = row_bytes + sizeof(Value) * 3 / 2,
+	};
+
+	/* Under tf-idf each batch reads all the frequencies, so they had better be few. */
+	if (!job->spec.whole.frequencies)
+		selection.memory = Min(selection.memory, BATCH_BYTES);
+	job_expect_tasks(job, name, tasks);
+	for (int task = 0; task < tasks; task++)
+	{
+		if (!job_claim_task(job))
+			continue;
+		for (selection.range = range_part(all, task, tasks); range_rows(selection.range) > 0;)
+		{
+			PairJoin *batch = job_begin_join(job);
+
+			set_store_only_hash(batch->store);
+			input_load(batch->input, &selection);
+			job_prepare_join(job, batch);
+			callback(job, batch);
+			job_end_join(job, batch);
+		}
+	}
+}

@@ -1,0 +1,236 @@
+/*
+ * phase.c
+ *		Running a step of a job, in the leader and any workers.
+ *
+ * Members share only files, a counter of tasks, and what a phase gives them all to read.  Each
+ * phase starts its own workers, so none ever waits for another, and users' code that the leader
+ * calls between phases does not run in parallel mode.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+#include "optimizer/cost.h"
+#include "storage/spin.h"
+#include "utils/guc.h"
+#include "utils/memutils.h"
+
+#include "exec/budget.h"
+#include "exec/workers.h"
+#include "job/phase.h"
+
+/* A member with less memory than this would spend its time on loading the same values again. */
+#define MEMBER_LEAST_BYTES ((size_t) 1024 * 1024)
+
+/* Members exchange all through files, which seldom take more than this many times the values. */
+#define FILE_BYTES_PER_BYTE 32
+
+#define KEY_SHARED UINT64_C(0xBA7E000000000001)
+#define KEY_COMMON UINT64_C(0xBA7E000000000002)
+
+typedef struct Shared
+{
+	FileSet files;
+	char briefing[NAMEDATALEN];
+	size_t phase;
+	pg_atomic_uint64 next_task;
+
+	/* What the workers add to the leader's. */
+	slock_t mutex;
+	StageWork work[STAGE_COUNT];
+	double smallest_set;
+} Shared;
+
+static const Phase *const phases[] = {&survey_phase,	  &load_phase,	 &record_phase,
+									  &record_scan_phase, &bucket_phase, &check_phase};
+
+PGDLLEXPORT void bayeslsh_join_worker(dsm_segment *segment, shm_toc *table);
+
+int
+phase_most_members(const Input *input)
+{
+	double file_bytes = (double) input->spool->shape.value_bytes * FILE_BYTES_PER_BYTE;
+	size_t affordable = budget_of(BUDGET_TASKS) / MEMBER_LEAST_BYTES;
+
+	/* A join that could do without files must not fail for the sake of speed. */
+	if (input->store->parallel_unsafe ||
+		(temp_file_limit >= 0 && temp_file_limit * 1024.0 < file_bytes))
+		return 1;
+	return 1 + workers_allowed((int) Min(max_parallel_workers_per_gather + 1, affordable) - 1, 0);
+}
+
+/* Do this member's part, and leave its outputs where others can open them. */
+static void
+take_part(Job *job, const Phase *phase, int outputs)
+{
+	MemoryContext caller = MemoryContextSwitchTo(
+		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh phase", ALLOCSET_DEFAULT_SIZES));
+
+	phase->run(job);
+	for (Output output = 0; output < OUTPUT_COUNT; output++)
+	{
+		if (outputs & (1 << output))
+		{
+			job->written[output] = job_output(job, output);
+			tape_flush(job->written[output], 0);
+		}
+		job->outputs[output] = NULL;
+	}
+	stage_enter(&job->stages, job->stages.current);
+	MemoryContextDelete(MemoryContextSwitchTo(caller));
+}
+
+void
+bayeslsh_join_worker(dsm_segment *segment, shm_toc *table)
+{
+	const Shared *shared = shm_toc_lookup(table, KEY_SHARED, false);
+
+	phase_work(table, phases[shared->phase]);
+}
+
+void
+phase_work(shm_toc *table, const Phase *phase)
+{
+	Shared *shared = shm_toc_lookup(table, KEY_SHARED, false);
+	TapeSet *tapes = tape_set_attach(&shared->files);
+	Job *job;
+
+	worker_begin(table);
+	job = job_open(tapes, shared->briefing);
+	job->member = 1 + ParallelWorkerNumber;
+	job->next_task = &shared->next_task;
+	job->common = shm_toc_lookup(table, KEY_COMMON, true);
+	take_part(job, phase, phase->outputs);
+	tape_set_close(tapes);
+
+	SpinLockAcquire(&shared->mutex);
+	for (Stage stage = 0; stage < STAGE_COUNT; stage++)
+	{
+		shared->work[stage].rows_out += job->stages.work[stage].rows_out;
+		shared->work[stage].later_looks += job->stages.work[stage].later_looks;
+		shared->work[stage].nanoseconds += job->stages.work[stage].nanoseconds;
+	}
+	shared->smallest_set = Min(shared->smallest_set, job->spec.whole.smallest_set);
+	SpinLockRelease(&shared->mutex);
+	worker_end(table);
+}
+
+/*
+ * Add the workers' counts to the leader's.  The time that it took is shared out as all spent
+ * theirs.
+ */
+static void
+add_work(Stages *stages, const Stages *before, const StageWork *of_workers)
+{
+	double own = 0;
+	double all = 0;
+
+	for (Stage stage = 0; stage < STAGE_COUNT; stage++)
+	{
+		own += stages->work[stage].nanoseconds - before->work[stage].nanoseconds;
+		all += of_workers[stage].nanoseconds;
+	}
+	for (Stage stage = 0; stage < STAGE_COUNT; stage++)
+	{
+		StageWork *work = &stages->work[stage];
+		double spent =
+			work->nanoseconds - before->work[stage].nanoseconds + of_workers[stage].nanoseconds;
+
+		work->rows_out += of_workers[stage].rows_out;
+		work->later_looks += of_workers[stage].later_looks;
+		work->nanoseconds = before->work[stage].nanoseconds + spent * own / Max(1, own + all);
+	}
+}
+
+/* Run a phase with workers.  Returns how many members took part. */
+static int
+run_in_parallel(Job *job, const Phase *phase, size_t common_bytes)
+{
+	ParallelContext *context =
+		workers_prepare(phase->worker ? phase->worker : "bayeslsh_join_worker",
+						job->spec.members - 1, 2, sizeof(Shared) + common_bytes);
+	Shared *shared = shm_toc_allocate(context->toc, sizeof(Shared));
+	RowSink *sink = job->sink;
+	Stages before = job->stages;
+	int members;
+
+	*shared = (Shared){.files = *tape_set_files(job->input->spool->tapes),
+					   .smallest_set = job->spec.whole.smallest_set};
+	while (shared->phase < lengthof(phases) && phases[shared->phase] != phase)
+		shared->phase++;
+	snprintf(shared->briefing, sizeof(shared->briefing), "briefing%zu", shared->phase);
+	pg_atomic_init_u64(&shared->next_task, 0);
+	SpinLockInit(&shared->mutex);
+	shm_toc_insert(context->toc, KEY_SHARED, shared);
+	job_share(job, shared->briefing);
+	if (common_bytes > 0)
+	{
+		char *common = shm_toc_allocate(context->toc, common_bytes);
+
+		phase->fill_common(job, common, common_bytes);
+		shm_toc_insert(context->toc, KEY_COMMON, common);
+		job->common = common;
+	}
+
+	LaunchParallelWorkers(context);
+	members = 1 + context->nworkers_launched;
+	ereport(DEBUG1, errmsg_internal("a phase of a join has %d parallel workers", members - 1));
+	job->sink = NULL;
+	job->next_task = &shared->next_task;
+	take_part(job, phase, phase->outputs);
+	workers_wait(context);
+
+	job->sink = sink;
+	job->spec.whole.smallest_set = Min(job->spec.whole.smallest_set, shared->smallest_set);
+	stage_enter(&job->stages, job->stages.current);
+	add_work(&job->stages, &before, shared->work);
+	workers_end(context);
+	return members;
+}
+
+static void
+run_alone(Job *job, const Phase *phase, int outputs, size_t common_bytes)
+{
+	char *common = common_bytes > 0 ? host_alloc(common_bytes) : NULL;
+	pg_atomic_uint64 next_task;
+
+	if (common)
+		phase->fill_common(job, common, common_bytes);
+	pg_atomic_init_u64(&next_task, 0);
+	job->next_task = &next_task;
+	job->common = common;
+	take_part(job, phase, outputs);
+	host_free(common);
+}
+
+void
+phase_run(Job *job, const Phase *phase)
+{
+	JobSpec *spec = &job->spec;
+	Spool *spool = job->input->spool;
+	int outputs = phase->outputs;
+	size_t common_bytes;
+	int members = 1;
+
+	spec->members = job->most_members;
+	common_bytes = phase->common_bytes ? phase->common_bytes(job) : 0;
+	spec->members = 1 + workers_allowed(spec->members - 1, common_bytes);
+	spec->memory = budget_of(BUDGET_TASKS) - common_bytes;
+	if (spec->members > 1)
+	{
+		spec->memory /= spec->members;
+		members = run_in_parallel(job, phase, common_bytes);
+	}
+	else
+	{
+		outputs &= ~(1 << OUTPUT_RESULTS);
+		spec->memory -= Min(spec->memory / 2, tape_memory(spool->values));
+		run_alone(job, phase, outputs, common_bytes);
+	}
+	job->common = NULL;
+	job->next_task = NULL;
+	job->members_seen = Max(job->members_seen, members);
+	for (Output output = 0; output < OUTPUT_COUNT; output++)
+		spec->tapes[output] += outputs & (1 << output) ? members : 0;
+	if (outputs & (1 << OUTPUT_RESULTS))
+		job_deliver_results(job);
+}

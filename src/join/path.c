@@ -1,0 +1,308 @@
+/*
+ * path.c
+ *		Costing a generator's offer with each shape of verifier.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "exec/costs.h"
+#include "input/band_sort.h"
+#include "join/path.h"
+#include "join/verifiers.h"
+#include "settings.h"
+#include "verify/normal.h"
+
+/* A verifier spends about this part of its loss on any one look. */
+#define LOSS_SHARE_OF_LOOK 0.5
+
+/* An estimate takes about this many blocks. */
+#define TYPICAL_ESTIMATE_BLOCKS 8
+
+/* What is left of an offer's candidates after a look at so many blocks; entry 0 is all of them. */
+typedef struct Survivors
+{
+	double proposals; /* counting repeats */
+	Load distinct;
+} Survivors;
+
+/* The shape of a verifier. */
+typedef struct Shape
+{
+	Family *family; /* NULL for no verifier */
+	int first_blocks;
+	int blocks;
+} Shape;
+
+/* The cost of hashing one more unit of one item. */
+static double
+unit_cost(const Planner *planner, const Family *family)
+{
+	return family->unit_cost + family->element_cost * planner->join->store->mean_elements;
+}
+
+/* About how many of the items occur in so many pairs. */
+static double
+items_in(const Planner *planner, double pairs)
+{
+	double count = planner->items;
+
+	return -count * expm1(-2 * pairs / count);
+}
+
+/* About how likely a pair of a cell is to pass a look, by the normal approximation. */
+static double
+pass_chance(const Family *family, const Cell *cell, int hashes, double deviations)
+{
+	int bits = family_block_bits(family);
+	double own = family_agreement(family, cell->collision, bits);
+	double needed = family_agreement(family, cell->threshold_collision, bits);
+
+	/* This transform gives every binomial the same spread, and thins the error in the tails. */
+	return normal_cdf(deviations +
+					  2 * sqrt(hashes) * (asin(sqrt(Min(own, 1))) - asin(sqrt(Min(needed, 1)))));
+}
+
+/* How many of a cell's pairs an offer proposes at least once, as a fraction. */
+static double
+proposed_share(const Offer *offer, int cell)
+{
+	return offer->repeats ? -expm1(-offer->repeats[cell]) : 1;
+}
+
+/* Estimate what survives the looks at up to this many blocks. */
+static void
+estimate_survivors(const Planner *planner, const Offer *offer, int blocks, Survivors *after)
+{
+	const PairJoin *join = planner->join;
+	double loss = 1 - join->survival / offer->proposal_chance;
+	double deviations = blocks ? normal_quantile(1 - loss * LOSS_SHARE_OF_LOOK) : 0;
+
+	memset(after, 0, (blocks + 1) * sizeof(Survivors));
+	for (int i = 0; i < offer->profile->count; i++)
+	{
+		const Cell *cell = &offer->profile->cells[i];
+		double share = proposed_share(offer, i);
+		double passing = 1;
+
+		for (int seen = 0; seen <= blocks; seen++)
+		{
+			if (seen > 0)
+				passing =
+					Min(passing, pass_chance(join->family, cell,
+											 family_hashes_in(join->family, seen), deviations));
+			after[seen].proposals +=
+				passing * cell->load.pairs * (offer->repeats ? offer->repeats[i] : 1);
+			after[seen].distinct.pairs += passing * share * cell->load.pairs;
+			after[seen].distinct.check_cost += passing * share * cell->load.check_cost;
+		}
+	}
+}
+
+/* Add the work of a verifier's first look. */
+static void
+expect_first_look(const Planner *planner, const Offer *offer, Shape shape, const Survivors *after,
+				  StageWork *work)
+{
+	double items = planner->items;
+	double blocks = shape.first_blocks;
+	double tile_cost = shape.family->hash_bits == 1 ? COST_TILE_NARROW : COST_TILE_WIDE;
+
+	switch (offer->first_look)
+	{
+		case FIRST_LOOK_IN_TILES:
+			work[STAGE_CANDIDATES].nanoseconds +=
+				blocks * (after[0].proposals * tile_cost + items * COST_TILE_ITEM);
+			work[STAGE_CANDIDATES].rows_out = after[shape.first_blocks].proposals;
+			break;
+		case FIRST_LOOK_IN_BUCKETS:
+			work[STAGE_CANDIDATES].nanoseconds += blocks * after[0].proposals * COST_BAND_PAIR;
+			work[STAGE_CANDIDATES].rows_out = after[shape.first_blocks].proposals;
+			break;
+		case FIRST_LOOK_BY_PAIR:
+			items = items_in(planner, after[0].proposals);
+			break;
+	}
+	work[STAGE_SKETCH].rows_out = items;
+	work[STAGE_SKETCH].nanoseconds += items * blocks * unit_cost(planner, shape.family);
+	work[STAGE_VERIFY].nanoseconds += work[STAGE_CANDIDATES].rows_out * blocks * COST_LOOK;
+}
+
+/* Add the work of its other looks, and of calibrating it. */
+static void
+expect_later_looks(const Planner *planner, Shape shape, const Survivors *after, StageWork *work)
+{
+	int tables = shape.family->scale_matters ? planner->join->items->grid.class_count : 1;
+
+	for (int seen = shape.first_blocks; seen < shape.blocks; seen++)
+	{
+		work[STAGE_SKETCH].nanoseconds +=
+			items_in(planner, after[seen].distinct.pairs) * unit_cost(planner, shape.family);
+		work[STAGE_VERIFY].nanoseconds += after[seen].proposals * COST_LOOK;
+	}
+	if (!shape.family->most_mismatches)
+		work[STAGE_VERIFY].nanoseconds +=
+			COST_CALIBRATE * Min(tables, 30) * (shape.blocks - shape.first_blocks + 1);
+}
+
+/* Add the work of turning the survivors into results. */
+static void
+expect_check(const Planner *planner, const Offer *offer, const Survivors *last, StageWork *work)
+{
+	work[STAGE_VERIFY].rows_out = last->distinct.pairs;
+	if (offer->generator->repeats)
+		work[STAGE_VERIFY].nanoseconds += last->proposals * COST_REPEAT;
+	if (planner->estimates)
+		work[STAGE_CHECK].nanoseconds =
+			TYPICAL_ESTIMATE_BLOCKS *
+			(last->distinct.pairs * COST_LOOK +
+			 items_in(planner, last->distinct.pairs) * unit_cost(planner, planner->join->family));
+	else
+	{
+		/* A probe's pairs come together unless they are spread over many buckets or tiles. */
+		bool scattered =
+			offer->first_look != FIRST_LOOK_BY_PAIR && last->distinct.pairs < planner->pairs / 64;
+
+		work[STAGE_CHECK].nanoseconds =
+			last->distinct.check_cost * (scattered ? COST_CHECK_SCATTERED_FACTOR : 1);
+	}
+	for (int i = 0; i < offer->profile->count; i++)
+		work[STAGE_CHECK].rows_out += offer->profile->cells[i].qualifying;
+}
+
+/* Add the work of a join that does not fit in memory. */
+static void
+expect_spilling(const Planner *planner, const JoinPlan *plan, const Survivors *last,
+				StageWork *work)
+{
+	const PairJoin *join = planner->join;
+	double passes = join->population->passes;
+	double record_bytes = (double) (plan->blocks + 1) * sizeof(SketchBlock);
+	double reading = planner->items * (COST_LOAD + COST_LOAD_ELEMENT * join->store->mean_elements);
+
+	if (!plan_suits_records(plan, join->family))
+	{
+		work[STAGE_SKETCH].nanoseconds *= passes;
+		work[STAGE_CANDIDATES].nanoseconds +=
+			(passes - 1) * reading * (plan->generator == &scan_generator ? 1 : 2);
+		return;
+	}
+
+	/* Each band reads all the records, if they do not fit either. */
+	if (planner->items * record_bytes > (double) join->spare_memory * RECORDS_MEMORY_SHARE)
+		work[STAGE_CANDIDATES].nanoseconds +=
+			plan->band_count * planner->items * record_bytes * COST_SPILLED_BYTE;
+
+	/* Records have all their blocks from the start. */
+	work[STAGE_SKETCH].nanoseconds =
+		planner->items * (plan->blocks * unit_cost(planner, plan->family) +
+						  plan->band_units * unit_cost(planner, join->family));
+	work[STAGE_CHECK].nanoseconds +=
+		last->distinct.pairs * COST_SURVIVOR +
+		reading * items_in(planner, last->distinct.pairs) / planner->items;
+}
+
+/* Fit the prior to the pairs that the verifier will see. */
+static void
+fit_prior(const Offer *offer, const Family *family, Prior *prior)
+{
+	for (int i = 0; i < offer->profile->count; i++)
+	{
+		const Cell *cell = &offer->profile->cells[i];
+
+		prior_add(prior, family_agreement(family, cell->collision, family_block_bits(family)),
+				  cell->load.pairs * (offer->repeats ? offer->repeats[i] : 1));
+	}
+	prior_finish(prior);
+}
+
+/* Cost an offer with one shape of verifier, and keep the plan if it is the best so far. */
+static void
+consider_shape(Planner *planner, const Offer *offer, Shape shape, const Survivors *after)
+{
+	const PairJoin *join = planner->join;
+	const Survivors *last = &after[shape.blocks];
+	StageWork work[STAGE_COUNT] = {{0}};
+	double cost = 0;
+	bool is_test = shape.family && !shape.family->most_mismatches;
+	JoinPlan plan = {
+		.generator = offer->generator,
+		.band_hashes = offer->band_hashes,
+		.band_count = offer->band_count,
+		.band_units = offer->units,
+		.key_bits = band_key_bits(planner->items),
+		.proposal_chance = offer->proposal_chance,
+		.family = shape.family,
+		.rule = is_test ? rule_in_use() : NULL,
+		.first_blocks = shape.first_blocks,
+		.blocks = shape.blocks,
+		.verifier_survival = join->survival / offer->proposal_chance,
+
+		/* What prefixes propose below the threshold would depend on how the rows are split. */
+		.estimates =
+			planner->estimates && !(join->population && offer->generator == &prefix_generator),
+	};
+
+	work[STAGE_SKETCH].rows_out = offer->units ? planner->items : 0;
+	work[STAGE_SKETCH].nanoseconds =
+		planner->items * offer->units * unit_cost(planner, join->family);
+	work[STAGE_CANDIDATES] = (StageWork){planner->pairs, after[0].proposals, offer->cost};
+	if (shape.family)
+	{
+		expect_first_look(planner, offer, shape, after, work);
+		expect_later_looks(planner, shape, after, work);
+	}
+	work[STAGE_CANDIDATES].nanoseconds += work[STAGE_CANDIDATES].rows_out * COST_CANDIDATE;
+	expect_check(planner, offer, last, work);
+	if (join->population && join->population->passes > 1)
+		expect_spilling(planner, &plan, last, work);
+	for (int stage = 0; stage < STAGE_COUNT; stage++)
+		cost += work[stage].nanoseconds;
+
+	/* Survivors that are too many to remember are sorted instead. */
+	if (offer->generator->repeats &&
+		last->distinct.pairs * REPEAT_BYTES > (double) join->spare_memory)
+		cost += last->proposals * COST_SURVIVOR;
+	if (cost >= planner->best_cost)
+		return;
+
+	planner->best_cost = cost;
+	*planner->best = plan;
+	memcpy(planner->best->expected, work, sizeof(work));
+	if (is_test)
+		fit_prior(offer, shape.family, &planner->best->prior);
+}
+
+/* Consider the verifiers that lose nothing. */
+static void
+consider_bounds(Planner *planner, const Offer *offer, Survivors *after)
+{
+	for (int size = 0; size < BOUND_SIZES && planner->sample->bounds[size]; size++)
+	{
+		Family *family = planner->sample->bounds[size]->family;
+		int blocks = Min(1 << size, usable_blocks(family));
+		Load passing = offer->profile->within_bound[size];
+
+		after[blocks] = (Survivors){passing.pairs, passing};
+		consider_shape(planner, offer, (Shape){family, blocks, blocks}, after);
+	}
+}
+
+void
+planner_consider(Planner *planner, const Offer *offer)
+{
+	Family *family = planner->join->family;
+	bool may_lose = planner->join->survival < offer->proposal_chance;
+	bool verifies = may_lose && settings.verifier != VERIFIER_NONE;
+	int blocks = verifies ? usable_blocks(family) : 0;
+	Survivors after[MAX_BLOCKS + 1];
+
+	estimate_survivors(planner, offer, blocks, after);
+	if (!verifies || settings.verifier == VERIFIER_AUTO)
+		consider_shape(planner, offer, (Shape){0}, after);
+	for (int first = 1; first <= blocks; first++)
+		for (int last = first; last <= blocks; last++)
+			consider_shape(planner, offer, (Shape){family, first, last}, after);
+	if (!may_lose && settings.verifier != VERIFIER_NONE)
+		consider_bounds(planner, offer, after);
+}

@@ -1,0 +1,58 @@
+/*
+ * path.h
+ *		What the generators and the planner tell each other.
+ *
+ * Each generator offers the ways in which it could propose pairs.  The planner completes each offer
+ * with the verifier that suits it best.  Its estimates decide speed alone: what a plan may lose is
+ * computed exactly, by the generator and by the verifier's calibration.
+ */
+#ifndef BAYESLSH_JOIN_PATH_H
+#define BAYESLSH_JOIN_PATH_H
+
+#include "join/plan.h"
+#include "join/sample.h"
+
+/* How a generator's candidates get their first look. */
+typedef enum FirstLook
+{
+	FIRST_LOOK_IN_TILES,
+	FIRST_LOOK_IN_BUCKETS,
+	FIRST_LOOK_BY_PAIR
+} FirstLook;
+
+typedef struct Offer
+{
+	const Generator *generator;
+	const Profile *profile;
+	const double *repeats; /* by cell: how often it proposes such a pair on average; NULL if once */
+	double proposal_chance; /* for a pair at the threshold */
+	double cost;			/* of proposing, apart from hashing */
+	int units;				/* that it hashes of every item */
+	FirstLook first_look;
+	int band_hashes;
+	int band_count;
+} Offer;
+
+typedef struct Planner
+{
+	PairJoin *join;
+	double items; /* of the whole join, as are the pairs in their windows */
+	double pairs;
+	const Sample *sample;
+	const Profile *all_pairs;
+	bool estimates;
+	JoinPlan *best;
+	double best_cost; /* infinite until there is a plan */
+} Planner;
+
+/* Keep the best plan that an offer leads to, if it beats the best so far. */
+extern void planner_consider(Planner *planner, const Offer *offer);
+
+/* The most blocks of a family that a verifier can use. */
+static inline int
+usable_blocks(const Family *family)
+{
+	return family->hashes ? Min(MAX_BLOCKS, family_blocks_for(family, family->hashes)) : MAX_BLOCKS;
+}
+
+#endif

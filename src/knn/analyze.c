@@ -1,0 +1,184 @@
+/*
+ * analyze.c
+ *		Planning the search of a large input, from a sample of its values.
+ *
+ * Values are sampled by their hashes, so nothing here depends on the order of the rows.
+ */
+#include "postgres.h"
+
+#include "miscadmin.h"
+
+#include "input/duplicates.h"
+#include "job/phase.h"
+#include "knn/analyze.h"
+#include "knn/choice.h"
+#include "knn/load.h"
+#include "store/dictionary.h"
+
+/* The sample has about so many seekers, and this share of the candidates but no fewer of them. */
+#define SAMPLE_SEEKERS 512.0
+#define SAMPLE_SHARE (1.0 / 16)
+
+/* It is kept small enough for each value to take this much, and this for each byte in the spool. */
+#define SAMPLE_VALUE_BYTES 1000
+#define SAMPLE_GROWTH 32
+
+/* The share of each side's values to sample. */
+static void
+choose_shares(const Job *job, const Copies *copies, double *shares)
+{
+	double seekers = copies->values[0];
+	double candidates = copies->values[job->input->side_count - 1];
+	double bytes = (double) job->input->spool->shape.value_bytes / copies->rows;
+	double most =
+		Max(4, (double) budget_of(BUDGET_SORT) / 2 / (SAMPLE_VALUE_BYTES + SAMPLE_GROWTH * bytes));
+
+	shares[0] = Min(1, Min(most, SAMPLE_SEEKERS) / seekers);
+	shares[1] = Min(1, Min(most, Max(SAMPLE_SEEKERS, candidates * SAMPLE_SHARE)) / candidates);
+}
+
+/* Load a share of a side's values.  Returns false if none of them is any but empty. */
+static bool
+load_share(Load *load, int side, double share)
+{
+	const Input *input = load->job->input;
+	const Input *loaded = load->matching.join->input;
+	const int source = Min(side, input->side_count - 1);
+	RowRange range = input->spool->shape.sides[source];
+	uint32 before = loaded->row_count;
+
+	for (uint32 position = range.first; position < range.end; position++)
+	{
+		SpoolRow row = spool_row(input->spool, position);
+
+		CHECK_FOR_INTERRUPTS();
+		if (row.copies == 0 || row.side != source || row.hash >= share * 0x1p32)
+			continue;
+
+		/* Ties between candidates go by their hashes, since keys have no ranks yet. */
+		if (side == 0)
+			load_seeker(load, position, row.block, 0);
+		else
+			load_candidate(load, position, row.block, (RankedRow){row.hash, 0});
+	}
+	return loaded->row_count > before;
+}
+
+/* A sample with a value of each side, or NULL.  The shares are raised until there is one. */
+static Load *
+find_sample(Job *job, double *shares)
+{
+	for (;;)
+	{
+		Load *load = load_begin(job, false);
+		int side = 0;
+
+		while (side < MAX_SIDES && load_share(load, side, shares[side]))
+			side++;
+		if (side == MAX_SIDES && load_finish(load))
+			return load;
+		job_end_join(job, load->matching.join);
+		if (shares[side] == 1)
+			return NULL;
+		shares[side] = Min(1, shares[side] * 4);
+	}
+}
+
+/* Take the sample's values for typical, in what a hash family depends on. */
+static void
+learn_whole(Job *job, const PairJoin *sample, MemoryContext context)
+{
+	const Store *store = sample->store;
+	Whole *whole = &job->spec.whole;
+	MemoryContext caller = MemoryContextSwitchTo(context);
+
+	whole->mean_elements = store->mean_elements;
+	whole->most_elements = store->most_elements;
+	whole->largest_size = store->largest_size;
+	whole->smallest_set = store->smallest_set;
+	whole->centre =
+		store->centre ? centre_at(store->centre->reals, store->centre->dimensions) : NULL;
+	job->spec.reference = item_position(sample->items, 0);
+	MemoryContextSwitchTo(caller);
+}
+
+/* Likewise in the memory that they take. */
+static void
+estimate_memory(const Job *job, const Copies *copies, const PairJoin *sample, Trial *trial)
+{
+	Store *store = sample->store;
+	double values = job->spec.whole.values;
+	double data_bytes = 0;
+	double other_bytes;
+	double novelty;
+
+	/* A dictionary of trigrams soon stops growing, and one of shingles never does. */
+	for (uint32 item = 0; item < sample->items->count; item++)
+		data_bytes += MAXALIGN(sample->items->values[item].bytes);
+	other_bytes = ((double) store->bytes - data_bytes) / store->count;
+	novelty = Min(1, other_bytes / DICTIONARY_FEATURE_BYTES / store->mean_elements);
+	trial->value_bytes =
+		data_bytes / store->count + other_bytes * novelty * novelty + MATCH_ROW_BYTES +
+		2 * sizeof(Value) +
+		(double) search_memory(
+			store, trial->by_sketches, 1,
+			(size_t) (store->mean_elements * copies->values[job->input->side_count - 1] / values));
+	trial->all_bytes = values * trial->value_bytes + (job->input->spool->shape.rows - values) *
+														 (MATCH_ROW_BYTES + 2 * sizeof(Value));
+}
+
+bool
+trial_run(Job *job, uint32 wanted, Trial *trial)
+{
+	MemoryContext caller = CurrentMemoryContext;
+	JobSpec *spec = &job->spec;
+	Spool *spool = job->input->spool;
+	Copies copies = copies_find(job->input);
+	Population population = {.passes = 1};
+	double shares[MAX_SIDES];
+	PairJoin *sample;
+	Load *load;
+
+	if (copies.values[0] == 0 || copies.values[job->input->side_count - 1] == 0)
+		return false;
+	spec->whole.values = (double) copies.values[0] + copies.values[1];
+	spec->whole.has_weights = spool->shape.has_weights;
+	spec->plan.generator = &scan_generator;
+	while (!spool_row(spool, spec->reference).has_value)
+		spec->reference++;
+
+	choose_shares(job, &copies, shares);
+	progress_begin(&job->input->progress, "choosing a search", 0);
+	load = find_sample(job, shares);
+	if (!load)
+		return false;
+	sample = load->matching.join;
+	for (int side = 0; side < MAX_SIDES; side++)
+		population.weights[side] = 1 / shares[side];
+	sample->population = &population;
+	trial->by_sketches = search_choose(&load->matching, wanted)->by_sketches;
+	trial->needs_sizes = trial->by_sketches && sample->family->asymmetric;
+	estimate_memory(job, &copies, sample, trial);
+	learn_whole(job, sample, caller);
+	spec->value_bytes = trial->value_bytes;
+	job_end_join(job, sample);
+	return true;
+}
+
+void
+trial_measure_sizes(Job *job)
+{
+	Whole *whole = &job->spec.whole;
+	Series scales;
+
+	phase_run(job, &survey_phase);
+	scales = series_open(job, OUTPUT_SCALES);
+	for (uint64 offset = 0; offset < scales.length; offset += sizeof(Scale))
+	{
+		Scale scale;
+
+		series_read(scales, offset, &scale, sizeof(scale));
+		whole->largest_size = Max(whole->largest_size, scale.size);
+	}
+	series_close(scales);
+}

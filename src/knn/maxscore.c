@@ -1,0 +1,424 @@
+/*
+ * maxscore.c
+ *		Finding a set's best matches through inverted lists.
+ *
+ * The lists of the seeker's features are added up from the rarest on, and now and then the leading
+ * candidates are checked, which raises the bar.  Once the features that are left could not lift a
+ * new candidate to the bar, only those met so far remain.  Further lists then serve to rule those
+ * out, for as long as that is cheaper than checking them.
+ */
+#include "postgres.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "miscadmin.h"
+
+#include "exec/costs.h"
+#include "knn/search.h"
+#include "store/terms.h"
+
+/* Reading one more list rules out about this share of the candidates that remain. */
+#define SHARE_RULED_OUT 0.2
+
+/* The most leaders that are checked at a time, beyond the number of matches wanted. */
+#define SPARE_LEADERS 2
+#define MAX_LEADERS 64
+
+/* Features are put in this many levels of rarity, each with about as many postings. */
+#define LEVELS 16
+#define WHOLE_NORM 255
+
+/* Once one candidate in so many has been met, reading them all in order beats listing those. */
+#define DENSE_SHARE 12
+
+/* How many candidates ahead to fetch values. */
+#define PREFETCH_CANDIDATES 4
+
+/* The sum of a candidate that has been checked.  Nothing that is added changes it. */
+#define CHECKED (-INFINITY)
+
+/* A weight is a share of the candidate's unit, and is rounded up. */
+typedef struct Posting
+{
+	uint32 candidate;
+	float weight;
+} Posting;
+
+typedef struct ListSearch
+{
+	Search search;
+	PairJoin *join;
+	bool products;
+	size_t *first_posting; /* by rank */
+	Posting *postings;
+	size_t postings_per_level;
+	Terms terms;
+
+	/*
+	 * Under products: by level and then by item, the share of its norm that lies at that level or a
+	 * commoner one, out of WHOLE_NORM and rounded up.  Most of a norm lies in rare features.
+	 */
+	uint8 *norms_left;
+
+	double *sums; /* by item: a bound on the overlap so far, in its units; 0 until it is met */
+	ItemList met; /* in met_space; or the whole window, once they are many */
+	uint32 *met_space;
+	uint32 *alive; /* those that may still reach the bar, once no more are admitted */
+	uint32 alive_count;
+} ListSearch;
+
+/* What a candidate's weights are divided by, so that they fit a float. */
+static double
+unit_of(const ListSearch *self, double size)
+{
+	return self->products ? sqrt(size) : self->join->store->largest_size;
+}
+
+/* List, for each feature, the candidates that have it. */
+static void
+index_candidates(ListSearch *self, const Ranking *ranking)
+{
+	const Items *items = self->join->items;
+	size_t *first = host_alloc_zero((ranking->count + (size_t) 2) * sizeof(size_t));
+
+	for (uint32 item = items->count - items->probes.count; item < items->count; item++)
+	{
+		CHECK_FOR_INTERRUPTS();
+		for (uint32 i = 0; i < items->values[item].count; i++)
+			first[ranking->ranks[set_ids(&items->values[item])[i]] + 2]++;
+	}
+
+	/* first[rank + 1] serves as the rank's cursor, and so ends as the start of the next rank. */
+	for (uint32 rank = 0; rank < ranking->count; rank++)
+		first[rank + 2] += first[rank + 1];
+	self->postings = host_alloc(first[ranking->count + 1] * sizeof(Posting));
+	for (uint32 item = items->count - items->probes.count; item < items->count; item++)
+	{
+		const Value *value = &items->values[item];
+		const double *weights = set_weights(value);
+		double per_unit = (1 + FLT_EPSILON) / unit_of(self, value->scale.size);
+
+		CHECK_FOR_INTERRUPTS();
+		for (uint32 i = 0; i < value->count; i++)
+			self->postings[first[ranking->ranks[set_ids(value)[i]] + 1]++] =
+				(Posting){item, (float) ((weights ? fabs(weights[i]) : 1) * per_unit) + FLT_MIN};
+	}
+	self->first_posting = first;
+	self->postings_per_level = first[ranking->count] / LEVELS + 1;
+}
+
+static size_t
+level_of(const ListSearch *self, uint32 rank)
+{
+	return self->first_posting[rank] / self->postings_per_level;
+}
+
+static void
+find_norms_left(ListSearch *self, const Ranking *ranking)
+{
+	const Items *items = self->join->items;
+
+	self->norms_left = host_alloc((size_t) LEVELS * items->count);
+	for (uint32 item = items->count - items->probes.count; item < items->count; item++)
+	{
+		const Value *value = &items->values[item];
+		double squares[LEVELS] = {0};
+		double left = 0;
+
+		CHECK_FOR_INTERRUPTS();
+		for (uint32 i = 0; i < value->count; i++)
+		{
+			double weight = set_weights(value) ? set_weights(value)[i] : 1;
+
+			squares[level_of(self, ranking->ranks[set_ids(value)[i]])] += weight * weight;
+		}
+		for (size_t level = LEVELS; level-- > 0;)
+		{
+			left += squares[level];
+			self->norms_left[level * items->count + item] =
+				(uint8) fmin(WHOLE_NORM, floor(sqrt(left / value->scale.size) * WHOLE_NORM) + 1);
+		}
+	}
+}
+
+/* The position of a feature's first posting whose candidate is not before this one. */
+static size_t
+find_posting(const ListSearch *self, uint32 rank, uint32 candidate)
+{
+	size_t low = self->first_posting[rank];
+	size_t high = self->first_posting[rank + 1];
+
+	if (low == high || self->postings[low].candidate >= candidate)
+		return low;
+	if (self->postings[high - 1].candidate < candidate)
+		return high;
+	while (low < high)
+	{
+		size_t middle = low + (high - low) / 2;
+
+		if (self->postings[middle].candidate >= candidate)
+			high = middle;
+		else
+			low = middle + 1;
+	}
+	return low;
+}
+
+/* Note the candidates that some postings are the first to name. */
+static void
+note_met(ListSearch *self, size_t first, size_t end, Window window)
+{
+	uint32 count = self->met.count;
+
+	if (count + (end - first) > (window.end - window.first) / DENSE_SHARE)
+	{
+		self->met =
+			(ItemList){self->join->items->all.numbers + window.first, window.end - window.first};
+		return;
+	}
+
+	/* Which are new is hard to predict, so all are written, and only those are counted. */
+	for (size_t i = first; i < end; i++)
+	{
+		uint32 candidate = self->postings[i].candidate;
+
+		self->met_space[count] = candidate;
+		count += self->sums[candidate] == 0;
+	}
+	self->met.count = count;
+}
+
+/* Add some postings of a feature that has this weight in the seeker. */
+static void
+add_list(ListSearch *self, size_t first, size_t end, double weight)
+{
+	const Posting *postings = self->postings;
+	double *sums = self->sums;
+
+	/* What is added must be above zero, since a sum of zero means that it was not met. */
+	weight = fmax(self->products ? weight : weight / unit_of(self, 0), 1e-200);
+	if (self->products)
+		for (size_t i = first; i < end; i++)
+			sums[postings[i].candidate] += weight * postings[i].weight;
+	else
+		for (size_t i = first; i < end; i++)
+			sums[postings[i].candidate] += Min(weight, postings[i].weight);
+	self->search.cost += (double) (end - first) * COST_SEARCH_POSTING;
+}
+
+static void
+check(ListSearch *self, Best *best, uint32 candidate)
+{
+	self->sums[candidate] = CHECKED;
+	best_check(best, candidate);
+	self->search.cost += store_check_cost(self->join->store, &self->join->items->values[candidate]);
+}
+
+/* Check the listed candidates that have the highest sums. */
+static void
+check_leaders(ListSearch *self, Best *best, const uint32 *candidates, uint32 count)
+{
+	const double *sums = self->sums;
+	size_t most = Min(best->wanted + SPARE_LEADERS, MAX_LEADERS);
+	uint32 leaders[MAX_LEADERS + 1];
+	size_t found = 0;
+	double least = 0;
+
+	for (uint32 i = 0; i < count; i++)
+	{
+		double sum = sums[candidates[i]];
+		size_t position = found;
+
+		if (likely(sum <= least) || !matching_has_free(best->matching, candidates[i]))
+			continue;
+		for (; position > 0 && sums[leaders[position - 1]] < sum; position--)
+			leaders[position] = leaders[position - 1];
+		leaders[position] = candidates[i];
+		found = Min(found + 1, most);
+		least = found == most ? sums[leaders[most - 1]] : 0;
+	}
+	for (size_t i = 0; i < found; i++)
+		value_prefetch(&self->join->items->values[leaders[i]]);
+	for (size_t i = 0; i < found; i++)
+		check(self, best, leaders[i]);
+	self->search.cost += count * COST_SEARCH_POSTING;
+}
+
+/* The least sum with which any candidate could reach the bar, given the reach of what is left. */
+static double
+least_useful_sum(const ListSearch *self, const Best *best, double rest)
+{
+	const Store *store = self->join->store;
+	double size = self->join->items->values[best->seeker].scale.size;
+
+	/*
+	 * The candidate that needs least is the largest for products, and else the smallest possible.
+	 */
+	double other =
+		self->products ? store->largest_size : store->measure->first_sizes(best->bar, size).low;
+	double needed = store->measure->overlap(best->bar, size, other) * (1 - MEASURE_SLACK);
+
+	return self->products ? needed / unit_of(self, other) - rest
+						  : (needed - rest) / unit_of(self, other);
+}
+
+/* Can a candidate reach the bar, by its own size? */
+static bool
+can_reach(const ListSearch *self, const Best *best, uint32 candidate, double rest)
+{
+	const Value *values = self->join->items->values;
+	double size = values[candidate].scale.size;
+	double unit = unit_of(self, size);
+	double most = self->products ? (self->sums[candidate] + rest) * unit
+								 : fmin(self->sums[candidate] * unit + rest, size);
+
+	return most >=
+		   self->join->store->measure->overlap(best->bar, values[best->seeker].scale.size, size) *
+			   (1 - MEASURE_SLACK);
+}
+
+/* Keep, of some candidates, those that the terms from one on could lift to the bar. */
+static void
+keep_alive(ListSearch *self, const Best *best, const uint32 *candidates, uint32 count,
+		   RankedTerm next)
+{
+	const double *sums = self->sums;
+	uint32 *alive = self->alive;
+	uint32 kept = 0;
+
+	if (self->products)
+	{
+		const uint8 *left = self->norms_left + level_of(self, next.rank) * self->join->items->count;
+		double least = least_useful_sum(self, best, 0);
+		double gain = next.rest / WHOLE_NORM;
+
+		for (uint32 i = 0; i < count; i++)
+			if (sums[candidates[i]] + gain * left[candidates[i]] >= least &&
+				sums[candidates[i]] > 0)
+				alive[kept++] = candidates[i];
+	}
+	else
+	{
+		double least = fmax(DBL_MIN, least_useful_sum(self, best, next.rest));
+
+		for (uint32 i = 0; i < count; i++)
+			if (sums[candidates[i]] >= least)
+				alive[kept++] = candidates[i];
+	}
+	self->alive_count = kept;
+	self->search.cost += count * COST_SEARCH_POSTING;
+}
+
+/* Check the candidates that remain, given the first term that was not added. */
+static void
+check_alive(ListSearch *self, Best *best, RankedTerm next)
+{
+	const Value *values = self->join->items->values;
+
+	check_leaders(self, best, self->alive, self->alive_count);
+	keep_alive(self, best, self->alive, self->alive_count, next);
+	for (uint32 i = 0; i < self->alive_count; i++)
+	{
+		if (i + 2 * PREFETCH_CANDIDATES < self->alive_count)
+		{
+			__builtin_prefetch(&values[self->alive[i + 2 * PREFETCH_CANDIDATES]]);
+			value_prefetch(&values[self->alive[i + PREFETCH_CANDIDATES]]);
+		}
+		if (can_reach(self, best, self->alive[i], next.rest))
+			check(self, best, self->alive[i]);
+	}
+}
+
+/* Zero the sums, for the next seeker. */
+static void
+forget_sums(ListSearch *self)
+{
+	const ItemList met = self->met;
+	double *sums = self->sums;
+
+	if (met.numbers != self->met_space && met.count > 0)
+		memset(sums + met.numbers[0], 0, met.count * sizeof(double));
+	else
+		for (uint32 i = 0; i < met.count; i++)
+			sums[met.numbers[i]] = 0;
+}
+
+static void
+list_search_run(Search *search, Best *best, Window window)
+{
+	ListSearch *self = (ListSearch *) search;
+	Store *store = self->join->store;
+	const Value *seeker = &self->join->items->values[best->seeker];
+	double check_cost = store_check_cost(store, seeker);
+	bool admitting = true;
+	size_t since_review = 0;
+	uint32 next = 0;
+	RankedTerm last = {RANK_UNSHARED, 0, 0};
+
+	terms_of(store, seeker, &self->terms);
+	self->met = (ItemList){self->met_space, 0};
+	for (; next < self->terms.count; next++)
+	{
+		RankedTerm term = self->terms.terms[next];
+		size_t first = find_posting(self, term.rank, window.first);
+		size_t end = find_posting(self, term.rank, window.end);
+
+		/*
+		 * A review reads every candidate, so it is due when as much else is about to have been
+		 * read.
+		 */
+		CHECK_FOR_INTERRUPTS();
+		since_review += end - first;
+		if (admitting && since_review > Max(self->met.count, best->wanted * 64))
+		{
+			check_leaders(self, best, self->met.numbers, self->met.count);
+			since_review = 0;
+		}
+		if (admitting && least_useful_sum(self, best, term.rest) > 0)
+		{
+			admitting = false;
+			keep_alive(self, best, self->met.numbers, self->met.count, term);
+			check_leaders(self, best, self->alive, self->alive_count);
+		}
+		else if (!admitting && since_review > self->alive_count)
+		{
+			keep_alive(self, best, self->alive, self->alive_count, term);
+			since_review = 0;
+		}
+		if (!admitting && (double) (end - first) * COST_SEARCH_POSTING >
+							  self->alive_count * check_cost * SHARE_RULED_OUT)
+			break;
+		note_met(self, first, end, window);
+		add_list(self, first, end, term.weight);
+	}
+
+	if (next < self->terms.count)
+		last = self->terms.terms[next];
+	if (admitting)
+		keep_alive(self, best, self->met.numbers, self->met.count, last);
+	check_alive(self, best, last);
+	forget_sums(self);
+}
+
+Search *
+list_search_create(PairJoin *join)
+{
+	const Ranking *ranking = set_store_ranking(join->store);
+	size_t count = join->items->count + (size_t) 1;
+	ListSearch *self;
+
+	if (!ranking)
+		return NULL;
+	self = palloc0(sizeof(ListSearch));
+	self->search.run = list_search_run;
+	self->join = join;
+	self->products = join->store->measure->products;
+	self->sums = host_alloc_zero(count * sizeof(double));
+	self->met_space = host_alloc(count * sizeof(uint32));
+	self->alive = host_alloc(count * sizeof(uint32));
+	index_candidates(self, ranking);
+	if (self->products)
+		find_norms_left(self, ranking);
+	return &self->search;
+}

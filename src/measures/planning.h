@@ -1,0 +1,16 @@
+/*
+ * planning.h
+ *		What the planner is told about the functions and operators of the measures.
+ */
+#ifndef BAYESLSH_MEASURES_PLANNING_H
+#define BAYESLSH_MEASURES_PLANNING_H
+
+#include "nodes/pathnodes.h"
+
+/* Answer a support request for a selectivity or a cost.  Return NULL for any other. */
+extern Node *planning_support(Node *request);
+
+/* The threshold to plan for, in a call to a test.  It is valid, and a guess if it is not known. */
+extern double planning_threshold(PlannerInfo *root, Oid function, List *arguments);
+
+#endif

@@ -1,0 +1,193 @@
+/*
+ * ops.h
+ *		The hot loops, once for each kind of processor.
+ *
+ * Every set of kernels gives the same results as the scalar set, bit for bit.
+ */
+#ifndef BAYESLSH_SIMD_OPS_H
+#define BAYESLSH_SIMD_OPS_H
+
+#include "base/host.h"
+
+/* MinHash is computed this many hashes at a time. */
+#define MINHASH_LANES 64
+
+/*
+ * The unit in which sketches are compared.  It holds either 256 hashes of one bit, or 64 hashes of
+ * four bits with bit k of hash i in bit i of word k.  Both are compared by a few popcounts.
+ */
+#define BLOCK_WORDS 4
+#define BLOCK_BITS 256
+
+typedef struct SketchBlock
+{
+	uint64_t words[BLOCK_WORDS];
+} SketchBlock;
+
+/* A run of blocks from each of many sketches: sketch i's run starts at base + i * stride. */
+typedef struct BlockRun
+{
+	const SketchBlock *base;
+	size_t stride;
+	int blocks;
+	int hash_bits; /* 1 or 4 */
+} BlockRun;
+
+/* A block of one-bit hashes, with what it costs to differ on each.  Four weights fit a byte. */
+#define MAX_WEIGHT 63
+
+typedef struct WeightedBlock
+{
+	uint8_t weights[BLOCK_BITS];
+	SketchBlock signs;
+} WeightedBlock;
+
+/* Two values that may be similar, by number. */
+typedef struct Pair
+{
+	uint32_t probe;
+	uint32_t target;
+} Pair;
+
+/*
+ * A tile holds the sketches of up to TILE_TARGETS targets, turned on their side: for each hash and
+ * each value of it, a bitmap of the targets that have that value.  A probe picks one bitmap per
+ * hash and adds them up in bit-sliced counters, so that it meets a whole vector of targets in two
+ * instructions per hash, and needs no popcount.
+ */
+#define TILE_TARGETS 512
+#define TILE_MAX_BLOCKS 8
+#define TILE_ALIGNMENT 64
+#define TILE_BYTES_PER_BLOCK ((size_t) 64 * 16 * (TILE_TARGETS / 8))
+
+typedef struct Tile
+{
+	void *bitmaps; /* the caller's, aligned, TILE_BYTES_PER_BLOCK for each block */
+	int targets;
+	int hashes;
+	int hash_bits;
+} Tile;
+
+/* Bit i of the mask says that the probe agrees well enough with target first_target + i. */
+typedef struct TileHit
+{
+	uint32_t probe;
+	uint32_t first_target;
+	uint64_t mask;
+} TileHit;
+
+#define TILE_HITS_PER_PROBE (TILE_TARGETS / 64)
+
+/* The marks that count_marked() reads must be followed by this many readable bytes. */
+#define MARKS_PADDING 3
+
+/* What sum_terms() adds up.  All but the first need numbers that are not negative. */
+typedef enum Term
+{
+	TERM_SQUARED_DIFFERENCE, /* (a - b)^2 */
+	TERM_CHI_SQUARED,		 /* (a - b)^2 / (a + b), or 0 */
+	TERM_MINIMUM,			 /* the lesser of a and b */
+	TERM_HARMONIC_MEAN		 /* 2ab / (a + b), or 0 */
+} Term;
+
+typedef struct Kernels
+{
+	const char *name;
+
+	/* Hash features to odd 32-bit codes. */
+	void (*minhash_codes)(const int64_t *features, size_t count, uint64_t key, uint32_t *codes);
+
+	/* Lower each of MINHASH_LANES minima to the least code times its multiplier. */
+	void (*minhash_lower)(const uint32_t *codes, size_t count, const uint32_t *multipliers,
+						  uint32_t *minima);
+
+	/* The same by consistent weighted sampling.  The logs are at most 400 from zero. */
+	void (*weighted_lower)(const uint32_t *codes, const float *log_weights, size_t count,
+						   const uint32_t *multipliers, uint32_t *minima);
+
+	/* The top byte of minhash_remix() of each of MINHASH_LANES minima. */
+	void (*minhash_bytes)(const uint32_t *minima, const uint32_t *multipliers, uint8_t *bytes);
+
+	/* Make a block from the low four bits of 64 bytes. */
+	void (*pack_block)(const uint8_t *bytes, SketchBlock *block);
+
+	/* Add to each pair's matches the hashes of the run that it agrees on. */
+	void (*add_matches)(const BlockRun *run, const Pair *pairs, size_t count, uint16_t *matches);
+
+	/* Write the hashes that each of the first count sketches agrees on with one more. */
+	void (*match_one)(const BlockRun *run, const SketchBlock *one, size_t count, uint16_t *matches);
+
+	/*
+	 * The same for adjacent blocks of one-bit hashes.  Meanwhile, as many bytes as they take are
+	 * prefetched from upcoming, so that a scan computes and waits for memory at the same time.
+	 */
+	void (*match_adjacent)(const SketchBlock *blocks, size_t count, const SketchBlock *one,
+						   const void *upcoming, uint16_t *matches);
+
+	/* Write, for each block of the first sketch, the hashes on which another disagrees. */
+	void (*block_mismatches)(const BlockRun *run, const SketchBlock *other, uint16_t *mismatches);
+
+	/* Like match_adjacent(), but write the weight of the bits that differ. */
+	void (*weigh_adjacent)(const SketchBlock *blocks, size_t count, const WeightedBlock *one,
+						   const void *upcoming, uint16_t *weights);
+
+	/* Write that weight for each block and its own other. */
+	void (*weigh_each)(const SketchBlock *blocks, size_t count, const WeightedBlock *others,
+					   uint16_t *weights);
+
+	/* Lay the listed sketches into a tile. */
+	void (*tile_build)(const BlockRun *run, const uint32_t *targets, int count, Tile *tile);
+
+	/* Write the listed sketches as tile_scan() reads them: a byte per hash. */
+	void (*tile_probes)(const BlockRun *run, const uint32_t *probes, size_t count, uint8_t *bytes);
+
+	/*
+	 * Find the probes and targets that agree on min_matches hashes or more, which is between 1 and
+	 * the tile's hashes.  Returns the number of hits, at most TILE_HITS_PER_PROBE for each probe,
+	 * in no particular order.
+	 */
+	size_t (*tile_scan)(const Tile *tile, const uint8_t *probes, size_t count, int min_matches,
+						TileHit *hits);
+
+	/* Add up marks[ids[i]].  Marks are 0 or 1, and ids are below 2^31. */
+	size_t (*count_marked)(const uint8_t *marks, const uint32_t *ids, size_t count);
+
+	/* Dot products, in double precision.  Both give the same result for the same numbers. */
+	double (*dot_reals)(const float *a, const float *b, size_t count);
+	double (*dot_doubles)(const double *a, const double *b, size_t count);
+
+	/* Add up a term of each two finite elements, in double precision. */
+	double (*sum_terms)(Term term, const float *a, const float *b, size_t count);
+
+	/* Add factor times each value to its sum.  count is a multiple of 16. */
+	void (*add_scaled)(float *sums, const float *values, float factor, size_t count);
+
+	/*
+	 * Negate each value whose bit is set in flips, then apply the Hadamard transform, unscaled.
+	 * count is a power of two, 32 or more.
+	 */
+	void (*hadamard)(float *values, const uint32_t *flips, size_t count);
+
+	/* Write a bit for each value, set if it is above zero.  count is a multiple of 16. */
+	void (*pack_signs)(const float *values, size_t count, uint8_t *bytes);
+} Kernels;
+
+/* The kernels in use.  They start as the scalar ones. */
+extern const Kernels *kernels;
+
+/* The kernels of this name, or the fastest for "auto".  NULL if this processor cannot run them. */
+extern const Kernels *kernels_find(const char *name);
+
+#define REMIX_FIRST 0x7feb352dU
+#define REMIX_SECOND 0x846ca68bU
+
+/* Spread a minimum, which is a small number, over the high bits, differently in each lane. */
+static inline uint32_t
+minhash_remix(uint32_t minimum, uint32_t multiplier)
+{
+	uint32_t value = (minimum ^ multiplier) * REMIX_FIRST;
+
+	return (value ^ (value >> 15)) * REMIX_SECOND;
+}
+
+#endif

@@ -1,0 +1,46 @@
+/*
+ * terms.c
+ *		A set's features from the rarest to the commonest.
+ */
+#include "postgres.h"
+
+#include <math.h>
+
+#include "store/terms.h"
+
+void
+terms_of(Store *store, const Value *value, Terms *terms)
+{
+	const uint32 *ranks = set_store_ranking(store)->ranks;
+	const bool products = store->measure->products;
+	const uint32 *ids = set_ids(value);
+	const double *weights = set_weights(value);
+	FeatureList *order = &terms->order;
+	double rest = 0;
+
+	/* Sort the ranks, with each feature's position below its rank. */
+	order->count = 0;
+	feature_list_reserve(order, value->count);
+	for (uint32 i = 0; i < value->count; i++)
+	{
+		order->features[order->count] = (int64) ranks[ids[i]] << 32 | i;
+		order->count += ranks[ids[i]] != RANK_UNSHARED;
+	}
+	feature_list_sort(order);
+	if (terms->capacity < order->count)
+	{
+		terms->capacity = order->capacity;
+		terms->terms = host_realloc(terms->terms, terms->capacity * sizeof(RankedTerm));
+	}
+
+	/* Summing from the end keeps a small rest precise beside a dominant weight. */
+	terms->count = order->count;
+	for (size_t i = order->count; i-- > 0;)
+	{
+		double weight = weights ? fabs(weights[(uint32) order->features[i]]) : 1;
+
+		rest += products ? weight * weight : weight;
+		terms->terms[i] =
+			(RankedTerm){order->features[i] >> 32, weight, products ? sqrt(rest) : rest};
+	}
+}
