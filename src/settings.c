@@ -14,7 +14,7 @@
 
 Settings settings;
 
-static int simd;
+static int simd_setting;
 
 static const struct config_enum_entry candidates_options[] = {
 	{"auto", CANDIDATES_AUTO, false},
@@ -53,22 +53,22 @@ static const struct config_enum_entry simd_options[] = {
 	{"avx512", 3, false}, {"neon", 4, false},	{NULL, 0, false},
 };
 
-/* Refuse kernels that would crash the server with an illegal instruction. */
+/* Refuse routines that would crash the server with an illegal instruction. */
 static bool
 check_simd(int *value, void **extra, GucSource source)
 {
-	if (kernels_find(simd_options[*value].name))
+	if (simd_ops_find(simd_options[*value].name))
 		return true;
 	GUC_check_errcode(ERRCODE_FEATURE_NOT_SUPPORTED);
-	GUC_check_errdetail("There are no %s kernels for this processor.", simd_options[*value].name);
-	GUC_check_errhint("Use \"auto\", which here means \"%s\".", kernels_find("auto")->name);
+	GUC_check_errdetail("This processor cannot run %s instructions.", simd_options[*value].name);
+	GUC_check_errhint("Use \"auto\", which here means \"%s\".", simd_ops_find("auto")->name);
 	return false;
 }
 
 static void
 assign_simd(int value, void *extra)
 {
-	kernels = kernels_find(simd_options[value].name);
+	simd = simd_ops_find(simd_options[value].name);
 }
 
 /* A plan made at recall 1 may rely on an order that a scan no longer keeps. */
@@ -111,7 +111,7 @@ settings_define(void)
 	DefineCustomIntVariable("bayeslsh.seed", "Picks the hash functions of joins.", NULL,
 							&settings.seed, 0, INT_MIN, INT_MAX, PGC_USERSET, 0, NULL, NULL, NULL);
 	DefineCustomEnumVariable("bayeslsh.simd", "Forces the vector instructions in use.",
-							 "Results do not depend on them.", &simd, 0, simd_options, PGC_USERSET,
-							 0, check_simd, assign_simd, NULL);
+							 "Results do not depend on them.", &simd_setting, 0, simd_options,
+							 PGC_USERSET, 0, check_simd, assign_simd, NULL);
 	MarkGUCPrefixReserved("bayeslsh");
 }

@@ -22,14 +22,14 @@
 /* The sample has about this many pairs for each item, which costs a tenth of reading them. */
 #define SAMPLE_PAIRS_PER_ITEM 1.0
 
-/* One pair and block in a tile, with hashes of four bits and of one. */
+/* One pair and chunk in a tile, with hashes of four bits and of one. */
 #define COST_TILE_WIDE 0.19
 #define COST_TILE_NARROW 0.42
 
-/* One item and block, to be laid in a tile and to probe one. */
+/* One item and chunk, to be laid in a tile and to probe one. */
 #define COST_TILE_ITEM 100.0
 
-/* To hand on a candidate, and to compare one of its blocks. */
+/* To hand on a candidate, and to compare one of its chunks. */
 #define COST_CANDIDATE 10.0
 #define COST_LOOK 18.0
 
@@ -40,7 +40,7 @@
 #define COST_CHECK 60.0
 #define COST_CHECK_SCATTERED_FACTOR 2.5
 
-/* One item in one band, and one block of a pair that shares a bucket. */
+/* One item in one band, and one chunk of a pair that shares a bucket. */
 #define COST_BAND_ITEM 35.0
 #define COST_BAND_PAIR 7.0
 
@@ -55,25 +55,25 @@
 
 /* To read a byte of hashes in each band, once they take more than this part of the memory. */
 #define COST_SPILLED_BYTE 0.6
-#define RECORDS_MEMORY_SHARE 0.6
+#define SIGNATURES_MEMORY_SHARE 0.6
 
 /* To order one feature of an item by rarity, and to visit one posting. */
 #define COST_PREFIX_FEATURE 30.0
 #define COST_PREFIX_POSTING 25.0
 
-/* In a search for best matches: one posting, one pair's first look, and the blocks of a sketch. */
+/* In a search for best matches: one posting, one pair's first look, and the chunks of a sketch. */
 #define COST_SEARCH_POSTING 3.0
 #define COST_SEARCH_PAIR 6.0
-#define SEARCH_BLOCKS 8
+#define SEARCH_CHUNKS 8
 
 /* Below this many pairs for each item, a bucket is not worth a tile. */
 #define TILE_MIN_PAIRS_PER_ITEM 8
 
 /* The items that stand for at least so many rows are joined exactly, up to so many of them. */
-#define HEAVY_MIN_ROWS 8
-#define HEAVY_MAX_ITEMS 256
+#define MCV_MIN_ROWS 8
+#define MCV_MAX_ITEMS 256
 
 /* Or, where only their hashes are at hand, with this loss. */
-#define HEAVY_LOSS 1e-6
+#define MCV_LOSS 1e-6
 
 #endif

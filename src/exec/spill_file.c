@@ -2,8 +2,9 @@
  * spill_file.c
  *		Bytes that stay in memory up to a limit, and beyond it go to a temporary file.
  *
- * Each page has one frame that it can be in, so a tape that fits its frames never touches a file,
- * and one that is used in order reads or writes each page once.  BufFile would do only the latter.
+ * Each page has one frame that it can be in, so a spill file that fits its frames never touches a
+ *file, and one that is used in order reads or writes each page once.  BufFile would do only the
+ *latter.
  */
 #include "postgres.h"
 
@@ -30,26 +31,26 @@ typedef struct Frame
 	bool dirty;
 } Frame;
 
-struct TapeSet
+struct SpillDir
 {
-	FileSet files;
+	FileSet fileset;
 	MemoryContext context;
-	dlist_head tapes;
+	dlist_head files;
 	MemoryContextCallback cleanup;
 	ResourceOwner owner;
 };
 
-struct Tape
+struct SpillFile
 {
 	dlist_node node;
-	TapeSet *set;
+	SpillDir *dir;
 	char name[NAMEDATALEN];
-	File file;			/* 0 while there is none */
+	File handle;		/* 0 while there is none */
 	uint64 file_length; /* what lies beyond is in a frame, or zero */
 	uint64 length;
 	bool read_only;
 
-	/* The frames are a power of two, and grow to their limit with the tape. */
+	/* The frames are a power of two, and grow to their limit with the spill file. */
 	Frame *frames;
 	size_t frame_count;
 	size_t most_frames;
@@ -60,142 +61,142 @@ struct Tape
 static void
 remove_files_on_abort(ResourceReleasePhase phase, bool is_commit, bool is_top_level, void *argument)
 {
-	TapeSet *set = argument;
+	SpillDir *dir = argument;
 
-	if (phase == RESOURCE_RELEASE_AFTER_LOCKS && !is_commit && CurrentResourceOwner == set->owner)
-		FileSetDeleteAll(&set->files);
+	if (phase == RESOURCE_RELEASE_AFTER_LOCKS && !is_commit && CurrentResourceOwner == dir->owner)
+		FileSetDeleteAll(&dir->fileset);
 }
 
 /* After an error, both run when workers have exited, so none of them can add a file later. */
 static void
-remove_files(void *set)
+remove_files(void *dir)
 {
-	UnregisterResourceReleaseCallback(remove_files_on_abort, set);
+	UnregisterResourceReleaseCallback(remove_files_on_abort, dir);
 
 	/* A cancel would stop this part of the way, and nothing would come back for the rest. */
 	HOLD_INTERRUPTS();
-	FileSetDeleteAll(&((TapeSet *) set)->files);
+	FileSetDeleteAll(&((SpillDir *) dir)->fileset);
 	RESUME_INTERRUPTS();
 }
 
-TapeSet *
-tape_set_attach(const FileSet *files)
+SpillDir *
+spill_dir_attach(const FileSet *fileset)
 {
-	TapeSet *set = palloc0(sizeof(TapeSet));
+	SpillDir *dir = palloc0(sizeof(SpillDir));
 
-	set->files = *files;
-	set->context = CurrentMemoryContext;
-	dlist_init(&set->tapes);
-	return set;
+	dir->fileset = *fileset;
+	dir->context = CurrentMemoryContext;
+	dlist_init(&dir->files);
+	return dir;
 }
 
-TapeSet *
-tape_set_create(void)
+SpillDir *
+spill_dir_create(void)
 {
-	FileSet files = {0};
-	TapeSet *set;
+	FileSet fileset = {0};
+	SpillDir *dir;
 
-	FileSetInit(&files);
-	set = tape_set_attach(&files);
-	set->cleanup = (MemoryContextCallback){.func = remove_files, .arg = set};
-	MemoryContextRegisterResetCallback(CurrentMemoryContext, &set->cleanup);
-	set->owner = CurrentResourceOwner;
-	RegisterResourceReleaseCallback(remove_files_on_abort, set);
-	return set;
+	FileSetInit(&fileset);
+	dir = spill_dir_attach(&fileset);
+	dir->cleanup = (MemoryContextCallback){.func = remove_files, .arg = dir};
+	MemoryContextRegisterResetCallback(CurrentMemoryContext, &dir->cleanup);
+	dir->owner = CurrentResourceOwner;
+	RegisterResourceReleaseCallback(remove_files_on_abort, dir);
+	return dir;
 }
 
 const FileSet *
-tape_set_files(const TapeSet *set)
+spill_dir_fileset(const SpillDir *dir)
 {
-	return &set->files;
+	return &dir->fileset;
 }
 
 void
-tape_set_close(TapeSet *set)
+spill_dir_close(SpillDir *dir)
 {
-	while (!dlist_is_empty(&set->tapes))
-		tape_close(dlist_head_element(Tape, node, &set->tapes));
+	while (!dlist_is_empty(&dir->files))
+		spill_close(dlist_head_element(SpillFile, node, &dir->files));
 }
 
-/* Give a tape that has no frames its first. */
+/* Give a spill file that has no frames its first. */
 static void
-start_frames(Tape *tape, size_t memory)
+start_frames(SpillFile *file, size_t memory)
 {
-	tape->most_frames = pg_prevpower2_size_t(Max(1, Min(memory / TAPE_PAGE_BYTES, 1 << 24)));
-	tape->frame_count = 1;
-	tape->used_frames = 0;
-	tape->frames = MemoryContextAllocZero(tape->set->context, sizeof(Frame));
+	file->most_frames = pg_prevpower2_size_t(Max(1, Min(memory / SPILL_PAGE_BYTES, 1 << 24)));
+	file->frame_count = 1;
+	file->used_frames = 0;
+	file->frames = MemoryContextAllocZero(file->dir->context, sizeof(Frame));
 }
 
 static void
-free_frames(Tape *tape)
+free_frames(SpillFile *file)
 {
-	for (size_t i = 0; i < tape->frame_count; i++)
-		if (tape->frames[i].bytes)
-			pfree(tape->frames[i].bytes);
-	pfree(tape->frames);
+	for (size_t i = 0; i < file->frame_count; i++)
+		if (file->frames[i].bytes)
+			pfree(file->frames[i].bytes);
+	pfree(file->frames);
 }
 
-Tape *
-tape_create(TapeSet *set, const char *name, size_t memory)
+SpillFile *
+spill_create(SpillDir *dir, const char *name, size_t memory)
 {
-	Tape *tape = MemoryContextAllocZero(set->context, sizeof(Tape));
+	SpillFile *file = MemoryContextAllocZero(dir->context, sizeof(SpillFile));
 
-	tape->set = set;
-	strlcpy(tape->name, name, sizeof(tape->name));
-	start_frames(tape, memory);
-	dlist_push_head(&set->tapes, &tape->node);
-	return tape;
+	file->dir = dir;
+	strlcpy(file->name, name, sizeof(file->name));
+	start_frames(file, memory);
+	dlist_push_head(&dir->files, &file->node);
+	return file;
 }
 
-Tape *
-tape_open(TapeSet *set, const char *name, size_t memory)
+SpillFile *
+spill_open(SpillDir *dir, const char *name, size_t memory)
 {
-	Tape *tape = tape_create(set, name, memory);
-	File file = FileSetOpen(&set->files, name, O_RDONLY);
-	off_t length = file > 0 ? FileSize(file) : -1;
+	SpillFile *file = spill_create(dir, name, memory);
+	File handle = FileSetOpen(&dir->fileset, name, O_RDONLY);
+	off_t length = handle > 0 ? FileSize(handle) : -1;
 
 	if (length < 0)
 		ereport(ERROR, errcode_for_file_access(),
 				errmsg("could not open temporary file \"%s\": %m", name));
-	tape->file = file;
-	tape->length = tape->file_length = length;
-	tape->read_only = true;
-	return tape;
+	file->handle = handle;
+	file->length = file->file_length = length;
+	file->read_only = true;
+	return file;
 }
 
 void
-tape_close(Tape *tape)
+spill_close(SpillFile *file)
 {
-	if (tape->file)
-		FileClose(tape->file);
-	free_frames(tape);
-	dlist_delete(&tape->node);
-	pfree(tape);
+	if (file->handle)
+		FileClose(file->handle);
+	free_frames(file);
+	dlist_delete(&file->node);
+	pfree(file);
 }
 
 void
-tape_delete(Tape *tape)
+spill_delete(SpillFile *file)
 {
-	if (tape->file)
+	if (file->handle)
 	{
-		FileClose(tape->file);
-		tape->file = 0;
-		FileSetDelete(&tape->set->files, tape->name, true);
+		FileClose(file->handle);
+		file->handle = 0;
+		FileSetDelete(&file->dir->fileset, file->name, true);
 	}
-	tape_close(tape);
+	spill_close(file);
 }
 
 uint64
-tape_length(const Tape *tape)
+spill_length(const SpillFile *file)
 {
-	return tape->length;
+	return file->length;
 }
 
 size_t
-tape_memory(const Tape *tape)
+spill_memory(const SpillFile *file)
 {
-	return tape->used_frames * TAPE_PAGE_BYTES;
+	return file->used_frames * SPILL_PAGE_BYTES;
 }
 
 /* The time, or zero unless track_io_timing is on. */
@@ -222,19 +223,19 @@ count_transfer(int64 *blocks, instr_time *time, int bytes, instr_time start)
 
 /* Read from the file, and zeroes from beyond its end. */
 static void
-read_file(Tape *tape, uint64 offset, char *to, size_t bytes)
+read_file(SpillFile *file, uint64 offset, char *to, size_t bytes)
 {
-	while (bytes > 0 && offset < tape->file_length)
+	while (bytes > 0 && offset < file->file_length)
 	{
-		int wanted = (int) Min(Min(bytes, MAX_TRANSFER_BYTES), tape->file_length - offset);
+		int wanted = (int) Min(Min(bytes, MAX_TRANSFER_BYTES), file->file_length - offset);
 		instr_time start = io_clock();
-		int got = (int) FileRead(tape->file, to, wanted, (off_t) offset, WAIT_EVENT_BUFFILE_READ);
+		int got = (int) FileRead(file->handle, to, wanted, (off_t) offset, WAIT_EVENT_BUFFILE_READ);
 
 		if (got == 0)
 			errno = EIO;
 		if (got <= 0)
 			ereport(ERROR, errcode_for_file_access(),
-					errmsg("could not read file \"%s\": %m", FilePathName(tape->file)));
+					errmsg("could not read file \"%s\": %m", FilePathName(file->handle)));
 		count_transfer(&pgBufferUsage.temp_blks_read, &pgBufferUsage.temp_blk_read_time, got,
 					   start);
 		offset += got;
@@ -246,136 +247,136 @@ read_file(Tape *tape, uint64 offset, char *to, size_t bytes)
 }
 
 static void
-ensure_file(Tape *tape)
+ensure_file(SpillFile *file)
 {
-	if (!tape->file)
-		tape->file = FileSetCreate(&tape->set->files, tape->name);
+	if (!file->handle)
+		file->handle = FileSetCreate(&file->dir->fileset, file->name);
 }
 
 /* Write a frame's page, if it has changed. */
 static void
-clean_frame(Tape *tape, Frame *frame)
+clean_frame(SpillFile *file, Frame *frame)
 {
-	uint64 offset = frame->page * TAPE_PAGE_BYTES;
+	uint64 offset = frame->page * SPILL_PAGE_BYTES;
 	instr_time start;
 	int bytes;
 
 	if (!frame->dirty)
 		return;
 	CHECK_FOR_INTERRUPTS();
-	ensure_file(tape);
-	bytes = (int) Min(TAPE_PAGE_BYTES, tape->length - offset);
+	ensure_file(file);
+	bytes = (int) Min(SPILL_PAGE_BYTES, file->length - offset);
 	start = io_clock();
-	if (FileWrite(tape->file, frame->bytes, bytes, (off_t) offset, WAIT_EVENT_BUFFILE_WRITE) !=
+	if (FileWrite(file->handle, frame->bytes, bytes, (off_t) offset, WAIT_EVENT_BUFFILE_WRITE) !=
 		bytes)
 		ereport(ERROR, errcode_for_file_access(),
-				errmsg("could not write to file \"%s\": %m", FilePathName(tape->file)),
+				errmsg("could not write to file \"%s\": %m", FilePathName(file->handle)),
 				errhint("Free some space, or name a larger tablespace in temp_tablespaces."));
 	count_transfer(&pgBufferUsage.temp_blks_written, &pgBufferUsage.temp_blk_write_time, bytes,
 				   start);
-	tape->file_length = Max(tape->file_length, offset + bytes);
+	file->file_length = Max(file->file_length, offset + bytes);
 	frame->dirty = false;
 }
 
 void
-tape_flush(Tape *tape, size_t memory)
+spill_flush(SpillFile *file, size_t memory)
 {
-	ensure_file(tape);
-	for (size_t i = 0; i < tape->frame_count; i++)
-		clean_frame(tape, &tape->frames[i]);
-	free_frames(tape);
-	start_frames(tape, memory);
+	ensure_file(file);
+	for (size_t i = 0; i < file->frame_count; i++)
+		clean_frame(file, &file->frames[i]);
+	free_frames(file);
+	start_frames(file, memory);
 }
 
 /* The frame that holds a page.  Until there are all the frames, each page has one to itself. */
 static Frame *
-load_frame(Tape *tape, uint64 page)
+load_frame(SpillFile *file, uint64 page)
 {
 	Frame *frame;
 
-	while (page >= tape->frame_count && tape->frame_count < tape->most_frames)
+	while (page >= file->frame_count && file->frame_count < file->most_frames)
 	{
-		tape->frames = repalloc(tape->frames, 2 * tape->frame_count * sizeof(Frame));
-		memset(tape->frames + tape->frame_count, 0, tape->frame_count * sizeof(Frame));
-		tape->frame_count *= 2;
+		file->frames = repalloc(file->frames, 2 * file->frame_count * sizeof(Frame));
+		memset(file->frames + file->frame_count, 0, file->frame_count * sizeof(Frame));
+		file->frame_count *= 2;
 	}
-	frame = &tape->frames[page & (tape->frame_count - 1)];
+	frame = &file->frames[page & (file->frame_count - 1)];
 	if (frame->bytes && frame->page == page)
 		return frame;
-	clean_frame(tape, frame);
+	clean_frame(file, frame);
 	if (!frame->bytes)
 	{
-		frame->bytes = MemoryContextAlloc(tape->set->context, TAPE_PAGE_BYTES);
-		tape->used_frames++;
+		frame->bytes = MemoryContextAlloc(file->dir->context, SPILL_PAGE_BYTES);
+		file->used_frames++;
 	}
 	frame->page = page;
-	read_file(tape, page * TAPE_PAGE_BYTES, frame->bytes, TAPE_PAGE_BYTES);
+	read_file(file, page * SPILL_PAGE_BYTES, frame->bytes, SPILL_PAGE_BYTES);
 	return frame;
 }
 
 /* The byte at an offset, in its frame.  The page is to be written up to end, unless that is 0. */
 static inline char *
-byte_at(Tape *tape, uint64 offset, uint64 end)
+byte_at(SpillFile *file, uint64 offset, uint64 end)
 {
-	uint64 page = offset / TAPE_PAGE_BYTES;
-	Frame *frame = &tape->frames[page & (tape->frame_count - 1)];
+	uint64 page = offset / SPILL_PAGE_BYTES;
+	Frame *frame = &file->frames[page & (file->frame_count - 1)];
 
 	if (unlikely(frame->page != page || !frame->bytes))
-		frame = load_frame(tape, page);
+		frame = load_frame(file, page);
 	if (end > 0)
 	{
-		Assert(!tape->read_only);
+		Assert(!file->read_only);
 		frame->dirty = true;
-		tape->length = Max(tape->length, end);
+		file->length = Max(file->length, end);
 	}
-	return frame->bytes + offset % TAPE_PAGE_BYTES;
+	return frame->bytes + offset % SPILL_PAGE_BYTES;
 }
 
 void
-tape_read(Tape *tape, uint64 offset, void *to, size_t bytes)
+spill_read(SpillFile *file, uint64 offset, void *to, size_t bytes)
 {
-	if (tape->read_only && bytes >= TAPE_PAGE_BYTES)
+	if (file->read_only && bytes >= SPILL_PAGE_BYTES)
 	{
-		read_file(tape, offset, to, bytes);
+		read_file(file, offset, to, bytes);
 		return;
 	}
 	for (size_t done = 0, part; done < bytes; done += part)
 	{
-		part = Min(bytes - done, TAPE_PAGE_BYTES - (offset + done) % TAPE_PAGE_BYTES);
-		memcpy((char *) to + done, byte_at(tape, offset + done, 0), part);
+		part = Min(bytes - done, SPILL_PAGE_BYTES - (offset + done) % SPILL_PAGE_BYTES);
+		memcpy((char *) to + done, byte_at(file, offset + done, 0), part);
 	}
 }
 
 void
-tape_write(Tape *tape, uint64 offset, const void *from, size_t bytes)
+spill_write(SpillFile *file, uint64 offset, const void *from, size_t bytes)
 {
 	for (size_t done = 0, part; done < bytes; done += part)
 	{
-		part = Min(bytes - done, TAPE_PAGE_BYTES - (offset + done) % TAPE_PAGE_BYTES);
-		memcpy(byte_at(tape, offset + done, offset + done + part), (const char *) from + done,
+		part = Min(bytes - done, SPILL_PAGE_BYTES - (offset + done) % SPILL_PAGE_BYTES);
+		memcpy(byte_at(file, offset + done, offset + done + part), (const char *) from + done,
 			   part);
 	}
 }
 
 const void *
-tape_element(Tape *tape, uint64 number, size_t size)
+spill_element(SpillFile *file, uint64 number, size_t size)
 {
-	return byte_at(tape, number * size, 0);
+	return byte_at(file, number * size, 0);
 }
 
 void *
-tape_change_element(Tape *tape, uint64 number, size_t size)
+spill_change_element(SpillFile *file, uint64 number, size_t size)
 {
-	return byte_at(tape, number * size, (number + 1) * size);
+	return byte_at(file, number * size, (number + 1) * size);
 }
 
 uint32
-tape_find(TapeField field, uint32 first, uint32 end, uint32 value)
+spill_find(SpillField field, uint32 first, uint32 end, uint32 value)
 {
 	while (first < end)
 	{
 		uint32 middle = first + (end - first) / 2;
-		const char *element = tape_element(field.tape, middle, field.element_size);
+		const char *element = spill_element(field.file, middle, field.element_size);
 
 		if (*(const uint32 *) (element + field.offset) >= value)
 			end = middle;

@@ -241,7 +241,7 @@ layout_choose(Oid type, const bytea *parsed_options)
 	choose_directory(&layout, type, options->threshold);
 	if (bits == 0)
 		bits = layout_hashes_angles(&layout) ? DEFAULT_ANGLE_BITS : DEFAULT_MINHASH_BITS;
-	layout.blocks = (bits + BLOCK_BITS - 1) / BLOCK_BITS;
+	layout.blocks = (bits + CHUNK_BITS - 1) / CHUNK_BITS;
 	if (value_kind(type) == VALUE_TEXT)
 		strlcpy(layout.unicode_version, utf8proc_unicode_version(), sizeof(layout.unicode_version));
 	return layout;

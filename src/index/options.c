@@ -49,7 +49,7 @@ options_define(void)
 		"\"superbit\", \"srp\", \"sign_alsh\", \"l2_alsh\" and \"mh_alsh\".",
 		AccessExclusiveLock);
 	add_int_reloption(option_kind, "bits", "The length of a sketch", 0, 64,
-					  INDEX_MAX_BLOCKS * BLOCK_BITS, AccessExclusiveLock);
+					  INDEX_MAX_BLOCKS * CHUNK_BITS, AccessExclusiveLock);
 	add_int_reloption(option_kind, "seed", "Picks the hash functions", 0, PG_INT32_MIN,
 					  PG_INT32_MAX, AccessExclusiveLock);
 	add_real_reloption(option_kind, "threshold",

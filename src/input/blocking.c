@@ -158,17 +158,17 @@ blocking_add(BlockSorter *sorter, ExprContext *expressions, SpoolRow row, Column
 
 	for (int i = 0; i < count; i++)
 	{
-		Datum block =
+		Datum block_id =
 			ExecEvalExpr(input->sides[row.side].blocks[i], expressions, &slot->tts_isnull[i]);
 
 		/* Rows without a block need no order, and so come first. */
 		if (slot->tts_isnull[i])
 		{
-			row.block = NO_BLOCK;
+			row.block_id = NO_BLOCK;
 			spool_add(input->spool, row, value);
 			return;
 		}
-		slot->tts_values[i] = column_keep(&input->block_columns[i], block, CurrentMemoryContext);
+		slot->tts_values[i] = column_keep(&input->block_columns[i], block_id, CurrentMemoryContext);
 	}
 	payload = palloc(VARHDRSZ + sizeof(row) + value.size);
 	SET_VARSIZE(payload, VARHDRSZ + sizeof(row) + value.size);
@@ -207,7 +207,7 @@ blocking_end(BlockSorter *sorter)
 	TupleTableSlot *slot = MakeSingleTupleTableSlot(sorter->columns, &TTSOpsMinimalTuple);
 	TupleTableSlot *first = MakeSingleTupleTableSlot(sorter->columns, &TTSOpsMinimalTuple);
 	uint32 values[MAX_SIDES] = {0};
-	uint32 block = NO_BLOCK;
+	uint32 block_id = NO_BLOCK;
 
 	tuplesort_performsort(sorter->sort);
 	progress_begin(&input->progress, "sorting blocks", sorter->rows);
@@ -219,16 +219,16 @@ blocking_end(BlockSorter *sorter)
 		CHECK_FOR_INTERRUPTS();
 		progress_step(&input->progress);
 		slot_getallattrs(slot);
-		if (block == NO_BLOCK || !same_block(input, first, slot))
+		if (block_id == NO_BLOCK || !same_block(input, first, slot))
 		{
 			blocking_note_block(input, values);
 			memset(values, 0, sizeof(values));
 			slot_getallattrs(ExecCopySlot(first, slot));
-			block++;
+			block_id++;
 		}
 		payload = DatumGetPointer(slot->tts_values[input->block_count + 1]);
 		memcpy(&row, VARDATA_ANY(payload), sizeof(row));
-		row.block = block;
+		row.block_id = block_id;
 		values[row.side] += row.has_value;
 		spool_add(input->spool, row,
 				  (ColumnBytes){VARDATA_ANY(payload) + sizeof(row),

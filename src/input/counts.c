@@ -23,7 +23,7 @@ count_batch(Input *input, Selection *selection, Tuplesortstate *sort, TupleTable
 {
 	MemoryContext caller = MemoryContextSwitchTo(
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh counts", ALLOCSET_DEFAULT_SIZES));
-	Input *batch = input_fork(input, &(Whole){0});
+	Input *batch = input_fork(input, &(InputStats){0});
 	const Dictionary *dictionary = &((SetStore *) batch->store)->dictionary;
 	uint32 sets;
 
@@ -44,7 +44,7 @@ count_batch(Input *input, Selection *selection, Tuplesortstate *sort, TupleTable
 
 /* Add up the sorted counts of each feature. */
 static void
-write_totals(Tuplesortstate *sort, TupleTableSlot *slot, Tape *tape)
+write_totals(Tuplesortstate *sort, TupleTableSlot *slot, SpillFile *file)
 {
 	Numbered total = {0};
 	bool more;
@@ -58,18 +58,18 @@ write_totals(Tuplesortstate *sort, TupleTableSlot *slot, Tape *tape)
 		if (!more || DatumGetInt64(slot->tts_values[0]) != total.feature)
 		{
 			if (total.number > 1)
-				tape_append(tape, &total, sizeof(total));
+				spill_append(file, &total, sizeof(total));
 			total = (Numbered){more ? DatumGetInt64(slot->tts_values[0]) : 0, 0};
 		}
 		total.number += more ? DatumGetUInt32(slot->tts_values[1]) : 0;
 	} while (more);
-	tape_flush(tape, 0);
+	spill_flush(file, 0);
 }
 
 Frequencies
 frequencies_count(Input *input)
 {
-	Frequencies result = {0, tape_create(input->spool->tapes, FREQUENCIES_TAPE, 0)};
+	Frequencies result = {0, spill_create(input->spool->spill_dir, FREQUENCIES_FILE, 0)};
 	Selection selection = {.range = {0, input->spool->shape.rows},
 						   .side = ANY_SIDE,
 						   .every_row = true,
@@ -89,7 +89,7 @@ frequencies_count(Input *input)
 	while (range_rows(selection.range) > 0)
 		result.sets += count_batch(input, &selection, sort, slot);
 	tuplesort_performsort(sort);
-	write_totals(sort, MakeSingleTupleTableSlot(columns, &TTSOpsMinimalTuple), result.tape);
+	write_totals(sort, MakeSingleTupleTableSlot(columns, &TTSOpsMinimalTuple), result.file);
 	tuplesort_end(sort);
 	return result;
 }

@@ -8,7 +8,7 @@
 #include "input/input.h"
 #include "store/frequencies.h"
 
-/* The result's tape is flushed. */
+/* The result's spill file is flushed. */
 extern Frequencies frequencies_count(Input *input);
 
 #endif

@@ -24,16 +24,16 @@ typedef struct Original
 {
 	uint32 first;
 	uint32 last;
-	uint32 copies;
+	uint32 duplicates;
 } Original;
 
 typedef struct Linker
 {
 	Spool *spool;
-	Copies result;
+	Duplicates result;
 	Scratch originals; /* of the current hash; nearly always one */
 	size_t count;
-	uint32 most_copies[HEAVY_MAX_ITEMS + 1]; /* descending */
+	uint32 most_duplicates[MCV_MAX_ITEMS + 1]; /* descending */
 } Linker;
 
 /* Write the hashes and positions of the next rows that can pair.  Returns how many they are. */
@@ -49,7 +49,7 @@ next_hashes(Spool *spool, uint32 *position, uint32 *hashes, uint32 *positions)
 
 		hashes[count] = row.hash;
 		positions[count] = *position;
-		count += row.copies;
+		count += row.duplicates;
 	}
 	return count;
 }
@@ -84,14 +84,14 @@ sort_suspects(Spool *spool)
 }
 
 static bool
-are_copies(Spool *spool, uint32 first_position, uint32 second_position)
+are_duplicates(Spool *spool, uint32 first_position, uint32 second_position)
 {
 	SpoolRow first = spool_row(spool, first_position);
 	SpoolRow second = spool_row(spool, second_position);
 	ColumnBytes a;
 	ColumnBytes b;
 
-	if (first.block != second.block || first.side != second.side)
+	if (first.block_id != second.block_id || first.side != second.side)
 		return false;
 	a = spool_value(spool, &first, 0);
 	b = spool_value(spool, &second, 1);
@@ -108,13 +108,13 @@ add_suspect(Linker *linker, uint32 position)
 	{
 		SpoolRow *row;
 
-		if (!are_copies(linker->spool, originals[i].last, position))
+		if (!are_duplicates(linker->spool, originals[i].last, position))
 			continue;
 		spool_change_row(linker->spool, originals[i].last)->next_copy = position;
 		row = spool_change_row(linker->spool, position);
-		row->copies = 0;
+		row->duplicates = 0;
 		linker->result.values[row->side]--;
-		linker->result.pairs += originals[i].copies++;
+		linker->result.pairs += originals[i].duplicates++;
 		originals[i].last = position;
 		return;
 	}
@@ -126,30 +126,30 @@ static void
 end_hash(Linker *linker)
 {
 	const Original *originals = linker->originals.memory;
-	uint32 *most = linker->most_copies;
+	uint32 *most = linker->most_duplicates;
 
 	for (size_t i = 0; i < linker->count; i++)
 	{
-		uint32 copies = originals[i].copies;
-		size_t place = HEAVY_MAX_ITEMS;
+		uint32 duplicates = originals[i].duplicates;
+		size_t place = MCV_MAX_ITEMS;
 
-		if (copies > 1)
-			spool_change_row(linker->spool, originals[i].first)->copies = copies;
-		if (copies < HEAVY_MIN_ROWS || copies <= most[place])
+		if (duplicates > 1)
+			spool_change_row(linker->spool, originals[i].first)->duplicates = duplicates;
+		if (duplicates < MCV_MIN_ROWS || duplicates <= most[place])
 			continue;
-		for (; place > 0 && most[place - 1] < copies; place--)
+		for (; place > 0 && most[place - 1] < duplicates; place--)
 			most[place] = most[place - 1];
-		most[place] = copies;
+		most[place] = duplicates;
 	}
 	linker->count = 0;
 }
 
-Copies
-copies_find(Input *input)
+Duplicates
+duplicates_find(Input *input)
 {
 	Spool *spool = input->spool;
 	Linker linker = {.spool = spool, .originals = scratch_create()};
-	Copies *result = &linker.result;
+	Duplicates *result = &linker.result;
 	Tuplesortstate *sort = sort_suspects(spool);
 	int64 hash = -1;
 	Datum next;
@@ -175,14 +175,14 @@ copies_find(Input *input)
 	end_hash(&linker);
 	tuplesort_end(sort);
 
-	result->heavy_copies = Max(HEAVY_MIN_ROWS, linker.most_copies[HEAVY_MAX_ITEMS] + 1);
-	while (linker.most_copies[result->heavy_count] >= result->heavy_copies)
-		result->heavy_count++;
+	result->mcv_duplicates = Max(MCV_MIN_ROWS, linker.most_duplicates[MCV_MAX_ITEMS] + 1);
+	while (linker.most_duplicates[result->mcv_count] >= result->mcv_duplicates)
+		result->mcv_count++;
 	return *result;
 }
 
 void
-copies_from_items(Input *input, const Items *items)
+duplicates_from_items(Input *input, const Items *items)
 {
 	for (uint32 item = 0; item < items->count - items->mirror; item++)
 	{

@@ -7,19 +7,19 @@
 
 #include "input/items.h"
 
-typedef struct Copies
+typedef struct Duplicates
 {
 	uint32 values[MAX_SIDES]; /* that are distinct and can pair */
 	double rows;			  /* that have them */
 	double pairs;			  /* of a row and a copy of it, each once */
-	uint32 heavy_copies;	  /* the values with so many copies or more are heavy */
-	uint32 heavy_count;
-} Copies;
+	uint32 mcv_duplicates;	  /* the values with so many duplicates or more are heavy */
+	uint32 mcv_count;
+} Duplicates;
 
-/* Link each set of copies in the spool, from its first row on. */
-extern Copies copies_find(Input *input);
+/* Link each set of duplicates in the spool, from its first row on. */
+extern Duplicates duplicates_find(Input *input);
 
 /* Link the rows of each item instead, when all are in memory. */
-extern void copies_from_items(Input *input, const Items *items);
+extern void duplicates_from_items(Input *input, const Items *items);
 
 #endif

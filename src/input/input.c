@@ -76,7 +76,7 @@ input_prepare(const char *query, const char *other_query, const Metric *metric)
 }
 
 Input *
-input_fork(Input *input, const Whole *whole)
+input_fork(Input *input, const InputStats *stats)
 {
 	Input *fork = palloc0(sizeof(Input));
 
@@ -90,7 +90,7 @@ input_fork(Input *input, const Whole *whole)
 	fork->spool = input->spool;
 	fork->store = metric_create_store(input->metric, input->sides[0].value_type,
 									  input->sides[input->side_count - 1].value_type);
-	fork->store->whole = whole;
+	fork->store->stats = stats;
 	fork->progress.outer = &input->progress;
 	return fork;
 }
@@ -210,7 +210,8 @@ static bool
 is_selected(const Selection *selection, uint32 position, const SpoolRow *row)
 {
 	return (selection->side == ANY_SIDE || selection->side == row->side) &&
-		   (selection->every_row || row->copies > 0) && row->hash >= selection->left_out * 0x1p32 &&
+		   (selection->every_row || row->duplicates > 0) &&
+		   row->hash >= selection->left_out * 0x1p32 &&
 		   (!selection->filter || selection->filter->keeps(selection->filter, position));
 }
 
@@ -236,8 +237,9 @@ input_load(Input *input, Selection *selection)
 
 		/* Even if the row has no block, its value counts towards the frequencies of tf-idf. */
 		value = row.has_value ? read_value(&loader, &row, true) : NO_VALUE;
-		input_add_row(input, (InputRow){position, row.block, row_can_pair(&row) ? value : NO_VALUE,
-										row.copies, row.side, selection->part});
+		input_add_row(input,
+					  (InputRow){position, row.block_id, row_can_pair(&row) ? value : NO_VALUE,
+								 row.duplicates, row.side, selection->part});
 		input->largest_bytes = Max(input->largest_bytes, input->store->bytes - bytes);
 		fits = selection->memory == 0 ||
 			   input_memory(input, selection->row_bytes) <=

@@ -38,9 +38,9 @@ typedef struct ValueWatcher
 typedef struct InputRow
 {
 	uint32 position;
-	uint32 block;
+	uint32 block_id;
 	uint32 value; /* its number in the store, or NO_VALUE if the row pairs with nothing */
-	uint32 copies : 30;
+	uint32 duplicates : 30;
 	uint32 side : 1;
 	uint32 part : 1;
 } InputRow;
@@ -83,11 +83,11 @@ typedef struct Selection
 	const uint32 *positions; /* if given, the range is of places in this list */
 	int side;
 	RowFilter *filter; /* may be NULL */
-	bool every_row;	   /* else only the first of each set of copies, and none that cannot pair */
-	double left_out;   /* the share of the values to leave out, by their hashes */
-	int part;		   /* to put them in */
-	size_t memory;	   /* for all that the input holds; 0 for no limit */
-	size_t row_bytes;  /* that each row will need beyond its value */
+	bool every_row;	  /* else only the first of each set of duplicates, and none that cannot pair */
+	double left_out;  /* the share of the values to leave out, by their hashes */
+	int part;		  /* to put them in */
+	size_t memory;	  /* for all that the input holds; 0 for no limit */
+	size_t row_bytes; /* that each row will need beyond its value */
 
 	/* Do not count the largest value, which has to be in memory with each of the others. */
 	bool spares_largest;
@@ -97,7 +97,7 @@ typedef struct Selection
 extern Input *input_prepare(const char *query, const char *other_query, const Metric *metric);
 
 /* An input of the same spool with no rows yet, in the current context.  whole may be NULL. */
-extern Input *input_fork(Input *input, const Whole *whole);
+extern Input *input_fork(Input *input, const InputStats *stats);
 
 /*
  * Add rows, the first side's before the second's.  Once they take more than the memory, stop and

@@ -13,7 +13,7 @@ typedef struct SortRow
 {
 	Scale scale;
 	uint64 hash;
-	uint32 block;
+	uint32 block_id;
 	uint32 value;
 	uint32 row;
 } SortRow;
@@ -25,7 +25,7 @@ typedef struct SortRow
 static inline int
 compare_rows(const SortRow *a, const SortRow *b)
 {
-	ORDER_BY(block);
+	ORDER_BY(block_id);
 	ORDER_BY(scale.size);
 	ORDER_BY(scale.radius);
 	ORDER_BY(hash);
@@ -58,16 +58,17 @@ add_side(Items *items, const Input *input, const Side *side)
 		CHECK_FOR_INTERRUPTS();
 		if (value != NO_VALUE)
 			rows[count++] = (SortRow){values[value].scale, values[value].hash,
-									  input->rows[row].block, value, row};
+									  input->rows[row].block_id, value, row};
 	}
 	sort_rows(rows, count);
 	for (uint32 i = 0; i < count; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		if (i == 0 || rows[i].value != rows[i - 1].value || rows[i].block != rows[i - 1].block)
+		if (i == 0 || rows[i].value != rows[i - 1].value ||
+			rows[i].block_id != rows[i - 1].block_id)
 		{
 			items->values[items->count] = values[rows[i].value];
-			items->blocks[items->count++] = rows[i].block;
+			items->block_ids[items->count++] = rows[i].block_id;
 		}
 		items->members[member++] = rows[i].row;
 		items->first_member[items->count] = member;
@@ -77,7 +78,7 @@ add_side(Items *items, const Input *input, const Side *side)
 
 /* The first target that is in a later block, or in this one and larger than this size. */
 static uint32
-first_target_above(const Items *items, uint32 block, double size)
+first_target_above(const Items *items, uint32 block_id, double size)
 {
 	uint32 low = 0;
 	uint32 high = items->targets.count;
@@ -86,8 +87,8 @@ first_target_above(const Items *items, uint32 block, double size)
 	{
 		uint32 middle = low + (high - low) / 2;
 
-		if (items->blocks[middle] != block ? items->blocks[middle] > block
-										   : items->values[middle].scale.size > size)
+		if (items->block_ids[middle] != block_id ? items->block_ids[middle] > block_id
+												 : items->values[middle].scale.size > size)
 			high = middle;
 		else
 			low = middle + 1;
@@ -112,17 +113,17 @@ items_find_windows(Items *items, const Measure *measure, double threshold)
 	for (uint32 i = 0; i < items->probes.count; i++)
 	{
 		uint32 probe = items->probes.numbers[i];
-		uint32 block = items->blocks[probe];
+		uint32 block_id = items->block_ids[probe];
 		double size = items->values[probe].scale.size;
 
 		CHECK_FOR_INTERRUPTS();
-		if (i == 0 || block != items->blocks[probe - 1] ||
+		if (i == 0 || block_id != items->block_ids[probe - 1] ||
 			size != items->values[probe - 1].scale.size)
 		{
 			Span sizes = window_sizes(measure, threshold, size);
 
-			window.first = first_target_above(items, block, sizes.low);
-			window.end = Max(window.first, first_target_above(items, block, sizes.high));
+			window.first = first_target_above(items, block_id, sizes.low);
+			window.end = Max(window.first, first_target_above(items, block_id, sizes.high));
 		}
 		items->windows[probe] = window;
 		if (items->one_direction)
@@ -191,7 +192,7 @@ items_create(Input *input, double threshold, bool asymmetric, const Grid *grid)
 	uint32 *numbers;
 
 	items->values = host_alloc(rows * sizeof(Value));
-	items->blocks = host_alloc(rows * sizeof(uint32));
+	items->block_ids = host_alloc(rows * sizeof(uint32));
 	items->members = host_alloc(rows * sizeof(uint32));
 	items->first_member = host_alloc((rows + 1) * sizeof(uint32));
 	items->first_member[0] = 0;
@@ -256,7 +257,7 @@ item_content(const Items *items, Store *store, uint32 item)
 }
 
 double
-items_copy_pairs(const Items *items)
+items_duplicate_pairs(const Items *items)
 {
 	double pairs = 0;
 

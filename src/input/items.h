@@ -60,7 +60,7 @@ typedef struct Items
 
 	/* By item. */
 	Value *values;
-	uint32 *blocks;
+	uint32 *block_ids;
 	Window *windows;	  /* the targets in a probe's block whose size allows the threshold */
 	uint8 *classes;		  /* items of about the same scale share a class */
 	uint32 *first_member; /* one more than there are items */
@@ -92,7 +92,7 @@ extern ItemList items_in_part(const Items *items, ItemList list, int part, Scrat
 extern Content item_content(const Items *items, Store *store, uint32 item);
 
 /* How many pairs of rows there are within the items of a self-join. */
-extern double items_copy_pairs(const Items *items);
+extern double items_duplicate_pairs(const Items *items);
 
 /* The position of the first number in the list that is not below this one. */
 extern uint32 item_list_find(ItemList list, uint32 number);
@@ -137,10 +137,10 @@ item_rows(const Items *items, uint32 item)
 
 /* The rows that it stands for in the spool, loaded or not. */
 static inline uint32
-item_copies(const Items *items, uint32 item)
+item_duplicates(const Items *items, uint32 item)
 {
 	return Max(item_rows(items, item),
-			   items->input->rows[items->members[items->first_member[item]]].copies);
+			   items->input->rows[items->members[items->first_member[item]]].duplicates);
 }
 
 /* The first of its rows in the order of the query. */

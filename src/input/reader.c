@@ -50,7 +50,7 @@ read_row(TupleTableSlot *slot, void *argument)
 {
 	Reader *reader = argument;
 	Input *input = reader->input;
-	SpoolRow row = {.side = reader->side, .block = FIRST_BLOCK};
+	SpoolRow row = {.side = reader->side, .block_id = FIRST_BLOCK};
 	ColumnBytes bytes;
 	Datum value;
 

@@ -1,6 +1,6 @@
 /*
  * spool.c
- *		The rows of a join as its queries gave them, on tapes.
+ *		The rows of a join as its queries gave them, in spill files.
  */
 #include "postgres.h"
 
@@ -9,17 +9,17 @@
 #include "features/hash.h"
 #include "input/spool.h"
 
-StaticAssertDecl(TAPE_PAGE_BYTES % sizeof(SpoolRow) == 0, "a row must not straddle pages");
+StaticAssertDecl(SPILL_PAGE_BYTES % sizeof(SpoolRow) == 0, "a row must not straddle pages");
 
 Spool *
 spool_create(void)
 {
 	Spool *spool = palloc0(sizeof(Spool));
 
-	spool->tapes = tape_set_create();
-	spool->rows = tape_create(spool->tapes, "rows", budget_of(BUDGET_ROWS));
-	spool->keys = tape_create(spool->tapes, "keys", budget_of(BUDGET_KEYS));
-	spool->values = tape_create(spool->tapes, "values", budget_of(BUDGET_VALUES));
+	spool->spill_dir = spill_dir_create();
+	spool->rows = spill_create(spool->spill_dir, "rows", budget_of(BUDGET_ROWS));
+	spool->keys = spill_create(spool->spill_dir, "keys", budget_of(BUDGET_KEYS));
+	spool->values = spill_create(spool->spill_dir, "values", budget_of(BUDGET_VALUES));
 	for (size_t i = 0; i < lengthof(spool->buffers); i++)
 		spool->buffers[i] = scratch_create();
 	return spool;
@@ -28,28 +28,28 @@ spool_create(void)
 void
 spool_release_values(Spool *spool)
 {
-	tape_flush(spool->values, 0);
+	spill_flush(spool->values, 0);
 }
 
 void
 spool_share(Spool *spool)
 {
-	tape_flush(spool->rows, budget_of(BUDGET_ROWS));
-	tape_flush(spool->keys, budget_of(BUDGET_KEYS));
+	spill_flush(spool->rows, budget_of(BUDGET_ROWS));
+	spill_flush(spool->keys, budget_of(BUDGET_KEYS));
 	spool_release_values(spool);
 }
 
 Spool *
-spool_open(TapeSet *tapes, const SpoolShape *shape)
+spool_open(SpillDir *spill_dir, const SpoolShape *shape)
 {
 	Spool *spool = palloc(sizeof(Spool));
 
 	*spool = (Spool){
 		.shape = *shape,
-		.tapes = tapes,
-		.rows = tape_open(tapes, "rows", 0),
-		.keys = tape_open(tapes, "keys", 0),
-		.values = tape_open(tapes, "values", 0),
+		.spill_dir = spill_dir,
+		.rows = spill_open(spill_dir, "rows", 0),
+		.keys = spill_open(spill_dir, "keys", 0),
+		.values = spill_open(spill_dir, "values", 0),
 		.buffers = {scratch_create(), scratch_create()},
 	};
 	return spool;
@@ -57,22 +57,22 @@ spool_open(TapeSet *tapes, const SpoolShape *shape)
 
 /* Append some bytes after their count, and return where that is. */
 static uint64
-put_bytes(Tape *tape, ColumnBytes bytes)
+put_bytes(SpillFile *file, ColumnBytes bytes)
 {
-	uint64 offset = tape_length(tape);
+	uint64 offset = spill_length(file);
 
-	tape_append(tape, &bytes.size, sizeof(bytes.size));
-	tape_append(tape, bytes.data, bytes.size);
+	spill_append(file, &bytes.size, sizeof(bytes.size));
+	spill_append(file, bytes.data, bytes.size);
 	return offset;
 }
 
 static ColumnBytes
-get_bytes(Tape *tape, uint64 offset, Scratch *buffer)
+get_bytes(SpillFile *file, uint64 offset, Scratch *buffer)
 {
 	uint32 size;
 
-	tape_read(tape, offset, &size, sizeof(size));
-	tape_read(tape, offset + sizeof(size), scratch_of(buffer, size), size);
+	spill_read(file, offset, &size, sizeof(size));
+	spill_read(file, offset + sizeof(size), scratch_of(buffer, size), size);
 	return (ColumnBytes){buffer->memory, size};
 }
 
@@ -94,11 +94,11 @@ spool_add(Spool *spool, SpoolRow row, ColumnBytes value)
 	{
 		row.value = put_bytes(spool->values, value);
 		row.hash = (uint32) mix64(feature_of_bytes(value.data, value.size) +
-								  2 * (uint64) row.block + row.side);
+								  2 * (uint64) row.block_id + row.side);
 		shape->value_bytes += value.size;
 	}
-	row.copies = row_can_pair(&row);
-	shape->pairable[row.side] += row.copies;
+	row.duplicates = row_can_pair(&row);
+	shape->pairable[row.side] += row.duplicates;
 	if (side->end == 0)
 		side->first = shape->rows;
 	*spool_change_row(spool, shape->rows++) = row;

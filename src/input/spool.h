@@ -1,6 +1,6 @@
 /*
  * spool.h
- *		The rows of a join as its queries gave them, on tapes.
+ *		The rows of a join as its queries gave them, in spill files.
  *
  * A row's position is its place here.  Rows are in the order of their blocks, and within a block in
  * that of the queries.
@@ -28,11 +28,11 @@ typedef struct SpoolRow
 	uint64 value; /* its offset */
 	uint64 key;	  /* the Datum, or its offset */
 	uint32 hash;  /* of the value's bytes, the block and the side */
-	uint32 block;
+	uint32 block_id;
 
-	/* Once copies have been found, the first of them has their count, and the others have 0. */
+	/* Once duplicates have been found, the first of them has their count, and the others have 0. */
 	uint32 next_copy; /* 0 if there is none */
-	uint32 copies : 30;
+	uint32 duplicates : 30;
 	uint32 has_value : 1;
 	uint32 side : 1;
 } SpoolRow;
@@ -61,20 +61,20 @@ typedef struct SpoolShape
 typedef struct Spool
 {
 	SpoolShape shape;
-	TapeSet *tapes;
-	Tape *rows;
-	Tape *keys;
-	Tape *values;
+	SpillDir *spill_dir;
+	SpillFile *rows;
+	SpillFile *keys;
+	SpillFile *values;
 	Scratch buffers[2];
 } Spool;
 
-/* An empty spool, in a new set of tapes.  The caller fills in the shape's columns. */
+/* An empty spool, in a new set of spill files.  The caller fills in the shape's columns. */
 extern Spool *spool_create(void);
 
 /* Give back the memory that holds values.  The second also lets workers open the spool. */
 extern void spool_release_values(Spool *spool);
 extern void spool_share(Spool *spool);
-extern Spool *spool_open(TapeSet *tapes, const SpoolShape *shape);
+extern Spool *spool_open(SpillDir *spill_dir, const SpoolShape *shape);
 
 /* Keep a key, and return what a row holds of it. */
 extern uint64 spool_keep_key(Spool *spool, int side, Datum key);
@@ -92,20 +92,20 @@ extern ColumnBytes spool_value(Spool *spool, const SpoolRow *row, int buffer);
 static inline SpoolRow
 spool_row(Spool *spool, uint32 position)
 {
-	return *(const SpoolRow *) tape_element(spool->rows, position, sizeof(SpoolRow));
+	return *(const SpoolRow *) spill_element(spool->rows, position, sizeof(SpoolRow));
 }
 
 /* The pointer is valid until the spool is next used. */
 static inline SpoolRow *
 spool_change_row(Spool *spool, uint32 position)
 {
-	return tape_change_element(spool->rows, position, sizeof(SpoolRow));
+	return spill_change_element(spool->rows, position, sizeof(SpoolRow));
 }
 
 static inline bool
 row_can_pair(const SpoolRow *row)
 {
-	return row->has_value && row->block != NO_BLOCK;
+	return row->has_value && row->block_id != NO_BLOCK;
 }
 
 static inline uint32

@@ -34,25 +34,26 @@
 
 /* The share of each side's values to sample. */
 static void
-choose_shares(const Job *job, const Copies *copies, double *shares)
+choose_shares(const Job *job, const Duplicates *duplicates, double *shares)
 {
 	const SpoolShape *shape = &job->input->spool->shape;
-	double values = job->spec.whole.values;
-	double pairs = Max(1, shape->pairs * pow(values / copies->rows, 2));
+	double values = job->spec.stats.values;
+	double pairs = Max(1, shape->pairs * pow(values / duplicates->rows, 2));
 	double wanted =
 		Max(SAMPLE_LEAST_PAIRS, Min(SAMPLE_MOST_PAIRS, values * SAMPLE_PAIRS_PER_VALUE));
 	double share = Min(wanted / pairs, 1.0 / 16);
 	double most_values = Max(SAMPLE_LEAST_BYTES, settings.work_mem * 1024.0 * SAMPLE_MEMORY_SHARE) /
-						 ((double) shape->value_bytes / copies->rows + LIKELY_ROW_BYTES / 8.0);
+						 ((double) shape->value_bytes / duplicates->rows + LIKELY_ROW_BYTES / 8.0);
 
 	/* The same number from each side, as far as the smaller one has them. */
-	shares[0] = job->input->side_count == 1
-					? sqrt(share)
-					: Max(share, Min(1, sqrt(share * copies->values[1] / copies->values[0])));
+	shares[0] =
+		job->input->side_count == 1
+			? sqrt(share)
+			: Max(share, Min(1, sqrt(share * duplicates->values[1] / duplicates->values[0])));
 	shares[1] = share / shares[0];
 	for (int side = 0; side < MAX_SIDES; side++)
-		shares[side] =
-			Min(shares[side], Max(8, most_values) / copies->values[side % job->input->side_count]);
+		shares[side] = Min(shares[side],
+						   Max(8, most_values) / duplicates->values[side % job->input->side_count]);
 }
 
 /* Load a sample, in a context of its own, and order it as items. */
@@ -61,7 +62,7 @@ load_sample(Job *job, const double *shares)
 {
 	MemoryContext caller = MemoryContextSwitchTo(
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh sample", ALLOCSET_DEFAULT_SIZES));
-	PairJoin *join = join_create(input_fork(job->input, &job->spec.whole), job->spec.options);
+	PairJoin *join = join_create(input_fork(job->input, &job->spec.stats), job->spec.options);
 
 	for (int side = 0; side < Min(job->input->side_count, MAX_SIDES); side++)
 		input_load(join->input, &(Selection){.range = job->input->spool->shape.sides[side],
@@ -104,11 +105,11 @@ learn_from_sample(JobSpec *spec, const PairJoin *sample)
 	double other_bytes;
 	double novelty;
 
-	spec->whole.mean_elements = store->mean_elements;
-	spec->whole.most_elements = store->most_elements;
-	spec->whole.largest_size = store->largest_size;
-	spec->whole.smallest_set = store->smallest_set;
-	spec->whole.centre =
+	spec->stats.mean_elements = store->mean_elements;
+	spec->stats.most_elements = store->most_elements;
+	spec->stats.largest_size = store->largest_size;
+	spec->stats.smallest_set = store->smallest_set;
+	spec->stats.centre =
 		store->centre ? centre_at(store->centre->reals, store->centre->dimensions) : NULL;
 	spec->reference = item_position(items, 0);
 
@@ -126,48 +127,49 @@ write_scales(Job *job, PairJoin *batch)
 	const Store *store = batch->store;
 
 	for (uint32 i = 0; i < store->count; i++)
-		tape_append(job_output(job, OUTPUT_SCALES), &store->values[i].scale, sizeof(Scale));
-	job->spec.whole.smallest_set = Min(job->spec.whole.smallest_set, store->smallest_set);
+		spill_append(job_output(job, OUTPUT_SCALES), &store->values[i].scale, sizeof(Scale));
+	job->spec.stats.smallest_set = Min(job->spec.stats.smallest_set, store->smallest_set);
 }
 
 static void
-survey_values(Job *job)
+analyze_values(Job *job)
 {
 	batches_run(job, "measuring values", 0, write_scales);
 }
 
-const Phase survey_phase = {.run = survey_values, .outputs = 1 << OUTPUT_SCALES};
+const Phase analyze_phase = {.run = analyze_values, .outputs = 1 << OUTPUT_SCALES};
 
 /* Lay the grid over the scales that the survey wrote. */
 static void
 lay_grid(Job *job)
 {
 	JobSpec *spec = &job->spec;
-	Series scales = series_open(job, OUTPUT_SCALES);
+	SpillSet scales = spill_set_open(job, OUTPUT_SCALES);
 	ScaleRange all = {{INFINITY, INFINITY}, {0, 0}};
 	Scale scale;
 
 	for (uint64 offset = 0; offset < scales.length; offset += sizeof(Scale))
 	{
-		series_read(scales, offset, &scale, sizeof(scale));
+		spill_set_read(scales, offset, &scale, sizeof(scale));
 		scale_range_widen(&all, scale);
 	}
 	grid_begin(&spec->grid, all);
 	for (uint64 offset = 0; offset < scales.length; offset += sizeof(Scale))
 	{
-		series_read(scales, offset, &scale, sizeof(scale));
+		spill_set_read(scales, offset, &scale, sizeof(scale));
 		grid_add(&spec->grid, scale);
 	}
-	series_close(scales);
+	spill_set_close(scales);
 	spec->has_grid = true;
-	spec->whole.largest_size = all.high.size;
+	spec->stats.largest_size = all.high.size;
 }
 
 /* How often each value would be loaded by one process, to meet all the others in its block. */
 static double
-count_passes(const Job *job, const Copies *copies)
+count_passes(const Job *job, const Duplicates *duplicates)
 {
-	double values = job->input->spool->shape.largest_block * job->spec.whole.values / copies->rows;
+	double values =
+		job->input->spool->shape.largest_block * job->spec.stats.values / duplicates->rows;
 	double loads = values * (job->spec.value_bytes + LIKELY_ROW_BYTES) /
 				   ((double) budget_of(BUDGET_TASKS) * LOAD_SHARE);
 
@@ -175,7 +177,7 @@ count_passes(const Job *job, const Copies *copies)
 }
 
 PairJoin *
-survey_job(Job *job, const Copies *copies)
+analyze_job(Job *job, const Duplicates *duplicates)
 {
 	JobSpec *spec = &job->spec;
 	Input *input = job->input;
@@ -184,21 +186,21 @@ survey_job(Job *job, const Copies *copies)
 	MemoryContext caller;
 	PairJoin *sample;
 
-	memcpy(spec->values, copies->values, sizeof(spec->values));
-	spec->heavy_copies = copies->heavy_copies;
-	spec->whole.values = (double) copies->values[0] + copies->values[1];
-	spec->whole.has_weights = input->spool->shape.has_weights;
+	memcpy(spec->values, duplicates->values, sizeof(spec->values));
+	spec->mcv_duplicates = duplicates->mcv_duplicates;
+	spec->stats.values = (double) duplicates->values[0] + duplicates->values[1];
+	spec->stats.has_weights = input->spool->shape.has_weights;
 	spec->plan.generator = &scan_generator;
-	if (copies->values[0] == 0 || copies->values[input->side_count - 1] == 0)
+	if (duplicates->values[0] == 0 || duplicates->values[input->side_count - 1] == 0)
 		return NULL;
 	if (input->metric && input->metric->tfidf)
 	{
 		spec->frequencies = frequencies_count(input);
-		spec->whole.frequencies = &spec->frequencies;
+		spec->stats.frequencies = &spec->frequencies;
 	}
 
 	stage_enter(&job->stages, STAGE_PLAN);
-	choose_shares(job, copies, shares);
+	choose_shares(job, duplicates, shares);
 	sample = find_sample(job, shares);
 	if (!sample)
 		return NULL;
@@ -206,13 +208,13 @@ survey_job(Job *job, const Copies *copies)
 	if (sample->family->scale_matters || sample->store->correlated)
 	{
 		MemoryContextDelete(sample->store->context);
-		phase_run(job, &survey_phase);
+		phase_run(job, &analyze_phase);
 		stage_enter(&job->stages, STAGE_PLAN);
 		lay_grid(job);
 		sample = load_sample(job, shares);
 	}
 
-	*population = (Population){{1 / shares[0], 1 / shares[1]}, count_passes(job, copies)};
+	*population = (Population){{1 / shares[0], 1 / shares[1]}, count_passes(job, duplicates)};
 	sample->population = population;
 	caller = MemoryContextSwitchTo(sample->store->context);
 	join_plan(sample);
@@ -220,6 +222,6 @@ survey_job(Job *job, const Copies *copies)
 	spec->plan = *sample->plan;
 	spec->row_bytes = plan_row_bytes(sample, sample->plan);
 	if (plan_is_exact(sample->plan))
-		spec->heavy_copies = PG_UINT32_MAX;
+		spec->mcv_duplicates = PG_UINT32_MAX;
 	return sample;
 }

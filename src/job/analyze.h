@@ -11,6 +11,6 @@
 /*
  * Fill in the job's spec, and return the planned join of the sample.  NULL if every value is empty.
  */
-extern PairJoin *survey_job(Job *job, const Copies *copies);
+extern PairJoin *analyze_job(Job *job, const Duplicates *duplicates);
 
 #endif

@@ -11,14 +11,14 @@
 /* A batch of this size is still in the cache when its values are used. */
 #define BATCH_BYTES ((size_t) 2 * 1024 * 1024)
 
-/* So many tasks for each member make them end at about the same time. */
-#define BATCH_TASKS_PER_MEMBER 12
+/* So many tasks for each participant make them end at about the same time. */
+#define BATCH_TASKS_PER_PARTICIPANT 12
 
 void
 batches_run(Job *job, const char *name, size_t row_bytes, BatchCallback callback)
 {
 	RowRange all = {0, job->input->spool->shape.rows};
-	int tasks = job->spec.members * BATCH_TASKS_PER_MEMBER;
+	int tasks = job->spec.participants * BATCH_TASKS_PER_PARTICIPANT;
 	Selection selection = {
 		.side = ANY_SIDE,
 		.memory = (size_t) (job->spec.memory * LOAD_SHARE),
@@ -26,7 +26,7 @@ batches_run(Job *job, const char *name, size_t row_bytes, BatchCallback callback
 	};
 
 	/* Under tf-idf each batch reads all the frequencies, so they had better be few. */
-	if (!job->spec.whole.frequencies)
+	if (!job->spec.stats.frequencies)
 		selection.memory = Min(selection.memory, BATCH_BYTES);
 	job_expect_tasks(job, name, tasks);
 	for (int task = 0; task < tasks; task++)

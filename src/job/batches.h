@@ -12,7 +12,7 @@
  */
 typedef void (*BatchCallback)(Job *job, PairJoin *batch);
 
-/* Do this member's part of that.  The callback takes so many bytes for each row. */
+/* Do this participant's part of that.  The callback takes so many bytes for each row. */
 extern void batches_run(Job *job, const char *name, size_t row_bytes, BatchCallback callback);
 
 #endif

@@ -30,8 +30,8 @@ job_claim_task(Job *job)
 	{
 		job->claimed = (int64) pg_atomic_fetch_add_u64(job->next_task, 1);
 		if (progress->has_parts)
-			progress_advance(
-				progress, Max(0, (double) job->claimed - (job->spec.members - 1) - progress->done));
+			progress_advance(progress, Max(0, (double) job->claimed - (job->spec.participants - 1) -
+												  progress->done));
 	}
 	return job->offered++ == job->claimed;
 }
@@ -43,7 +43,7 @@ job_begin_join(Job *job)
 
 	MemoryContextSwitchTo(
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh task", ALLOCSET_DEFAULT_SIZES));
-	join = join_create(input_fork(job->input, &job->spec.whole), job->spec.options);
+	join = join_create(input_fork(job->input, &job->spec.stats), job->spec.options);
 	join->stages = job->stages;
 	join->warned = job->warned;
 	stage_enter(&join->stages, STAGE_READ);
@@ -70,9 +70,9 @@ job_prepare_join(Job *job, PairJoin *join)
 
 	join_prepare(join);
 	join_share_recall(join);
-	if (plan->blocks > 0)
+	if (plan->chunks > 0)
 		plan->family =
-			plan->rule ? join->family : join->store->methods->bound(join->store, plan->blocks);
+			plan->rule ? join->family : join->store->methods->bound(join->store, plan->chunks);
 	join->plan = plan;
 	join->spare_memory = job->spec.memory - Min(used, (size_t) (job->spec.memory * LOAD_SHARE));
 }

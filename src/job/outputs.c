@@ -1,62 +1,64 @@
 /*
  * outputs.c
- *		The tapes that members write for later phases.
+ *		The spill files that participants write for later phases.
  */
 #include "postgres.h"
 
 #include "job/job.h"
 
-/* The tapes of an output are numbered through the phases, and within each through the members. */
+/* The spill files of an output are numbered through the phases, and within each through the
+ * participants. */
 static char *
-tape_name(Output output, int number)
+file_name(Output output, int number)
 {
 	return psprintf("output%d.%d", (int) output, number);
 }
 
-Tape *
+SpillFile *
 job_output(Job *job, Output output)
 {
 	if (!job->outputs[output])
-		job->outputs[output] = tape_create(
-			job->input->spool->tapes, tape_name(output, job->spec.tapes[output] + job->member), 0);
+		job->outputs[output] =
+			spill_create(job->input->spool->spill_dir,
+						 file_name(output, job->spec.output_files[output] + job->participant), 0);
 	return job->outputs[output];
 }
 
 void
 job_discard_output(Job *job, Output output)
 {
-	Series series = series_open(job, output);
+	SpillSet spilled = spill_set_open(job, output);
 
-	tape_close(job->written[output]);
-	for (int i = 0; i < series.count; i++)
-		tape_delete(series.tapes[i]);
-	pfree(series.tapes);
-	job->spec.tapes[output] = 0;
+	spill_close(job->written[output]);
+	for (int i = 0; i < spilled.count; i++)
+		spill_delete(spilled.files[i]);
+	pfree(spilled.files);
+	job->spec.output_files[output] = 0;
 }
 
-Series
-series_open(const Job *job, Output output)
+SpillSet
+spill_set_open(const Job *job, Output output)
 {
-	Series series = {.count = job->spec.tapes[output]};
+	SpillSet spilled = {.count = job->spec.output_files[output]};
 
-	series.tapes = palloc(series.count * sizeof(Tape *));
-	for (int i = 0; i < series.count; i++)
+	spilled.files = palloc(spilled.count * sizeof(SpillFile *));
+	for (int i = 0; i < spilled.count; i++)
 	{
-		series.tapes[i] = tape_open(job->input->spool->tapes, tape_name(output, i), 0);
-		series.length += tape_length(series.tapes[i]);
+		spilled.files[i] = spill_open(job->input->spool->spill_dir, file_name(output, i), 0);
+		spilled.length += spill_length(spilled.files[i]);
 	}
-	return series;
+	return spilled;
 }
 
 void
-series_read(Series series, uint64 offset, void *to, size_t bytes)
+spill_set_read(SpillSet spilled, uint64 offset, void *to, size_t bytes)
 {
-	for (int i = 0; i < series.count && bytes > 0; i++)
+	for (int i = 0; i < spilled.count && bytes > 0; i++)
 	{
-		uint64 length = tape_length(series.tapes[i]);
+		uint64 length = spill_length(spilled.files[i]);
 		size_t part = offset < length ? Min(bytes, length - offset) : 0;
 
-		tape_read(series.tapes[i], offset, to, part);
+		spill_read(spilled.files[i], offset, to, part);
 		offset -= Min(offset, length);
 		to = (char *) to + part;
 		bytes -= part;
@@ -64,9 +66,9 @@ series_read(Series series, uint64 offset, void *to, size_t bytes)
 }
 
 void
-series_close(Series series)
+spill_set_close(SpillSet spilled)
 {
-	for (int i = 0; i < series.count; i++)
-		tape_close(series.tapes[i]);
-	pfree(series.tapes);
+	for (int i = 0; i < spilled.count; i++)
+		spill_close(spilled.files[i]);
+	pfree(spilled.files);
 }

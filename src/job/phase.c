@@ -2,7 +2,7 @@
  * phase.c
  *		Running a step of a job, in the leader and any workers.
  *
- * Members share only files, a counter of tasks, and what a phase gives them all to read.  Each
+ * Participants share only files, a counter of tasks, and what a phase gives them all to read.  Each
  * phase starts its own workers, so none ever waits for another, and users' code that the leader
  * calls between phases does not run in parallel mode.
  */
@@ -18,10 +18,12 @@
 #include "exec/workers.h"
 #include "job/phase.h"
 
-/* A member with less memory than this would spend its time on loading the same values again. */
-#define MEMBER_LEAST_BYTES ((size_t) 1024 * 1024)
+/* A participant with less memory than this would spend its time on loading the same values again.
+ */
+#define PARTICIPANT_LEAST_BYTES ((size_t) 1024 * 1024)
 
-/* Members exchange all through files, which seldom take more than this many times the values. */
+/* Participants exchange all through files, which seldom take more than this many times the values.
+ */
 #define FILE_BYTES_PER_BYTE 32
 
 #define KEY_SHARED UINT64_C(0xBA7E000000000001)
@@ -40,16 +42,16 @@ typedef struct Shared
 	double smallest_set;
 } Shared;
 
-static const Phase *const phases[] = {&survey_phase,	  &load_phase,	 &record_phase,
-									  &record_scan_phase, &bucket_phase, &check_phase};
+static const Phase *const phases[] = {&analyze_phase,		 &nested_loop_phase, &signature_phase,
+									  &signature_scan_phase, &bucket_phase,		 &check_phase};
 
 PGDLLEXPORT void bayeslsh_join_worker(dsm_segment *segment, shm_toc *table);
 
 int
-phase_most_members(const Input *input)
+phase_most_participants(const Input *input)
 {
 	double file_bytes = (double) input->spool->shape.value_bytes * FILE_BYTES_PER_BYTE;
-	size_t affordable = budget_of(BUDGET_TASKS) / MEMBER_LEAST_BYTES;
+	size_t affordable = budget_of(BUDGET_TASKS) / PARTICIPANT_LEAST_BYTES;
 
 	/* A join that could do without files must not fail for the sake of speed. */
 	if (input->store->parallel_unsafe ||
@@ -58,7 +60,7 @@ phase_most_members(const Input *input)
 	return 1 + workers_allowed((int) Min(max_parallel_workers_per_gather + 1, affordable) - 1, 0);
 }
 
-/* Do this member's part, and leave its outputs where others can open them. */
+/* Do this participant's part, and leave its outputs where others can open them. */
 static void
 take_part(Job *job, const Phase *phase, int outputs)
 {
@@ -71,7 +73,7 @@ take_part(Job *job, const Phase *phase, int outputs)
 		if (outputs & (1 << output))
 		{
 			job->written[output] = job_output(job, output);
-			tape_flush(job->written[output], 0);
+			spill_flush(job->written[output], 0);
 		}
 		job->outputs[output] = NULL;
 	}
@@ -91,16 +93,16 @@ void
 phase_work(shm_toc *table, const Phase *phase)
 {
 	Shared *shared = shm_toc_lookup(table, KEY_SHARED, false);
-	TapeSet *tapes = tape_set_attach(&shared->files);
+	SpillDir *spill_dir = spill_dir_attach(&shared->files);
 	Job *job;
 
 	worker_begin(table);
-	job = job_open(tapes, shared->briefing);
-	job->member = 1 + ParallelWorkerNumber;
+	job = job_restore(spill_dir, shared->briefing);
+	job->participant = 1 + ParallelWorkerNumber;
 	job->next_task = &shared->next_task;
 	job->common = shm_toc_lookup(table, KEY_COMMON, true);
 	take_part(job, phase, phase->outputs);
-	tape_set_close(tapes);
+	spill_dir_close(spill_dir);
 
 	SpinLockAcquire(&shared->mutex);
 	for (Stage stage = 0; stage < STAGE_COUNT; stage++)
@@ -109,7 +111,7 @@ phase_work(shm_toc *table, const Phase *phase)
 		shared->work[stage].later_looks += job->stages.work[stage].later_looks;
 		shared->work[stage].nanoseconds += job->stages.work[stage].nanoseconds;
 	}
-	shared->smallest_set = Min(shared->smallest_set, job->spec.whole.smallest_set);
+	shared->smallest_set = Min(shared->smallest_set, job->spec.stats.smallest_set);
 	SpinLockRelease(&shared->mutex);
 	worker_end(table);
 }
@@ -141,27 +143,27 @@ add_work(Stages *stages, const Stages *before, const StageWork *of_workers)
 	}
 }
 
-/* Run a phase with workers.  Returns how many members took part. */
+/* Run a phase with workers.  Returns how many participants took part. */
 static int
 run_in_parallel(Job *job, const Phase *phase, size_t common_bytes)
 {
 	ParallelContext *context =
 		workers_prepare(phase->worker ? phase->worker : "bayeslsh_join_worker",
-						job->spec.members - 1, 2, sizeof(Shared) + common_bytes);
+						job->spec.participants - 1, 2, sizeof(Shared) + common_bytes);
 	Shared *shared = shm_toc_allocate(context->toc, sizeof(Shared));
 	RowSink *sink = job->sink;
 	Stages before = job->stages;
-	int members;
+	int participants;
 
-	*shared = (Shared){.files = *tape_set_files(job->input->spool->tapes),
-					   .smallest_set = job->spec.whole.smallest_set};
+	*shared = (Shared){.files = *spill_dir_fileset(job->input->spool->spill_dir),
+					   .smallest_set = job->spec.stats.smallest_set};
 	while (shared->phase < lengthof(phases) && phases[shared->phase] != phase)
 		shared->phase++;
 	snprintf(shared->briefing, sizeof(shared->briefing), "briefing%zu", shared->phase);
 	pg_atomic_init_u64(&shared->next_task, 0);
 	SpinLockInit(&shared->mutex);
 	shm_toc_insert(context->toc, KEY_SHARED, shared);
-	job_share(job, shared->briefing);
+	job_serialize(job, shared->briefing);
 	if (common_bytes > 0)
 	{
 		char *common = shm_toc_allocate(context->toc, common_bytes);
@@ -172,19 +174,19 @@ run_in_parallel(Job *job, const Phase *phase, size_t common_bytes)
 	}
 
 	LaunchParallelWorkers(context);
-	members = 1 + context->nworkers_launched;
-	ereport(DEBUG1, errmsg_internal("a phase of a join has %d parallel workers", members - 1));
+	participants = 1 + context->nworkers_launched;
+	ereport(DEBUG1, errmsg_internal("a phase of a join has %d parallel workers", participants - 1));
 	job->sink = NULL;
 	job->next_task = &shared->next_task;
 	take_part(job, phase, phase->outputs);
 	workers_wait(context);
 
 	job->sink = sink;
-	job->spec.whole.smallest_set = Min(job->spec.whole.smallest_set, shared->smallest_set);
+	job->spec.stats.smallest_set = Min(job->spec.stats.smallest_set, shared->smallest_set);
 	stage_enter(&job->stages, job->stages.current);
 	add_work(&job->stages, &before, shared->work);
 	workers_end(context);
-	return members;
+	return participants;
 }
 
 static void
@@ -209,28 +211,28 @@ phase_run(Job *job, const Phase *phase)
 	Spool *spool = job->input->spool;
 	int outputs = phase->outputs;
 	size_t common_bytes;
-	int members = 1;
+	int participants = 1;
 
-	spec->members = job->most_members;
+	spec->participants = job->most_participants;
 	common_bytes = phase->common_bytes ? phase->common_bytes(job) : 0;
-	spec->members = 1 + workers_allowed(spec->members - 1, common_bytes);
+	spec->participants = 1 + workers_allowed(spec->participants - 1, common_bytes);
 	spec->memory = budget_of(BUDGET_TASKS) - common_bytes;
-	if (spec->members > 1)
+	if (spec->participants > 1)
 	{
-		spec->memory /= spec->members;
-		members = run_in_parallel(job, phase, common_bytes);
+		spec->memory /= spec->participants;
+		participants = run_in_parallel(job, phase, common_bytes);
 	}
 	else
 	{
 		outputs &= ~(1 << OUTPUT_RESULTS);
-		spec->memory -= Min(spec->memory / 2, tape_memory(spool->values));
+		spec->memory -= Min(spec->memory / 2, spill_memory(spool->values));
 		run_alone(job, phase, outputs, common_bytes);
 	}
 	job->common = NULL;
 	job->next_task = NULL;
-	job->members_seen = Max(job->members_seen, members);
+	job->participants_seen = Max(job->participants_seen, participants);
 	for (Output output = 0; output < OUTPUT_COUNT; output++)
-		spec->tapes[output] += outputs & (1 << output) ? members : 0;
+		spec->output_files[output] += outputs & (1 << output) ? participants : 0;
 	if (outputs & (1 << OUTPUT_RESULTS))
 		job_deliver_results(job);
 }

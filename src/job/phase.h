@@ -12,7 +12,7 @@
 
 typedef struct Phase
 {
-	/* What each member does. */
+	/* What each participant does. */
 	void (*run)(Job *job);
 
 	/* A bit for each Output that it may write. */
@@ -27,15 +27,15 @@ typedef struct Phase
 } Phase;
 
 /* phase.c lists these for workers. */
-extern const Phase survey_phase;
-extern const Phase load_phase;
-extern const Phase record_phase;
-extern const Phase record_scan_phase;
+extern const Phase analyze_phase;
+extern const Phase nested_loop_phase;
+extern const Phase signature_phase;
+extern const Phase signature_scan_phase;
 extern const Phase bucket_phase;
 extern const Phase check_phase;
 
-/* How many members a job of this input may have. */
-extern int phase_most_members(const Input *input);
+/* How many participants a job of this input may have. */
+extern int phase_most_participants(const Input *input);
 
 extern void phase_run(Job *job, const Phase *phase);
 

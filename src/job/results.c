@@ -1,6 +1,7 @@
 /*
  * results.c
- *		Taking the pairs that tasks find to the job's sink, by way of tapes if there are workers.
+ *		Taking the pairs that tasks find to the job's sink, by way of spill files if there are
+ *workers.
  */
 #include "postgres.h"
 
@@ -24,7 +25,7 @@ take_result(PairSink *sink, Pair pair, double similarity)
 	if (rows)
 		rows->take(rows, result.first, result.second, similarity);
 	else
-		tape_append(job_output(self->job, OUTPUT_RESULTS), &result, sizeof(result));
+		spill_append(job_output(self->job, OUTPUT_RESULTS), &result, sizeof(result));
 }
 
 ResultSink
@@ -36,7 +37,7 @@ job_result_sink(Job *job, const Items *items)
 void
 job_deliver_results(Job *job)
 {
-	Series results = series_open(job, OUTPUT_RESULTS);
+	SpillSet results = spill_set_open(job, OUTPUT_RESULTS);
 
 	progress_begin(&job->input->progress, "returning pairs",
 				   (double) results.length / sizeof(ResultPair));
@@ -44,9 +45,9 @@ job_deliver_results(Job *job)
 	{
 		ResultPair result = {0};
 
-		series_read(results, offset, &result, sizeof(result));
+		spill_set_read(results, offset, &result, sizeof(result));
 		job->sink->take(job->sink, result.first, result.second, result.similarity);
 		progress_step(&job->input->progress);
 	}
-	series_close(results);
+	spill_set_close(results);
 }

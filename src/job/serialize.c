@@ -1,6 +1,6 @@
 /*
  * serialize.c
- *		Passing a job from the leader to its workers, on a tape.
+ *		Passing a job from the leader to its workers, in a spill file.
  */
 #include "postgres.h"
 
@@ -22,12 +22,12 @@ typedef struct Briefing
 } Briefing;
 
 void
-job_share(Job *job, const char *name)
+job_serialize(Job *job, const char *name)
 {
 	Input *input = job->input;
 	const Metric *metric = input->metric;
-	const Centre *centre = job->spec.whole.centre;
-	Tape *tape = tape_create(input->spool->tapes, name, 0);
+	const Centre *centre = job->spec.stats.centre;
+	SpillFile *file = spill_create(input->spool->spill_dir, name, 0);
 	Briefing briefing = {
 		.spec = job->spec,
 		.shape = input->spool->shape,
@@ -42,33 +42,33 @@ job_share(Job *job, const char *name)
 		strlcpy(NameStr(briefing.metric), metric->name, NAMEDATALEN);
 	while (generator_chosen(briefing.generator) != job->spec.plan.generator)
 		briefing.generator++;
-	tape_append(tape, &briefing, sizeof(briefing));
+	spill_append(file, &briefing, sizeof(briefing));
 	if (briefing.model_bytes > 0)
-		tape_append(tape, metric->kernel, briefing.model_bytes);
+		spill_append(file, metric->kernel, briefing.model_bytes);
 	if (centre)
-		tape_append(tape, centre->reals, centre->dimensions * sizeof(float));
-	tape_flush(tape, 0);
-	tape_close(tape);
+		spill_append(file, centre->reals, centre->dimensions * sizeof(float));
+	spill_flush(file, 0);
+	spill_close(file);
 	spool_share(input->spool);
 }
 
-/* A copy of some bytes of a tape, or NULL if they are none. */
+/* A copy of some bytes of a spill file, or NULL if they are none. */
 static void *
-read_part(Tape *tape, uint64 offset, size_t bytes)
+read_part(SpillFile *file, uint64 offset, size_t bytes)
 {
 	void *part = bytes > 0 ? host_alloc(bytes) : NULL;
 
-	tape_read(tape, offset, part, bytes);
+	spill_read(file, offset, part, bytes);
 	return part;
 }
 
 Job *
-job_open(TapeSet *tapes, const char *name)
+job_restore(SpillDir *spill_dir, const char *name)
 {
-	Tape *tape = tape_open(tapes, name, 0);
-	Briefing *briefing = read_part(tape, 0, sizeof(Briefing));
-	const KernelModel *model = read_part(tape, sizeof(Briefing), briefing->model_bytes);
-	const float *centre = read_part(tape, sizeof(Briefing) + briefing->model_bytes,
+	SpillFile *file = spill_open(spill_dir, name, 0);
+	Briefing *briefing = read_part(file, 0, sizeof(Briefing));
+	const KernelModel *model = read_part(file, sizeof(Briefing), briefing->model_bytes);
+	const float *centre = read_part(file, sizeof(Briefing) + briefing->model_bytes,
 									briefing->centre_dimensions * sizeof(float));
 	const char *metric = NameStr(briefing->metric);
 	Job *job = palloc0(sizeof(Job));
@@ -82,14 +82,14 @@ job_open(TapeSet *tapes, const char *name)
 		input->sides[i].kind = value_kind(briefing->value_types[i]);
 	}
 	input->metric = metric_or_kernel(metric_named(*metric ? metric : NULL), model);
-	input->spool = spool_open(tapes, &briefing->shape);
+	input->spool = spool_open(spill_dir, &briefing->shape);
 
 	*spec = briefing->spec;
-	spec->whole.centre = centre ? centre_at(centre, briefing->centre_dimensions) : NULL;
-	if (spec->whole.frequencies)
+	spec->stats.centre = centre ? centre_at(centre, briefing->centre_dimensions) : NULL;
+	if (spec->stats.frequencies)
 	{
-		spec->frequencies.tape = tape_open(tapes, FREQUENCIES_TAPE, 0);
-		spec->whole.frequencies = &spec->frequencies;
+		spec->frequencies.file = spill_open(spill_dir, FREQUENCIES_FILE, 0);
+		spec->stats.frequencies = &spec->frequencies;
 	}
 	spec->plan.generator = generator_chosen(briefing->generator);
 	spec->plan.rule = spec->plan.rule ? rule_in_use() : NULL;

@@ -12,34 +12,34 @@
 #include "job/split.h"
 
 bool
-split_is_easy(const Job *job, int members)
+split_is_easy(const Job *job, int participants)
 {
 	const SpoolShape *shape = &job->input->spool->shape;
 	double block_bytes = shape->largest_block * job_bytes_per_value(job);
 
-	return (double) shape->largest_block * members * TASKS_PER_MEMBER <= shape->rows &&
-		   block_bytes * members <= (double) budget_of(BUDGET_TASKS) * LOAD_SHARE / 2;
+	return (double) shape->largest_block * participants * TASKS_PER_PARTICIPANT <= shape->rows &&
+		   block_bytes * participants <= (double) budget_of(BUDGET_TASKS) * LOAD_SHARE / 2;
 }
 
 /* The part of a range that is in the blocks of another.  Neither is empty. */
 static RowRange
 in_blocks_of(Spool *spool, RowRange range, RowRange other)
 {
-	const TapeField blocks = {spool->rows, sizeof(SpoolRow), offsetof(SpoolRow, block)};
+	const SpillField blocks = {spool->rows, sizeof(SpoolRow), offsetof(SpoolRow, block_id)};
 
 	return (RowRange){
-		tape_find(blocks, range.first, range.end, spool_row(spool, other.first).block),
-		tape_find(blocks, range.first, range.end, spool_row(spool, other.end - 1).block + 1)};
+		spill_find(blocks, range.first, range.end, spool_row(spool, other.first).block_id),
+		spill_find(blocks, range.first, range.end, spool_row(spool, other.end - 1).block_id + 1)};
 }
 
 /* Cut a meeting's ranges down to the blocks that they share.  Returns false if nothing is left. */
 static bool
-trim(Job *job, const Split *split, Meeting *meeting)
+trim(Job *job, const Split *split, RangePair *range_pair)
 {
-	RowRange *ranges = meeting->ranges;
+	RowRange *ranges = range_pair->ranges;
 	Spool *spool = job->input->spool;
 	bool has_blocks =
-		split->by_position && spool_row(spool, spool->shape.rows - 1).block > FIRST_BLOCK;
+		split->by_position && spool_row(spool, spool->shape.rows - 1).block_id > FIRST_BLOCK;
 
 	for (int i = 0; i < 2 && has_blocks && range_rows(ranges[0]) > 0 && range_rows(ranges[1]) > 0;
 		 i++)
@@ -49,23 +49,23 @@ trim(Job *job, const Split *split, Meeting *meeting)
 
 /* Hold a meeting, in as many pieces as it takes. */
 static void
-hold(Job *job, const Split *split, Meeting meeting)
+hold(Job *job, const Split *split, RangePair range_pair)
 {
-	Meeting piece = meeting;
-	int longer = range_rows(meeting.ranges[1]) > range_rows(meeting.ranges[0]);
+	RangePair piece = range_pair;
+	int longer = range_rows(range_pair.ranges[1]) > range_rows(range_pair.ranges[0]);
 
 	check_stack_depth();
-	if (split->meet(job, &meeting, split->argument))
+	if (split->meet(job, &range_pair, split->argument))
 		return;
 	for (int first = 0; first < 2; first++)
 	{
-		for (int second = first; second < (meeting_has_two(job, &meeting) ? first + 1 : 2);
+		for (int second = first; second < (range_pair_has_two(job, &range_pair) ? first + 1 : 2);
 			 second++)
 		{
-			piece.ranges[longer] = range_part(meeting.ranges[longer], first, 2);
-			piece.ranges[1 - longer] = meeting_has_two(job, &meeting)
-										   ? meeting.ranges[1 - longer]
-										   : range_part(meeting.ranges[longer], second, 2);
+			piece.ranges[longer] = range_part(range_pair.ranges[longer], first, 2);
+			piece.ranges[1 - longer] = range_pair_has_two(job, &range_pair)
+										   ? range_pair.ranges[1 - longer]
+										   : range_part(range_pair.ranges[longer], second, 2);
 			if (trim(job, split, &piece))
 				hold(job, split, piece);
 		}
@@ -76,7 +76,7 @@ hold(Job *job, const Split *split, Meeting meeting)
  * Go through the meetings of the parts, and hold those claimed if there are stripes.  Counts them.
  */
 static double
-visit_meetings(Job *job, const Split *split, const uint32 *parts, int stripes)
+visit_range_pairs(Job *job, const Split *split, const uint32 *parts, int stripes)
 {
 	bool self_join = job->input->side_count == 1;
 	uint32 first_met = 0; /* parts come in the order of the blocks, so those met are consecutive */
@@ -88,12 +88,12 @@ visit_meetings(Job *job, const Split *split, const uint32 *parts, int stripes)
 
 		for (uint32 j = self_join ? i : first_met; j < parts[1]; j++)
 		{
-			Meeting meeting = {{range_part(split->spans[0], i, parts[0]),
-								range_part(split->spans[!self_join], j, parts[1])},
-							   .stripes = stripes};
+			RangePair range_pair = {{range_part(split->spans[0], i, parts[0]),
+									 range_part(split->spans[!self_join], j, parts[1])},
+									.stripes = stripes};
 
 			CHECK_FOR_INTERRUPTS();
-			if (!trim(job, split, &meeting))
+			if (!trim(job, split, &range_pair))
 			{
 				if (has_met)
 					break;
@@ -102,9 +102,9 @@ visit_meetings(Job *job, const Split *split, const uint32 *parts, int stripes)
 			first_met = has_met ? first_met : j;
 			has_met = true;
 			count++;
-			for (; meeting.stripe < stripes; meeting.stripe++)
+			for (; range_pair.stripe < stripes; range_pair.stripe++)
 				if (job_claim_task(job))
-					hold(job, split, meeting);
+					hold(job, split, range_pair);
 		}
 	}
 	return count;
@@ -113,11 +113,11 @@ visit_meetings(Job *job, const Split *split, const uint32 *parts, int stripes)
 void
 split_run(Job *job, const Split *split)
 {
-	const int members = job->spec.members;
+	const int participants = job->spec.participants;
 	const int last_side = job->input->side_count - 1;
 	const double memory = (double) job->spec.memory * LOAD_SHARE * PLANNED_FILL;
 	uint32 parts[MAX_SIDES];
-	double meetings;
+	double range_pairs;
 	int stripes;
 
 	for (int i = 0; i < MAX_SIDES; i++)
@@ -128,12 +128,12 @@ split_run(Job *job, const Split *split)
 												   : INFINITY;
 		double count = ceil(split->bytes[side] / (memory - Min(other, memory / 2)));
 
-		if (members > 1 && split->by_position && split_is_easy(job, members))
-			count = Max(count, 2 * members * TASKS_PER_MEMBER);
+		if (participants > 1 && split->by_position && split_is_easy(job, participants))
+			count = Max(count, 2 * participants * TASKS_PER_PARTICIPANT);
 		parts[i] = (uint32) Max(1, Min(count, range_rows(split->spans[side])));
 	}
-	meetings = visit_meetings(job, split, parts, 0);
-	stripes = meetings < members * TASKS_PER_MEMBER ? members : 1;
-	job_expect_tasks(job, split->name, meetings * stripes);
-	visit_meetings(job, split, parts, stripes);
+	range_pairs = visit_range_pairs(job, split, parts, 0);
+	stripes = range_pairs < participants * TASKS_PER_PARTICIPANT ? participants : 1;
+	job_expect_tasks(job, split->name, range_pairs * stripes);
+	visit_range_pairs(job, split, parts, stripes);
 }

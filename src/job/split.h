@@ -11,12 +11,12 @@
  * The pairs of the first side's rows in one range with the second side's in the other.  In a
  * self-join, those between the two in either direction, or within the one if they are the same.
  */
-typedef struct Meeting
+typedef struct RangePair
 {
 	RowRange ranges[2];
 	int stripe;
 	int stripes;
-} Meeting;
+} RangePair;
 
 typedef struct Split
 {
@@ -26,21 +26,21 @@ typedef struct Split
 	bool by_position;		   /* the ranges are of the spool, and so in the order of the blocks */
 
 	/* Find a meeting's pairs.  Returns false, with nothing done, if it does not fit. */
-	bool (*meet)(Job *job, const Meeting *meeting, void *argument);
+	bool (*meet)(Job *job, const RangePair *range_pair, void *argument);
 	void *argument;
 } Split;
 
-/* Hold this member's meetings.  One that does not fit is split further. */
+/* Hold this participant's meetings.  One that does not fit is split further. */
 extern void split_run(Job *job, const Split *split);
 
 /* Are the blocks so many and so small that few meetings load a row twice? */
-extern bool split_is_easy(const Job *job, int members);
+extern bool split_is_easy(const Job *job, int participants);
 
 /* Does a meeting's second range have to be loaded besides its first? */
 static inline bool
-meeting_has_two(const Job *job, const Meeting *meeting)
+range_pair_has_two(const Job *job, const RangePair *range_pair)
 {
-	return job->input->side_count > 1 || meeting->ranges[0].first != meeting->ranges[1].first;
+	return job->input->side_count > 1 || range_pair->ranges[0].first != range_pair->ranges[1].first;
 }
 
 /* One of so many parts of a range, of about the same length. */

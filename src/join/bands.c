@@ -29,7 +29,7 @@
 
 typedef struct Bands
 {
-	Pass *pass;
+	Pipeline *pipeline;
 	Scanner *scanner;
 	uint32 *keys; /* of one round: by band, then by item */
 	BandSorter *sorter;
@@ -65,18 +65,18 @@ band_round_next(const Family *family, const JoinPlan *plan, BandRound round)
 }
 
 void
-band_round_keys(const PairJoin *join, BandRound round, const Content *content, uint32 block,
+band_round_keys(const PairJoin *join, BandRound round, const Content *content, uint32 block_id,
 				uint32 *keys, size_t stride)
 {
 	Family *family = join->family;
 	const int band_hashes = join->plan->band_hashes;
 	const int bits = band_hashes * family->hash_bits;
-	const uint64 salt = mix64(block);
+	const uint64 salt = mix64(block_id);
 	uint8 bytes[ROUND_BYTES + sizeof(uint64)] = {0};
 
 	family->hash(family, content,
 				 (UnitRun){PURPOSE_BANDS, round.number * round_units(family),
-						   family_blocks_for(family, round.bands * band_hashes)},
+						   family_chunks_for(family, round.bands * band_hashes)},
 				 bytes);
 	for (int band = 0; band < round.bands; band++)
 		keys[band * stride] = band_key(bytes, band * bits, bits, salt);
@@ -86,7 +86,7 @@ band_round_keys(const PairJoin *join, BandRound round, const Content *content, u
 static void
 make_keys(Bands *bands, BandRound round)
 {
-	PairJoin *join = bands->pass->join;
+	PairJoin *join = bands->pipeline->join;
 	const Items *items = join->items;
 	Stage stage = stage_enter(&join->stages, STAGE_SKETCH);
 
@@ -99,7 +99,7 @@ make_keys(Bands *bands, BandRound round)
 			value_prefetch(&items->values[item + PREFETCH_ITEMS]);
 		if (item % PROGRESS_STRIDE == 0)
 			progress_advance(&join->input->progress, 0);
-		band_round_keys(join, round, &content, items->blocks[item], bands->keys + item,
+		band_round_keys(join, round, &content, items->block_ids[item], bands->keys + item,
 						items->count);
 	}
 	join->stages.work[STAGE_SKETCH].rows_out = items->count;
@@ -110,7 +110,7 @@ make_keys(Bands *bands, BandRound round)
 static void
 join_bucket(Bands *bands, ItemList bucket)
 {
-	const Items *items = bands->pass->join->items;
+	const Items *items = bands->pipeline->join->items;
 	uint32 targets;
 
 	if (items->probes.count == items->count)
@@ -127,8 +127,8 @@ join_bucket(Bands *bands, ItemList bucket)
 static void
 join_band(Bands *bands, const uint32 *keys)
 {
-	const Window *windows = bands->pass->join->items->windows;
-	uint32 count = bands->pass->join->items->count;
+	const Window *windows = bands->pipeline->join->items->windows;
+	uint32 count = bands->pipeline->join->items->count;
 	const BandEntry *entries = band_sort(bands->sorter, keys, &count);
 	uint32 size = 0;
 
@@ -146,28 +146,28 @@ join_band(Bands *bands, const uint32 *keys)
 }
 
 static void
-bands_generate(Pass *pass)
+bands_generate(Pipeline *pipeline)
 {
-	const Family *family = pass->join->family;
-	const JoinPlan *plan = pass->plan;
-	size_t count = pass->join->items->count;
+	const Family *family = pipeline->join->family;
+	const JoinPlan *plan = pipeline->plan;
+	size_t count = pipeline->join->items->count;
 	BandRound round = band_round_next(family, plan, NO_ROUND);
 	Bands bands = {
-		.pass = pass,
-		.scanner = scanner_create(pass),
+		.pipeline = pipeline,
+		.scanner = scanner_create(pipeline),
 		.keys = host_alloc(count * round.bands * sizeof(uint32)),
 		.sorter = band_sorter_create(count, plan->key_bits),
 		.bucket = host_alloc(count * sizeof(uint32)),
 	};
 
-	progress_begin(&pass->join->input->progress, "joining bands", plan->band_count);
+	progress_begin(&pipeline->join->input->progress, "joining bands", plan->band_count);
 	for (; round.bands > 0; round = band_round_next(family, plan, round))
 	{
 		make_keys(&bands, round);
 		for (int band = 0; band < round.bands; band++)
 		{
 			join_band(&bands, bands.keys + band * count);
-			progress_advance(&pass->join->input->progress, 1);
+			progress_advance(&pipeline->join->input->progress, 1);
 		}
 	}
 }
@@ -199,7 +199,7 @@ units_needed(const Family *family, int band_hashes, double band_count)
 			return 0;
 		if (bands >= band_count)
 			return round * round_units(family) +
-				   family_blocks_for(family, (int) band_count * band_hashes);
+				   family_chunks_for(family, (int) band_count * band_hashes);
 		band_count -= bands;
 	}
 }
@@ -212,13 +212,13 @@ bands_item_bytes(const PairJoin *join, const JoinPlan *plan)
 }
 
 static void
-bands_offer(Planner *planner)
+bands_add_paths(Planner *planner)
 {
 	const PairJoin *join = planner->join;
 	const Family *family = join->family;
 	const Profile *profile = planner->all_pairs;
 	int widest = band_max_hashes(family);
-	double loss = (1 - join->survival) * LOSS_SHARE_OF_BANDS;
+	double loss = (1 - join->pass_probability) * LOSS_SHARE_OF_BANDS;
 	double agreement = family_agreement(family, least_collision(join), family->hash_bits);
 	double *repeats = palloc(profile->count * sizeof(double));
 
@@ -226,7 +226,7 @@ bands_offer(Planner *planner)
 	{
 		double band_count = bands_needed(agreement, width, loss);
 		int units = units_needed(family, width, band_count);
-		Offer offer = {
+		CandidatePath path = {
 			.generator = &bands_generator,
 			.profile = profile,
 			.repeats = repeats,
@@ -239,19 +239,19 @@ bands_offer(Planner *planner)
 			repeats[i] = band_count * pow(family_agreement(family, profile->cells[i].collision,
 														   family->hash_bits),
 										  width);
-		offer.band_hashes = width;
-		offer.band_count = (int) band_count;
-		offer.proposal_chance = 1 - bands_miss(agreement, width, band_count);
-		offer.units = units;
-		offer.cost = band_count * planner->items * COST_BAND_ITEM;
-		planner_consider(planner, &offer);
+		path.band_hashes = width;
+		path.band_count = (int) band_count;
+		path.proposal_chance = 1 - bands_miss(agreement, width, band_count);
+		path.units = units;
+		path.cost = band_count * planner->items * COST_BAND_ITEM;
+		planner_add_path(planner, &path);
 	}
 }
 
 const Generator bands_generator = {
 	.name = "bands",
 	.repeats = true,
-	.offer = bands_offer,
+	.path = bands_add_paths,
 	.run = bands_generate,
 	.item_bytes = bands_item_bytes,
 };

@@ -20,6 +20,6 @@ extern BandRound band_round_next(const Family *family, const JoinPlan *plan, Ban
 
 /* Write a value's key in each band of a round, so many places apart. */
 extern void band_round_keys(const PairJoin *join, BandRound round, const Content *content,
-							uint32 block, uint32 *keys, size_t stride);
+							uint32 block_id, uint32 *keys, size_t stride);
 
 #endif

@@ -17,8 +17,8 @@
 #include "verify/beta.h"
 #include "verify/estimator.h"
 
-/* The blocks seen by each look.  Past the last, the exact check is the cheaper way to a score. */
-static const int look_blocks[] = {1,  2,  3,  4,  5,  6,  7,  8,  10, 12,
+/* The chunks seen by each look.  Past the last, the exact check is the cheaper way to a score. */
+static const int look_chunks[] = {1,  2,  3,  4,  5,  6,  7,  8,  10, 12,
 								  14, 16, 20, 24, 28, 32, 40, 48, 64};
 
 /* Where classes matter, half-widths are rounded down to a power of this ratio. */
@@ -62,13 +62,13 @@ static Looks
 affordable_looks(const PairJoin *join)
 {
 	double most_blocks =
-		join->store->whole
+		join->store->stats
 			? UNITS_PER_PURPOSE
-			: (double) join->spare_memory / 2 / ((double) join->items->count * sizeof(SketchBlock));
+			: (double) join->spare_memory / 2 / ((double) join->items->count * sizeof(SketchChunk));
 	Looks looks = {0};
 
-	for (size_t i = 0; i < lengthof(look_blocks) && (i == 0 || look_blocks[i] <= most_blocks); i++)
-		looks_add(&looks, family_hashes_in(join->family, look_blocks[i]));
+	for (size_t i = 0; i < lengthof(look_chunks) && (i == 0 || look_chunks[i] <= most_blocks); i++)
+		looks_add(&looks, family_hashes_in(join->family, look_chunks[i]));
 	return looks;
 }
 
@@ -90,7 +90,7 @@ half_width(const PairJoin *join, Scale first, Scale second)
 
 		least = Min(least, change);
 	}
-	return least * (1 - family_chance(family, family_block_bits(family)));
+	return least * (1 - family_chance(family, family_chunk_bits(family)));
 }
 
 /* The chance that stored hashes agree, at a similarity. */
@@ -203,7 +203,7 @@ choose_table(Estimates *self, int probe_class, int target_class)
 	ScaleRange first = join->items->grid.class_scales[target_class];
 	ScaleRange second = join->items->grid.class_scales[probe_class];
 	double agreement = family_agreement(family, classes_collision(join, probe_class, target_class),
-										family_block_bits(family));
+										family_chunk_bits(family));
 	double narrowest = Min(
 		Min(half_width(join, first.low, second.low), half_width(join, first.low, second.high)),
 		Min(half_width(join, first.high, second.low), half_width(join, first.high, second.high)));
@@ -228,7 +228,7 @@ choose_table(Estimates *self, int probe_class, int target_class)
 		return NULL;
 	if (!width->by_agreement[step])
 		width->by_agreement[step] =
-			estimator_with_cut(width->uncut, agreement, join->estimate_survival);
+			estimator_with_cut(width->uncut, agreement, join->estimate_pass_probability);
 	if (!self->sketches)
 	{
 		/* With one table, its own length is known.  With many, allow for the longest. */
@@ -236,7 +236,7 @@ choose_table(Estimates *self, int probe_class, int target_class)
 
 		self->sketches =
 			sketches_create(self->join, join->family, PURPOSE_ESTIMATE,
-							family_blocks_for(family, looks->hashes[looks->count - 1]));
+							family_chunks_for(family, looks->hashes[looks->count - 1]));
 	}
 	return width->by_agreement[step]->table;
 }
@@ -260,7 +260,7 @@ estimates_take(Estimates *self, Pair *pairs, size_t count)
 {
 	PairJoin *join = self->join;
 	const Family *family = join->family;
-	double chance = family_chance(family, family_block_bits(family));
+	double chance = family_chance(family, family_chunk_bits(family));
 	size_t unestimated = 0;
 
 	for (size_t i = 0; i < count; i++)

@@ -70,14 +70,14 @@ join_share_recall(PairJoin *join)
 	Store *store = join->store;
 	double loss = (1 - join->options.recall) * LOSS_SPENT;
 
-	join->survival = 1 - loss;
+	join->pass_probability = 1 - loss;
 	if (loss == 0 || (!store_estimates(store) && join->options.tolerance == 0))
 		return;
-	join->estimate_survival = 1 - loss * (store->correlated ? 1 : LOSS_SHARE_OF_CUT);
-	join->survival /= join->estimate_survival;
+	join->estimate_pass_probability = 1 - loss * (store->correlated ? 1 : LOSS_SHARE_OF_CUT);
+	join->pass_probability /= join->estimate_pass_probability;
 	if (store_estimates(store))
 		join->check_threshold = store->methods->least_estimate(
-			store, NULL, NULL, join->options.threshold, join->estimate_survival);
+			store, NULL, NULL, join->options.threshold, join->estimate_pass_probability);
 }
 
 /* Let the store choose its way, and embed its values if that is a part of it. */
@@ -123,7 +123,7 @@ join_prepare(PairJoin *join)
 
 	/* A store that knows the whole has been shown one of its values. */
 	store_finish(store);
-	if (store->count == 0 && !store->whole)
+	if (store->count == 0 && !store->stats)
 		return;
 	if (store->methods->prepare)
 		prepare_store(join);
@@ -144,7 +144,7 @@ join_of_whole(Input *input, JoinOptions options)
 {
 	PairJoin *join = join_create(input, options);
 
-	tape_set_close(input->spool->tapes);
+	spill_dir_close(input->spool->spill_dir);
 	join->spare_memory = budget_of(BUDGET_VALUES);
 	join_prepare(join);
 	join_order(join, NULL);
@@ -190,7 +190,7 @@ join_check(PairJoin *join, Pair pair)
 	if (similarity < join->options.threshold)
 	{
 		double least = store->methods->least_estimate(store, first, second, join->options.threshold,
-													  join->estimate_survival);
+													  join->estimate_pass_probability);
 
 		if (similarity < least)
 			return false;

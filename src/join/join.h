@@ -44,10 +44,10 @@ typedef struct PairJoin
 	double check_threshold;
 
 	/* A pair at the threshold must be proposed and verified with this probability, */
-	double survival;
+	double pass_probability;
 
 	/* and its estimate must then pass the cut with this one.  It is 0 if there is no such cut. */
-	double estimate_survival;
+	double estimate_pass_probability;
 
 	/* Beyond what its items need, for what a generator remembers. */
 	size_t spare_memory;
@@ -55,12 +55,12 @@ typedef struct PairJoin
 	const Population *population; /* NULL unless it is a sample */
 
 	/*
-	 * If set, the items have these blocks of the plan's family and no data, and nothing is checked.
+	 * If set, the items have these chunks of the plan's family and no data, and nothing is checked.
 	 */
-	SketchBlock *hashed;
+	SketchChunk *hashed;
 
 	struct JoinPlan *plan;
-	ItemList heavy;
+	ItemList mcv;
 	PairSink *sink;
 	Stages stages;
 	bool warned; /* that stored sketches cannot tell */

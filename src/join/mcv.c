@@ -23,24 +23,24 @@ count_items(const Items *items, uint32 min_rows)
 }
 
 ItemList
-heavy_items(const Items *items)
+mcv_items(const Items *items)
 {
-	uint32 *numbers = palloc(HEAVY_MAX_ITEMS * sizeof(uint32));
+	uint32 *numbers = palloc(MCV_MAX_ITEMS * sizeof(uint32));
 	uint32 count;
-	uint32 lighter = HEAVY_MIN_ROWS;
-	uint32 heavier = HEAVY_MIN_ROWS;
+	uint32 lighter = MCV_MIN_ROWS;
+	uint32 heavier = MCV_MIN_ROWS;
 	uint32 spare;
 
 	/*
 	 * All the items with heavier rows or more fit.  Those with lighter or more fill what is left.
 	 */
-	while ((count = count_items(items, heavier)) > HEAVY_MAX_ITEMS)
+	while ((count = count_items(items, heavier)) > MCV_MAX_ITEMS)
 	{
 		CHECK_FOR_INTERRUPTS();
 		lighter = heavier;
 		heavier += heavier / 4;
 	}
-	spare = HEAVY_MAX_ITEMS - count;
+	spare = MCV_MAX_ITEMS - count;
 	count = 0;
 	for (uint32 item = 0; item < items->count; item++)
 	{
@@ -56,13 +56,13 @@ heavy_items(const Items *items)
 }
 
 ItemList
-heavy_items_from(const Items *items, uint32 copies)
+mcv_items_from(const Items *items, uint32 duplicates)
 {
-	uint32 *numbers = palloc(sizeof(uint32) * 2 * HEAVY_MAX_ITEMS);
+	uint32 *numbers = palloc(sizeof(uint32) * 2 * MCV_MAX_ITEMS);
 	uint32 count = 0;
 
-	for (uint32 item = 0; item < items->count && count < 2 * HEAVY_MAX_ITEMS; item++)
-		if (item_copies(items, item) >= copies)
+	for (uint32 item = 0; item < items->count && count < 2 * MCV_MAX_ITEMS; item++)
+		if (item_duplicates(items, item) >= duplicates)
 			numbers[count++] = item;
 	return (ItemList){numbers, count};
 }
@@ -98,36 +98,36 @@ void
 scan_pairs_of(PairJoin *join, const JoinPlan *plan, ItemList some, const char *task)
 {
 	const Items *items = join->items;
-	Pass *pass = pass_begin(join, plan, (ItemList){0});
+	Pipeline *pipeline = pipeline_begin(join, plan, (ItemList){0});
 	ItemList some_probes = on_side(some, items->probes);
 	ItemList some_targets = on_side(some, items->targets);
 	ItemList other_probes = all_but(items->probes, some_probes);
-	Scanner *scanner = scanner_create(pass);
+	Scanner *scanner = scanner_create(pipeline);
 
 	scanner_show_progress(scanner, task,
 						  count_pairs(items, some_probes, items->targets) +
 							  count_pairs(items, other_probes, some_targets));
 	scanner_run(scanner, some_probes, items->targets);
 	scanner_run(scanner, other_probes, some_targets);
-	pass_end(pass);
+	pipeline_end(pipeline);
 }
 
 JoinPlan *
-heavy_plan(PairJoin *join)
+mcv_plan(PairJoin *join)
 {
 	JoinPlan *plan;
 
-	if (!join->store->whole || !join->plan->rule)
-		return plan_exact_scan(join, join->heavy.count);
+	if (!join->store->stats || !join->plan->rule)
+		return plan_exact_scan(join, join->mcv.count);
 	plan = memcpy(palloc(sizeof(JoinPlan)), join->plan, sizeof(JoinPlan));
 	plan->generator = &scan_generator;
-	plan->verifier_survival = Max(plan->verifier_survival, 1 - HEAVY_LOSS);
+	plan->verifier_pass_probability = Max(plan->verifier_pass_probability, 1 - MCV_LOSS);
 	plan->estimates = false;
 	return plan;
 }
 
 void
-heavy_join(PairJoin *join)
+mcv_join(PairJoin *join)
 {
-	scan_pairs_of(join, heavy_plan(join), join->heavy, "joining the most frequent values");
+	scan_pairs_of(join, mcv_plan(join), join->mcv, "joining the most frequent values");
 }

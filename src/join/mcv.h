@@ -8,23 +8,23 @@
 
 #include "join/plan.h"
 
-extern ItemList heavy_items(const Items *items);
+extern ItemList mcv_items(const Items *items);
 
 /*
- * For a part of a join: the items with so many copies, which at most HEAVY_MAX_ITEMS values have.
+ * For a part of a join: the items with so many duplicates, which at most MCV_MAX_ITEMS values have.
  */
-extern ItemList heavy_items_from(const Items *items, uint32 copies);
+extern ItemList mcv_items_from(const Items *items, uint32 duplicates);
 
 /*
  * How their pairs are found.  In a part of a join, hashes alone must do, and they all but never
  * miss.
  */
-extern JoinPlan *heavy_plan(PairJoin *join);
+extern JoinPlan *mcv_plan(PairJoin *join);
 
 /* Follow a plan to scan, on just the pairs that have one of these items.  The task names it. */
 extern void scan_pairs_of(PairJoin *join, const JoinPlan *plan, ItemList some, const char *task);
 
 /* Find every pair that has one of the join's heavy items. */
-extern void heavy_join(PairJoin *join);
+extern void mcv_join(PairJoin *join);
 
 #endif

@@ -10,15 +10,15 @@ void
 batch_look(Undecided *batch, Sketches *sketches, const Looks *looks, int look)
 {
 	const Family *family = sketches->family;
-	int first = look ? family_blocks_for(family, looks->hashes[look - 1]) : 0;
-	int end = family_blocks_for(family, looks->hashes[look]);
+	int first = look ? family_chunks_for(family, looks->hashes[look - 1]) : 0;
+	int end = family_chunks_for(family, looks->hashes[look]);
 	int padding = family_padding_in(family, end);
-	BlockRun run = sketches_run(sketches, first, end);
+	ChunkRun run = sketches_run(sketches, first, end);
 
 	if (look == 0)
 		memset(batch->matches, 0, batch->count * sizeof(uint16));
 	sketches_make_for_pairs(sketches, batch->pairs, batch->count, end);
-	kernels->add_matches(&run, batch->pairs, batch->count, batch->matches);
+	simd->add_matches(&run, batch->pairs, batch->count, batch->matches);
 	for (size_t i = 0; padding > 0 && i < batch->count; i++)
 		batch->matches[i] -= padding;
 }

@@ -16,10 +16,10 @@
 /* A verifier spends about this part of its loss on any one look. */
 #define LOSS_SHARE_OF_LOOK 0.5
 
-/* An estimate takes about this many blocks. */
-#define TYPICAL_ESTIMATE_BLOCKS 8
+/* An estimate takes about this many chunks. */
+#define TYPICAL_ESTIMATE_CHUNKS 8
 
-/* What is left of an offer's candidates after a look at so many blocks; entry 0 is all of them. */
+/* What is left of an offer's candidates after a look at so many chunks; entry 0 is all of them. */
 typedef struct Survivors
 {
 	double proposals; /* counting repeats */
@@ -30,8 +30,8 @@ typedef struct Survivors
 typedef struct Shape
 {
 	Family *family; /* NULL for no verifier */
-	int first_blocks;
-	int blocks;
+	int first_chunks;
+	int chunks;
 } Shape;
 
 /* The cost of hashing one more unit of one item. */
@@ -54,7 +54,7 @@ items_in(const Planner *planner, double pairs)
 static double
 pass_chance(const Family *family, const Cell *cell, int hashes, double deviations)
 {
-	int bits = family_block_bits(family);
+	int bits = family_chunk_bits(family);
 	double own = family_agreement(family, cell->collision, bits);
 	double needed = family_agreement(family, cell->threshold_collision, bits);
 
@@ -65,34 +65,34 @@ pass_chance(const Family *family, const Cell *cell, int hashes, double deviation
 
 /* How many of a cell's pairs an offer proposes at least once, as a fraction. */
 static double
-proposed_share(const Offer *offer, int cell)
+proposed_share(const CandidatePath *path, int cell)
 {
-	return offer->repeats ? -expm1(-offer->repeats[cell]) : 1;
+	return path->repeats ? -expm1(-path->repeats[cell]) : 1;
 }
 
-/* Estimate what survives the looks at up to this many blocks. */
+/* Estimate what survives the looks at up to this many chunks. */
 static void
-estimate_survivors(const Planner *planner, const Offer *offer, int blocks, Survivors *after)
+estimate_survivors(const Planner *planner, const CandidatePath *path, int chunks, Survivors *after)
 {
 	const PairJoin *join = planner->join;
-	double loss = 1 - join->survival / offer->proposal_chance;
-	double deviations = blocks ? normal_quantile(1 - loss * LOSS_SHARE_OF_LOOK) : 0;
+	double loss = 1 - join->pass_probability / path->proposal_chance;
+	double deviations = chunks ? normal_quantile(1 - loss * LOSS_SHARE_OF_LOOK) : 0;
 
-	memset(after, 0, (blocks + 1) * sizeof(Survivors));
-	for (int i = 0; i < offer->profile->count; i++)
+	memset(after, 0, (chunks + 1) * sizeof(Survivors));
+	for (int i = 0; i < path->profile->count; i++)
 	{
-		const Cell *cell = &offer->profile->cells[i];
-		double share = proposed_share(offer, i);
+		const Cell *cell = &path->profile->cells[i];
+		double share = proposed_share(path, i);
 		double passing = 1;
 
-		for (int seen = 0; seen <= blocks; seen++)
+		for (int seen = 0; seen <= chunks; seen++)
 		{
 			if (seen > 0)
 				passing =
 					Min(passing, pass_chance(join->family, cell,
 											 family_hashes_in(join->family, seen), deviations));
 			after[seen].proposals +=
-				passing * cell->load.pairs * (offer->repeats ? offer->repeats[i] : 1);
+				passing * cell->load.pairs * (path->repeats ? path->repeats[i] : 1);
 			after[seen].distinct.pairs += passing * share * cell->load.pairs;
 			after[seen].distinct.check_cost += passing * share * cell->load.check_cost;
 		}
@@ -101,31 +101,31 @@ estimate_survivors(const Planner *planner, const Offer *offer, int blocks, Survi
 
 /* Add the work of a verifier's first look. */
 static void
-expect_first_look(const Planner *planner, const Offer *offer, Shape shape, const Survivors *after,
-				  StageWork *work)
+expect_first_look(const Planner *planner, const CandidatePath *path, Shape shape,
+				  const Survivors *after, StageWork *work)
 {
 	double items = planner->items;
-	double blocks = shape.first_blocks;
+	double chunks = shape.first_chunks;
 	double tile_cost = shape.family->hash_bits == 1 ? COST_TILE_NARROW : COST_TILE_WIDE;
 
-	switch (offer->first_look)
+	switch (path->first_look)
 	{
 		case FIRST_LOOK_IN_TILES:
 			work[STAGE_CANDIDATES].nanoseconds +=
-				blocks * (after[0].proposals * tile_cost + items * COST_TILE_ITEM);
-			work[STAGE_CANDIDATES].rows_out = after[shape.first_blocks].proposals;
+				chunks * (after[0].proposals * tile_cost + items * COST_TILE_ITEM);
+			work[STAGE_CANDIDATES].rows_out = after[shape.first_chunks].proposals;
 			break;
 		case FIRST_LOOK_IN_BUCKETS:
-			work[STAGE_CANDIDATES].nanoseconds += blocks * after[0].proposals * COST_BAND_PAIR;
-			work[STAGE_CANDIDATES].rows_out = after[shape.first_blocks].proposals;
+			work[STAGE_CANDIDATES].nanoseconds += chunks * after[0].proposals * COST_BAND_PAIR;
+			work[STAGE_CANDIDATES].rows_out = after[shape.first_chunks].proposals;
 			break;
 		case FIRST_LOOK_BY_PAIR:
 			items = items_in(planner, after[0].proposals);
 			break;
 	}
 	work[STAGE_SKETCH].rows_out = items;
-	work[STAGE_SKETCH].nanoseconds += items * blocks * unit_cost(planner, shape.family);
-	work[STAGE_VERIFY].nanoseconds += work[STAGE_CANDIDATES].rows_out * blocks * COST_LOOK;
+	work[STAGE_SKETCH].nanoseconds += items * chunks * unit_cost(planner, shape.family);
+	work[STAGE_VERIFY].nanoseconds += work[STAGE_CANDIDATES].rows_out * chunks * COST_LOOK;
 }
 
 /* Add the work of its other looks, and of calibrating it. */
@@ -134,7 +134,7 @@ expect_later_looks(const Planner *planner, Shape shape, const Survivors *after, 
 {
 	int tables = shape.family->scale_matters ? planner->join->items->grid.class_count : 1;
 
-	for (int seen = shape.first_blocks; seen < shape.blocks; seen++)
+	for (int seen = shape.first_chunks; seen < shape.chunks; seen++)
 	{
 		work[STAGE_SKETCH].nanoseconds +=
 			items_in(planner, after[seen].distinct.pairs) * unit_cost(planner, shape.family);
@@ -142,32 +142,33 @@ expect_later_looks(const Planner *planner, Shape shape, const Survivors *after, 
 	}
 	if (!shape.family->most_mismatches)
 		work[STAGE_VERIFY].nanoseconds +=
-			COST_CALIBRATE * Min(tables, 30) * (shape.blocks - shape.first_blocks + 1);
+			COST_CALIBRATE * Min(tables, 30) * (shape.chunks - shape.first_chunks + 1);
 }
 
 /* Add the work of turning the survivors into results. */
 static void
-expect_check(const Planner *planner, const Offer *offer, const Survivors *last, StageWork *work)
+expect_check(const Planner *planner, const CandidatePath *path, const Survivors *last,
+			 StageWork *work)
 {
 	work[STAGE_VERIFY].rows_out = last->distinct.pairs;
-	if (offer->generator->repeats)
+	if (path->generator->repeats)
 		work[STAGE_VERIFY].nanoseconds += last->proposals * COST_REPEAT;
 	if (planner->estimates)
 		work[STAGE_CHECK].nanoseconds =
-			TYPICAL_ESTIMATE_BLOCKS *
+			TYPICAL_ESTIMATE_CHUNKS *
 			(last->distinct.pairs * COST_LOOK +
 			 items_in(planner, last->distinct.pairs) * unit_cost(planner, planner->join->family));
 	else
 	{
 		/* A probe's pairs come together unless they are spread over many buckets or tiles. */
 		bool scattered =
-			offer->first_look != FIRST_LOOK_BY_PAIR && last->distinct.pairs < planner->pairs / 64;
+			path->first_look != FIRST_LOOK_BY_PAIR && last->distinct.pairs < planner->pairs / 64;
 
 		work[STAGE_CHECK].nanoseconds =
 			last->distinct.check_cost * (scattered ? COST_CHECK_SCATTERED_FACTOR : 1);
 	}
-	for (int i = 0; i < offer->profile->count; i++)
-		work[STAGE_CHECK].rows_out += offer->profile->cells[i].qualifying;
+	for (int i = 0; i < path->profile->count; i++)
+		work[STAGE_CHECK].rows_out += path->profile->cells[i].qualifying;
 }
 
 /* Add the work of a join that does not fit in memory. */
@@ -177,10 +178,10 @@ expect_spilling(const Planner *planner, const JoinPlan *plan, const Survivors *l
 {
 	const PairJoin *join = planner->join;
 	double passes = join->population->passes;
-	double record_bytes = (double) (plan->blocks + 1) * sizeof(SketchBlock);
+	double signature_bytes = (double) (plan->chunks + 1) * sizeof(SketchChunk);
 	double reading = planner->items * (COST_LOAD + COST_LOAD_ELEMENT * join->store->mean_elements);
 
-	if (!plan_suits_records(plan, join->family))
+	if (!plan_suits_signatures(plan, join->family))
 	{
 		work[STAGE_SKETCH].nanoseconds *= passes;
 		work[STAGE_CANDIDATES].nanoseconds +=
@@ -188,14 +189,14 @@ expect_spilling(const Planner *planner, const JoinPlan *plan, const Survivors *l
 		return;
 	}
 
-	/* Each band reads all the records, if they do not fit either. */
-	if (planner->items * record_bytes > (double) join->spare_memory * RECORDS_MEMORY_SHARE)
+	/* Each band reads all the signatures, if they do not fit either. */
+	if (planner->items * signature_bytes > (double) join->spare_memory * SIGNATURES_MEMORY_SHARE)
 		work[STAGE_CANDIDATES].nanoseconds +=
-			plan->band_count * planner->items * record_bytes * COST_SPILLED_BYTE;
+			plan->band_count * planner->items * signature_bytes * COST_SPILLED_BYTE;
 
-	/* Records have all their blocks from the start. */
+	/* Signatures have all their chunks from the start. */
 	work[STAGE_SKETCH].nanoseconds =
-		planner->items * (plan->blocks * unit_cost(planner, plan->family) +
+		planner->items * (plan->chunks * unit_cost(planner, plan->family) +
 						  plan->band_units * unit_cost(planner, join->family));
 	work[STAGE_CHECK].nanoseconds +=
 		last->distinct.pairs * COST_SURVIVOR +
@@ -204,63 +205,63 @@ expect_spilling(const Planner *planner, const JoinPlan *plan, const Survivors *l
 
 /* Fit the prior to the pairs that the verifier will see. */
 static void
-fit_prior(const Offer *offer, const Family *family, Prior *prior)
+fit_prior(const CandidatePath *path, const Family *family, Prior *prior)
 {
-	for (int i = 0; i < offer->profile->count; i++)
+	for (int i = 0; i < path->profile->count; i++)
 	{
-		const Cell *cell = &offer->profile->cells[i];
+		const Cell *cell = &path->profile->cells[i];
 
-		prior_add(prior, family_agreement(family, cell->collision, family_block_bits(family)),
-				  cell->load.pairs * (offer->repeats ? offer->repeats[i] : 1));
+		prior_add(prior, family_agreement(family, cell->collision, family_chunk_bits(family)),
+				  cell->load.pairs * (path->repeats ? path->repeats[i] : 1));
 	}
 	prior_finish(prior);
 }
 
 /* Cost an offer with one shape of verifier, and keep the plan if it is the best so far. */
 static void
-consider_shape(Planner *planner, const Offer *offer, Shape shape, const Survivors *after)
+consider_shape(Planner *planner, const CandidatePath *path, Shape shape, const Survivors *after)
 {
 	const PairJoin *join = planner->join;
-	const Survivors *last = &after[shape.blocks];
+	const Survivors *last = &after[shape.chunks];
 	StageWork work[STAGE_COUNT] = {{0}};
 	double cost = 0;
 	bool is_test = shape.family && !shape.family->most_mismatches;
 	JoinPlan plan = {
-		.generator = offer->generator,
-		.band_hashes = offer->band_hashes,
-		.band_count = offer->band_count,
-		.band_units = offer->units,
+		.generator = path->generator,
+		.band_hashes = path->band_hashes,
+		.band_count = path->band_count,
+		.band_units = path->units,
 		.key_bits = band_key_bits(planner->items),
-		.proposal_chance = offer->proposal_chance,
+		.proposal_chance = path->proposal_chance,
 		.family = shape.family,
 		.rule = is_test ? rule_in_use() : NULL,
-		.first_blocks = shape.first_blocks,
-		.blocks = shape.blocks,
-		.verifier_survival = join->survival / offer->proposal_chance,
+		.first_chunks = shape.first_chunks,
+		.chunks = shape.chunks,
+		.verifier_pass_probability = join->pass_probability / path->proposal_chance,
 
 		/* What prefixes propose below the threshold would depend on how the rows are split. */
 		.estimates =
-			planner->estimates && !(join->population && offer->generator == &prefix_generator),
+			planner->estimates && !(join->population && path->generator == &prefix_generator),
 	};
 
-	work[STAGE_SKETCH].rows_out = offer->units ? planner->items : 0;
+	work[STAGE_SKETCH].rows_out = path->units ? planner->items : 0;
 	work[STAGE_SKETCH].nanoseconds =
-		planner->items * offer->units * unit_cost(planner, join->family);
-	work[STAGE_CANDIDATES] = (StageWork){planner->pairs, after[0].proposals, offer->cost};
+		planner->items * path->units * unit_cost(planner, join->family);
+	work[STAGE_CANDIDATES] = (StageWork){planner->pairs, after[0].proposals, path->cost};
 	if (shape.family)
 	{
-		expect_first_look(planner, offer, shape, after, work);
+		expect_first_look(planner, path, shape, after, work);
 		expect_later_looks(planner, shape, after, work);
 	}
 	work[STAGE_CANDIDATES].nanoseconds += work[STAGE_CANDIDATES].rows_out * COST_CANDIDATE;
-	expect_check(planner, offer, last, work);
+	expect_check(planner, path, last, work);
 	if (join->population && join->population->passes > 1)
 		expect_spilling(planner, &plan, last, work);
 	for (int stage = 0; stage < STAGE_COUNT; stage++)
 		cost += work[stage].nanoseconds;
 
 	/* Survivors that are too many to remember are sorted instead. */
-	if (offer->generator->repeats &&
+	if (path->generator->repeats &&
 		last->distinct.pairs * REPEAT_BYTES > (double) join->spare_memory)
 		cost += last->proposals * COST_SURVIVOR;
 	if (cost >= planner->best_cost)
@@ -270,39 +271,39 @@ consider_shape(Planner *planner, const Offer *offer, Shape shape, const Survivor
 	*planner->best = plan;
 	memcpy(planner->best->expected, work, sizeof(work));
 	if (is_test)
-		fit_prior(offer, shape.family, &planner->best->prior);
+		fit_prior(path, shape.family, &planner->best->prior);
 }
 
 /* Consider the verifiers that lose nothing. */
 static void
-consider_bounds(Planner *planner, const Offer *offer, Survivors *after)
+consider_bounds(Planner *planner, const CandidatePath *path, Survivors *after)
 {
 	for (int size = 0; size < BOUND_SIZES && planner->sample->bounds[size]; size++)
 	{
 		Family *family = planner->sample->bounds[size]->family;
-		int blocks = Min(1 << size, usable_blocks(family));
-		Load passing = offer->profile->within_bound[size];
+		int chunks = Min(1 << size, usable_chunks(family));
+		Load passing = path->profile->within_bound[size];
 
-		after[blocks] = (Survivors){passing.pairs, passing};
-		consider_shape(planner, offer, (Shape){family, blocks, blocks}, after);
+		after[chunks] = (Survivors){passing.pairs, passing};
+		consider_shape(planner, path, (Shape){family, chunks, chunks}, after);
 	}
 }
 
 void
-planner_consider(Planner *planner, const Offer *offer)
+planner_add_path(Planner *planner, const CandidatePath *path)
 {
 	Family *family = planner->join->family;
-	bool may_lose = planner->join->survival < offer->proposal_chance;
+	bool may_lose = planner->join->pass_probability < path->proposal_chance;
 	bool verifies = may_lose && settings.verifier != VERIFIER_NONE;
-	int blocks = verifies ? usable_blocks(family) : 0;
-	Survivors after[MAX_BLOCKS + 1];
+	int chunks = verifies ? usable_chunks(family) : 0;
+	Survivors after[MAX_CHUNKS + 1];
 
-	estimate_survivors(planner, offer, blocks, after);
+	estimate_survivors(planner, path, chunks, after);
 	if (!verifies || settings.verifier == VERIFIER_AUTO)
-		consider_shape(planner, offer, (Shape){0}, after);
-	for (int first = 1; first <= blocks; first++)
-		for (int last = first; last <= blocks; last++)
-			consider_shape(planner, offer, (Shape){family, first, last}, after);
+		consider_shape(planner, path, (Shape){0}, after);
+	for (int first = 1; first <= chunks; first++)
+		for (int last = first; last <= chunks; last++)
+			consider_shape(planner, path, (Shape){family, first, last}, after);
 	if (!may_lose && settings.verifier != VERIFIER_NONE)
-		consider_bounds(planner, offer, after);
+		consider_bounds(planner, path, after);
 }

@@ -20,7 +20,7 @@ typedef enum FirstLook
 	FIRST_LOOK_BY_PAIR
 } FirstLook;
 
-typedef struct Offer
+typedef struct CandidatePath
 {
 	const Generator *generator;
 	const Profile *profile;
@@ -31,7 +31,7 @@ typedef struct Offer
 	FirstLook first_look;
 	int band_hashes;
 	int band_count;
-} Offer;
+} CandidatePath;
 
 typedef struct Planner
 {
@@ -46,13 +46,13 @@ typedef struct Planner
 } Planner;
 
 /* Keep the best plan that an offer leads to, if it beats the best so far. */
-extern void planner_consider(Planner *planner, const Offer *offer);
+extern void planner_add_path(Planner *planner, const CandidatePath *path);
 
-/* The most blocks of a family that a verifier can use. */
+/* The most chunks of a family that a verifier can use. */
 static inline int
-usable_blocks(const Family *family)
+usable_chunks(const Family *family)
 {
-	return family->hashes ? Min(MAX_BLOCKS, family_blocks_for(family, family->hashes)) : MAX_BLOCKS;
+	return family->hashes ? Min(MAX_CHUNKS, family_chunks_for(family, family->hashes)) : MAX_CHUNKS;
 }
 
 #endif

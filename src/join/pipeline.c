@@ -16,15 +16,15 @@
 
 /* Run the verifier on the candidates, and leave the survivors in kept. */
 static void
-verify(Pass *pass)
+verify(Pipeline *pipeline)
 {
-	Undecided *batch = &pass->undecided;
-	Verifiers *verifiers = pass->verifiers;
+	Undecided *batch = &pipeline->undecided;
+	Verifiers *verifiers = pipeline->verifiers;
 	size_t alive = 0;
 
-	batch->count = pass->candidates.count;
-	memcpy(batch->pairs, pass->candidates.pairs, batch->count * sizeof(Pair));
-	batch_look(batch, pass->sketches, &verifiers->looks, 0);
+	batch->count = pipeline->candidates.count;
+	memcpy(batch->pairs, pipeline->candidates.pairs, batch->count * sizeof(Pair));
+	batch_look(batch, pipeline->sketches, &verifiers->looks, 0);
 	for (size_t i = 0; i < batch->count; i++)
 	{
 		Pair pair = batch->pairs[i];
@@ -40,26 +40,26 @@ verify(Pass *pass)
 		batch->tables[alive++] = verifier_table(verifier, matches);
 	}
 	batch->count = alive;
-	pass->join->stages.work[STAGE_VERIFY].later_looks +=
-		(double) batch_follow_tables(batch, pass->sketches, &verifiers->looks, &pass->kept);
+	pipeline->join->stages.work[STAGE_VERIFY].later_looks +=
+		(double) batch_follow_tables(batch, pipeline->sketches, &verifiers->looks, &pipeline->kept);
 }
 
 /* Remove the pairs that are left out, and those of a value with itself.  Returns what remains. */
 static size_t
-remove_unwanted(const Pass *pass, Pair *pairs, size_t count)
+remove_unwanted(const Pipeline *pipeline, Pair *pairs, size_t count)
 {
-	const bool *left_out = pass->left_out;
+	const bool *left_out = pipeline->left_out;
 	size_t wanted = 0;
 
 	for (size_t i = 0; i < count; i++)
-		if (!items_are_same(pass->join->items, pairs[i]) &&
+		if (!items_are_same(pipeline->join->items, pairs[i]) &&
 			!(left_out && (left_out[pairs[i].probe] || left_out[pairs[i].target])))
 			pairs[wanted++] = pairs[i];
 	return wanted;
 }
 
 void
-pass_check(PairJoin *join, Estimates *estimates, Pair *pairs, size_t count)
+pipeline_check(PairJoin *join, Estimates *estimates, Pair *pairs, size_t count)
 {
 	const Value *values = join->items->values;
 
@@ -84,9 +84,9 @@ pass_check(PairJoin *join, Estimates *estimates, Pair *pairs, size_t count)
 
 /* Take survivors the rest of the way. */
 static void
-finish(Pass *pass, Pair *pairs, size_t count)
+finish(Pipeline *pipeline, Pair *pairs, size_t count)
 {
-	PairJoin *join = pass->join;
+	PairJoin *join = pipeline->join;
 
 	for (size_t i = 0; join->hashed && i < count; i++)
 		join->sink->take(join->sink, pairs[i], 0);
@@ -94,79 +94,80 @@ finish(Pass *pass, Pair *pairs, size_t count)
 		return;
 	join->stages.work[STAGE_VERIFY].rows_out += (double) count;
 	stage_enter(&join->stages, STAGE_CHECK);
-	pass_check(join, pass->estimates, pairs, count);
+	pipeline_check(join, pipeline->estimates, pairs, count);
 }
 
 /* Take a batch of candidates all the way. */
 static void
 drain(Candidates *candidates)
 {
-	Pass *pass = (Pass *) candidates;
-	Stages *stages = &pass->join->stages;
+	Pipeline *pipeline = (Pipeline *) candidates;
+	Stages *stages = &pipeline->join->stages;
 	Stage stage = stage_enter(stages, STAGE_VERIFY);
 	Pair *pairs = candidates->pairs;
 	size_t count = candidates->count;
 
 	CHECK_FOR_INTERRUPTS();
-	if (pass->left_out || pass->join->items->self_join != pass->join->items->one_direction)
-		count = candidates->count = remove_unwanted(pass, pairs, count);
+	if (pipeline->left_out ||
+		pipeline->join->items->self_join != pipeline->join->items->one_direction)
+		count = candidates->count = remove_unwanted(pipeline, pairs, count);
 	stages->work[STAGE_CANDIDATES].rows_out += (double) count;
-	if (pass->verifiers)
+	if (pipeline->verifiers)
 	{
-		verify(pass);
-		pairs = pass->kept.pairs;
-		count = pass->kept.count;
+		verify(pipeline);
+		pairs = pipeline->kept.pairs;
+		count = pipeline->kept.count;
 	}
-	if (pass->seen)
-		count = pair_set_add(pass->seen, pairs, count);
-	finish(pass, pairs, count);
+	if (pipeline->seen)
+		count = pair_set_add(pipeline->seen, pairs, count);
+	finish(pipeline, pairs, count);
 	candidates->count = 0;
-	progress_advance(&pass->join->input->progress, 0);
+	progress_advance(&pipeline->join->input->progress, 0);
 	stage_enter(stages, stage);
 }
 
-Pass *
-pass_begin(PairJoin *join, const JoinPlan *plan, ItemList left_out)
+Pipeline *
+pipeline_begin(PairJoin *join, const JoinPlan *plan, ItemList left_out)
 {
 	MemoryContext caller = MemoryContextSwitchTo(
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh pass", ALLOCSET_DEFAULT_SIZES));
-	Pass *pass = palloc0(sizeof(Pass));
+	Pipeline *pipeline = palloc0(sizeof(Pipeline));
 
-	pass->caller = caller;
-	pass->candidates.drain = drain;
-	pass->join = join;
-	pass->plan = plan;
+	pipeline->caller = caller;
+	pipeline->candidates.drain = drain;
+	pipeline->join = join;
+	pipeline->plan = plan;
 	if (plan->family)
 	{
-		pass->sketches = join->hashed
-							 ? sketches_given(join, plan->family, plan->blocks)
-							 : sketches_create(join, plan->family, PURPOSE_VERIFY, plan->blocks);
-		pass->verifiers = verifiers_create(join, plan);
+		pipeline->sketches =
+			join->hashed ? sketches_given(join, plan->family, plan->chunks)
+						 : sketches_create(join, plan->family, PURPOSE_VERIFY, plan->chunks);
+		pipeline->verifiers = verifiers_create(join, plan);
 	}
 	if (plan->generator->repeats)
-		pass->seen = pair_set_create(join->spare_memory / (plan->estimates ? 2 : 1));
+		pipeline->seen = pair_set_create(join->spare_memory / (plan->estimates ? 2 : 1));
 	if (plan->estimates && !join->hashed)
-		pass->estimates = estimates_create(join);
+		pipeline->estimates = estimates_create(join);
 	if (left_out.count > 0)
-		pass->left_out = host_alloc_zero(join->items->count * sizeof(bool));
+		pipeline->left_out = host_alloc_zero(join->items->count * sizeof(bool));
 	for (uint32 i = 0; i < left_out.count; i++)
-		pass->left_out[left_out.numbers[i]] = true;
-	return pass;
+		pipeline->left_out[left_out.numbers[i]] = true;
+	return pipeline;
 }
 
 void
-pass_end(Pass *pass)
+pipeline_end(Pipeline *pipeline)
 {
-	StageWork *sketch = &pass->join->stages.work[STAGE_SKETCH];
-	Stage stage = pass->join->stages.current;
+	StageWork *sketch = &pipeline->join->stages.work[STAGE_SKETCH];
+	Stage stage = pipeline->join->stages.current;
 	size_t count;
 
-	drain(&pass->candidates);
-	while (pass->seen &&
-		   (count = pair_set_take_rest(pass->seen, pass->kept.pairs, BATCH_PAIRS)) > 0)
-		finish(pass, pass->kept.pairs, count);
-	stage_enter(&pass->join->stages, stage);
-	if (pass->sketches)
-		sketch->rows_out = Max(sketch->rows_out, pass->sketches->items_made);
-	MemoryContextDelete(MemoryContextSwitchTo(pass->caller));
+	drain(&pipeline->candidates);
+	while (pipeline->seen &&
+		   (count = pair_set_take_rest(pipeline->seen, pipeline->kept.pairs, BATCH_PAIRS)) > 0)
+		finish(pipeline, pipeline->kept.pairs, count);
+	stage_enter(&pipeline->join->stages, stage);
+	if (pipeline->sketches)
+		sketch->rows_out = Max(sketch->rows_out, pipeline->sketches->items_made);
+	MemoryContextDelete(MemoryContextSwitchTo(pipeline->caller));
 }

@@ -8,7 +8,7 @@
 #include "join/pair_batch.h"
 #include "join/verifiers.h"
 
-typedef struct Pass
+typedef struct Pipeline
 {
 	Candidates candidates; /* for the generator to fill */
 	PairJoin *join;
@@ -22,17 +22,17 @@ typedef struct Pass
 	Undecided undecided;
 	Kept kept;
 	MemoryContext caller;
-} Pass;
+} Pipeline;
 
 /*
  * Begin to carry out a plan, leaving out every pair with one of the listed items.  All that is
- * allocated until pass_end() is freed by it.
+ * allocated until pipeline_end() is freed by it.
  */
-extern Pass *pass_begin(PairJoin *join, const JoinPlan *plan, ItemList left_out);
+extern Pipeline *pipeline_begin(PairJoin *join, const JoinPlan *plan, ItemList left_out);
 
-extern void pass_end(Pass *pass);
+extern void pipeline_end(Pipeline *pipeline);
 
 /* The last step alone: estimate up to a batch of pairs, if estimates is not NULL, or check them. */
-extern void pass_check(PairJoin *join, struct Estimates *estimates, Pair *pairs, size_t count);
+extern void pipeline_check(PairJoin *join, struct Estimates *estimates, Pair *pairs, size_t count);
 
 #endif

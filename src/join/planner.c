@@ -39,12 +39,12 @@ choose(Planner *planner, const Generator *only)
 
 	/* A generator that was asked for but cannot serve gives way to the others. */
 	if (only)
-		only->offer(planner);
+		only->path(planner);
 	else if (settings.candidates != CANDIDATES_AUTO)
-		generator_chosen(settings.candidates)->offer(planner);
+		generator_chosen(settings.candidates)->path(planner);
 	if (isinf(planner->best_cost))
 		for (int choice = CANDIDATES_SCAN; choice <= CANDIDATES_PREFIX; choice++)
-			generator_chosen(choice)->offer(planner);
+			generator_chosen(choice)->path(planner);
 }
 
 /* The best plan for a share of the join's pairs.  A generator may be given. */
@@ -64,9 +64,9 @@ plan_share(PairJoin *join, double share, const Generator *only)
 	planner.items =
 		items->targets.count * weights[0] + (items->count - items->targets.count) * weights[1];
 	planner.pairs = items->pair_count * weights[0] * weights[1];
-	planner.estimates = join->estimate_survival > 0 && !store_estimates(join->store) &&
+	planner.estimates = join->estimate_pass_probability > 0 && !store_estimates(join->store) &&
 						!estimates_are_out_of_reach(join);
-	planner.sample = sample = sample_create(join, join->survival == 1);
+	planner.sample = sample = sample_create(join, join->pass_probability == 1);
 	sample->weight *= share * weights[0] * weights[1];
 	choose(&planner, only);
 	for (int size = 0; size < BOUND_SIZES; size++)
@@ -93,8 +93,8 @@ plan_partial_scan(PairJoin *join, double share)
 size_t
 plan_row_bytes(const PairJoin *join, const JoinPlan *plan)
 {
-	size_t blocks = plan->blocks + (plan->estimates ? UNITS_PER_PURPOSE : 0);
-	size_t working = blocks * sizeof(SketchBlock) +
+	size_t chunks = plan->chunks + (plan->estimates ? UNITS_PER_PURPOSE : 0);
+	size_t working = chunks * sizeof(SketchChunk) +
 					 (plan->generator->item_bytes ? plan->generator->item_bytes(join, plan) : 0);
 
 	return (ITEM_BYTES + Max(ITEM_SORTING_BYTES, working)) *
@@ -105,16 +105,16 @@ JoinPlan *
 plan_exact_scan(PairJoin *join, uint32 item_count)
 {
 	JoinPlan *plan = palloc(sizeof(JoinPlan));
-	int blocks = 1;
+	int chunks = 1;
 
 	/* A bound needs a few bits for each element to tell anything. */
-	while (blocks < MAX_BLOCKS && blocks * BLOCK_BITS < 2 * join->store->mean_elements)
-		blocks *= 2;
+	while (chunks < MAX_CHUNKS && chunks * CHUNK_BITS < 2 * join->store->mean_elements)
+		chunks *= 2;
 
 	*plan = (JoinPlan){.generator = &scan_generator, .proposal_chance = 1};
 	if (item_count >= TILE_MIN_PAIRS_PER_ITEM && join->store->methods->bound)
-		plan->family = join->store->methods->bound(join->store, blocks);
+		plan->family = join->store->methods->bound(join->store, chunks);
 	if (plan->family)
-		plan->first_blocks = plan->blocks = Min(blocks, usable_blocks(plan->family));
+		plan->first_chunks = plan->chunks = Min(chunks, usable_chunks(plan->family));
 	return plan;
 }

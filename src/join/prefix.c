@@ -323,28 +323,29 @@ prefix_item_bytes(const PairJoin *join, const JoinPlan *plan)
 }
 
 static void
-prefix_generate(Pass *pass)
+prefix_generate(Pipeline *pipeline)
 {
-	PairJoin *join = pass->join;
+	PairJoin *join = pipeline->join;
 	const Items *items = join->items;
 	Scratch space[] = {scratch_create(), scratch_create()};
 
 	if (!items->parts)
-		prefix_join(join, items->probes, items->targets, &pass->candidates, &join->input->progress);
+		prefix_join(join, items->probes, items->targets, &pipeline->candidates,
+					&join->input->progress);
 	for (int part = 0; items->parts && part < 2; part++)
 		prefix_join(join, items_in_part(items, items->probes, part, &space[0]),
-					items_in_part(items, items->targets, 1 - part, &space[1]), &pass->candidates,
-					&join->input->progress);
+					items_in_part(items, items->targets, 1 - part, &space[1]),
+					&pipeline->candidates, &join->input->progress);
 }
 
 /* The cost depends on the data in ways that no formula knows, so join the sample. */
 static void
-prefix_offer(Planner *planner)
+prefix_add_paths(Planner *planner)
 {
 	PairJoin *join = planner->join;
 	const Sample *sample = planner->sample;
 	double sorted = planner->items * (join->items->self_join && !join->items->mirror ? 2 : 1);
-	Offer offer = {
+	CandidatePath path = {
 		.generator = &prefix_generator,
 		.proposal_chance = 1,
 		.first_look = FIRST_LOOK_BY_PAIR,
@@ -353,19 +354,19 @@ prefix_offer(Planner *planner)
 	Profiler *profiler;
 
 	/* Ranking the features is itself some work. */
-	if (offer.cost >= planner->best_cost || !set_store_ranking(join->store))
+	if (path.cost >= planner->best_cost || !set_store_ranking(join->store))
 		return;
 	profiler = profiler_begin(sample);
-	offer.cost +=
+	path.cost +=
 		COST_PREFIX_POSTING * sample->weight *
 		prefix_join(join, sample->probes, sample->targets, profiler_candidates(profiler), NULL);
-	offer.profile = profiler_end(profiler);
-	planner_consider(planner, &offer);
+	path.profile = profiler_end(profiler);
+	planner_add_path(planner, &path);
 }
 
 const Generator prefix_generator = {
 	.name = "prefix",
-	.offer = prefix_offer,
+	.path = prefix_add_paths,
 	.run = prefix_generate,
 	.item_bytes = prefix_item_bytes,
 };

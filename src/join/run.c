@@ -23,21 +23,21 @@ join_plan(PairJoin *join)
 		join_share_recall(join);
 	}
 	join->plan = plan_join(join);
-	join->heavy =
-		plan_is_exact(join->plan) || join->population ? (ItemList){0} : heavy_items(join->items);
+	join->mcv =
+		plan_is_exact(join->plan) || join->population ? (ItemList){0} : mcv_items(join->items);
 	stage_enter(&join->stages, STAGE_CANDIDATES);
 }
 
 /* Pair each item that stands for several rows with itself. */
 static void
-pair_copies(PairJoin *join)
+pair_duplicates(PairJoin *join)
 {
 	progress_begin(&join->input->progress, "pairing identical rows", join->items->targets.count);
 	for (uint32 item = 0; item < join->items->targets.count; item++)
 	{
 		CHECK_FOR_INTERRUPTS();
 		progress_step(&join->input->progress);
-		if (item_copies(join->items, item) > 1 &&
+		if (item_duplicates(join->items, item) > 1 &&
 			share_holds(join->items->share, join->items->values[item].hash))
 			join_check(join, (Pair){item, item});
 	}
@@ -46,19 +46,19 @@ pair_copies(PairJoin *join)
 void
 join_run(PairJoin *join, PairSink *sink)
 {
-	Pass *pass = pass_begin(join, join->plan, join->heavy);
+	Pipeline *pipeline = pipeline_begin(join, join->plan, join->mcv);
 
 	stage_enter(&join->stages, STAGE_CANDIDATES);
 	join->sink = sink;
 	join->stages.work[STAGE_CANDIDATES].rows_in = join->items->pair_count;
 	if (join->items->pair_count > 0)
-		join->plan->generator->run(pass);
-	pass_end(pass);
-	if (join->heavy.count > 0)
-		heavy_join(join);
+		join->plan->generator->run(pipeline);
+	pipeline_end(pipeline);
+	if (join->mcv.count > 0)
+		mcv_join(join);
 
 	stage_enter(&join->stages, STAGE_CHECK);
 	if (join->items->self_join && !join->items->parts && !join->hashed)
-		pair_copies(join);
+		pair_duplicates(join);
 	stage_enter(&join->stages, STAGE_CHECK);
 }

@@ -99,16 +99,16 @@ try_bound(Profiler *profiler, int size)
 	const Candidates *batch = &profiler->candidates;
 	Sketches *sketches = profiler->sample->bounds[size];
 	const Family *family = sketches->family;
-	BlockRun run = sketches_run(sketches, 0, sketches->stride);
+	ChunkRun run = sketches_run(sketches, 0, sketches->stride);
 	uint16 matches[BATCH_PAIRS] = {0};
 
-	sketches_make_for_pairs(sketches, batch->pairs, batch->count, run.blocks);
-	kernels->add_matches(&run, batch->pairs, batch->count, matches);
+	sketches_make_for_pairs(sketches, batch->pairs, batch->count, run.chunks);
+	simd->add_matches(&run, batch->pairs, batch->count, matches);
 	for (size_t i = 0; i < batch->count; i++)
 	{
 		Pair pair = batch->pairs[i];
 
-		if (run.blocks * family_unit_hashes(family) - matches[i] <=
+		if (run.chunks * family_unit_hashes(family) - matches[i] <=
 			family->most_mismatches(family, join->check_threshold,
 									join->items->values[pair.target].scale,
 									join->items->values[pair.probe].scale))

@@ -10,10 +10,10 @@
 #include "join/pair_batch.h"
 #include "verify/verifier.h"
 
-/* The most blocks that a verifier looks at. */
-#define MAX_BLOCKS 8
+/* The most chunks that a verifier looks at. */
+#define MAX_CHUNKS 8
 
-/* A certain bound is tried with 1, 2, 4 and 8 blocks. */
+/* A certain bound is tried with 1, 2, 4 and 8 chunks. */
 #define BOUND_SIZES 4
 
 typedef struct Sample

@@ -30,8 +30,8 @@
 
 struct Scanner
 {
-	Pass *pass;
-	BlockRun run;
+	Pipeline *pipeline;
+	ChunkRun run;
 	int hashes; /* in the first look, padding included */
 	int padding;
 	uint32 stretch; /* probes at a time */
@@ -52,32 +52,32 @@ struct Scanner
 };
 
 Scanner *
-scanner_create(Pass *pass)
+scanner_create(Pipeline *pipeline)
 {
 	Scanner *scanner = palloc0(sizeof(Scanner));
-	int blocks = pass->plan->first_blocks;
+	int chunks = pipeline->plan->first_chunks;
 
-	scanner->pass = pass;
+	scanner->pipeline = pipeline;
 	scanner->stretch = STRETCH_MIN_PROBES;
 	for (size_t i = 0; i < lengthof(scanner->lists); i++)
 		scanner->lists[i] = scratch_create();
-	if (!pass->sketches)
+	if (!pipeline->sketches)
 		return scanner;
-	sketches_make(pass->sketches, pass->join->items->all, blocks);
-	scanner->run = sketches_run(pass->sketches, 0, blocks);
-	scanner->hashes = blocks * family_unit_hashes(pass->plan->family);
-	scanner->padding = family_padding_in(pass->plan->family, blocks);
+	sketches_make(pipeline->sketches, pipeline->join->items->all, chunks);
+	scanner->run = sketches_run(pipeline->sketches, 0, chunks);
+	scanner->hashes = chunks * family_unit_hashes(pipeline->plan->family);
+	scanner->padding = family_padding_in(pipeline->plan->family, chunks);
 	scanner->stretch = Max(STRETCH_MIN_PROBES, STRETCH_BYTES / scanner->hashes);
 	scanner->probe_bytes = palloc((size_t) scanner->stretch * scanner->hashes);
 	scanner->tile.bitmaps =
-		(void *) TYPEALIGN(TILE_ALIGNMENT, palloc(blocks * TILE_BYTES_PER_BLOCK + TILE_ALIGNMENT));
+		(void *) TYPEALIGN(TILE_ALIGNMENT, palloc(chunks * TILE_BYTES_PER_CHUNK + TILE_ALIGNMENT));
 	return scanner;
 }
 
 void
 scanner_show_progress(Scanner *scanner, const char *task, double pairs)
 {
-	scanner->progress = &scanner->pass->join->input->progress;
+	scanner->progress = &scanner->pipeline->join->input->progress;
 	progress_begin(scanner->progress, task, pairs);
 }
 
@@ -122,10 +122,10 @@ propose_all(const Items *items, ItemList probes, ItemList targets, Candidates *o
 static void
 load_tile(Scanner *scanner, ItemList targets)
 {
-	const Verifiers *verifiers = scanner->pass->verifiers;
+	const Verifiers *verifiers = scanner->pipeline->verifiers;
 	bool present[MAX_CLASSES] = {false};
 
-	kernels->tile_build(&scanner->run, targets.numbers, (int) targets.count, &scanner->tile);
+	simd->tile_build(&scanner->run, targets.numbers, (int) targets.count, &scanner->tile);
 	scanner->targets = targets;
 	scanner->target_class_count = 0;
 	for (uint32 i = 0; i < (verifiers->classes ? targets.count : 1); i++)
@@ -143,7 +143,7 @@ load_tile(Scanner *scanner, ItemList targets)
 static inline int
 cut_for(Scanner *scanner, uint32 probe)
 {
-	Verifiers *verifiers = scanner->pass->verifiers;
+	Verifiers *verifiers = scanner->pipeline->verifiers;
 	int class = verifier_class(verifiers, probe);
 
 	if (unlikely(scanner->cuts[class] == CUT_UNKNOWN))
@@ -154,7 +154,7 @@ cut_for(Scanner *scanner, uint32 probe)
 		{
 			int target_class = scanner->target_classes[i];
 
-			if (!classes_can_pair(scanner->pass->join, class, target_class))
+			if (!classes_can_pair(scanner->pipeline->join, class, target_class))
 				continue;
 			if (cut == CUT_NO_PAIR)
 				cut = scanner->hashes - scanner->padding;
@@ -169,17 +169,17 @@ cut_for(Scanner *scanner, uint32 probe)
 static void
 scan_run(Scanner *scanner, ItemList probes, const uint8 *bytes, int cut)
 {
-	Pass *pass = scanner->pass;
-	const Items *items = pass->join->items;
+	Pipeline *pipeline = scanner->pipeline;
+	const Items *items = pipeline->join->items;
 	size_t hit_count;
 
 	if (cut == 0)
 	{
-		propose_all(items, probes, scanner->targets, &pass->candidates);
+		propose_all(items, probes, scanner->targets, &pipeline->candidates);
 		return;
 	}
-	hit_count = kernels->tile_scan(&scanner->tile, bytes, probes.count, cut + scanner->padding,
-								   scanner->hits);
+	hit_count =
+		simd->tile_scan(&scanner->tile, bytes, probes.count, cut + scanner->padding, scanner->hits);
 	for (size_t i = 0; i < hit_count; i++)
 	{
 		const TileHit *hit = &scanner->hits[i];
@@ -192,7 +192,7 @@ scan_run(Scanner *scanner, ItemList probes, const uint8 *bytes, int cut)
 			uint32 target = targets[pg_rightmost_one_pos64(mask)];
 
 			if (window_holds(window, target))
-				candidates_add(&pass->candidates, probe, target);
+				candidates_add(&pipeline->candidates, probe, target);
 		}
 	}
 }
@@ -201,7 +201,7 @@ scan_run(Scanner *scanner, ItemList probes, const uint8 *bytes, int cut)
 static void
 scan_tile(Scanner *scanner, ItemList probes)
 {
-	const Window *windows = scanner->pass->join->items->windows;
+	const Window *windows = scanner->pipeline->join->items->windows;
 	uint32 lowest = scanner->targets.numbers[0];
 	uint32 highest = scanner->targets.numbers[scanner->targets.count - 1];
 	uint32 start = 0;
@@ -227,19 +227,19 @@ scan_tile(Scanner *scanner, ItemList probes)
 static void
 propose_in_blocks(Scanner *scanner, ItemList probes, ItemList targets)
 {
-	Pass *pass = scanner->pass;
-	const Items *items = pass->join->items;
+	Pipeline *pipeline = scanner->pipeline;
+	const Items *items = pipeline->join->items;
 
 	while (targets.count > 0)
 	{
-		ItemList block = {targets.numbers, 0};
+		ItemList chunk = {targets.numbers, 0};
 
-		for (size_t bytes = 0; block.count < targets.count && bytes < UNSKETCHED_BYTES;
-			 block.count++)
-			bytes += items->values[block.numbers[block.count]].bytes;
-		propose_all(items, probes, block, &pass->candidates);
-		note_progress(scanner, block.count);
-		targets = (ItemList){targets.numbers + block.count, targets.count - block.count};
+		for (size_t bytes = 0; chunk.count < targets.count && bytes < UNSKETCHED_BYTES;
+			 chunk.count++)
+			bytes += items->values[chunk.numbers[chunk.count]].bytes;
+		propose_all(items, probes, chunk, &pipeline->candidates);
+		note_progress(scanner, chunk.count);
+		targets = (ItemList){targets.numbers + chunk.count, targets.count - chunk.count};
 	}
 }
 
@@ -247,7 +247,7 @@ propose_in_blocks(Scanner *scanner, ItemList probes, ItemList targets)
 static void
 scan_stretch(Scanner *scanner, ItemList probes, ItemList targets)
 {
-	const Window *windows = scanner->pass->join->items->windows;
+	const Window *windows = scanner->pipeline->join->items->windows;
 	Window reach = {PG_UINT32_MAX, 0};
 
 	for (uint32 i = 0; i < probes.count; i++)
@@ -260,13 +260,13 @@ scan_stretch(Scanner *scanner, ItemList probes, ItemList targets)
 	targets = item_list_within(targets, reach);
 	if (scanner->progress && targets.count > 0)
 		scanner->pairs_per_target =
-			count_pairs(scanner->pass->join->items, probes, targets) / targets.count;
-	if (!scanner->pass->sketches)
+			count_pairs(scanner->pipeline->join->items, probes, targets) / targets.count;
+	if (!scanner->pipeline->sketches)
 	{
 		propose_in_blocks(scanner, probes, targets);
 		return;
 	}
-	kernels->tile_probes(&scanner->run, probes.numbers, probes.count, scanner->probe_bytes);
+	simd->tile_probes(&scanner->run, probes.numbers, probes.count, scanner->probe_bytes);
 	for (uint32 first = 0; first < targets.count; first += TILE_TARGETS)
 	{
 		CHECK_FOR_INTERRUPTS();
@@ -281,7 +281,7 @@ scan_stretch(Scanner *scanner, ItemList probes, ItemList targets)
 static ItemList
 with_windows(Scanner *scanner, ItemList probes)
 {
-	const Window *windows = scanner->pass->join->items->windows;
+	const Window *windows = scanner->pipeline->join->items->windows;
 	uint32 *numbers = scratch_of(&scanner->lists[2], probes.count * sizeof(uint32));
 	uint32 count = 0;
 
@@ -295,13 +295,13 @@ with_windows(Scanner *scanner, ItemList probes)
 static void
 scan_lists(Scanner *scanner, ItemList probes, ItemList targets)
 {
-	Pass *pass = scanner->pass;
+	Pipeline *pipeline = scanner->pipeline;
 	uint64 pairs =
 		(uint64) probes.count * targets.count / (probes.numbers == targets.numbers ? 2 : 1);
 
 	if (pairs < (uint64) TILE_MIN_PAIRS_PER_ITEM * (probes.count + targets.count))
 	{
-		propose_all(pass->join->items, probes, targets, &pass->candidates);
+		propose_all(pipeline->join->items, probes, targets, &pipeline->candidates);
 		return;
 	}
 	probes = with_windows(scanner, probes);
@@ -315,7 +315,7 @@ scan_lists(Scanner *scanner, ItemList probes, ItemList targets)
 void
 scanner_run(Scanner *scanner, ItemList probes, ItemList targets)
 {
-	const Items *items = scanner->pass->join->items;
+	const Items *items = scanner->pipeline->join->items;
 
 	if (!items->parts)
 		scan_lists(scanner, probes, targets);
@@ -325,23 +325,23 @@ scanner_run(Scanner *scanner, ItemList probes, ItemList targets)
 }
 
 static void
-scan_offer(Planner *planner)
+scan_add_paths(Planner *planner)
 {
-	Offer offer = {
+	CandidatePath path = {
 		.generator = &scan_generator,
 		.profile = planner->all_pairs,
 		.proposal_chance = 1,
 		.first_look = FIRST_LOOK_IN_TILES,
 	};
 
-	planner_consider(planner, &offer);
+	planner_add_path(planner, &path);
 }
 
 static void
-scan_generate(Pass *pass)
+scan_generate(Pipeline *pipeline)
 {
-	const Items *items = pass->join->items;
-	Scanner *scanner = scanner_create(pass);
+	const Items *items = pipeline->join->items;
+	Scanner *scanner = scanner_create(pipeline);
 
 	scanner_show_progress(scanner, "scanning pairs", items->pair_count);
 	scanner_run(scanner, items->probes, items->targets);
@@ -349,6 +349,6 @@ scan_generate(Pass *pass)
 
 const Generator scan_generator = {
 	.name = "scan",
-	.offer = scan_offer,
+	.path = scan_add_paths,
 	.run = scan_generate,
 };

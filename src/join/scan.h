@@ -9,8 +9,8 @@
 
 typedef struct Scanner Scanner;
 
-/* This makes the blocks of the first look for every item, if the pass has a verifier. */
-extern Scanner *scanner_create(Pass *pass);
+/* This makes the chunks of the first look for every item, if the pass has a verifier. */
+extern Scanner *scanner_create(Pipeline *pipeline);
 
 /* Propose the pairs, within their probes' windows, that might pass the verifier's first look. */
 extern void scanner_run(Scanner *scanner, ItemList probes, ItemList targets);

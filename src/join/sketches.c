@@ -12,31 +12,31 @@
 #define PREFETCH_ITEMS 4
 
 Sketches *
-sketches_create(PairJoin *join, Family *family, Purpose purpose, int max_blocks)
+sketches_create(PairJoin *join, Family *family, Purpose purpose, int max_chunks)
 {
 	Sketches *sketches = palloc0(sizeof(Sketches));
-	size_t bytes = (size_t) join->items->count * max_blocks * sizeof(SketchBlock);
+	size_t bytes = (size_t) join->items->count * max_chunks * sizeof(SketchChunk);
 
 	sketches->join = join;
 	sketches->family = family;
 	sketches->purpose = purpose;
-	sketches->stride = max_blocks;
+	sketches->stride = max_chunks;
 	sketches->allocation = host_alloc(bytes + PG_CACHE_LINE_SIZE);
-	sketches->blocks = (SketchBlock *) CACHELINEALIGN(sketches->allocation);
+	sketches->chunks = (SketchChunk *) CACHELINEALIGN(sketches->allocation);
 	sketches->ready = host_alloc_zero(join->items->count);
 	return sketches;
 }
 
 Sketches *
-sketches_given(PairJoin *join, Family *family, int blocks)
+sketches_given(PairJoin *join, Family *family, int chunks)
 {
 	Sketches *sketches = palloc(sizeof(Sketches));
 
 	*sketches = (Sketches){.join = join,
 						   .family = family,
-						   .stride = blocks,
-						   .blocks = join->hashed,
-						   .all_ready = blocks};
+						   .stride = chunks,
+						   .chunks = join->hashed,
+						   .all_ready = chunks};
 	return sketches;
 }
 
@@ -48,33 +48,33 @@ sketches_free(Sketches *sketches)
 	pfree(sketches);
 }
 
-/* Make an item's blocks up to this many, and those that come with them at no cost. */
+/* Make an item's chunks up to this many, and those that come with them at no cost. */
 static void
-make_item(Sketches *sketches, uint32 item, int blocks)
+make_item(Sketches *sketches, uint32 item, int chunks)
 {
 	int at_once = Max(1, sketches->family->units_at_once);
-	SketchBlock *out = sketches->blocks + (size_t) item * sketches->stride;
+	SketchChunk *out = sketches->chunks + (size_t) item * sketches->stride;
 	Content content = item_content(sketches->join->items, sketches->join->store, item);
 
 	CHECK_FOR_INTERRUPTS();
-	blocks = Min(sketches->stride, (blocks + at_once - 1) / at_once * at_once);
+	chunks = Min(sketches->stride, (chunks + at_once - 1) / at_once * at_once);
 	sketches->items_made += sketches->ready[item] == 0;
-	for (int first = sketches->ready[item]; first < blocks; first += FAMILY_MAX_UNITS)
+	for (int first = sketches->ready[item]; first < chunks; first += FAMILY_MAX_UNITS)
 		family_sketch(sketches->family, &content,
-					  (UnitRun){sketches->purpose, first, Min(FAMILY_MAX_UNITS, blocks - first)},
+					  (UnitRun){sketches->purpose, first, Min(FAMILY_MAX_UNITS, chunks - first)},
 					  out + first);
-	sketches->ready[item] = blocks;
+	sketches->ready[item] = chunks;
 }
 
 void
-sketches_make(Sketches *sketches, ItemList list, int blocks)
+sketches_make(Sketches *sketches, ItemList list, int chunks)
 {
 	const Items *items = sketches->join->items;
 	Progress *progress = &sketches->join->input->progress;
 	bool is_all = list.numbers == items->all.numbers && list.count == items->count;
 	Stage stage;
 
-	if (blocks <= sketches->all_ready || list.count == 0)
+	if (chunks <= sketches->all_ready || list.count == 0)
 		return;
 	stage = stage_enter(&sketches->join->stages, STAGE_SKETCH);
 	if (is_all)
@@ -83,41 +83,41 @@ sketches_make(Sketches *sketches, ItemList list, int blocks)
 	{
 		if (i + PREFETCH_ITEMS < list.count)
 			value_prefetch(&items->values[list.numbers[i + PREFETCH_ITEMS]]);
-		if (sketches->ready[list.numbers[i]] < blocks)
-			make_item(sketches, list.numbers[i], blocks);
+		if (sketches->ready[list.numbers[i]] < chunks)
+			make_item(sketches, list.numbers[i], chunks);
 		if (is_all)
 			progress_step(progress);
 	}
 	if (is_all)
-		sketches->all_ready = blocks;
+		sketches->all_ready = chunks;
 	stage_enter(&sketches->join->stages, stage);
 }
 
 void
-sketches_make_for_pairs(Sketches *sketches, const Pair *pairs, size_t count, int blocks)
+sketches_make_for_pairs(Sketches *sketches, const Pair *pairs, size_t count, int chunks)
 {
 	uint32 missing[256];
 	uint32 missing_count = 0;
 
-	if (blocks <= sketches->all_ready)
+	if (chunks <= sketches->all_ready)
 		return;
 	for (size_t i = 0; i < count; i++)
 	{
-		if (sketches->ready[pairs[i].probe] < blocks)
+		if (sketches->ready[pairs[i].probe] < chunks)
 			missing[missing_count++] = pairs[i].probe;
-		if (sketches->ready[pairs[i].target] < blocks)
+		if (sketches->ready[pairs[i].target] < chunks)
 			missing[missing_count++] = pairs[i].target;
 		if (missing_count + 2 > lengthof(missing) || i + 1 == count)
 		{
-			sketches_make(sketches, (ItemList){missing, missing_count}, blocks);
+			sketches_make(sketches, (ItemList){missing, missing_count}, chunks);
 			missing_count = 0;
 		}
 	}
 }
 
-BlockRun
+ChunkRun
 sketches_run(const Sketches *sketches, int first, int end)
 {
-	return (BlockRun){sketches->blocks + first, sketches->stride, end - first,
-					  family_block_bits(sketches->family)};
+	return (ChunkRun){sketches->chunks + first, sketches->stride, end - first,
+					  family_chunk_bits(sketches->family)};
 }

@@ -32,12 +32,12 @@ Verifiers *
 verifiers_create(const PairJoin *join, const JoinPlan *plan)
 {
 	Verifiers *verifiers = palloc0(sizeof(Verifiers));
-	int most_hashes = family_hashes_in(plan->family, plan->blocks);
+	int most_hashes = family_hashes_in(plan->family, plan->chunks);
 
 	verifiers->join = join;
 	verifiers->plan = plan;
-	for (int blocks = plan->first_blocks; blocks <= plan->blocks; blocks++)
-		looks_add(&verifiers->looks, family_hashes_in(plan->family, blocks));
+	for (int chunks = plan->first_chunks; chunks <= plan->chunks; chunks++)
+		looks_add(&verifiers->looks, family_hashes_in(plan->family, chunks));
 	verifiers->classes = plan->family->scale_matters ? join->items->classes : NULL;
 	verifiers->class_count = verifiers->classes ? join->items->grid.class_count : 1;
 	verifiers->by_classes =
@@ -100,7 +100,7 @@ planned_costs(const JoinPlan *plan)
 
 	/* A tile tells only which pairs pass the first look, so they take it again one by one. */
 	if (plan->generator == &scan_generator)
-		costs.candidate = COST_CANDIDATE + plan->first_blocks * COST_LOOK;
+		costs.candidate = COST_CANDIDATE + plan->first_chunks * COST_LOOK;
 	return costs;
 }
 
@@ -117,7 +117,7 @@ verifiers_build(Verifiers *verifiers, int probe_class, int target_class)
 
 	problem.agreement = family_agreement(
 		plan->family, classes_collision(verifiers->join, probe_class, target_class),
-		family_block_bits(plan->family));
+		family_chunk_bits(plan->family));
 	if (verifiers->classes)
 	{
 		level = (int) (problem.agreement * AGREEMENT_STEPS);
@@ -126,7 +126,7 @@ verifiers_build(Verifiers *verifiers, int probe_class, int target_class)
 	if (!verifiers->by_level[level])
 		verifiers->by_level[level] =
 			settings.calibrate
-				? verifier_calibrated(plan->rule, &problem, plan->verifier_survival)
+				? verifier_calibrated(plan->rule, &problem, plan->verifier_pass_probability)
 				: verifier_uncalibrated(plan->rule, &problem, 1 - verifiers->join->options.recall);
 	return verifiers->by_level[level];
 }

@@ -168,7 +168,7 @@ sketch_value(OpenModel *open, const KernelValue *value, Simhash *sketch)
 		MemoryContextSwitchTo(caller);
 	}
 	kernel_embed(open->kernel, value, &embedding);
-	embedding_signs(open->hasher, &embedding, 0, (sketch->bits + BLOCK_BITS - 1) / BLOCK_BITS,
+	embedding_signs(open->hasher, &embedding, 0, (sketch->bits + CHUNK_BITS - 1) / CHUNK_BITS,
 					bytes);
 	if (sketch->bits % 8)
 		bytes[sketch->bits / 8] &= (1 << (sketch->bits % 8)) - 1;

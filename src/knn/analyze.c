@@ -25,11 +25,11 @@
 
 /* The share of each side's values to sample. */
 static void
-choose_shares(const Job *job, const Copies *copies, double *shares)
+choose_shares(const Job *job, const Duplicates *duplicates, double *shares)
 {
-	double seekers = copies->values[0];
-	double candidates = copies->values[job->input->side_count - 1];
-	double bytes = (double) job->input->spool->shape.value_bytes / copies->rows;
+	double seekers = duplicates->values[0];
+	double candidates = duplicates->values[job->input->side_count - 1];
+	double bytes = (double) job->input->spool->shape.value_bytes / duplicates->rows;
 	double most =
 		Max(4, (double) budget_of(BUDGET_SORT) / 2 / (SAMPLE_VALUE_BYTES + SAMPLE_GROWTH * bytes));
 
@@ -52,14 +52,14 @@ load_share(Load *load, int side, double share)
 		SpoolRow row = spool_row(input->spool, position);
 
 		CHECK_FOR_INTERRUPTS();
-		if (row.copies == 0 || row.side != source || row.hash >= share * 0x1p32)
+		if (row.duplicates == 0 || row.side != source || row.hash >= share * 0x1p32)
 			continue;
 
 		/* Ties between candidates go by their hashes, since keys have no ranks yet. */
 		if (side == 0)
-			load_seeker(load, position, row.block, 0);
+			load_seeker(load, position, row.block_id, 0);
 		else
-			load_candidate(load, position, row.block, (RankedRow){row.hash, 0});
+			load_candidate(load, position, row.block_id, (RankedRow){row.hash, 0});
 	}
 	return loaded->row_count > before;
 }
@@ -89,14 +89,14 @@ static void
 learn_whole(Job *job, const PairJoin *sample, MemoryContext context)
 {
 	const Store *store = sample->store;
-	Whole *whole = &job->spec.whole;
+	InputStats *stats = &job->spec.stats;
 	MemoryContext caller = MemoryContextSwitchTo(context);
 
-	whole->mean_elements = store->mean_elements;
-	whole->most_elements = store->most_elements;
-	whole->largest_size = store->largest_size;
-	whole->smallest_set = store->smallest_set;
-	whole->centre =
+	stats->mean_elements = store->mean_elements;
+	stats->most_elements = store->most_elements;
+	stats->largest_size = store->largest_size;
+	stats->smallest_set = store->smallest_set;
+	stats->centre =
 		store->centre ? centre_at(store->centre->reals, store->centre->dimensions) : NULL;
 	job->spec.reference = item_position(sample->items, 0);
 	MemoryContextSwitchTo(caller);
@@ -104,10 +104,10 @@ learn_whole(Job *job, const PairJoin *sample, MemoryContext context)
 
 /* Likewise in the memory that they take. */
 static void
-estimate_memory(const Job *job, const Copies *copies, const PairJoin *sample, Trial *trial)
+estimate_memory(const Job *job, const Duplicates *duplicates, const PairJoin *sample, Trial *trial)
 {
 	Store *store = sample->store;
-	double values = job->spec.whole.values;
+	double values = job->spec.stats.values;
 	double data_bytes = 0;
 	double other_bytes;
 	double novelty;
@@ -120,9 +120,9 @@ estimate_memory(const Job *job, const Copies *copies, const PairJoin *sample, Tr
 	trial->value_bytes =
 		data_bytes / store->count + other_bytes * novelty * novelty + MATCH_ROW_BYTES +
 		2 * sizeof(Value) +
-		(double) search_memory(
-			store, trial->by_sketches, 1,
-			(size_t) (store->mean_elements * copies->values[job->input->side_count - 1] / values));
+		(double) search_memory(store, trial->by_sketches, 1,
+							   (size_t) (store->mean_elements *
+										 duplicates->values[job->input->side_count - 1] / values));
 	trial->all_bytes = values * trial->value_bytes + (job->input->spool->shape.rows - values) *
 														 (MATCH_ROW_BYTES + 2 * sizeof(Value));
 }
@@ -133,21 +133,21 @@ trial_run(Job *job, uint32 wanted, Trial *trial)
 	MemoryContext caller = CurrentMemoryContext;
 	JobSpec *spec = &job->spec;
 	Spool *spool = job->input->spool;
-	Copies copies = copies_find(job->input);
+	Duplicates duplicates = duplicates_find(job->input);
 	Population population = {.passes = 1};
 	double shares[MAX_SIDES];
 	PairJoin *sample;
 	Load *load;
 
-	if (copies.values[0] == 0 || copies.values[job->input->side_count - 1] == 0)
+	if (duplicates.values[0] == 0 || duplicates.values[job->input->side_count - 1] == 0)
 		return false;
-	spec->whole.values = (double) copies.values[0] + copies.values[1];
-	spec->whole.has_weights = spool->shape.has_weights;
+	spec->stats.values = (double) duplicates.values[0] + duplicates.values[1];
+	spec->stats.has_weights = spool->shape.has_weights;
 	spec->plan.generator = &scan_generator;
 	while (!spool_row(spool, spec->reference).has_value)
 		spec->reference++;
 
-	choose_shares(job, &copies, shares);
+	choose_shares(job, &duplicates, shares);
 	progress_begin(&job->input->progress, "choosing a search", 0);
 	load = find_sample(job, shares);
 	if (!load)
@@ -158,7 +158,7 @@ trial_run(Job *job, uint32 wanted, Trial *trial)
 	sample->population = &population;
 	trial->by_sketches = search_choose(&load->matching, wanted)->by_sketches;
 	trial->needs_sizes = trial->by_sketches && sample->family->asymmetric;
-	estimate_memory(job, &copies, sample, trial);
+	estimate_memory(job, &duplicates, sample, trial);
 	learn_whole(job, sample, caller);
 	spec->value_bytes = trial->value_bytes;
 	job_end_join(job, sample);
@@ -168,17 +168,17 @@ trial_run(Job *job, uint32 wanted, Trial *trial)
 void
 trial_measure_sizes(Job *job)
 {
-	Whole *whole = &job->spec.whole;
-	Series scales;
+	InputStats *stats = &job->spec.stats;
+	SpillSet scales;
 
-	phase_run(job, &survey_phase);
-	scales = series_open(job, OUTPUT_SCALES);
+	phase_run(job, &analyze_phase);
+	scales = spill_set_open(job, OUTPUT_SCALES);
 	for (uint64 offset = 0; offset < scales.length; offset += sizeof(Scale))
 	{
 		Scale scale;
 
-		series_read(scales, offset, &scale, sizeof(scale));
-		whole->largest_size = Max(whole->largest_size, scale.size);
+		spill_set_read(scales, offset, &scale, sizeof(scale));
+		stats->largest_size = Max(stats->largest_size, scale.size);
 	}
-	series_close(scales);
+	spill_set_close(scales);
 }

@@ -16,8 +16,8 @@ typedef struct Trial
 } Trial;
 
 /*
- * Find the spool's copies, and fill in the job's spec, but for the frequencies of tf-idf.  Returns
- * false if all the values of a query are empty.
+ * Find the spool's duplicates, and fill in the job's spec, but for the frequencies of tf-idf.
+ * Returns false if all the values of a query are empty.
  */
 extern bool trial_run(Job *job, uint32 wanted, Trial *trial);
 

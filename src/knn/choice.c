@@ -16,7 +16,7 @@
 /* What the searches allocate for each item, and lists for each element of a candidate. */
 #define LIST_ITEM_BYTES 32
 #define LIST_ELEMENT_BYTES 8
-#define SKETCH_ITEM_BYTES (16 + (SEARCH_BLOCKS + 1) * sizeof(SketchBlock))
+#define SKETCH_ITEM_BYTES (16 + (SEARCH_CHUNKS + 1) * sizeof(SketchChunk))
 
 static bool
 may_use_lists(const Store *store)
@@ -89,7 +89,7 @@ hashing_cost(const PairJoin *join)
 	if (join->population)
 		count = items->targets.count / join->population->weights[1] +
 				items->probes.count / join->population->weights[0];
-	return count * SEARCH_BLOCKS *
+	return count * SEARCH_CHUNKS *
 		   (family->unit_cost + family->element_cost * join->store->mean_elements);
 }
 

@@ -42,15 +42,15 @@ add_row(Load *load, InputRow row, RankedRow rank)
 
 /* A search has no use for a seeker's rank, so its number goes there. */
 void
-load_seeker(Load *load, uint32 position, uint32 block, uint32 number)
+load_seeker(Load *load, uint32 position, uint32 block_id, uint32 number)
 {
 	uint32 value = input_load_value(load->matching.join->input, position);
 
-	add_row(load, (InputRow){position, block, value, .side = 0}, (RankedRow){number});
+	add_row(load, (InputRow){position, block_id, value, .side = 0}, (RankedRow){number});
 }
 
 void
-load_candidate(Load *load, uint32 position, uint32 block, RankedRow row)
+load_candidate(Load *load, uint32 position, uint32 block_id, RankedRow row)
 {
 	Input *input = load->matching.join->input;
 
@@ -61,7 +61,7 @@ load_candidate(Load *load, uint32 position, uint32 block, RankedRow row)
 		if (load->value != NO_VALUE)
 			load->elements += input->store->values[load->value].count;
 	}
-	add_row(load, (InputRow){position, block, load->value, .side = 1}, row);
+	add_row(load, (InputRow){position, block_id, load->value, .side = 1}, row);
 }
 
 size_t

@@ -30,8 +30,8 @@ typedef struct Load
 extern Load *load_begin(Job *job, bool by_sketches);
 
 /* Add a seeker, with a number to know it by, or after all those a row of a candidate. */
-extern void load_seeker(Load *load, uint32 position, uint32 block, uint32 number);
-extern void load_candidate(Load *load, uint32 position, uint32 block, RankedRow row);
+extern void load_seeker(Load *load, uint32 position, uint32 block_id, uint32 number);
+extern void load_candidate(Load *load, uint32 position, uint32 block_id, RankedRow row);
 
 /* What it will take while it is searched. */
 extern size_t load_memory(const Load *load);

@@ -26,7 +26,7 @@ static size_t
 searches_memory(const Matcher *matcher, PairJoin *join)
 {
 	const Items *items = join->items;
-	bool has_trial = !join->store->whole && join->options.recall < 1;
+	bool has_trial = !join->store->stats && join->options.recall < 1;
 	size_t elements = 0;
 
 	for (uint32 item = items->count - items->probes.count; item < items->count; item++)
@@ -40,12 +40,12 @@ searches_memory(const Matcher *matcher, PairJoin *join)
  * plan, and without it they get their own.
  */
 static bool
-load_all(Matcher *matcher, const Whole *whole, uint32 wanted)
+load_all(Matcher *matcher, const InputStats *stats, uint32 wanted)
 {
 	MemoryContext caller = MemoryContextSwitchTo(
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh rows", ALLOCSET_DEFAULT_SIZES));
 	PairJoin *join = join_create(input_fork(matcher->input, NULL), matcher->job.spec.options);
-	size_t memory = matcher->memory - tape_memory(matcher->input->spool->values);
+	size_t memory = matcher->memory - spill_memory(matcher->input->spool->values);
 	Selection selection = {.every_row = true,
 						   .memory = (size_t) (memory * (1 - LEAST_SORT_SHARE)),
 						   .row_bytes = MATCH_ROW_BYTES + sizeof(Value) * 3 / 2};
@@ -55,8 +55,8 @@ load_all(Matcher *matcher, const Whole *whole, uint32 wanted)
 
 	if (fits)
 	{
-		/* The store is told only now, so that it has collapsed the copies itself. */
-		join->store->whole = whole;
+		/* The store is told only now, so that it has collapsed the duplicates itself. */
+		join->store->stats = stats;
 		join->store->holds_first = true;
 		if (join->store->count > 0)
 			join_prepare(join);
@@ -76,7 +76,7 @@ load_all(Matcher *matcher, const Whole *whole, uint32 wanted)
 		matcher->roster = roster_of_items(join->input, join->items, matching->ranks, memory - used);
 		matcher->spare = memory - used - searches_memory(matcher, join);
 		matcher->search =
-			whole ? search_create(join, matcher->by_sketches) : search_choose(matching, wanted);
+			stats ? search_create(join, matcher->by_sketches) : search_choose(matching, wanted);
 		matcher->best = best_create(matching);
 	}
 	MemoryContextSwitchTo(caller);
@@ -91,21 +91,21 @@ plan_large(Matcher *matcher, uint32 wanted)
 	Job *job = &matcher->job;
 	Trial trial;
 
-	job->most_members = phase_most_members(input);
+	job->most_participants = phase_most_participants(input);
 	if (!trial_run(job, wanted, &trial))
 		return;
 	ereport(DEBUG1, errmsg_internal("matches are searched %s",
 									trial.by_sketches ? "through sketches" : "exactly"));
 	matcher->by_sketches = trial.by_sketches;
 	matcher->value_bytes = trial.value_bytes;
-	if (job->most_members == 1 && !trial.needs_sizes &&
-		trial.all_bytes <= (double) matcher->memory && load_all(matcher, &job->spec.whole, wanted))
+	if (job->most_participants == 1 && !trial.needs_sizes &&
+		trial.all_bytes <= (double) matcher->memory && load_all(matcher, &job->spec.stats, wanted))
 		return;
 
 	if (input->metric && input->metric->tfidf)
 	{
 		job->spec.frequencies = frequencies_count(input);
-		job->spec.whole.frequencies = &job->spec.frequencies;
+		job->spec.stats.frequencies = &job->spec.frequencies;
 	}
 	spool_release_values(input->spool);
 	if (trial.needs_sizes)
@@ -114,16 +114,16 @@ plan_large(Matcher *matcher, uint32 wanted)
 }
 
 Matcher *
-matcher_create(Input *input, JoinOptions options, uint32 wanted, int tape_units)
+matcher_create(Input *input, JoinOptions options, uint32 wanted, int spill_units)
 {
 	Matcher *matcher = palloc0(sizeof(Matcher));
 
 	matcher->input = matcher->job.input = input;
 	matcher->job.spec.options = options;
-	matcher->memory = budget_of(BUDGET_TASKS) - (1 + tape_units) * TAPE_UNIT_BYTES;
+	matcher->memory = budget_of(BUDGET_TASKS) - (1 + spill_units) * SPILL_UNIT_BYTES;
 	read_queries(input);
 	wanted += input->side_count == 1;
-	if (!finder_seems_small(input) || !load_all(matcher, NULL, wanted))
+	if (!executor_seems_small(input) || !load_all(matcher, NULL, wanted))
 		plan_large(matcher, wanted);
 	return matcher->roster ? matcher : NULL;
 }
@@ -137,7 +137,7 @@ rest_memory(const Matcher *matcher)
 
 /* Count a range's values that have a free row, and load them as seekers or candidates if asked. */
 static uint32
-visit_free(Matcher *matcher, Tape *taken, int side, Load *load)
+visit_free(Matcher *matcher, SpillFile *taken, int side, Load *load)
 {
 	Roster *roster = matcher->roster;
 	RowRange range = side == 0 ? roster->seekers : roster->candidates;
@@ -158,9 +158,9 @@ visit_free(Matcher *matcher, Tape *taken, int side, Load *load)
 			if (load && load_memory(load) > rest_memory(matcher))
 				return count;
 			if (load && side == 1)
-				load_candidate(load, value.position, value.block, row);
+				load_candidate(load, value.position, value.block_id, row);
 			else if (load && !is_free)
-				load_seeker(load, value.position, value.block, number);
+				load_seeker(load, value.position, value.block_id, number);
 			is_free = true;
 		}
 		count += is_free;
@@ -169,7 +169,7 @@ visit_free(Matcher *matcher, Tape *taken, int side, Load *load)
 }
 
 void
-matcher_load_rest(Matcher *matcher, Tape *taken)
+matcher_load_rest(Matcher *matcher, SpillFile *taken)
 {
 	MemoryContext caller = CurrentMemoryContext;
 	double values = visit_free(matcher, taken, 0, NULL) + visit_free(matcher, taken, 1, NULL);

@@ -13,7 +13,7 @@ typedef struct Matcher
 	Input *input;
 	Roster *roster;
 	ResultRows *result;
-	size_t memory; /* for values and their search, beside the caller's tapes */
+	size_t memory; /* for values and their search, beside the caller's spill files */
 	size_t spare;  /* what those in memory leave of it */
 
 	/* Unless the input is small. */
@@ -30,13 +30,13 @@ typedef struct Matcher
 } Matcher;
 
 /*
- * Run the queries, and plan for wishes of about so many matches, while the caller's tapes take so
- * many units of memory.  Returns NULL if no row can have a match.
+ * Run the queries, and plan for wishes of about so many matches, while the caller's spill files
+ * take so many units of memory.  Returns NULL if no row can have a match.
  */
-extern Matcher *matcher_create(Input *input, JoinOptions options, uint32 wanted, int tape_units);
+extern Matcher *matcher_create(Input *input, JoinOptions options, uint32 wanted, int spill_units);
 
 /* Load the rows that are not taken, if they now fit, and search from then on in memory. */
-extern void matcher_load_rest(Matcher *matcher, Tape *taken);
+extern void matcher_load_rest(Matcher *matcher, SpillFile *taken);
 
 /* With the candidates in memory: grant a wish.  The matches last until the next. */
 extern const Best *matcher_search(Matcher *matcher, Wish wish);

@@ -47,28 +47,28 @@ static Roster *
 roster_create(Input *input)
 {
 	Roster *roster = palloc0(sizeof(Roster));
-	TapeSet *tapes = input->spool->tapes;
+	SpillDir *spill_dir = input->spool->spill_dir;
 
 	roster->spool = input->spool;
 	roster->self_join = input->side_count == 1;
 	roster->second_rank = NO_RANK;
-	roster->values = tape_create(tapes, "roster.values", TAPE_UNIT_BYTES / 2);
-	roster->rows = tape_create(tapes, "roster.rows", TAPE_UNIT_BYTES / 2);
-	roster->keys = tape_create(tapes, "roster.keys", budget_of(BUDGET_RESULTS));
+	roster->values = spill_create(spill_dir, "roster.values", SPILL_UNIT_BYTES / 2);
+	roster->rows = spill_create(spill_dir, "roster.rows", SPILL_UNIT_BYTES / 2);
+	roster->keys = spill_create(spill_dir, "roster.keys", budget_of(BUDGET_RESULTS));
 	return roster;
 }
 
 void
 roster_release(Roster *roster)
 {
-	tape_flush(roster->values, TAPE_UNIT_BYTES / 2);
-	tape_flush(roster->rows, TAPE_UNIT_BYTES / 2);
+	spill_flush(roster->values, SPILL_UNIT_BYTES / 2);
+	spill_flush(roster->rows, SPILL_UNIT_BYTES / 2);
 }
 
 static RosterKey
 key_at(Roster *roster, uint32 rank)
 {
-	return *(const RosterKey *) tape_element(roster->keys, rank, sizeof(RosterKey));
+	return *(const RosterKey *) spill_element(roster->keys, rank, sizeof(RosterKey));
 }
 
 Datum
@@ -113,7 +113,7 @@ next_row(Ranker *self, SpoolRow *row)
 	{
 		CHECK_FOR_INTERRUPTS();
 		*row = spool_row(spool, self->next_tag++);
-		if (row->copies > 0 && row->side == self->side)
+		if (row->duplicates > 0 && row->side == self->side)
 		{
 			self->next_copy = row->next_copy;
 			return true;
@@ -127,14 +127,14 @@ static void
 add_rank(Ranker *self, uint32 tag, uint64 key, bool is_repeat)
 {
 	Roster *roster = self->roster;
-	uint32 rank = tape_length(roster->keys) / sizeof(RosterKey);
+	uint32 rank = spill_length(roster->keys) / sizeof(RosterKey);
 
 	if (!is_repeat)
 		self->key_rank = rank;
 	roster->has_repeats |= is_repeat;
-	*(RosterKey *) tape_change_element(roster->keys, rank, sizeof(RosterKey)) =
+	*(RosterKey *) spill_change_element(roster->keys, rank, sizeof(RosterKey)) =
 		(RosterKey){key, self->key_rank, 0};
-	((RosterKey *) tape_change_element(roster->keys, self->key_rank, sizeof(RosterKey)))
+	((RosterKey *) spill_change_element(roster->keys, self->key_rank, sizeof(RosterKey)))
 		->key_rows++;
 	if (self->ranks)
 		self->ranks[tag] = (RankedRow){rank, self->key_rank};
@@ -216,7 +216,7 @@ rank_side(Ranker *self)
 	SpoolRow row;
 
 	if (self->side == 1)
-		self->roster->second_rank = tape_length(self->roster->keys) / sizeof(RosterKey);
+		self->roster->second_rank = spill_length(self->roster->keys) / sizeof(RosterKey);
 	progress_begin(&self->input->progress, "ranking keys",
 				   self->input->spool->shape.pairable[self->side]);
 	if (!keys_ascend(self))
@@ -229,7 +229,7 @@ rank_side(Ranker *self)
 static uint32
 count_values(const Roster *roster)
 {
-	return tape_length(roster->values) / sizeof(RosterValue);
+	return spill_length(roster->values) / sizeof(RosterValue);
 }
 
 /* Add a row to the last value, or to a new one if that is at another position. */
@@ -237,16 +237,16 @@ static void
 add_row(Roster *roster, uint32 position, RankedRow row)
 {
 	uint32 values = count_values(roster);
-	uint32 rows = tape_length(roster->rows) / sizeof(RankedRow);
+	uint32 rows = spill_length(roster->rows) / sizeof(RankedRow);
 	bool is_new = values == 0 || roster_value(roster, values - 1).position != position;
 	RosterValue *value =
-		tape_change_element(roster->values, is_new ? values : values - 1, sizeof(RosterValue));
+		spill_change_element(roster->values, is_new ? values : values - 1, sizeof(RosterValue));
 
 	CHECK_FOR_INTERRUPTS();
 	if (is_new)
-		*value = (RosterValue){position, spool_row(roster->spool, position).block, {rows, rows}};
+		*value = (RosterValue){position, spool_row(roster->spool, position).block_id, {rows, rows}};
 	value->rows.end++;
-	*(RankedRow *) tape_change_element(roster->rows, rows, sizeof(RankedRow)) = row;
+	*(RankedRow *) spill_change_element(roster->rows, rows, sizeof(RankedRow)) = row;
 }
 
 Roster *

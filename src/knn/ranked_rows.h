@@ -1,6 +1,7 @@
 /*
  * ranked_rows.h
- *		The distinct values of a join, each with its rows in the order of their keys, on tapes.
+ *		The distinct values of a join, each with its rows in the order of their keys, in spill
+ *files.
  *
  * Rows are ranked by side, by key, and then by the hash of their value.  So ties between matches
  * are broken without calling a key's functions, and whatever the order of the queries' rows.
@@ -13,8 +14,8 @@
 
 #define NO_RANK PG_UINT32_MAX
 
-/* Tapes are given their memory in these units, which come out of the tasks' share. */
-#define TAPE_UNIT_BYTES (budget_of(BUDGET_TASKS) / 24)
+/* Spill files are given their memory in these units, which come out of the tasks' share. */
+#define SPILL_UNIT_BYTES (budget_of(BUDGET_TASKS) / 24)
 
 typedef struct RankedRow
 {
@@ -25,7 +26,7 @@ typedef struct RankedRow
 typedef struct RosterValue
 {
 	uint32 position; /* of one of its rows in the spool */
-	uint32 block;
+	uint32 block_id;
 	RowRange rows; /* in the roster */
 } RosterValue;
 
@@ -50,12 +51,12 @@ typedef struct Roster
 	RowRange candidates;
 
 	uint32 second_rank; /* the first of the second query */
-	Tape *values;
-	Tape *rows;
-	Tape *keys; /* by rank */
+	SpillFile *values;
+	SpillFile *rows;
+	SpillFile *keys; /* by rank */
 } Roster;
 
-/* The roster of a spool whose copies have been found. */
+/* The roster of a spool whose duplicates have been found. */
 extern Roster *roster_of_spool(Input *input);
 
 /*
@@ -76,26 +77,26 @@ extern void roster_release(Roster *roster);
 static inline RosterValue
 roster_value(Roster *roster, uint32 number)
 {
-	return *(const RosterValue *) tape_element(roster->values, number, sizeof(RosterValue));
+	return *(const RosterValue *) spill_element(roster->values, number, sizeof(RosterValue));
 }
 
 static inline RankedRow
 roster_row(Roster *roster, uint32 number)
 {
-	return *(const RankedRow *) tape_element(roster->rows, number, sizeof(RankedRow));
+	return *(const RankedRow *) spill_element(roster->rows, number, sizeof(RankedRow));
 }
 
-/* A set of ranks is a tape of bits.  NULL is empty. */
+/* A set of ranks is a spill file of bits.  NULL is empty. */
 static inline bool
-ranks_hold(Tape *set, uint32 rank)
+ranks_hold(SpillFile *set, uint32 rank)
 {
-	return set && (*(const uint8 *) tape_element(set, rank / 8, 1) >> rank % 8 & 1);
+	return set && (*(const uint8 *) spill_element(set, rank / 8, 1) >> rank % 8 & 1);
 }
 
 static inline void
-ranks_add(Tape *set, uint32 rank)
+ranks_add(SpillFile *set, uint32 rank)
 {
-	*(uint8 *) tape_change_element(set, rank / 8, 1) |= 1 << rank % 8;
+	*(uint8 *) spill_change_element(set, rank / 8, 1) |= 1 << rank % 8;
 }
 
 #endif

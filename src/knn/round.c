@@ -29,7 +29,7 @@ struct Round
 {
 	Matcher *matcher;
 	MemoryContext context;
-	Tape *seekers;
+	SpillFile *seekers;
 	uint32 depth; /* the greatest of any wish */
 
 	Tuplesortstate *sort;
@@ -47,7 +47,7 @@ round_begin(Matcher *matcher)
 
 	round->matcher = matcher;
 	round->context = context;
-	round->seekers = tape_create(matcher->input->spool->tapes, SEEKERS_TAPE, 0);
+	round->seekers = spill_create(matcher->input->spool->spill_dir, SEEKERS_FILE, 0);
 	return round;
 }
 
@@ -55,19 +55,19 @@ void
 round_ask(Round *round, Wish wish)
 {
 	RosterValue value = roster_value(round->matcher->roster, wish.seeker);
-	RoundSeeker seeker = {{value.position, value.block}, wish, round->matcher->by_sketches};
+	RoundSeeker seeker = {{value.position, value.block_id}, wish, round->matcher->by_sketches};
 
 	CHECK_FOR_INTERRUPTS();
-	tape_append(round->seekers, &seeker, sizeof(seeker));
+	spill_append(round->seekers, &seeker, sizeof(seeker));
 	round->depth = Max(round->depth, wish.depth);
 }
 
 /* Write the free rows of each candidate, as far as some wish may come to them. */
-static Tape *
-write_candidates(Round *round, Tape *taken)
+static SpillFile *
+write_candidates(Round *round, SpillFile *taken)
 {
 	Roster *roster = round->matcher->roster;
-	Tape *tape = tape_create(roster->spool->tapes, CANDIDATES_TAPE, 0);
+	SpillFile *file = spill_create(roster->spool->spill_dir, CANDIDATES_FILE, 0);
 
 	for (uint32 number = roster->candidates.first; number < roster->candidates.end; number++)
 	{
@@ -76,17 +76,17 @@ write_candidates(Round *round, Tape *taken)
 
 		for (uint32 i = value.rows.first; i < value.rows.end && written < round->depth; i++)
 		{
-			RoundCandidate candidate = {{value.position, value.block}, roster_row(roster, i)};
+			RoundCandidate candidate = {{value.position, value.block_id}, roster_row(roster, i)};
 
 			CHECK_FOR_INTERRUPTS();
 			if (ranks_hold(taken, candidate.row.rank))
 				continue;
-			tape_append(tape, &candidate, sizeof(candidate));
+			spill_append(file, &candidate, sizeof(candidate));
 			written++;
 		}
 	}
-	tape_flush(tape, 0);
-	return tape;
+	spill_flush(file, 0);
+	return file;
 }
 
 static void
@@ -97,12 +97,12 @@ fetch_match(Round *round)
 		slot_getallattrs(round->slot);
 }
 
-/* Sort all that the members found. */
+/* Sort all that the participants found. */
 static void
 sort_matches(Round *round)
 {
 	Job *job = &round->matcher->job;
-	Series found = series_open(job, OUTPUT_MATCHES);
+	SpillSet found = spill_set_open(job, OUTPUT_MATCHES);
 	Oid descending = lookup_type_cache(FLOAT8OID, TYPECACHE_GT_OPR)->gt_opr;
 	TupleDesc columns = CreateTemplateTupleDesc(COLUMN_COUNT);
 	TupleTableSlot *slot;
@@ -122,7 +122,7 @@ sort_matches(Round *round)
 	{
 		RoundMatch next;
 
-		series_read(found, offset, &next, sizeof(next));
+		spill_set_read(found, offset, &next, sizeof(next));
 		ExecClearTuple(slot);
 		slot->tts_values[COLUMN_WISH] = UInt32GetDatum(next.wish);
 		slot->tts_values[COLUMN_SIMILARITY] = Float8GetDatum(next.match.similarity);
@@ -131,7 +131,7 @@ sort_matches(Round *round)
 		tuplesort_puttupleslot(round->sort, ExecStoreVirtualTuple(slot));
 		progress_step(&job->input->progress);
 	}
-	series_close(found);
+	spill_set_close(found);
 	job_discard_output(job, OUTPUT_MATCHES);
 	tuplesort_performsort(round->sort);
 	round->slot = MakeSingleTupleTableSlot(columns, &TTSOpsMinimalTuple);
@@ -139,18 +139,18 @@ sort_matches(Round *round)
 }
 
 void
-round_run(Round *round, Tape *taken)
+round_run(Round *round, SpillFile *taken)
 {
 	MemoryContext caller = MemoryContextSwitchTo(round->context);
 	Matcher *matcher = round->matcher;
-	Tape *candidates = write_candidates(round, taken);
-	uint64 wishes = tape_length(round->seekers) / sizeof(RoundSeeker);
+	SpillFile *candidates = write_candidates(round, taken);
+	uint64 wishes = spill_length(round->seekers) / sizeof(RoundSeeker);
 
 	ereport(DEBUG1, errmsg_internal("a round of matching has " UINT64_FORMAT " seekers", wishes));
-	tape_flush(round->seekers, 0);
+	spill_flush(round->seekers, 0);
 	roster_release(matcher->roster);
 	phase_run(&matcher->job, &round_phase);
-	tape_delete(candidates);
+	spill_delete(candidates);
 	sort_matches(round);
 	progress_begin(&matcher->input->progress, "merging matches", (double) wishes);
 	MemoryContextSwitchTo(caller);
@@ -162,17 +162,17 @@ round_next_wish(Round *round, Wish *wish)
 	uint64 offset = round->next_wish++ * sizeof(RoundSeeker);
 	RoundSeeker seeker;
 
-	if (offset >= tape_length(round->seekers))
+	if (offset >= spill_length(round->seekers))
 		return false;
 	CHECK_FOR_INTERRUPTS();
 	progress_step(&round->matcher->input->progress);
-	tape_read(round->seekers, offset, &seeker, sizeof(seeker));
+	spill_read(round->seekers, offset, &seeker, sizeof(seeker));
 	*wish = round->wish = seeker.wish;
 	return true;
 }
 
 uint32
-round_write_matches(Round *round, Tape *tape, uint64 offset)
+round_write_matches(Round *round, SpillFile *file, uint64 offset)
 {
 	const Datum *values = round->slot->tts_values;
 	uint32 count = 0;
@@ -185,7 +185,7 @@ round_write_matches(Round *round, Tape *tape, uint64 offset)
 			{DatumGetUInt32(values[COLUMN_RANK]), DatumGetUInt32(values[COLUMN_KEY_RANK])}};
 
 		if (count < round->wish.wanted)
-			tape_write(tape, offset + count++ * sizeof(Match), &match, sizeof(match));
+			spill_write(file, offset + count++ * sizeof(Match), &match, sizeof(match));
 	}
 	return count;
 }
@@ -194,6 +194,6 @@ void
 round_end(Round *round)
 {
 	tuplesort_end(round->sort);
-	tape_delete(round->seekers);
+	spill_delete(round->seekers);
 	MemoryContextDelete(round->context);
 }

@@ -14,14 +14,14 @@ extern Round *round_begin(Matcher *matcher);
 extern void round_ask(Round *round, Wish wish);
 
 /* Search among the rows that are not in a set.  This takes all of BUDGET_TASKS but a unit. */
-extern void round_run(Round *round, Tape *taken);
+extern void round_run(Round *round, SpillFile *taken);
 
 /*
- * Get the next wish, and then write its matches, best first, at an offset of a tape.  The second
- * returns how many they are.  Meanwhile the round takes BUDGET_SORT.
+ * Get the next wish, and then write its matches, best first, at an offset of a spill file.  The
+ * second returns how many they are.  Meanwhile the round takes BUDGET_SORT.
  */
 extern bool round_next_wish(Round *round, Wish *wish);
-extern uint32 round_write_matches(Round *round, Tape *tape, uint64 offset);
+extern uint32 round_write_matches(Round *round, SpillFile *file, uint64 offset);
 
 extern void round_end(Round *round);
 

@@ -17,24 +17,24 @@
 #include "knn/round_tasks.h"
 
 /*
- * Members that share out the seekers all read every candidate, but those that share out the
+ * Participants that share out the seekers all read every candidate, but those that share out the
  * candidates have lower bars.  The latter pays once there are so many candidates for each seeker.
  */
 #define LIST_CANDIDATES_PER_SEEKER 8
 #define SKETCH_CANDIDATES_PER_SEEKER 1
 
-/* With many small blocks more tasks cost nothing, and even out the members' work. */
-#define BLOCK_TASKS_PER_MEMBER 8
+/* With many small blocks more tasks cost nothing, and even out the participants' work. */
+#define BLOCK_TASKS_PER_PARTICIPANT 8
 
 typedef struct Searcher
 {
 	Job *job;
-	Tape *seekers;
-	Tape *candidates;
+	SpillFile *seekers;
+	SpillFile *candidates;
 	bool by_sketches;
 	size_t memory; /* for a load */
 
-	/* The batch is of the seekers' tape.  These are by the place in it. */
+	/* The batch is of the seekers' spill file.  These are by the place in it. */
 	RowRange batch;
 	Scratch wishes;
 	Scratch bars;
@@ -47,14 +47,15 @@ seeker_at(const Searcher *self, uint32 number)
 {
 	RoundSeeker seeker;
 
-	tape_read(self->seekers, number * sizeof(seeker), &seeker, sizeof(seeker));
+	spill_read(self->seekers, number * sizeof(seeker), &seeker, sizeof(seeker));
 	return seeker;
 }
 
 static RoundCandidate
 candidate_at(const Searcher *self, uint32 number)
 {
-	return *(const RoundCandidate *) tape_element(self->candidates, number, sizeof(RoundCandidate));
+	return *(const RoundCandidate *) spill_element(self->candidates, number,
+												   sizeof(RoundCandidate));
 }
 
 /* Start a batch after the last, with as many seekers before end as fill half of a load. */
@@ -69,7 +70,7 @@ load_new_batch(Searcher *self, Load *load, uint32 end)
 		RoundSeeker seeker = seeker_at(self, batch->end);
 		size_t place = batch->end++ - batch->first;
 
-		load_seeker(load, seeker.value.position, seeker.value.block, place);
+		load_seeker(load, seeker.value.position, seeker.value.block_id, place);
 		((Wish *) scratch_of(&self->wishes, (place + 1) * sizeof(Wish)))[place] = seeker.wish;
 		((double *) scratch_of(&self->bars, (place + 1) * sizeof(double)))[place] = 0;
 	} while (batch->end < end &&
@@ -79,14 +80,14 @@ load_new_batch(Searcher *self, Load *load, uint32 end)
 
 /* Load the batch again, from a block on. */
 static void
-load_batch(Searcher *self, Load *load, uint32 block)
+load_batch(Searcher *self, Load *load, uint32 block_id)
 {
 	for (uint32 number = self->batch.first; number < self->batch.end; number++)
 	{
 		RoundValue value = seeker_at(self, number).value;
 
-		if (value.block >= block)
-			load_seeker(load, value.position, value.block, number - self->batch.first);
+		if (value.block_id >= block_id)
+			load_seeker(load, value.position, value.block_id, number - self->batch.first);
 	}
 }
 
@@ -96,8 +97,8 @@ load_candidates(Searcher *self, Load *load, RowRange range)
 {
 	const Input *input = load->matching.join->input;
 	const uint32 seekers = input->row_count;
-	const TapeField blocks = {self->candidates, sizeof(RoundCandidate),
-							  offsetof(RoundCandidate, value.block)};
+	const SpillField blocks = {self->candidates, sizeof(RoundCandidate),
+							   offsetof(RoundCandidate, value.block_id)};
 	size_t used = load_memory(load);
 	size_t batch_bytes = range_rows(self->batch) * 2 * (sizeof(Wish) + sizeof(double));
 
@@ -109,17 +110,17 @@ load_candidates(Searcher *self, Load *load, RowRange range)
 	{
 		RoundCandidate candidate = candidate_at(self, range.first);
 
-		while (seeker < seekers && input->rows[seeker].block < candidate.value.block)
+		while (seeker < seekers && input->rows[seeker].block_id < candidate.value.block_id)
 			seeker++;
 		if (seeker == seekers)
 			range.first = range.end;
-		else if (input->rows[seeker].block > candidate.value.block)
-			range.first = tape_find(blocks, range.first, range.end, input->rows[seeker].block);
+		else if (input->rows[seeker].block_id > candidate.value.block_id)
+			range.first = spill_find(blocks, range.first, range.end, input->rows[seeker].block_id);
 		else if (input->row_count > seekers && load_memory(load) > limit)
 			break;
 		else
 		{
-			load_candidate(load, candidate.value.position, candidate.value.block, candidate.row);
+			load_candidate(load, candidate.value.position, candidate.value.block_id, candidate.row);
 			range.first++;
 		}
 	}
@@ -132,7 +133,7 @@ search_load(Searcher *self, Load *load)
 {
 	PairJoin *join = load->matching.join;
 	Search *search = search_create(join, self->by_sketches);
-	Tape *output = job_output(self->job, OUTPUT_MATCHES);
+	SpillFile *output = job_output(self->job, OUTPUT_MATCHES);
 	Best best = best_create(&load->matching);
 	const Wish *wishes = self->wishes.memory;
 	double *bars = self->bars.memory;
@@ -144,8 +145,8 @@ search_load(Searcher *self, Load *load)
 		search_best(search, &best, item, wishes[place], bars[place]);
 		bars[place] = best.bar;
 		for (size_t i = 0; i < best.count; i++)
-			tape_append(output, &(RoundMatch){best.matches[i], self->batch.first + place},
-						sizeof(RoundMatch));
+			spill_append(output, &(RoundMatch){best.matches[i], self->batch.first + place},
+						 sizeof(RoundMatch));
 		progress_step(&join->input->progress);
 	}
 }
@@ -161,7 +162,7 @@ run_task(Searcher *self, RowRange seekers, RowRange candidates)
 		Load *load = load_begin(self->job, self->by_sketches);
 
 		if (range_rows(left) > 0)
-			load_batch(self, load, candidate_at(self, left.first).value.block);
+			load_batch(self, load, candidate_at(self, left.first).value.block_id);
 		else
 		{
 			load_new_batch(self, load, seekers.end);
@@ -180,34 +181,34 @@ count_parts(const Searcher *self, uint32 seekers, uint32 lanes)
 {
 	const Job *job = self->job;
 	const SpoolShape *shape = &job->input->spool->shape;
-	double at_once = (double) job->spec.members / lanes;
+	double at_once = (double) job->spec.participants / lanes;
 	double batches = seekers * job->spec.value_bytes / ((double) self->memory / 2 * PLANNED_FILL);
 	double parts = at_once * ceil(batches / at_once);
 
-	if (at_once > 1 && shape->largest_block * at_once * BLOCK_TASKS_PER_MEMBER <= shape->rows)
-		parts = Max(parts, at_once * BLOCK_TASKS_PER_MEMBER);
+	if (at_once > 1 && shape->largest_block * at_once * BLOCK_TASKS_PER_PARTICIPANT <= shape->rows)
+		parts = Max(parts, at_once * BLOCK_TASKS_PER_PARTICIPANT);
 	return (uint32) Min(parts, seekers);
 }
 
 static void
 search_round(Job *job)
 {
-	TapeSet *tapes = job->input->spool->tapes;
+	SpillDir *spill_dir = job->input->spool->spill_dir;
 	Searcher self = {.job = job,
-					 .seekers = tape_open(tapes, SEEKERS_TAPE, 0),
-					 .candidates = tape_open(tapes, CANDIDATES_TAPE, 0),
+					 .seekers = spill_open(spill_dir, SEEKERS_FILE, 0),
+					 .candidates = spill_open(spill_dir, CANDIDATES_FILE, 0),
 					 .memory = (size_t) (job->spec.memory * LOAD_SHARE),
 					 .wishes = scratch_create(),
 					 .bars = scratch_create()};
-	RowRange seekers = {0, tape_length(self.seekers) / sizeof(RoundSeeker)};
-	RowRange candidates = {0, tape_length(self.candidates) / sizeof(RoundCandidate)};
+	RowRange seekers = {0, spill_length(self.seekers) / sizeof(RoundSeeker)};
+	RowRange candidates = {0, spill_length(self.candidates) / sizeof(RoundCandidate)};
 	uint32 lanes = 1;
 	uint32 parts;
 
 	self.by_sketches = seeker_at(&self, 0).by_sketches;
 	if (candidates.end / seekers.end >=
 		(self.by_sketches ? SKETCH_CANDIDATES_PER_SEEKER : LIST_CANDIDATES_PER_SEEKER))
-		lanes = job->spec.members;
+		lanes = job->spec.participants;
 	parts = count_parts(&self, seekers.end, lanes);
 	job_expect_tasks(job, "finding matches", (double) parts * lanes);
 	for (uint32 part = 0; part < parts; part++)
@@ -215,8 +216,8 @@ search_round(Job *job)
 			if (job_claim_task(job))
 				run_task(&self, range_part(seekers, part, parts),
 						 range_part(candidates, lane, lanes));
-	tape_close(self.seekers);
-	tape_close(self.candidates);
+	spill_close(self.seekers);
+	spill_close(self.candidates);
 }
 
 const Phase round_phase = {

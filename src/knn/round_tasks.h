@@ -1,6 +1,7 @@
 /*
  * round_tasks.h
- *		The phase in which members search for a round's wishes, and the tapes that it goes by.
+ *		The phase in which participants search for a round's wishes, and the spill files that it
+ *goes by.
  */
 #ifndef BAYESLSH_KNN_ROUND_TASKS_H
 #define BAYESLSH_KNN_ROUND_TASKS_H
@@ -8,14 +9,14 @@
 #include "job/phase.h"
 #include "knn/topk.h"
 
-#define SEEKERS_TAPE "round.seekers"
-#define CANDIDATES_TAPE "round.candidates"
+#define SEEKERS_FILE "round.seekers"
+#define CANDIDATES_FILE "round.candidates"
 
-/* Both tapes are arrays in the order of the blocks, whose elements begin like this. */
+/* Both spill files are arrays in the order of the blocks, whose elements begin like this. */
 typedef struct RoundValue
 {
 	uint32 position;
-	uint32 block;
+	uint32 block_id;
 } RoundValue;
 
 typedef struct RoundSeeker
@@ -32,11 +33,12 @@ typedef struct RoundCandidate
 	RankedRow row;
 } RoundCandidate;
 
-/* What members write to OUTPUT_MATCHES, in no order.  A wish's matches are the best of these. */
+/* What participants write to OUTPUT_MATCHES, in no order.  A wish's matches are the best of these.
+ */
 typedef struct RoundMatch
 {
 	Match match;
-	uint64 wish; /* its place on the seekers' tape */
+	uint64 wish; /* its place on the seekers' spill file */
 } RoundMatch;
 
 extern const Phase round_phase;

@@ -46,8 +46,8 @@ typedef struct SketchSearch
 	Search search;
 	PairJoin *join;
 	Sketches *whole;
-	SketchBlock *firsts; /* the first block of each, side by side */
-	double look_survival;
+	SketchChunk *firsts; /* the first chunk of each, side by side */
+	double look_pass_probability;
 	int16 cuts[LOOKS][RATE_STEPS + 1]; /* -1 until needed */
 	uint16 *matches;				   /* at the first look, by item */
 	uint32 *picked;
@@ -60,12 +60,12 @@ cut_at(SketchSearch *self, int look, double collision)
 {
 	const Family *family = self->join->family;
 	int step =
-		(int) (family_agreement(family, Min(collision, 1), family_block_bits(family)) * RATE_STEPS);
+		(int) (family_agreement(family, Min(collision, 1), family_chunk_bits(family)) * RATE_STEPS);
 	int16 *cut = &self->cuts[look][step];
 
 	if (*cut < 0)
 		*cut = (int16) binomial_cut(family_hashes_in(family, look ? self->whole->stride : 1),
-									(double) step / RATE_STEPS, self->look_survival);
+									(double) step / RATE_STEPS, self->look_pass_probability);
 	return *cut;
 }
 
@@ -73,11 +73,11 @@ cut_at(SketchSearch *self, int look, double collision)
 static uint16
 whole_matches(SketchSearch *self, const Best *best, uint32 candidate)
 {
-	BlockRun run = sketches_run(self->whole, 0, self->whole->stride);
+	ChunkRun run = sketches_run(self->whole, 0, self->whole->stride);
 	uint16 matches = 0;
 
-	kernels->add_matches(&run, &(Pair){candidate, best->seeker}, 1, &matches);
-	self->search.cost += COST_LOOK * SEARCH_BLOCKS;
+	simd->add_matches(&run, &(Pair){candidate, best->seeker}, 1, &matches);
+	self->search.cost += COST_LOOK * SEARCH_CHUNKS;
 	return matches;
 }
 
@@ -112,7 +112,7 @@ consider(SketchSearch *self, Best *best, Leader leader)
 	if (leader.matches < cut_at(self, 1, collision_at(self, best, leader.candidate, best->bar)))
 		return;
 	similarity = best_score(best, leader.candidate);
-	if (similarity > 0 && (!store->whole || passes_at(self, best, leader, similarity)))
+	if (similarity > 0 && (!store->stats || passes_at(self, best, leader, similarity)))
 		best_keep(best, leader.candidate, similarity);
 	self->search.cost += store_check_cost(store, &self->join->items->values[leader.candidate]);
 }
@@ -131,9 +131,9 @@ match_picked(SketchSearch *self, const Best *best, uint32 picked)
 	{
 		CHECK_FOR_INTERRUPTS();
 		if (i + PREFETCH_CANDIDATES < count)
-			prefetch_bytes(whole->blocks +
+			prefetch_bytes(whole->chunks +
 							   (size_t) self->picked[i + PREFETCH_CANDIDATES] * whole->stride,
-						   whole->stride * sizeof(SketchBlock));
+						   whole->stride * sizeof(SketchChunk));
 		self->leaders[i] = (Leader){self->picked[i], whole_matches(self, best, self->picked[i])};
 	}
 	return count;
@@ -143,8 +143,8 @@ match_picked(SketchSearch *self, const Best *best, uint32 picked)
 static int
 leaders_cut(const SketchSearch *self, Window window, double wanted)
 {
-	uint32 counts[BLOCK_BITS + 1] = {0};
-	int cut = BLOCK_BITS + 1;
+	uint32 counts[CHUNK_BITS + 1] = {0};
+	int cut = CHUNK_BITS + 1;
 
 	for (uint32 item = window.first; item < window.end; item += HISTOGRAM_STRIDE)
 		counts[self->matches[item]]++;
@@ -223,12 +223,12 @@ static void
 sketch_search_run(Search *search, Best *best, Window window)
 {
 	SketchSearch *self = (SketchSearch *) search;
-	BlockRun firsts = {self->firsts + window.first, 1, 1, family_block_bits(self->join->family)};
+	ChunkRun firsts = {self->firsts + window.first, 1, 1, family_chunk_bits(self->join->family)};
 	int leaders_from;
 	uint32 count;
 
 	/* If all would be leaders, and no pair's fate hangs on its looks, those are wasted. */
-	if (!self->join->store->whole && LEADERS_PER_MATCH * best->wanted >= window.end - window.first)
+	if (!self->join->store->stats && LEADERS_PER_MATCH * best->wanted >= window.end - window.first)
 	{
 		search_all(search, best, window);
 		search->cost +=
@@ -236,12 +236,12 @@ sketch_search_run(Search *search, Best *best, Window window)
 			store_check_cost(self->join->store, &self->join->items->values[best->seeker]);
 		return;
 	}
-	kernels->match_one(&firsts, &self->firsts[best->seeker], window.end - window.first,
-					   self->matches + window.first);
+	simd->match_one(&firsts, &self->firsts[best->seeker], window.end - window.first,
+					self->matches + window.first);
 	search->cost += (window.end - window.first) * COST_SEARCH_PAIR;
 
 	leaders_from = leaders_cut(self, window, LEADERS + LEADERS_PER_MATCH * (double) best->wanted);
-	count = pick(self, window, leaders_from, BLOCK_BITS + 1, 0);
+	count = pick(self, window, leaders_from, CHUNK_BITS + 1, 0);
 	count = match_picked(self, best, count);
 	sort_leaders(self->leaders, count);
 	for (uint32 i = 0; i < count; i++)
@@ -253,12 +253,12 @@ sketch_search_run(Search *search, Best *best, Window window)
 		consider(self, best, self->leaders[i]);
 }
 
-/* The blocks of a whole sketch. */
+/* The chunks of a whole sketch. */
 static int
 count_blocks(const Family *family)
 {
-	return family->hashes ? Min(SEARCH_BLOCKS, family->hashes / family_unit_hashes(family))
-						  : SEARCH_BLOCKS;
+	return family->hashes ? Min(SEARCH_CHUNKS, family->hashes / family_unit_hashes(family))
+						  : SEARCH_CHUNKS;
 }
 
 bool
@@ -273,21 +273,21 @@ sketch_search_create(PairJoin *join)
 {
 	Family *family = join->family;
 	size_t count = join->items->count;
-	int blocks = count_blocks(family);
+	int chunks = count_blocks(family);
 	SketchSearch *self = palloc0(sizeof(SketchSearch));
 
 	self->search.by_sketches = true;
 	self->search.run = sketch_search_run;
 	self->join = join;
-	self->look_survival = 1 - (1 - join->options.recall) * LOSS_SPENT / LOOKS;
+	self->look_pass_probability = 1 - (1 - join->options.recall) * LOSS_SPENT / LOOKS;
 	memset(self->cuts, -1, sizeof(self->cuts));
 	self->matches = host_alloc(count * sizeof(uint16));
 	self->picked = host_alloc(count * sizeof(uint32));
 	self->leaders = host_alloc(count * sizeof(Leader));
-	self->firsts = host_alloc(count * sizeof(SketchBlock));
-	self->whole = sketches_create(join, family, PURPOSE_VERIFY, blocks);
-	sketches_make(self->whole, join->items->all, blocks);
+	self->firsts = host_alloc(count * sizeof(SketchChunk));
+	self->whole = sketches_create(join, family, PURPOSE_VERIFY, chunks);
+	sketches_make(self->whole, join->items->all, chunks);
 	for (size_t item = 0; item < count; item++)
-		self->firsts[item] = self->whole->blocks[item * blocks];
+		self->firsts[item] = self->whole->chunks[item * chunks];
 	return &self->search;
 }

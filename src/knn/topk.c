@@ -15,14 +15,14 @@ matching_window(const Matching *matching, uint32 seeker)
 	const uint32 first = items->count - items->probes.count;
 
 	/* The candidates' blocks ascend, as the numbers in a list do. */
-	const ItemList blocks = {items->blocks + first, items->probes.count};
+	const ItemList blocks = {items->block_ids + first, items->probes.count};
 
-	return (Window){first + item_list_find(blocks, items->blocks[seeker]),
-					first + item_list_find(blocks, items->blocks[seeker] + 1)};
+	return (Window){first + item_list_find(blocks, items->block_ids[seeker]),
+					first + item_list_find(blocks, items->block_ids[seeker] + 1)};
 }
 
 void
-matching_skip_taken(Matching *matching, Tape *taken)
+matching_skip_taken(Matching *matching, SpillFile *taken)
 {
 	const Items *items = matching->join->items;
 

@@ -21,7 +21,7 @@ typedef struct Matching
 {
 	PairJoin *join;
 	RankedRow *ranks;	/* by row */
-	Tape *taken;		/* the ranks that are no longer to be had, or NULL */
+	SpillFile *taken;	/* the ranks that are no longer to be had, or NULL */
 	uint32 *first_free; /* by item: no member before this one is free */
 } Matching;
 
@@ -42,7 +42,7 @@ typedef struct Best
 extern Window matching_window(const Matching *matching, uint32 seeker);
 
 /* From now on, pass over the rows that are in this set, which may grow. */
-extern void matching_skip_taken(Matching *matching, Tape *taken);
+extern void matching_skip_taken(Matching *matching, SpillFile *taken);
 
 /* Skip an item's members that are taken.  Returns false if all are. */
 extern bool matching_skip_members(Matching *matching, uint32 item);

@@ -181,9 +181,9 @@ score_contents(const Scorer *scorer, const Content *a, const Content *b)
 		return 0;
 
 	if (a->reals && b->reals)
-		overlap = kernels->dot_reals(a->reals, b->reals, a->count);
+		overlap = simd->dot_reals(a->reals, b->reals, a->count);
 	else if (scorer->kind == VALUE_VECTOR)
-		overlap = kernels->dot_doubles(as_doubles(a), as_doubles(b), a->count);
+		overlap = simd->dot_doubles(as_doubles(a), as_doubles(b), a->count);
 	else
 		overlap = sets_overlap(a, b, scorer->measure);
 	return scorer->measure->similarity(overlap, a->size, b->size);

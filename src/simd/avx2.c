@@ -1,10 +1,10 @@
 /*
  * avx2.c
- *		The kernels for AVX2.
+ *		The routines for AVX2.
  */
 #include "simd/variants.h"
 
-#ifdef HAVE_X86_KERNELS
+#ifdef HAVE_X86_SIMD
 
 #include "simd/x86.h"
 
@@ -106,17 +106,17 @@ spread_bits(uint64_t word, int weight, uint8_t *bytes)
 #include "simd/hash_template.h"
 
 static KERNEL void
-pack_block(const uint8_t *bytes, SketchBlock *block)
+pack_chunk(const uint8_t *bytes, SketchChunk *chunk)
 {
 	Vector low = (Vector) _mm256_loadu_si256((const __m256i *) bytes);
 	Vector high = (Vector) _mm256_loadu_si256((const __m256i *) (bytes + 32));
 
-	for (int word = 0; word < BLOCK_WORDS; word++)
+	for (int word = 0; word < CHUNK_WORDS; word++)
 	{
 		uint64_t low_bits = (uint32_t) _mm256_movemask_epi8((__m256i) (low << (7 - word)));
 		uint64_t high_bits = (uint32_t) _mm256_movemask_epi8((__m256i) (high << (7 - word)));
 
-		block->words[word] = low_bits | high_bits << 32;
+		chunk->words[word] = low_bits | high_bits << 32;
 	}
 }
 
@@ -140,6 +140,6 @@ count_marked(const uint8_t *marks, const uint32_t *ids, size_t count)
 	return marked;
 }
 
-const Kernels avx2_kernels = KERNELS_NAMED("avx2");
+const SimdOps avx2_ops = SIMD_OPS_NAMED("avx2");
 
 #endif

@@ -1,10 +1,10 @@
 /*
  * avx512.c
- *		The kernels for AVX-512.  They need only the subsets that every such processor has.
+ *		The routines for AVX-512.  They need only the subsets that every such processor has.
  */
 #include "simd/variants.h"
 
-#ifdef HAVE_X86_KERNELS
+#ifdef HAVE_X86_SIMD
 
 #include "simd/x86.h"
 
@@ -105,12 +105,12 @@ spread_bits(uint64_t word, int weight, uint8_t *bytes)
 #include "simd/hash_template.h"
 
 static KERNEL void
-pack_block(const uint8_t *bytes, SketchBlock *block)
+pack_chunk(const uint8_t *bytes, SketchChunk *chunk)
 {
 	__m512i hashes = _mm512_loadu_si512(bytes);
 
-	for (int word = 0; word < BLOCK_WORDS; word++)
-		block->words[word] = _mm512_test_epi8_mask(hashes, _mm512_set1_epi8((char) (1 << word)));
+	for (int word = 0; word < CHUNK_WORDS; word++)
+		chunk->words[word] = _mm512_test_epi8_mask(hashes, _mm512_set1_epi8((char) (1 << word)));
 }
 
 static KERNEL size_t
@@ -131,6 +131,6 @@ count_marked(const uint8_t *marks, const uint32_t *ids, size_t count)
 	return marked;
 }
 
-const Kernels avx512_kernels = KERNELS_NAMED("avx512");
+const SimdOps avx512_ops = SIMD_OPS_NAMED("avx512");
 
 #endif

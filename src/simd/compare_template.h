@@ -1,6 +1,6 @@
 /*
  * compare_template.h
- *		The kernels that compare sketches, for vectors of any width.
+ *		The routines that compare sketches, for vectors of any width.
  *
  * The including file first defines:
  *
@@ -33,9 +33,9 @@
 /* How many pairs ahead to fetch sketches. */
 #define PREFETCH_PAIRS 12
 
-/* The hashes that two blocks disagree on. */
+/* The hashes that two chunks disagree on. */
 INLINE_KERNEL int
-mismatches_of(const SketchBlock *a, const SketchBlock *b, int hash_bits)
+mismatches_of(const SketchChunk *a, const SketchChunk *b, int hash_bits)
 {
 	uint64_t w0 = a->words[0] ^ b->words[0];
 	uint64_t w1 = a->words[1] ^ b->words[1];
@@ -49,15 +49,15 @@ mismatches_of(const SketchBlock *a, const SketchBlock *b, int hash_bits)
 }
 
 static KERNEL void
-add_matches(const BlockRun *run, const Pair *pairs, size_t count, uint16_t *matches)
+add_matches(const ChunkRun *run, const Pair *pairs, size_t count, uint16_t *matches)
 {
-	const BlockRun at = *run;
-	int hashes = at.blocks * BLOCK_BITS / at.hash_bits;
+	const ChunkRun at = *run;
+	int hashes = at.chunks * CHUNK_BITS / at.hash_bits;
 
 	for (size_t i = 0; i < count; i++)
 	{
-		const SketchBlock *a = at.base + pairs[i].probe * at.stride;
-		const SketchBlock *b = at.base + pairs[i].target * at.stride;
+		const SketchChunk *a = at.base + pairs[i].probe * at.stride;
+		const SketchChunk *b = at.base + pairs[i].target * at.stride;
 		int agreed = hashes;
 
 		if (i + PREFETCH_PAIRS < count)
@@ -65,54 +65,54 @@ add_matches(const BlockRun *run, const Pair *pairs, size_t count, uint16_t *matc
 			__builtin_prefetch(at.base + pairs[i + PREFETCH_PAIRS].probe * at.stride);
 			__builtin_prefetch(at.base + pairs[i + PREFETCH_PAIRS].target * at.stride);
 		}
-		for (int block = 0; block < at.blocks; block++)
-			agreed -= mismatches_of(a + block, b + block, at.hash_bits);
+		for (int chunk = 0; chunk < at.chunks; chunk++)
+			agreed -= mismatches_of(a + chunk, b + chunk, at.hash_bits);
 		matches[i] += agreed;
 	}
 }
 
 static KERNEL void
-block_mismatches(const BlockRun *run, const SketchBlock *other, uint16_t *mismatches)
+chunk_mismatches(const ChunkRun *run, const SketchChunk *other, uint16_t *mismatches)
 {
-	const BlockRun at = *run;
+	const ChunkRun at = *run;
 
-	for (int block = 0; block < at.blocks; block++)
-		mismatches[block] = mismatches_of(at.base + block, other + block, at.hash_bits);
+	for (int chunk = 0; chunk < at.chunks; chunk++)
+		mismatches[chunk] = mismatches_of(at.base + chunk, other + chunk, at.hash_bits);
 }
 
 /* match_one(), for a constant width of hash. */
 INLINE_KERNEL void
-match_each(BlockRun run, const SketchBlock *one, size_t count, uint16_t *matches, int hash_bits)
+match_each(ChunkRun run, const SketchChunk *one, size_t count, uint16_t *matches, int hash_bits)
 {
 	for (size_t i = 0; i < count; i++)
-		matches[i] = run.blocks * BLOCK_BITS / hash_bits;
-	for (int block = 0; block < run.blocks; block++)
+		matches[i] = run.chunks * CHUNK_BITS / hash_bits;
+	for (int chunk = 0; chunk < run.chunks; chunk++)
 	{
-		const SketchBlock own = one[block];
+		const SketchChunk own = one[chunk];
 
 		for (size_t i = 0; i < count; i++)
-			matches[i] -= mismatches_of(&own, run.base + i * run.stride + block, hash_bits);
+			matches[i] -= mismatches_of(&own, run.base + i * run.stride + chunk, hash_bits);
 	}
 }
 
-/* Prefetch the two cache lines that four blocks take, from the first on. */
+/* Prefetch the two cache lines that four chunks take, from the first on. */
 INLINE_KERNEL void
 prefetch_four(const void *upcoming, size_t first)
 {
-	__builtin_prefetch((const SketchBlock *) upcoming + first);
-	__builtin_prefetch((const SketchBlock *) upcoming + first + 2);
+	__builtin_prefetch((const SketchChunk *) upcoming + first);
+	__builtin_prefetch((const SketchChunk *) upcoming + first + 2);
 }
 
 /* Four counts share a word, so that one sum across the vector serves them all. */
 static KERNEL void
-match_adjacent(const SketchBlock *blocks, size_t count, const SketchBlock *one,
+match_adjacent(const SketchChunk *chunks, size_t count, const SketchChunk *one,
 			   const void *upcoming, uint16_t *matches)
 {
 	size_t done = 0;
 #if VECTOR_WORDS > 1
 	enum
 	{
-		WORDS = 4 * BLOCK_WORDS,
+		WORDS = 4 * CHUNK_WORDS,
 		VECTORS = WORDS / VECTOR_WORDS
 	};
 	Vector opposite[VECTORS];
@@ -121,8 +121,8 @@ match_adjacent(const SketchBlock *blocks, size_t count, const SketchBlock *one,
 #pragma GCC unroll 16
 	for (int word = 0; word < WORDS; word++)
 	{
-		opposite[word / VECTOR_WORDS][word % VECTOR_WORDS] = ~one->words[word % BLOCK_WORDS];
-		shifts[word / VECTOR_WORDS][word % VECTOR_WORDS] = (uint64_t) word / BLOCK_WORDS * 16;
+		opposite[word / VECTOR_WORDS][word % VECTOR_WORDS] = ~one->words[word % CHUNK_WORDS];
+		shifts[word / VECTOR_WORDS][word % VECTOR_WORDS] = (uint64_t) word / CHUNK_WORDS * 16;
 	}
 	for (; done + 4 <= count; done += 4)
 	{
@@ -135,20 +135,20 @@ match_adjacent(const SketchBlock *blocks, size_t count, const SketchBlock *one,
 		{
 			Vector words;
 
-			memcpy(&words, (const char *) (blocks + done) + i * sizeof(Vector), sizeof(Vector));
+			memcpy(&words, (const char *) (chunks + done) + i * sizeof(Vector), sizeof(Vector));
 			counts += vector_count_bits(words ^ opposite[i]) << shifts[i];
 		}
 		sums = vector_sum(counts);
 		memcpy(matches + done, &sums, sizeof(sums));
 	}
 #endif
-	match_each((BlockRun){blocks + done, 1, 1, 1}, one, count - done, matches + done, 1);
+	match_each((ChunkRun){chunks + done, 1, 1, 1}, one, count - done, matches + done, 1);
 }
 
 static KERNEL void
-match_one(const BlockRun *run, const SketchBlock *one, size_t count, uint16_t *matches)
+match_one(const ChunkRun *run, const SketchChunk *one, size_t count, uint16_t *matches)
 {
-	if (run->hash_bits == 1 && run->stride == 1 && run->blocks == 1)
+	if (run->hash_bits == 1 && run->stride == 1 && run->chunks == 1)
 		match_adjacent(run->base, count, one, run->base, matches);
 	else if (run->hash_bits == 1)
 		match_each(*run, one, count, matches, 1);
@@ -156,9 +156,9 @@ match_one(const BlockRun *run, const SketchBlock *one, size_t count, uint16_t *m
 		match_each(*run, one, count, matches, 4);
 }
 
-/* The weight of the bits on which two blocks differ, as the sum of a vector's words. */
+/* The weight of the bits on which two chunks differ, as the sum of a vector's words. */
 INLINE_KERNEL Vector
-weigh_block(const SketchBlock *block, const WeightedBlock *other)
+weigh_chunk(const SketchChunk *chunk, const WeightedChunk *other)
 {
 	Vector total = {0};
 
@@ -168,12 +168,12 @@ weigh_block(const SketchBlock *block, const WeightedBlock *other)
 		Vector bytes = {0};
 
 #pragma GCC unroll 4
-		for (size_t word = 0; word < BLOCK_WORDS; word++)
+		for (size_t word = 0; word < CHUNK_WORDS; word++)
 		{
 			Vector weights;
 
 			memcpy(&weights, other->weights + word * 64 + bit, sizeof(Vector));
-			bytes += vector_select((block->words[word] ^ other->signs.words[word]) >> bit, weights);
+			bytes += vector_select((chunk->words[word] ^ other->signs.words[word]) >> bit, weights);
 		}
 		total += vector_add_bytes(bytes);
 	}
@@ -181,18 +181,18 @@ weigh_block(const SketchBlock *block, const WeightedBlock *other)
 }
 
 static KERNEL void
-weigh_each(const SketchBlock *blocks, size_t count, const WeightedBlock *others, uint16_t *weights)
+weigh_each(const SketchChunk *chunks, size_t count, const WeightedChunk *others, uint16_t *weights)
 {
 	for (size_t i = 0; i < count; i++)
-		weights[i] = (uint16_t) vector_sum(weigh_block(blocks + i, others + i));
+		weights[i] = (uint16_t) vector_sum(weigh_chunk(chunks + i, others + i));
 }
 
 /* As in match_adjacent(), four sums share a word. */
 static KERNEL void
-weigh_adjacent(const SketchBlock *blocks, size_t count, const WeightedBlock *one,
+weigh_adjacent(const SketchChunk *chunks, size_t count, const WeightedChunk *one,
 			   const void *upcoming, uint16_t *weights)
 {
-	const WeightedBlock own __attribute__((aligned(sizeof(Vector)))) = *one;
+	const WeightedChunk own __attribute__((aligned(sizeof(Vector)))) = *one;
 	size_t done = 0;
 
 	for (; done + 4 <= count; done += 4)
@@ -203,14 +203,14 @@ weigh_adjacent(const SketchBlock *blocks, size_t count, const WeightedBlock *one
 		prefetch_four(upcoming, done);
 #pragma GCC unroll 4
 		for (size_t i = 0; i < 4; i++)
-			totals += weigh_block(blocks + done + i, &own) << (16 * i);
+			totals += weigh_chunk(chunks + done + i, &own) << (16 * i);
 		sums = vector_sum(totals);
 #pragma GCC unroll 4
 		for (size_t i = 0; i < 4; i++)
 			weights[done + i] = (uint16_t) (sums >> (16 * i));
 	}
 	for (; done < count; done++)
-		weigh_each(blocks + done, 1, &own, weights + done);
+		weigh_each(chunks + done, 1, &own, weights + done);
 }
 
 /* Transpose the 64 by 64 bits in each lane of 64 vectors, by swapping ever smaller corners. */
@@ -231,13 +231,13 @@ transpose_lanes(Vector *rows)
 	}
 }
 
-/* From the bits of a block, turned on their side, write a bitmap for each value of each hash. */
+/* From the bits of a chunk, turned on their side, write a bitmap for each value of each hash. */
 INLINE_KERNEL Vector *
-write_bitmaps(Vector bits[BLOCK_WORDS][64], int hash_bits, Vector *bitmap)
+write_bitmaps(Vector bits[CHUNK_WORDS][64], int hash_bits, Vector *bitmap)
 {
 	if (hash_bits == 1)
 	{
-		for (int hash = 0; hash < BLOCK_BITS; hash++)
+		for (int hash = 0; hash < CHUNK_BITS; hash++)
 		{
 			*bitmap++ = ~bits[hash / 64][hash % 64];
 			*bitmap++ = bits[hash / 64][hash % 64];
@@ -258,28 +258,28 @@ write_bitmaps(Vector bits[BLOCK_WORDS][64], int hash_bits, Vector *bitmap)
 }
 
 static KERNEL void
-tile_build(const BlockRun *run, const uint32_t *targets, int count, Tile *tile)
+tile_build(const ChunkRun *run, const uint32_t *targets, int count, Tile *tile)
 {
 	Vector *bitmap = tile->bitmaps;
 
 	tile->targets = count;
 	tile->hash_bits = run->hash_bits;
-	tile->hashes = run->blocks * BLOCK_BITS / run->hash_bits;
+	tile->hashes = run->chunks * CHUNK_BITS / run->hash_bits;
 	for (int first = 0; first < count; first += SLICE_TARGETS)
 	{
-		for (int block = 0; block < run->blocks; block++)
+		for (int chunk = 0; chunk < run->chunks; chunk++)
 		{
-			Vector bits[BLOCK_WORDS][64];
+			Vector bits[CHUNK_WORDS][64];
 
 			memset(bits, 0, sizeof(bits));
 			for (int i = 0; i < SLICE_TARGETS && first + i < count; i++)
 			{
-				const SketchBlock *source = run->base + targets[first + i] * run->stride + block;
+				const SketchChunk *source = run->base + targets[first + i] * run->stride + chunk;
 
-				for (int word = 0; word < BLOCK_WORDS; word++)
+				for (int word = 0; word < CHUNK_WORDS; word++)
 					bits[word][i % 64][i / 64] = source->words[word];
 			}
-			for (int word = 0; word < BLOCK_WORDS; word++)
+			for (int word = 0; word < CHUNK_WORDS; word++)
 				transpose_lanes(bits[word]);
 			bitmap = write_bitmaps(bits, run->hash_bits, bitmap);
 		}
@@ -287,21 +287,21 @@ tile_build(const BlockRun *run, const uint32_t *targets, int count, Tile *tile)
 }
 
 static KERNEL void
-tile_probes(const BlockRun *run, const uint32_t *probes, size_t count, uint8_t *bytes)
+tile_probes(const ChunkRun *run, const uint32_t *probes, size_t count, uint8_t *bytes)
 {
 	for (size_t i = 0; i < count; i++)
 	{
-		const SketchBlock *source = run->base + probes[i] * run->stride;
+		const SketchChunk *source = run->base + probes[i] * run->stride;
 
 		if (i + PREFETCH_PAIRS < count)
 			__builtin_prefetch(run->base + probes[i + PREFETCH_PAIRS] * run->stride);
-		for (int block = 0; block < run->blocks; block++)
+		for (int chunk = 0; chunk < run->chunks; chunk++)
 		{
-			for (int word = 0; word < BLOCK_WORDS; word += run->hash_bits, bytes += 64)
+			for (int word = 0; word < CHUNK_WORDS; word += run->hash_bits, bytes += 64)
 			{
 				memset(bytes, 0, 64);
 				for (int bit = 0; bit < run->hash_bits; bit++)
-					spread_bits(source[block].words[word + bit], PROBE_SCALE << bit, bytes);
+					spread_bits(source[chunk].words[word + bit], PROBE_SCALE << bit, bytes);
 			}
 		}
 	}

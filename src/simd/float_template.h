@@ -1,6 +1,6 @@
 /*
  * float_template.h
- *		The kernels on floating-point numbers, for vectors of any width.
+ *		The routines on floating-point numbers, for vectors of any width.
  *
  * Each number goes through the same IEEE operations in the same order at every width, so the
  * results are the same too.  The including file first defines what compare_template.h needs, and:

@@ -1,6 +1,6 @@
 /*
  * hash_template.h
- *		The MinHash kernels, for vectors of any width.
+ *		The MinHash routines, for vectors of any width.
  *
  * The including file first includes float_template.h.
  */
@@ -17,7 +17,7 @@ minhash_codes(const int64_t *features, size_t count, uint64_t key, uint32_t *cod
 {
 	if (count < VECTOR_WORDS)
 	{
-		scalar_kernels.minhash_codes(features, count, key, codes);
+		scalar_ops.minhash_codes(features, count, key, codes);
 		return;
 	}
 	for (size_t next = 0; next < count; next += VECTOR_WORDS)

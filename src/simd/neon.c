@@ -1,10 +1,10 @@
 /*
  * neon.c
- *		The kernels for NEON, which every 64-bit ARM processor has.
+ *		The routines for NEON, which every 64-bit ARM processor has.
  */
 #include "simd/variants.h"
 
-#ifdef HAVE_NEON_KERNELS
+#ifdef HAVE_NEON_SIMD
 
 #include <arm_neon.h>
 
@@ -99,9 +99,9 @@ spread_bits(uint64_t word, int weight, uint8_t *bytes)
 #include "simd/hash_template.h"
 
 static void
-pack_block(const uint8_t *bytes, SketchBlock *block)
+pack_chunk(const uint8_t *bytes, SketchChunk *chunk)
 {
-	for (int word = 0; word < BLOCK_WORDS; word++)
+	for (int word = 0; word < CHUNK_WORDS; word++)
 	{
 		uint8x16_t bits[4];
 		uint8x16_t sums;
@@ -112,7 +112,7 @@ pack_block(const uint8_t *bytes, SketchBlock *block)
 
 		/* Three rounds of adding neighbours make a byte of each eight. */
 		sums = vpaddq_u8(vpaddq_u8(bits[0], bits[1]), vpaddq_u8(bits[2], bits[3]));
-		block->words[word] = vgetq_lane_u64((uint64x2_t) vpaddq_u8(sums, sums), 0);
+		chunk->words[word] = vgetq_lane_u64((uint64x2_t) vpaddq_u8(sums, sums), 0);
 	}
 }
 
@@ -120,9 +120,9 @@ pack_block(const uint8_t *bytes, SketchBlock *block)
 static size_t
 count_marked(const uint8_t *marks, const uint32_t *ids, size_t count)
 {
-	return scalar_kernels.count_marked(marks, ids, count);
+	return scalar_ops.count_marked(marks, ids, count);
 }
 
-const Kernels neon_kernels = KERNELS_NAMED("neon");
+const SimdOps neon_ops = SIMD_OPS_NAMED("neon");
 
 #endif

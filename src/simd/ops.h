@@ -2,7 +2,7 @@
  * ops.h
  *		The hot loops, once for each kind of processor.
  *
- * Every set of kernels gives the same results as the scalar set, bit for bit.
+ * Every set of routines gives the same results as the scalar set, bit for bit.
  */
 #ifndef BAYESLSH_SIMD_OPS_H
 #define BAYESLSH_SIMD_OPS_H
@@ -16,31 +16,31 @@
  * The unit in which sketches are compared.  It holds either 256 hashes of one bit, or 64 hashes of
  * four bits with bit k of hash i in bit i of word k.  Both are compared by a few popcounts.
  */
-#define BLOCK_WORDS 4
-#define BLOCK_BITS 256
+#define CHUNK_WORDS 4
+#define CHUNK_BITS 256
 
-typedef struct SketchBlock
+typedef struct SketchChunk
 {
-	uint64_t words[BLOCK_WORDS];
-} SketchBlock;
+	uint64_t words[CHUNK_WORDS];
+} SketchChunk;
 
-/* A run of blocks from each of many sketches: sketch i's run starts at base + i * stride. */
-typedef struct BlockRun
+/* A run of chunks from each of many sketches: sketch i's run starts at base + i * stride. */
+typedef struct ChunkRun
 {
-	const SketchBlock *base;
+	const SketchChunk *base;
 	size_t stride;
-	int blocks;
+	int chunks;
 	int hash_bits; /* 1 or 4 */
-} BlockRun;
+} ChunkRun;
 
-/* A block of one-bit hashes, with what it costs to differ on each.  Four weights fit a byte. */
+/* A chunk of one-bit hashes, with what it costs to differ on each.  Four weights fit a byte. */
 #define MAX_WEIGHT 63
 
-typedef struct WeightedBlock
+typedef struct WeightedChunk
 {
-	uint8_t weights[BLOCK_BITS];
-	SketchBlock signs;
-} WeightedBlock;
+	uint8_t weights[CHUNK_BITS];
+	SketchChunk signs;
+} WeightedChunk;
 
 /* Two values that may be similar, by number. */
 typedef struct Pair
@@ -56,13 +56,13 @@ typedef struct Pair
  * instructions per hash, and needs no popcount.
  */
 #define TILE_TARGETS 512
-#define TILE_MAX_BLOCKS 8
+#define TILE_MAX_CHUNKS 8
 #define TILE_ALIGNMENT 64
-#define TILE_BYTES_PER_BLOCK ((size_t) 64 * 16 * (TILE_TARGETS / 8))
+#define TILE_BYTES_PER_CHUNK ((size_t) 64 * 16 * (TILE_TARGETS / 8))
 
 typedef struct Tile
 {
-	void *bitmaps; /* the caller's, aligned, TILE_BYTES_PER_BLOCK for each block */
+	void *bitmaps; /* the caller's, aligned, TILE_BYTES_PER_CHUNK for each chunk */
 	int targets;
 	int hashes;
 	int hash_bits;
@@ -90,7 +90,7 @@ typedef enum Term
 	TERM_HARMONIC_MEAN		 /* 2ab / (a + b), or 0 */
 } Term;
 
-typedef struct Kernels
+typedef struct SimdOps
 {
 	const char *name;
 
@@ -108,38 +108,38 @@ typedef struct Kernels
 	/* The top byte of minhash_remix() of each of MINHASH_LANES minima. */
 	void (*minhash_bytes)(const uint32_t *minima, const uint32_t *multipliers, uint8_t *bytes);
 
-	/* Make a block from the low four bits of 64 bytes. */
-	void (*pack_block)(const uint8_t *bytes, SketchBlock *block);
+	/* Make a chunk from the low four bits of 64 bytes. */
+	void (*pack_chunk)(const uint8_t *bytes, SketchChunk *chunk);
 
 	/* Add to each pair's matches the hashes of the run that it agrees on. */
-	void (*add_matches)(const BlockRun *run, const Pair *pairs, size_t count, uint16_t *matches);
+	void (*add_matches)(const ChunkRun *run, const Pair *pairs, size_t count, uint16_t *matches);
 
 	/* Write the hashes that each of the first count sketches agrees on with one more. */
-	void (*match_one)(const BlockRun *run, const SketchBlock *one, size_t count, uint16_t *matches);
+	void (*match_one)(const ChunkRun *run, const SketchChunk *one, size_t count, uint16_t *matches);
 
 	/*
-	 * The same for adjacent blocks of one-bit hashes.  Meanwhile, as many bytes as they take are
+	 * The same for adjacent chunks of one-bit hashes.  Meanwhile, as many bytes as they take are
 	 * prefetched from upcoming, so that a scan computes and waits for memory at the same time.
 	 */
-	void (*match_adjacent)(const SketchBlock *blocks, size_t count, const SketchBlock *one,
+	void (*match_adjacent)(const SketchChunk *chunks, size_t count, const SketchChunk *one,
 						   const void *upcoming, uint16_t *matches);
 
-	/* Write, for each block of the first sketch, the hashes on which another disagrees. */
-	void (*block_mismatches)(const BlockRun *run, const SketchBlock *other, uint16_t *mismatches);
+	/* Write, for each chunk of the first sketch, the hashes on which another disagrees. */
+	void (*chunk_mismatches)(const ChunkRun *run, const SketchChunk *other, uint16_t *mismatches);
 
 	/* Like match_adjacent(), but write the weight of the bits that differ. */
-	void (*weigh_adjacent)(const SketchBlock *blocks, size_t count, const WeightedBlock *one,
+	void (*weigh_adjacent)(const SketchChunk *chunks, size_t count, const WeightedChunk *one,
 						   const void *upcoming, uint16_t *weights);
 
-	/* Write that weight for each block and its own other. */
-	void (*weigh_each)(const SketchBlock *blocks, size_t count, const WeightedBlock *others,
+	/* Write that weight for each chunk and its own other. */
+	void (*weigh_each)(const SketchChunk *chunks, size_t count, const WeightedChunk *others,
 					   uint16_t *weights);
 
 	/* Lay the listed sketches into a tile. */
-	void (*tile_build)(const BlockRun *run, const uint32_t *targets, int count, Tile *tile);
+	void (*tile_build)(const ChunkRun *run, const uint32_t *targets, int count, Tile *tile);
 
 	/* Write the listed sketches as tile_scan() reads them: a byte per hash. */
-	void (*tile_probes)(const BlockRun *run, const uint32_t *probes, size_t count, uint8_t *bytes);
+	void (*tile_probes)(const ChunkRun *run, const uint32_t *probes, size_t count, uint8_t *bytes);
 
 	/*
 	 * Find the probes and targets that agree on min_matches hashes or more, which is between 1 and
@@ -170,13 +170,13 @@ typedef struct Kernels
 
 	/* Write a bit for each value, set if it is above zero.  count is a multiple of 16. */
 	void (*pack_signs)(const float *values, size_t count, uint8_t *bytes);
-} Kernels;
+} SimdOps;
 
-/* The kernels in use.  They start as the scalar ones. */
-extern const Kernels *kernels;
+/* The routines in use.  They start as the scalar ones. */
+extern const SimdOps *simd;
 
-/* The kernels of this name, or the fastest for "auto".  NULL if this processor cannot run them. */
-extern const Kernels *kernels_find(const char *name);
+/* The routines of this name, or the fastest for "auto".  NULL if this processor cannot run them. */
+extern const SimdOps *simd_ops_find(const char *name);
 
 #define REMIX_FIRST 0x7feb352dU
 #define REMIX_SECOND 0x846ca68bU

@@ -1,6 +1,6 @@
 /*
  * scalar.c
- *		The kernels in plain C.  These define the results that the others must give.
+ *		The routines in plain C.  These define the results that the others must give.
  */
 #include <string.h>
 
@@ -124,13 +124,13 @@ minhash_bytes(const uint32_t *minima, const uint32_t *multipliers, uint8_t *byte
 }
 
 static void
-pack_block(const uint8_t *bytes, SketchBlock *block)
+pack_chunk(const uint8_t *bytes, SketchChunk *chunk)
 {
-	for (int word = 0; word < BLOCK_WORDS; word++)
+	for (int word = 0; word < CHUNK_WORDS; word++)
 	{
-		block->words[word] = 0;
+		chunk->words[word] = 0;
 		for (int i = 0; i < 64; i++)
-			block->words[word] |= (uint64_t) ((bytes[i] >> word) & 1) << i;
+			chunk->words[word] |= (uint64_t) ((bytes[i] >> word) & 1) << i;
 	}
 }
 
@@ -144,4 +144,4 @@ count_marked(const uint8_t *marks, const uint32_t *ids, size_t count)
 	return marked;
 }
 
-const Kernels scalar_kernels = KERNELS_NAMED("scalar");
+const SimdOps scalar_ops = SIMD_OPS_NAMED("scalar");

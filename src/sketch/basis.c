@@ -34,8 +34,7 @@ median_gamma(const VectorKernel *kernel, const float *const *vectors, int count,
 	{
 		host_check_interrupts();
 		for (int j = 0; j < i; j++)
-			distances[pairs++] =
-				kernels->sum_terms(kernel->term, vectors[i], vectors[j], dimensions);
+			distances[pairs++] = simd->sum_terms(kernel->term, vectors[i], vectors[j], dimensions);
 	}
 	qsort(distances, pairs, sizeof(double), compare_doubles);
 	median = distances[(pairs - 1) / 2];

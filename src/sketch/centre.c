@@ -61,7 +61,7 @@ centre_at(const float *coordinates, size_t dimensions)
 	centre->doubles = host_alloc(dimensions * sizeof(double));
 	for (size_t i = 0; i < dimensions; i++)
 		centre->doubles[i] = centre->reals[i] = coordinates[i];
-	centre->size = kernels->dot_reals(coordinates, coordinates, dimensions);
+	centre->size = simd->dot_reals(coordinates, coordinates, dimensions);
 	return centre;
 }
 
@@ -69,8 +69,8 @@ double
 centre_radius(const Centre *centre, const Content *vector)
 {
 	double overlap = vector->reals
-						 ? kernels->dot_reals(vector->reals, centre->reals, vector->count)
-						 : kernels->dot_doubles(vector->doubles, centre->doubles, vector->count);
+						 ? simd->dot_reals(vector->reals, centre->reals, vector->count)
+						 : simd->dot_doubles(vector->doubles, centre->doubles, vector->count);
 
 	return sqrt(fmax(0, 1 - 2 * overlap / sqrt(vector->size) + centre->size));
 }
@@ -81,7 +81,7 @@ centre_subtract(const Centre *centre, const Content *vector, float *difference)
 	size_t whole = vector->count / 16 * 16;
 
 	point_of(vector, 1 / sqrt(vector->size), difference);
-	kernels->add_scaled(difference, centre->reals, -1, whole);
+	simd->add_scaled(difference, centre->reals, -1, whole);
 	for (size_t i = whole; i < vector->count; i++)
 		difference[i] -= centre->reals[i];
 }

@@ -9,7 +9,7 @@
 #define CORNERS 2
 
 void
-family_sketch(Family *family, const Content *content, UnitRun units, SketchBlock *out)
+family_sketch(Family *family, const Content *content, UnitRun units, SketchChunk *out)
 {
 	uint8_t bytes[FAMILY_MAX_UNITS][UNIT_MAX_BYTES];
 
@@ -20,7 +20,7 @@ family_sketch(Family *family, const Content *content, UnitRun units, SketchBlock
 	}
 	family->hash(family, content, units, &bytes[0][0]);
 	for (int unit = 0; unit < units.count; unit++)
-		kernels->pack_block(bytes[unit], &out[unit]);
+		simd->pack_chunk(bytes[unit], &out[unit]);
 }
 
 double
@@ -71,21 +71,21 @@ family_most_mismatches(const Family *family, double threshold, ScaleRange first,
 }
 
 int
-family_hashes_in(const Family *family, int blocks)
+family_hashes_in(const Family *family, int chunks)
 {
-	int hashes = blocks * family_unit_hashes(family);
+	int hashes = chunks * family_unit_hashes(family);
 
 	return family->hashes > 0 && family->hashes < hashes ? family->hashes : hashes;
 }
 
 int
-family_padding_in(const Family *family, int blocks)
+family_padding_in(const Family *family, int chunks)
 {
-	return blocks * family_unit_hashes(family) - family_hashes_in(family, blocks);
+	return chunks * family_unit_hashes(family) - family_hashes_in(family, chunks);
 }
 
 int
-family_blocks_for(const Family *family, int hashes)
+family_chunks_for(const Family *family, int hashes)
 {
 	return (hashes + family_unit_hashes(family) - 1) / family_unit_hashes(family);
 }

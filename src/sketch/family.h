@@ -5,8 +5,8 @@
  * A family turns a value into a stream of hashes, and states how likely two values of a given
  * similarity are to agree on one.  Nothing downstream knows more about it than that.
  *
- * The stream is counted in units.  A unit is what fills one SketchBlock: 64 hashes of a byte each,
- * of which the block keeps four bits, or 256 hashes of one bit.
+ * The stream is counted in units.  A unit is what fills one SketchChunk: 64 hashes of a byte each,
+ * of which the chunk keeps four bits, or 256 hashes of one bit.
  */
 #ifndef BAYESLSH_SKETCH_FAMILY_H
 #define BAYESLSH_SKETCH_FAMILY_H
@@ -91,18 +91,18 @@ struct Family
 	double (*most_mismatches)(const Family *family, double threshold, Scale first, Scale second);
 };
 
-/* The width of a hash in this family's blocks. */
+/* The width of a hash in this family's chunks. */
 static inline int
-family_block_bits(const Family *family)
+family_chunk_bits(const Family *family)
 {
 	return family->hash_bits == 1 ? 1 : 4;
 }
 
-/* The hashes in a unit, and so in a block. */
+/* The hashes in a unit, and so in a chunk. */
 static inline int
 family_unit_hashes(const Family *family)
 {
-	return BLOCK_BITS / family_block_bits(family);
+	return CHUNK_BITS / family_chunk_bits(family);
 }
 
 /* The bytes in a unit. */
@@ -119,17 +119,17 @@ unit_position(UnitRun units)
 	return (int) units.purpose * UNITS_PER_PURPOSE + units.first;
 }
 
-/* The hashes in the first blocks, which a short stream may not fill. */
-extern int family_hashes_in(const Family *family, int blocks);
+/* The hashes in the first chunks, which a short stream may not fill. */
+extern int family_hashes_in(const Family *family, int chunks);
 
-/* The rest of those blocks, on which any two sketches agree. */
-extern int family_padding_in(const Family *family, int blocks);
+/* The rest of those chunks, on which any two sketches agree. */
+extern int family_padding_in(const Family *family, int chunks);
 
-/* The blocks that hold so many hashes. */
-extern int family_blocks_for(const Family *family, int hashes);
+/* The chunks that hold so many hashes. */
+extern int family_chunks_for(const Family *family, int hashes);
 
-/* Make a block of each unit. */
-extern void family_sketch(Family *family, const Content *content, UnitRun units, SketchBlock *out);
+/* Make a chunk of each unit. */
+extern void family_sketch(Family *family, const Content *content, UnitRun units, SketchChunk *out);
 
 /* The chance that hashes which do not collide agree all the same, when cut to this many bits. */
 extern double family_chance(const Family *family, int bits);

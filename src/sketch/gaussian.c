@@ -29,7 +29,7 @@ typedef struct GaussianProjector
 	Projector projector;
 	uint64_t key;
 	RowTag tags[CACHE_ROWS];
-	float rows[CACHE_ROWS][BLOCK_BITS];
+	float rows[CACHE_ROWS][CHUNK_BITS];
 } GaussianProjector;
 
 static float quantiles[QUANTILES];
@@ -93,7 +93,7 @@ row_key(uint64_t key, int64_t feature, int unit)
 static inline void
 fill_row(uint64_t key, float *row)
 {
-	for (int first = 0; first < BLOCK_BITS; first += 4)
+	for (int first = 0; first < CHUNK_BITS; first += 4)
 	{
 		uint64_t bits = random_at(key, first / 4);
 
@@ -127,7 +127,7 @@ components(GaussianProjector *self, int64_t feature, int unit)
 static void
 gaussian_project(Projector *projector, Point point, int first_unit, int units, float *out)
 {
-	memset(out, 0, sizeof(float) * units * BLOCK_BITS);
+	memset(out, 0, sizeof(float) * units * CHUNK_BITS);
 	for (size_t i = 0; i < point.count; i++)
 	{
 		int64_t feature = point.features ? point.features[i] : (int64_t) i;
@@ -135,10 +135,10 @@ gaussian_project(Projector *projector, Point point, int first_unit, int units, f
 		if (i % 1024 == 0)
 			host_check_interrupts();
 		for (int unit = 0; unit < units && point.values[i] != 0; unit++)
-			kernels->add_scaled(
-				out + (size_t) unit * BLOCK_BITS,
+			simd->add_scaled(
+				out + (size_t) unit * CHUNK_BITS,
 				components((GaussianProjector *) projector, feature, first_unit + unit),
-				point.values[i], BLOCK_BITS);
+				point.values[i], CHUNK_BITS);
 	}
 }
 

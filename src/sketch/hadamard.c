@@ -38,9 +38,8 @@ rotate(HadamardProjector *self, Point point, size_t rotation)
 	memcpy(self->rotated, point.values, point.count * sizeof(float));
 	memset(self->rotated + point.count, 0, (self->width - point.count) * sizeof(float));
 	for (size_t round = 0; round < ROUNDS; round++)
-		kernels->hadamard(self->rotated,
-						  self->flips + (rotation * ROUNDS + round) * self->width / 32,
-						  self->width);
+		simd->hadamard(self->rotated, self->flips + (rotation * ROUNDS + round) * self->width / 32,
+					   self->width);
 }
 
 static void
@@ -48,17 +47,17 @@ hadamard_project(Projector *projector, Point point, int first_unit, int units, f
 {
 	HadamardProjector *self = (HadamardProjector *) projector;
 
-	for (int unit = 0; unit < units; unit++, out += BLOCK_BITS)
+	for (int unit = 0; unit < units; unit++, out += CHUNK_BITS)
 	{
-		size_t position = (size_t) (first_unit + unit) * BLOCK_BITS;
+		size_t position = (size_t) (first_unit + unit) * CHUNK_BITS;
 		size_t within = position % self->width;
 		size_t half = self->width / 2;
 
 		if (unit == 0 || within == 0)
 			rotate(self, point, position / self->width);
-		memcpy(out, self->rotated + within, BLOCK_BITS * sizeof(float));
-		kernels->add_scaled(out, self->rotated + (within ^ half), within < half ? TURN : -TURN,
-							BLOCK_BITS);
+		memcpy(out, self->rotated + within, CHUNK_BITS * sizeof(float));
+		simd->add_scaled(out, self->rotated + (within ^ half), within < half ? TURN : -TURN,
+						 CHUNK_BITS);
 	}
 }
 
@@ -81,8 +80,8 @@ hadamard_projector(int32_t seed, size_t dimensions)
 	size_t words;
 	int at_once;
 
-	at_once = width / BLOCK_BITS < FAMILY_MAX_UNITS ? (int) width / BLOCK_BITS : FAMILY_MAX_UNITS;
-	words = ((size_t) PROJECTOR_UNITS * BLOCK_BITS + width) / 32 * ROUNDS;
+	at_once = width / CHUNK_BITS < FAMILY_MAX_UNITS ? (int) width / CHUNK_BITS : FAMILY_MAX_UNITS;
+	words = ((size_t) PROJECTOR_UNITS * CHUNK_BITS + width) / 32 * ROUNDS;
 	self->width = width;
 	self->rotated = host_alloc(width * sizeof(float) + TILE_ALIGNMENT);
 	self->rotated += -(uintptr_t) self->rotated % TILE_ALIGNMENT / sizeof(float);

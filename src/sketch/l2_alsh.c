@@ -16,7 +16,7 @@
 
 /* A unit of hashes takes this part of a unit of projections. */
 #define UNIT_HASHES 64
-#define UNITS_PER_PROJECTION (BLOCK_BITS / UNIT_HASHES)
+#define UNITS_PER_PROJECTION (CHUNK_BITS / UNIT_HASHES)
 
 /* No two transformed values are further apart. */
 #define MAX_DISTANCE 4.0
@@ -40,7 +40,7 @@ l2_alsh_hash(Family *family, const Content *content, UnitRun units, uint8_t *out
 	Point point = point_of(content, factor, self->values);
 	int first = unit_position(units);
 	int skipped = first % UNITS_PER_PROJECTION;
-	float projections[FAMILY_MAX_UNITS * BLOCK_BITS];
+	float projections[FAMILY_MAX_UNITS * CHUNK_BITS];
 
 	for (int i = 0; i < EXTRA_DIMENSIONS; i++, power *= power)
 		self->values[point.count++] = content->is_second ? (float) power : 0.5F;

@@ -82,7 +82,7 @@ add_feature(Lanes lanes, uint64_t code_key, int64_t feature, double weight)
 		Layer layer = {.thickness = top - bottom, .covered = (weight - bottom) / (top - bottom)};
 
 		host_check_interrupts();
-		kernels->minhash_codes(&source, 1, code_key, &layer.code);
+		simd->minhash_codes(&source, 1, code_key, &layer.code);
 
 		/* -log(1 - x) exceeds x, so most lanes need no logarithm. */
 		for (int lane = 0; lane < lanes.count; lane++)

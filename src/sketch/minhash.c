@@ -62,7 +62,7 @@ lower_weighted(LaneRun lanes, const uint32_t *codes, const double *weights, size
 	for (size_t i = 0; i < count; i++)
 		log_weights[i] = weights ? (float) portable_log(weights[i]) : 0;
 	for (size_t lane = 0; lane < lanes.count; lane += MINHASH_LANES)
-		kernels->weighted_lower(codes, log_weights, count, lanes.multipliers + lane, minima + lane);
+		simd->weighted_lower(codes, log_weights, count, lanes.multipliers + lane, minima + lane);
 }
 
 /* The minimum of each lane. */
@@ -78,13 +78,13 @@ find_minima(const Content *content, LaneRun lanes, uint32_t *minima)
 		size_t count = left < CHUNK_FEATURES ? left : CHUNK_FEATURES;
 
 		host_check_interrupts();
-		kernels->minhash_codes(content->features + first, count, lanes.key, codes);
+		simd->minhash_codes(content->features + first, count, lanes.key, codes);
 		if (lanes.weighted)
 			lower_weighted(lanes, codes, content->weights ? content->weights + first : NULL, count,
 						   minima);
 		else
 			for (size_t lane = 0; lane < lanes.count; lane += MINHASH_LANES)
-				kernels->minhash_lower(codes, count, lanes.multipliers + lane, minima + lane);
+				simd->minhash_lower(codes, count, lanes.multipliers + lane, minima + lane);
 	}
 }
 
@@ -176,7 +176,7 @@ minhash_hash(Family *family, const Content *content, UnitRun units, uint8_t *out
 				(LaneRun){minhash_code_key(self->seed), self->weighted, multipliers, lanes},
 				minima);
 	for (size_t lane = 0; lane < lanes; lane += MINHASH_LANES)
-		kernels->minhash_bytes(minima + lane, multipliers + lane, out + lane);
+		simd->minhash_bytes(minima + lane, multipliers + lane, out + lane);
 }
 
 double

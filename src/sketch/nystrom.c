@@ -24,9 +24,9 @@ nystrom_embed(const Basis *basis, const double *similarities, Embedding *embeddi
 	double factor = 1;
 
 	for (int i = 0; i < basis->rank; i++)
-		projection[i] = kernels->dot_doubles(basis->weights + (size_t) i * basis->landmarks,
-											 similarities, basis->landmarks);
-	squares = kernels->dot_doubles(projection, projection, basis->rank);
+		projection[i] = simd->dot_doubles(basis->weights + (size_t) i * basis->landmarks,
+										  similarities, basis->landmarks);
+	squares = simd->dot_doubles(projection, projection, basis->rank);
 
 	if (basis->method == KERNEL_KLSH && squares > 0)
 	{
@@ -56,8 +56,8 @@ embedding_signs(EmbeddingHasher *hasher, const Embedding *embedding, int first_u
 	Projector *projector = hasher->projector;
 	const Point point = {hasher->rank, NULL, embedding->coordinates};
 	const float residual = embedding->residual * (float) projector->spread;
-	float sums[FAMILY_MAX_UNITS * BLOCK_BITS];
-	float components[BLOCK_BITS];
+	float sums[FAMILY_MAX_UNITS * CHUNK_BITS];
+	float components[CHUNK_BITS];
 
 	for (int done = 0; done < units; done += FAMILY_MAX_UNITS)
 	{
@@ -68,9 +68,8 @@ embedding_signs(EmbeddingHasher *hasher, const Embedding *embedding, int first_u
 		{
 			gaussian_components(hasher->seed, (int64_t) embedding->slot, first_unit + done + unit,
 								components);
-			kernels->add_scaled(sums + (size_t) unit * BLOCK_BITS, components, residual,
-								BLOCK_BITS);
+			simd->add_scaled(sums + (size_t) unit * CHUNK_BITS, components, residual, CHUNK_BITS);
 		}
-		kernels->pack_signs(sums, (size_t) count * BLOCK_BITS, out + done * sizeof(SketchBlock));
+		simd->pack_signs(sums, (size_t) count * CHUNK_BITS, out + done * sizeof(SketchChunk));
 	}
 }

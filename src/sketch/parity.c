@@ -10,7 +10,7 @@
 static void
 parity_hash(Family *family, const Content *content, UnitRun units, uint8_t *out)
 {
-	memset(out, 0, units.count * sizeof(SketchBlock));
+	memset(out, 0, units.count * sizeof(SketchChunk));
 	for (size_t i = 0; i < content->count; i++)
 	{
 		uint64_t bit = ((mix64(content->features[i]) >> 32) * family->hashes) >> 32;
@@ -28,7 +28,7 @@ parity_most_mismatches(const Family *family, double threshold, Scale first, Scal
 }
 
 Family *
-parity_family(const Measure *measure, int blocks)
+parity_family(const Measure *measure, int chunks)
 {
 	Family *family = host_alloc(sizeof(Family));
 
@@ -36,10 +36,10 @@ parity_family(const Measure *measure, int blocks)
 		.name = "parity",
 		.measure = measure,
 		.hash_bits = 1,
-		.hashes = blocks * BLOCK_BITS,
+		.hashes = chunks * CHUNK_BITS,
 		.scale_matters = true,
 		.unit_cost = 20,
-		.element_cost = 3.0 / blocks,
+		.element_cost = 3.0 / chunks,
 		.hash = parity_hash,
 		.most_mismatches = parity_most_mismatches,
 	};

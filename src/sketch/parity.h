@@ -10,7 +10,7 @@
 
 #include "sketch/family.h"
 
-/* A bitmap of this many blocks, which must all be asked for at once. */
-extern Family *parity_family(const Measure *measure, int blocks);
+/* A bitmap of this many chunks, which must all be asked for at once. */
+extern Family *parity_family(const Measure *measure, int chunks);
 
 #endif

@@ -23,14 +23,14 @@ point_of(const Content *content, double factor, float *values)
 void
 projector_signs(Projector *projector, Point point, int first_unit, int units, uint8_t *out)
 {
-	float projections[FAMILY_MAX_UNITS * BLOCK_BITS];
+	float projections[FAMILY_MAX_UNITS * CHUNK_BITS];
 
 	for (int done = 0; done < units; done += FAMILY_MAX_UNITS)
 	{
 		int count = units - done < FAMILY_MAX_UNITS ? units - done : FAMILY_MAX_UNITS;
 
 		projector->project(projector, point, first_unit + done, count, projections);
-		kernels->pack_signs(projections, (size_t) count * BLOCK_BITS,
-							out + done * sizeof(SketchBlock));
+		simd->pack_signs(projections, (size_t) count * CHUNK_BITS,
+						 out + done * sizeof(SketchChunk));
 	}
 }

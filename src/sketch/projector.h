@@ -2,7 +2,7 @@
  * projector.h
  *		Random projections: the dot products of a value with a stream of random directions.
  *
- * The stream is counted in units of BLOCK_BITS directions.  A projection of a vector of length 1
+ * The stream is counted in units of CHUNK_BITS directions.  A projection of a vector of length 1
  * is a standard normal variable, times the projector's spread.  The same seed gives the same
  * numbers on every platform.
  */
@@ -32,7 +32,7 @@ struct Projector
 	double unit_cost;  /* as a family's */
 	double element_cost;
 
-	/* Write BLOCK_BITS projections for each of up to FAMILY_MAX_UNITS units. */
+	/* Write CHUNK_BITS projections for each of up to FAMILY_MAX_UNITS units. */
 	void (*project)(Projector *projector, Point point, int first_unit, int units, float *out);
 };
 

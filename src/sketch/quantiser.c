@@ -2,7 +2,7 @@
  * quantiser.c
  *		Rounded rotations of vectors.  Stored indexes depend on every bit of a code.
  *
- * A code's first blocks hold the signs of the coordinates.  If it has more blocks than those take,
+ * A code's first chunks hold the signs of the coordinates.  If it has more chunks than those take,
  * it goes round again, with the signs of what is left over, at half the height each time.
  */
 #include <float.h>
@@ -21,7 +21,7 @@ struct Quantiser
 {
 	Projector *projector;
 	const Centre *centre;
-	int blocks;
+	int chunks;
 	int width; /* of the rotation */
 	int units; /* of it that are used */
 	float first_height;
@@ -29,38 +29,38 @@ struct Quantiser
 	float *left_over;
 };
 
-/* What one block of a code adds to c.z: its sum, less its cost for each unit of mismatch. */
-typedef struct BlockTerm
+/* What one chunk of a code adds to c.z: its sum, less its cost for each unit of mismatch. */
+typedef struct ChunkTerm
 {
 	float sum;
 	float cost;
-} BlockTerm;
+} ChunkTerm;
 
 struct QuantisedQuery
 {
-	int blocks;
+	int chunks;
 	float per_width;
 	float allowance; /* the square of the deviations */
 	float rounding;	 /* the variance that rounding adds to a coordinate of the query */
-	BlockTerm first; /* at a height of 1 */
-	BlockTerm terms[QUANTISER_MAX_BLOCKS];
-	WeightedBlock rounded[]; /* by block */
+	ChunkTerm first; /* at a height of 1 */
+	ChunkTerm terms[QUANTISER_MAX_CHUNKS];
+	WeightedChunk rounded[]; /* by chunk */
 };
 
 Quantiser *
-quantiser_create(Projector *projector, const Centre *centre, int blocks)
+quantiser_create(Projector *projector, const Centre *centre, int chunks)
 {
 	Quantiser *self = host_alloc(sizeof(Quantiser));
 	int width = (int) hadamard_width(centre->dimensions);
-	int units = blocks < width / BLOCK_BITS ? blocks : width / BLOCK_BITS;
+	int units = chunks < width / CHUNK_BITS ? chunks : width / CHUNK_BITS;
 
 	*self = (Quantiser){
 		.projector = projector,
 		.centre = centre,
-		.blocks = blocks,
+		.chunks = chunks,
 		.width = width,
 		.units = units,
-		.first_height = first_heights[blocks / units - 1],
+		.first_height = first_heights[chunks / units - 1],
 		.rotated = host_alloc(width * sizeof(float)),
 		.left_over = host_alloc(width * sizeof(float)),
 	};
@@ -72,9 +72,9 @@ static void
 project(const Quantiser *self, Point point, int rotation, int units, float *out)
 {
 	for (int unit = 0; unit < units; unit += FAMILY_MAX_UNITS)
-		self->projector->project(self->projector, point, rotation * self->width / BLOCK_BITS + unit,
+		self->projector->project(self->projector, point, rotation * self->width / CHUNK_BITS + unit,
 								 units - unit < FAMILY_MAX_UNITS ? units - unit : FAMILY_MAX_UNITS,
-								 out + (size_t) unit * BLOCK_BITS);
+								 out + (size_t) unit * CHUNK_BITS);
 }
 
 /*
@@ -85,15 +85,15 @@ project(const Quantiser *self, Point point, int rotation, int units, float *out)
 static void
 rotate(Quantiser *self, const Content *vector)
 {
-	const size_t count = (size_t) self->units * BLOCK_BITS;
+	const size_t count = (size_t) self->units * CHUNK_BITS;
 	const double spread = self->projector->spread;
 	float *rotated = self->rotated;
 	double length;
 	float scale;
 
 	centre_subtract(self->centre, vector, rotated);
-	length = sqrt(kernels->dot_reals(rotated, rotated, vector->count));
-	project(self, (Point){vector->count, NULL, rotated}, 0, self->width / BLOCK_BITS,
+	length = sqrt(simd->dot_reals(rotated, rotated, vector->count));
+	project(self, (Point){vector->count, NULL, rotated}, 0, self->width / CHUNK_BITS,
 			self->left_over);
 	project(self, (Point){self->width, NULL, self->left_over}, 1, self->units, rotated);
 	scale = length > FLT_MIN ? (float) (1 / (length * spread * spread * sqrt(self->width))) : 0;
@@ -101,47 +101,47 @@ rotate(Quantiser *self, const Content *vector)
 		rotated[i] *= scale;
 }
 
-/* What a block's bit adds to its coordinate, or takes from it. */
+/* What a chunk's bit adds to its coordinate, or takes from it. */
 static float
-block_height(const Quantiser *self, int block)
+chunk_height(const Quantiser *self, int chunk)
 {
-	return self->first_height / (float) (1 << (block / self->units));
+	return self->first_height / (float) (1 << (chunk / self->units));
 }
 
 /* Write the code of self->rotated. */
 static void
-encode_rotated(Quantiser *self, SketchBlock *code, uint8_t *first_fit, Fit *fit)
+encode_rotated(Quantiser *self, SketchChunk *code, uint8_t *first_fit, Fit *fit)
 {
-	const size_t count = (size_t) self->units * BLOCK_BITS;
+	const size_t count = (size_t) self->units * CHUNK_BITS;
 	const float *rotated = self->rotated;
 	float *rounded = self->left_over;
-	float signs[BLOCK_BITS];
+	float signs[CHUNK_BITS];
 	double along;
 
 	memcpy(self->left_over, self->rotated, count * sizeof(float));
-	for (int block = 0; block < self->blocks; block++)
+	for (int chunk = 0; chunk < self->chunks; chunk++)
 	{
-		float *left_over = self->left_over + (size_t) (block % self->units) * BLOCK_BITS;
+		float *left_over = self->left_over + (size_t) (chunk % self->units) * CHUNK_BITS;
 
-		kernels->pack_signs(left_over, BLOCK_BITS, (uint8_t *) &code[block]);
-		for (int i = 0; i < BLOCK_BITS; i++)
+		simd->pack_signs(left_over, CHUNK_BITS, (uint8_t *) &code[chunk]);
+		for (int i = 0; i < CHUNK_BITS; i++)
 			signs[i] = left_over[i] > 0 ? 1.0F : -1.0F;
-		if (block == 0)
+		if (chunk == 0)
 			*first_fit = (uint8_t) fmin(
-				UINT8_MAX, kernels->dot_reals(signs, left_over, BLOCK_BITS) / FIRST_FIT_STEP + 0.5);
-		kernels->add_scaled(left_over, signs, -block_height(self, block), BLOCK_BITS);
+				UINT8_MAX, simd->dot_reals(signs, left_over, CHUNK_BITS) / FIRST_FIT_STEP + 0.5);
+		simd->add_scaled(left_over, signs, -chunk_height(self, chunk), CHUNK_BITS);
 	}
 
 	/* What is left over gives way to what was taken, which is c. */
 	for (size_t i = 0; i < count; i++)
 		rounded[i] = rotated[i] - rounded[i];
-	along = kernels->dot_reals(rounded, rotated, count);
-	*fit = (Fit){(float) along, (float) (kernels->dot_reals(rounded, rounded, count) -
-										 along * along / self->width)};
+	along = simd->dot_reals(rounded, rotated, count);
+	*fit = (Fit){(float) along,
+				 (float) (simd->dot_reals(rounded, rounded, count) - along * along / self->width)};
 }
 
 void
-quantiser_encode(Quantiser *self, const Content *vector, SketchBlock *code, uint8_t *first_fit,
+quantiser_encode(Quantiser *self, const Content *vector, SketchChunk *code, uint8_t *first_fit,
 				 Fit *fit)
 {
 	rotate(self, vector);
@@ -149,35 +149,35 @@ quantiser_encode(Quantiser *self, const Content *vector, SketchBlock *code, uint
 }
 
 /* Round a unit of the query's coordinates, and return its term at a height of 1. */
-static BlockTerm
-round_unit(const float *coordinates, WeightedBlock *rounded)
+static ChunkTerm
+round_unit(const float *coordinates, WeightedChunk *rounded)
 {
 	float largest = FLT_MIN * MAX_WEIGHT;
 	float step;
 	int sum = 0;
 
-	for (int i = 0; i < BLOCK_BITS; i++)
+	for (int i = 0; i < CHUNK_BITS; i++)
 		largest = fabsf(coordinates[i]) > largest ? fabsf(coordinates[i]) : largest;
 	step = largest / MAX_WEIGHT;
-	kernels->pack_signs(coordinates, BLOCK_BITS, (uint8_t *) &rounded->signs);
-	for (int i = 0; i < BLOCK_BITS; i++)
+	simd->pack_signs(coordinates, CHUNK_BITS, (uint8_t *) &rounded->signs);
+	for (int i = 0; i < CHUNK_BITS; i++)
 	{
 		rounded->weights[i] = (uint8_t) (fabsf(coordinates[i]) / step + 0.5F);
 		sum += rounded->weights[i];
 	}
-	return (BlockTerm){(float) sum * step, 2 * step};
+	return (ChunkTerm){(float) sum * step, 2 * step};
 }
 
 /* c.z, with the query as it was rounded. */
 static inline float
-code_product(const QuantisedQuery *query, const SketchBlock *code)
+code_product(const QuantisedQuery *query, const SketchChunk *code)
 {
-	uint16_t mismatches[QUANTISER_MAX_BLOCKS];
+	uint16_t mismatches[QUANTISER_MAX_CHUNKS];
 	float product = 0;
 
-	kernels->weigh_each(code, query->blocks, query->rounded, mismatches);
-	for (int block = 0; block < query->blocks; block++)
-		product += query->terms[block].sum - query->terms[block].cost * (float) mismatches[block];
+	simd->weigh_each(code, query->chunks, query->rounded, mismatches);
+	for (int chunk = 0; chunk < query->chunks; chunk++)
+		product += query->terms[chunk].sum - query->terms[chunk].cost * (float) mismatches[chunk];
 	return product;
 }
 
@@ -189,7 +189,7 @@ code_product(const QuantisedQuery *query, const SketchBlock *code)
 static void
 favour_copies(Quantiser *self, QuantisedQuery *query)
 {
-	SketchBlock code[QUANTISER_MAX_BLOCKS];
+	SketchChunk code[QUANTISER_MAX_CHUNKS];
 	uint8_t first_fit = 0;
 	Fit fit;
 
@@ -203,24 +203,24 @@ QuantisedQuery *
 quantised_query(Quantiser *self, const Content *vector, double deviations)
 {
 	QuantisedQuery *query =
-		host_alloc(sizeof(QuantisedQuery) + self->blocks * sizeof(WeightedBlock));
+		host_alloc(sizeof(QuantisedQuery) + self->chunks * sizeof(WeightedChunk));
 
 	*query = (QuantisedQuery){
-		.blocks = self->blocks,
+		.chunks = self->chunks,
 		.per_width = 1 / (float) self->width,
 		.allowance = (float) (deviations * deviations * self->width / (self->width - 1)),
 	};
 	rotate(self, vector);
-	for (int block = 0; block < self->blocks; block++)
+	for (int chunk = 0; chunk < self->chunks; chunk++)
 	{
-		BlockTerm term = round_unit(self->rotated + (size_t) (block % self->units) * BLOCK_BITS,
-									&query->rounded[block]);
-		float height = block_height(self, block);
+		ChunkTerm term = round_unit(self->rotated + (size_t) (chunk % self->units) * CHUNK_BITS,
+									&query->rounded[chunk]);
+		float height = chunk_height(self, chunk);
 		float step = term.cost / 2;
 
-		if (block == 0)
+		if (chunk == 0)
 			query->first = term;
-		query->terms[block] = (BlockTerm){term.sum * height, term.cost * height};
+		query->terms[chunk] = (ChunkTerm){term.sum * height, term.cost * height};
 		query->rounding = fmaxf(query->rounding, step * step / 12);
 	}
 	favour_copies(self, query);
@@ -247,24 +247,24 @@ greatest_cosine(const QuantisedQuery *query, float product, Fit fit)
 }
 
 void
-quantised_first_cosines(const QuantisedQuery *query, FirstBlocks rows, float *restrict cosines)
+quantised_first_cosines(const QuantisedQuery *query, FirstChunks rows, float *restrict cosines)
 {
 	/* The half step makes up for the rounding of the fits. */
 	const float sum = query->first.sum + FIRST_FIT_STEP / 2;
 	uint16_t mismatches[QUANTISER_MAX_ROWS];
 
-	kernels->weigh_adjacent(rows.blocks, rows.count, query->rounded, rows.upcoming, mismatches);
+	simd->weigh_adjacent(rows.chunks, rows.count, query->rounded, rows.upcoming, mismatches);
 	for (size_t i = 0; i < rows.count; i++)
 	{
 		float along = (float) rows.fits[i] * FIRST_FIT_STEP;
 
 		cosines[i] = greatest_cosine(query, sum - query->first.cost * (float) mismatches[i],
-									 (Fit){along, BLOCK_BITS - along * along * query->per_width});
+									 (Fit){along, CHUNK_BITS - along * along * query->per_width});
 	}
 }
 
 float
-quantised_cosine(const QuantisedQuery *query, const SketchBlock *code, Fit fit)
+quantised_cosine(const QuantisedQuery *query, const SketchChunk *code, Fit fit)
 {
 	return greatest_cosine(query, code_product(query, code), fit);
 }

@@ -15,7 +15,7 @@
 #include "sketch/centre.h"
 #include "sketch/projector.h"
 
-#define QUANTISER_MAX_BLOCKS 32
+#define QUANTISER_MAX_CHUNKS 32
 #define QUANTISER_MAX_ROWS 256
 
 /* How well a code stands for its vector.  It is stored. */
@@ -28,11 +28,11 @@ typedef struct Fit
 typedef struct Quantiser Quantiser;
 typedef struct QuantisedQuery QuantisedQuery;
 
-/* For codes of so many blocks.  The projector must be hadamard_projector(). */
-extern Quantiser *quantiser_create(Projector *projector, const Centre *centre, int blocks);
+/* For codes of so many chunks.  The projector must be hadamard_projector(). */
+extern Quantiser *quantiser_create(Projector *projector, const Centre *centre, int chunks);
 
-/* Write the code of a vector that is not zero.  first_fit describes the first block alone. */
-extern void quantiser_encode(Quantiser *self, const Content *vector, SketchBlock *code,
+/* Write the code of a vector that is not zero.  first_fit describes the first chunk alone. */
+extern void quantiser_encode(Quantiser *self, const Content *vector, SketchChunk *code,
 							 uint8_t *first_fit, Fit *fit);
 
 /*
@@ -41,17 +41,17 @@ extern void quantiser_encode(Quantiser *self, const Content *vector, SketchBlock
  */
 extern QuantisedQuery *quantised_query(Quantiser *self, const Content *vector, double deviations);
 
-/* The first blocks of adjacent rows, and as many that will be needed next. */
-typedef struct FirstBlocks
+/* The first chunks of adjacent rows, and as many that will be needed next. */
+typedef struct FirstChunks
 {
 	size_t count; /* at most QUANTISER_MAX_ROWS */
-	const SketchBlock *blocks;
+	const SketchChunk *chunks;
 	const uint8_t *fits;
 	const void *upcoming;
-} FirstBlocks;
+} FirstChunks;
 
-/* Bound the cosine at the centre: of some rows by their first blocks, or of one by all. */
-extern void quantised_first_cosines(const QuantisedQuery *query, FirstBlocks rows, float *cosines);
-extern float quantised_cosine(const QuantisedQuery *query, const SketchBlock *code, Fit fit);
+/* Bound the cosine at the centre: of some rows by their first chunks, or of one by all. */
+extern void quantised_first_cosines(const QuantisedQuery *query, FirstChunks rows, float *cosines);
+extern float quantised_cosine(const QuantisedQuery *query, const SketchChunk *code, Fit fit);
 
 #endif

@@ -34,7 +34,7 @@ typedef struct RbfFamily
 static double
 distance_from_centre(const RbfFamily *self, const float *vector, size_t dimensions)
 {
-	return sqrt(kernels->sum_terms(TERM_SQUARED_DIFFERENCE, vector, self->centre, dimensions));
+	return sqrt(simd->sum_terms(TERM_SQUARED_DIFFERENCE, vector, self->centre, dimensions));
 }
 
 double

@@ -21,7 +21,7 @@ simhash_bits(Projector *projector, const Content *content, int bits, uint8_t *ou
 	uint8_t bytes[SIMHASH_MAX_BITS / 8];
 
 	projector_signs(projector, point_of(content, 1 / sqrt(content->size), values), 0,
-					(bits + BLOCK_BITS - 1) / BLOCK_BITS, bytes);
+					(bits + CHUNK_BITS - 1) / CHUNK_BITS, bytes);
 	if (bits % 8)
 		bytes[bits / 8] &= (1 << (bits % 8)) - 1;
 	memcpy(out, bytes, (bits + 7) / 8);

@@ -9,7 +9,7 @@
 #include "sketch/projector.h"
 
 /* The most bits that a stored sketch has. */
-#define SIMHASH_MAX_BITS (UNITS_PER_PURPOSE * BLOCK_BITS)
+#define SIMHASH_MAX_BITS (UNITS_PER_PURPOSE * CHUNK_BITS)
 
 /*
  * Write the first bits of a set or a vector whose size, the sum of its squares, is above zero.  Bit

@@ -25,7 +25,7 @@ double
 vector_kernel_value(const VectorKernel *kernel, double gamma, const float *a, const float *b,
 					size_t dimensions)
 {
-	double sum = kernels->sum_terms(kernel->term, a, b, dimensions);
+	double sum = simd->sum_terms(kernel->term, a, b, dimensions);
 
 	if (!kernel->has_gamma)
 		return sum;

@@ -21,7 +21,7 @@ frequencies_of(const Frequencies *frequencies, const Dictionary *dictionary)
 {
 	uint32 *counts = host_alloc(dictionary->count * sizeof(uint32));
 	Numbered *wanted = host_alloc(dictionary->count * sizeof(Numbered));
-	uint64 end = tape_length(frequencies->tape) / sizeof(Numbered);
+	uint64 end = spill_length(frequencies->file) / sizeof(Numbered);
 	uint64 next = 0;
 
 	for (uint32 id = 0; id < dictionary->count; id++)
@@ -32,7 +32,7 @@ frequencies_of(const Frequencies *frequencies, const Dictionary *dictionary)
 		counts[wanted[i].number] = 1;
 		for (; next < end; next++)
 		{
-			const Numbered *known = tape_element(frequencies->tape, next, sizeof(Numbered));
+			const Numbered *known = spill_element(frequencies->file, next, sizeof(Numbered));
 
 			if (known->feature == wanted[i].feature)
 				counts[wanted[i].number] = known->number;

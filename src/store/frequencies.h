@@ -8,9 +8,9 @@
 #include "exec/spill_file.h"
 #include "store/dictionary.h"
 
-#define FREQUENCIES_TAPE "frequencies"
+#define FREQUENCIES_FILE "frequencies"
 
-/* On the tape, the number is a count.  In memory it is an id. */
+/* On the spill file, the number is a count.  In memory it is an id. */
 typedef struct Numbered
 {
 	int64 feature;
@@ -20,7 +20,8 @@ typedef struct Numbered
 typedef struct Frequencies
 {
 	double sets;
-	Tape *tape; /* the features that several rows have, in ascending order, with their counts */
+	SpillFile
+		*file; /* the features that several rows have, in ascending order, with their counts */
 } Frequencies;
 
 /* The count of each feature of a dictionary, by id, in the current context. */

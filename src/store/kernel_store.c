@@ -90,7 +90,7 @@ kernel_store_prepare(Store *store, double pairs, double recall)
 {
 	KernelStore *self = (KernelStore *) store;
 	const KernelModel *model = self->model;
-	double values = store->whole ? store->whole->values : store->count;
+	double values = store->stats ? store->stats->values : store->count;
 	bool embedding_pays = Min(pairs, values * (values - 1) / 2) > values * model->landmarks;
 
 	/* Nothing proves that a user's function obeys the bound, so an exact join does not use it. */
@@ -122,7 +122,7 @@ kernel_store_ceiling(Store *store, const Value *first, const Value *second)
 	const float *a = first->data;
 	const float *b = second->data;
 
-	return kernels->dot_reals(a, b, coordinates) + a[coordinates] * b[coordinates] + CEILING_SLACK;
+	return simd->dot_reals(a, b, coordinates) + a[coordinates] * b[coordinates] + CEILING_SLACK;
 }
 
 static void
@@ -134,7 +134,7 @@ kernel_store_content(Store *store, const Value *value, Content *content)
 	*content = self->by_distance
 				   ? (Content){.count = vector->dimensions, .reals = (const float *) vector->data}
 				   : (Content){.count = value->count, .reals = value->data};
-	content->size = kernels->dot_reals(content->reals, content->reals, content->count);
+	content->size = simd->dot_reals(content->reals, content->reals, content->count);
 }
 
 /* Pairs like this one would be lost in silence, so raise an error if its bound has failed. */

@@ -38,7 +38,7 @@ count_shared(SetStore *self, const Value *value, const Value *kept)
 		write_marks(self->marks, kept, 1);
 		self->marked = *kept;
 	}
-	return kernels->count_marked(self->marks, set_ids(value), value->count);
+	return simd->count_marked(self->marks, set_ids(value), value->count);
 }
 
 /* Give every id a mark. */
@@ -158,9 +158,9 @@ set_family(Store *store, Scheme scheme, int32 seed)
 }
 
 static Family *
-set_bound(Store *store, int blocks)
+set_bound(Store *store, int chunks)
 {
-	return parity_family(store->measure, blocks);
+	return parity_family(store->measure, chunks);
 }
 
 const StoreMethods set_methods = {
@@ -205,8 +205,8 @@ set_store_only_hash(Store *store)
 		.bound = set_bound,
 	};
 
-	if (store->methods->content == set_store_content && !store->whole->has_weights &&
-		!store->whole->frequencies)
+	if (store->methods->content == set_store_content && !store->stats->has_weights &&
+		!store->stats->frequencies)
 		store->methods = &methods;
 }
 

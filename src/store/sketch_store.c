@@ -122,7 +122,7 @@ keep_family(SketchStore *self, Family *family)
 }
 
 static Family *
-sketch_bound(Store *store, int blocks)
+sketch_bound(Store *store, int chunks)
 {
 	return stored_bound_family(((SketchStore *) store)->family);
 }

@@ -126,7 +126,7 @@ store_add(Store *store, ValueKind kind, Datum datum)
 
 	if (!store->methods->read(store, kind, datum, next_value(store)))
 		return NO_VALUE;
-	if (store->whole)
+	if (store->stats)
 	{
 		keep_data(store, &store->values[store->count]);
 		return store->count++;
@@ -151,12 +151,12 @@ store_finish(Store *store)
 		store->largest_size = Max(store->largest_size, store->values[i].scale.size);
 	}
 	store->mean_elements /= Max(store->count, 1);
-	if (store->whole && store->whole->most_elements > 0)
+	if (store->stats && store->stats->most_elements > 0)
 	{
-		store->mean_elements = store->whole->mean_elements;
-		store->most_elements = store->whole->most_elements;
-		store->largest_size = Max(store->largest_size, store->whole->largest_size);
-		store->smallest_set = Min(store->smallest_set, store->whole->smallest_set);
+		store->mean_elements = store->stats->mean_elements;
+		store->most_elements = store->stats->most_elements;
+		store->largest_size = Max(store->largest_size, store->stats->largest_size);
+		store->smallest_set = Min(store->smallest_set, store->stats->smallest_set);
 	}
 }
 
@@ -184,7 +184,7 @@ store_find_centre(Store *store, size_t dimensions)
 {
 	Content content;
 
-	store->centre = store->whole && store->whole->centre ? store->whole->centre
+	store->centre = store->stats && store->stats->centre ? store->stats->centre
 														 : sampled_centre(store, dimensions);
 	for (uint32 i = 0; i < store->count; i++)
 	{

@@ -29,7 +29,7 @@ typedef struct Value
 } Value;
 
 /* What a store that holds only some of a join's values must know of them all. */
-typedef struct Whole
+typedef struct InputStats
 {
 	double values; /* that are distinct */
 	bool has_weights;
@@ -41,7 +41,7 @@ typedef struct Whole
 	double largest_size;
 	double smallest_set;
 	const Centre *centre;
-} Whole;
+} InputStats;
 
 typedef struct Store Store;
 
@@ -93,8 +93,8 @@ typedef struct StoreMethods
 	/* The hash family for these values.  A scheme that does not suit them gives way. */
 	Family *(*family)(Store *store, Scheme scheme, int32 seed);
 
-	/* A family of so many blocks that bounds the similarity for certain.  May be NULL. */
-	Family *(*bound)(Store *store, int blocks);
+	/* A family of so many chunks that bounds the similarity for certain.  May be NULL. */
+	Family *(*bound)(Store *store, int chunks);
 } StoreMethods;
 
 struct Store
@@ -116,8 +116,8 @@ struct Store
 	double smallest_set;  /* that a stored sketch was made of */
 	const Centre *centre; /* once a family has needed it */
 
-	/* NULL if it holds all the values.  Otherwise its caller has removed the copies. */
-	const Whole *whole;
+	/* NULL if it holds all the values.  Otherwise its caller has removed the duplicates. */
+	const InputStats *stats;
 
 	/* Its memory, counted in a way that does not depend on the order of the values. */
 	size_t bytes;

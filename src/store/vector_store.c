@@ -79,9 +79,9 @@ vector_similarity(Store *store, const Value *first, const Value *second)
 	const Vector *a = first->data;
 	const Vector *b = second->data;
 	double overlap = ((VectorStore *) store)->all_reals
-						 ? kernels->dot_reals((const float *) a->elements,
-											  (const float *) b->elements, first->count)
-						 : kernels->dot_doubles(a->elements, b->elements, first->count);
+						 ? simd->dot_reals((const float *) a->elements, (const float *) b->elements,
+										   first->count)
+						 : simd->dot_doubles(a->elements, b->elements, first->count);
 
 	return store->measure->similarity(overlap, a->size, b->size);
 }

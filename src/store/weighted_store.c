@@ -90,10 +90,10 @@ weigh_by_rarity(WeightedStore *self)
 	const uint32 *frequencies = dictionary->frequencies;
 	double sets = dictionary->sets;
 
-	if (store->whole && store->whole->frequencies)
+	if (store->stats && store->stats->frequencies)
 	{
-		frequencies = frequencies_of(store->whole->frequencies, dictionary);
-		sets = store->whole->frequencies->sets;
+		frequencies = frequencies_of(store->stats->frequencies, dictionary);
+		sets = store->stats->frequencies->sets;
 	}
 	for (uint32 id = 0; id < dictionary->count; id++)
 	{
@@ -118,7 +118,7 @@ weighted_finish(Store *store)
 {
 	WeightedStore *self = (WeightedStore *) store;
 
-	if (!self->has_weights && !(store->whole && (self->tfidf || store->whole->has_weights)))
+	if (!self->has_weights && !(store->stats && (self->tfidf || store->stats->has_weights)))
 	{
 		store->methods = &set_methods;
 		store->methods->finish(store);

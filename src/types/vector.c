@@ -152,13 +152,13 @@ vector_content(Datum datum)
 	if (type == FLOAT4OID)
 	{
 		vector.reals = (const float *) data;
-		vector.size = kernels->dot_reals(vector.reals, vector.reals, vector.count);
+		vector.size = simd->dot_reals(vector.reals, vector.reals, vector.count);
 	}
 	else
 	{
 		vector.doubles =
 			type == FLOAT8OID ? (const double *) data : to_doubles(type, data, vector.count);
-		vector.size = kernels->dot_doubles(vector.doubles, vector.doubles, vector.count);
+		vector.size = simd->dot_doubles(vector.doubles, vector.doubles, vector.count);
 	}
 
 	/* NaN and infinity carry through to the size. */

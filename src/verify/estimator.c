@@ -165,7 +165,7 @@ estimator_create(Doubt doubt, const Precision *precision)
 }
 
 Estimator *
-estimator_with_cut(const Estimator *estimator, double agreement, double survival)
+estimator_with_cut(const Estimator *estimator, double agreement, double pass_probability)
 {
 	const Looks *looks = &estimator->looks;
 	Estimator *copy = host_alloc(sizeof(Estimator));
@@ -178,7 +178,7 @@ estimator_with_cut(const Estimator *estimator, double agreement, double survival
 	{
 		double middle = (safe + unsafe) / 2;
 
-		if (chance_between(looks, ends, middle, 1) >= survival)
+		if (chance_between(looks, ends, middle, 1) >= pass_probability)
 			safe = middle;
 		else
 			unsafe = middle;

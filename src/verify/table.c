@@ -98,7 +98,7 @@ table_outcomes(const Looks *looks, const uint8_t *table, double agreement, doubl
 }
 
 double
-table_survival(const Looks *looks, const uint8_t *table, double agreement)
+table_pass_probability(const Looks *looks, const uint8_t *table, double agreement)
 {
 	double *ends = host_alloc(table_length(looks) * sizeof(double));
 	double kept = 0;

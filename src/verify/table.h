@@ -55,7 +55,7 @@ extern void table_outcomes(const Looks *looks, const uint8_t *table, double agre
 						   double *ends);
 
 /* The chance that the test keeps such a pair. */
-extern double table_survival(const Looks *looks, const uint8_t *table, double agreement);
+extern double table_pass_probability(const Looks *looks, const uint8_t *table, double agreement);
 
 /* The matches in so many trials.  out->chance must have room for one more than the trials. */
 extern void binomial_distribution(int trials, double p, Distribution *out);

@@ -58,11 +58,11 @@ table_cut_look(const Looks *looks, uint8_t *table, int look, int min_matches)
 }
 
 double
-verifier_survival(const Verifier *verifier, double agreement)
+verifier_pass_probability(const Verifier *verifier, double agreement)
 {
 	size_t length = table_length(&verifier->looks);
 	uint8_t *table = host_alloc(length);
-	double survival = 0;
+	double pass_probability = 0;
 
 	/* Each table accounts for the first looks that choose it. */
 	for (int number = 0; number < verifier->table_count; number++)
@@ -77,10 +77,10 @@ verifier_survival(const Verifier *verifier, double agreement)
 			drops_all &= table[matches] == ACTION_DROP;
 		}
 		if (!drops_all)
-			survival += table_survival(&verifier->looks, table, agreement);
+			pass_probability += table_pass_probability(&verifier->looks, table, agreement);
 	}
 	host_free(table);
-	return survival;
+	return pass_probability;
 }
 
 /*
@@ -109,7 +109,7 @@ fill_safely(const Rule *rule, const Problem *problem, void *prepared, double log
 }
 
 Verifier *
-verifier_calibrated(const Rule *rule, const Problem *problem, double survival)
+verifier_calibrated(const Rule *rule, const Problem *problem, double pass_probability)
 {
 	Verifier *verifier = verifier_begin(&problem->looks);
 	void *prepared = rule->prepare ? rule->prepare(problem, verifier) : NULL;
@@ -123,13 +123,13 @@ verifier_calibrated(const Rule *rule, const Problem *problem, double survival)
 		double loss;
 
 		fill_safely(rule, problem, prepared, middle, verifier);
-		loss = 1 - verifier_survival(verifier, problem->agreement);
-		if (loss > 1 - survival)
+		loss = 1 - verifier_pass_probability(verifier, problem->agreement);
+		if (loss > 1 - pass_probability)
 			unsafe = middle;
 		else
 		{
 			safe = middle;
-			if (loss >= CLOSE_ENOUGH * (1 - survival))
+			if (loss >= CLOSE_ENOUGH * (1 - pass_probability))
 				break;
 		}
 	}

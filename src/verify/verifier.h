@@ -68,7 +68,8 @@ extern const Rule hybrid_rule;	/* Hybrid-HT */
 extern const Rule optimal_rule; /* the least expected cost; it has no uncalibrated form */
 
 /* A verifier that keeps a pair at or above the threshold with at least this probability. */
-extern Verifier *verifier_calibrated(const Rule *rule, const Problem *problem, double survival);
+extern Verifier *verifier_calibrated(const Rule *rule, const Problem *problem,
+									 double pass_probability);
 
 /* A verifier as its paper has it, at this error level.  It promises nothing. */
 extern Verifier *verifier_uncalibrated(const Rule *rule, const Problem *problem, double error);
@@ -77,7 +78,7 @@ extern Verifier *verifier_uncalibrated(const Rule *rule, const Problem *problem,
 extern Verifier *verifier_of_bound(const Looks *looks, double most_mismatches);
 
 /* The chance that a pair survives, if each of its hashes agrees with this probability. */
-extern double verifier_survival(const Verifier *verifier, double agreement);
+extern double verifier_pass_probability(const Verifier *verifier, double agreement);
 
 /* The table for a pair with so many matches at the first look. */
 static inline const uint8_t *

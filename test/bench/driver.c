@@ -108,7 +108,7 @@ driver_hasher(const char *scheme, const Rows *rows, int hashes, int32_t seed)
 	size_t dimensions = rows->starts[1];
 	Hasher hasher = {0};
 
-	kernels = kernels_find("auto");
+	simd = simd_ops_find("auto");
 	if (strcmp(scheme, "superbit") == 0)
 	{
 		hasher.centre = centre_of(rows);
@@ -128,7 +128,7 @@ driver_hasher(const char *scheme, const Rows *rows, int hashes, int32_t seed)
 	else
 		return NULL;
 
-	hasher.units = family_blocks_for(hasher.family, hashes);
+	hasher.units = family_chunks_for(hasher.family, hashes);
 	hasher.bytes = hasher.units * family_unit_bytes(hasher.family);
 	return memcpy(host_alloc(sizeof(Hasher)), &hasher, sizeof(Hasher));
 }

@@ -28,7 +28,7 @@
 /* Inputs are a few kilobytes long, so a larger request has believed a forged count. */
 #define MAX_CHUNK_BYTES (4 * 1024 * 1024)
 
-const Kernels *kernels = &scalar_kernels;
+const SimdOps *simd = &scalar_ops;
 volatile sig_atomic_t InterruptPending;
 
 static void *chunks[MAX_CHUNKS];

@@ -59,7 +59,7 @@ follow_table(const Looks *looks, const uint8_t *table, int matches, double agree
 
 /* The share of simulated pairs that a verifier keeps. */
 static inline double
-simulated_survival(const Verifier *verifier, double agreement)
+simulated_pass_probability(const Verifier *verifier, double agreement)
 {
 	int kept = 0;
 

@@ -232,7 +232,7 @@ static int
 tail_cut(const Family *family, double collision, int units)
 {
 	return binomial_cut(units * family_unit_hashes(family),
-						family_agreement(family, collision, family_block_bits(family)), 1 - TAIL);
+						family_agreement(family, collision, family_chunk_bits(family)), 1 - TAIL);
 }
 
 /* Hash a pair over one run of the most units, and count. */
@@ -242,7 +242,7 @@ tally_run(Family *family, const Sample *sample, UnitRun units, const int *cuts, 
 	uint8_t a[FAMILY_MAX_UNITS * UNIT_MAX_BYTES];
 	uint8_t b[FAMILY_MAX_UNITS * UNIT_MAX_BYTES];
 	size_t unit_bytes = family_unit_bytes(family);
-	int matches[FAMILY_MAX_UNITS + 1] = {0}; /* in the units before each, as blocks hold them */
+	int matches[FAMILY_MAX_UNITS + 1] = {0}; /* in the units before each, as chunks hold them */
 
 	family->hash(family, &sample->values[0], units, a);
 	family->hash(family, &sample->values[1], units, b);
@@ -407,9 +407,9 @@ check_family(const char *label, Maker make, const Measure *measure, const Sample
 
 /* The bitmaps of two sets never differ in more bits than the bound, and sometimes in that many. */
 static void
-check_parity(const Measure *measure, int blocks)
+check_parity(const Measure *measure, int chunks)
 {
-	Family *family = parity_family(measure, blocks);
+	Family *family = parity_family(measure, chunks);
 	bool holds = true;
 	int tight = 0;
 
@@ -420,7 +420,7 @@ check_parity(const Measure *measure, int blocks)
 		Sample sample =
 			sets("", shared + test_random() % limit, shared + test_random() % limit, shared);
 		ScaleRange ranges[2];
-		SketchBlock bitmaps[2][FAMILY_MAX_UNITS];
+		SketchChunk bitmaps[2][FAMILY_MAX_UNITS];
 		int differing = 0;
 		double most;
 
@@ -431,18 +431,18 @@ check_parity(const Measure *measure, int blocks)
 			value->features += trial;
 			ranges[side] = (ScaleRange){{value->size / (1 + trial % 5 * uniform(0, 0.2))},
 										{value->size * (1 + trial % 5 * uniform(0, 0.2))}};
-			family_sketch(family, value, (UnitRun){PURPOSE_VERIFY, 0, blocks}, bitmaps[side]);
+			family_sketch(family, value, (UnitRun){PURPOSE_VERIFY, 0, chunks}, bitmaps[side]);
 		}
-		for (int block = 0; block < blocks; block++)
-			for (int word = 0; word < BLOCK_WORDS; word++)
-				differing += __builtin_popcountll(bitmaps[0][block].words[word] ^
-												  bitmaps[1][block].words[word]);
+		for (int chunk = 0; chunk < chunks; chunk++)
+			for (int word = 0; word < CHUNK_WORDS; word++)
+				differing += __builtin_popcountll(bitmaps[0][chunk].words[word] ^
+												  bitmaps[1][chunk].words[word]);
 		most = family_most_mismatches(family, similarity_of(family, &sample), ranges[0], ranges[1]);
 		holds &= differing <= most;
 		tight += differing > 0 && differing == floor(most);
 	}
 	check(holds && tight > 50, "parity, %s, %d blocks: the bound holds, and is met (%d times)",
-		  measure->name, blocks, tight);
+		  measure->name, chunks, tight);
 }
 
 /* The families for plain sets. */
@@ -544,7 +544,7 @@ check_vector_families(void)
 int
 main(void)
 {
-	kernels = kernels_find("auto");
+	simd = simd_ops_find("auto");
 	for (int i = 0; i < MOST_ELEMENTS; i++)
 		features[i] = i;
 	check_set_families();

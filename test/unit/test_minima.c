@@ -157,7 +157,7 @@ main(void)
 		{256, 600, 300}, {256, 600, 588}, {512, 2000, 1000}, {100, 2000, 1800}};
 	static const double weights[] = {0, 1e-30, 0.01, 1, 100, 1e30};
 
-	kernels = kernels_find("auto");
+	simd = simd_ops_find("auto");
 	for (int i = 0; i < MAX_FEATURES; i++)
 		features[i] = i;
 	for (size_t i = 0; i < lengthof(pairs); i++)

@@ -10,7 +10,7 @@
 #include "sketch/basis.h"
 
 #define UNITS 64
-#define BITS (UNITS * BLOCK_BITS)
+#define BITS (UNITS * CHUNK_BITS)
 
 static bool
 near(double a, double b)
@@ -144,8 +144,8 @@ test_signs(void)
 	float b[] = {0.6F, 0};
 	float none[] = {0, 0};
 	EmbeddingHasher *hasher = embedding_hasher(5, 2);
-	uint8_t whole[12][BLOCK_BITS / 8];
-	uint8_t part[9][BLOCK_BITS / 8];
+	uint8_t whole[12][CHUNK_BITS / 8];
+	uint8_t part[9][CHUNK_BITS / 8];
 
 	check(agree_as(0.288, (Embedding){a, 0.6F, 1}, (Embedding){b, 0.8F, 2}),
 		  "residuals in different slots add nothing to the cosine");

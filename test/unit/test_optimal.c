@@ -86,7 +86,7 @@ check_exhaustively(double rate, double promised)
 	Prior prior = falling_prior(0.1);
 	Problem problem = {even_looks(2, 16), rate, &prior, {.candidate = 3, .look = 5, .check = 60}};
 	Verifier *verifier = verifier_calibrated(&optimal_rule, &problem, promised);
-	double survival = verifier_survival(verifier, rate);
+	double pass_probability = verifier_pass_probability(verifier, rate);
 	double cost = expected_cost(&problem, verifier);
 	double least = INFINITY;
 
@@ -97,12 +97,12 @@ check_exhaustively(double rate, double promised)
 				table_cut_look(&problem.looks, verifier->tables, 0, cut);
 				table_cut_look(&problem.looks, verifier->tables, 1, last_cut);
 				memset(verifier->tables + keep, ACTION_KEEP, 17 - keep);
-				if (verifier_survival(verifier, rate) >= survival - 1e-12)
+				if (verifier_pass_probability(verifier, rate) >= pass_probability - 1e-12)
 					least = fmin(least, expected_cost(&problem, verifier));
 			}
-	check(survival >= promised && fabs(cost / least - 1) < ROUNDING,
+	check(pass_probability >= promised && fabs(cost / least - 1) < ROUNDING,
 		  "at rate %g, no table that keeps %.4f costs less than %.4f (the least is %.4f)", rate,
-		  survival, cost, least);
+		  pass_probability, cost, least);
 }
 
 /* Calibrated to the same promise, no other rule costs less. */

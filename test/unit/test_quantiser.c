@@ -20,11 +20,11 @@ typedef struct Case
 {
 	size_t dimensions;
 	size_t filled; /* the dimensions that are not zero */
-	int blocks;
+	int chunks;
 	double cosine;
 } Case;
 
-/* For the first block and for all: how often the bound was too low, and by how much it was over. */
+/* For the first chunk and for all: how often the bound was too low, and by how much it was over. */
 typedef struct Tally
 {
 	int wrong[2];
@@ -66,7 +66,7 @@ try_pair(const Case *test, Quantiser *quantiser, double deviations, Tally *tally
 {
 	static double a[MAX_DIMENSIONS];
 	static double b[MAX_DIMENSIONS];
-	SketchBlock code[QUANTISER_MAX_BLOCKS];
+	SketchChunk code[QUANTISER_MAX_CHUNKS];
 	QuantisedQuery *query;
 	uint8_t first_fit;
 	float bounds[2];
@@ -76,7 +76,7 @@ try_pair(const Case *test, Quantiser *quantiser, double deviations, Tally *tally
 	quantiser_encode(quantiser, &(Content){test->dimensions, 1, .doubles = a}, code, &first_fit,
 					 &fit);
 	query = quantised_query(quantiser, &(Content){test->dimensions, 1, .doubles = b}, deviations);
-	quantised_first_cosines(query, (FirstBlocks){1, code, &first_fit, code}, &bounds[0]);
+	quantised_first_cosines(query, (FirstChunks){1, code, &first_fit, code}, &bounds[0]);
 	bounds[1] = quantised_cosine(query, code, fit);
 	for (int look = 0; look < 2; look++)
 	{
@@ -96,7 +96,7 @@ try_case(const Case *test)
 	for (int seed = 0; seed < SEEDS; seed++)
 	{
 		Quantiser *quantiser = quantiser_create(hadamard_projector(seed, test->dimensions),
-												centre_at(origin, test->dimensions), test->blocks);
+												centre_at(origin, test->dimensions), test->chunks);
 
 		for (int pair = 0; pair < PAIRS_PER_SEED; pair++)
 			try_pair(test, quantiser, ALLOWED_DEVIATIONS, &tally);
@@ -112,30 +112,30 @@ check_centre(void)
 	const Content vector = {2, 1, .reals = axis};
 	Quantiser *quantiser = quantiser_create(hadamard_projector(0, 2), centre_at(axis, 2), 8);
 	QuantisedQuery *query = quantised_query(quantiser, &vector, ALLOWED_DEVIATIONS);
-	SketchBlock code[8];
+	SketchChunk code[8];
 	uint8_t first_fit;
 	float first;
 	Fit fit;
 
 	quantiser_encode(quantiser, &vector, code, &first_fit, &fit);
-	quantised_first_cosines(query, (FirstBlocks){1, code, &first_fit, code}, &first);
+	quantised_first_cosines(query, (FirstChunks){1, code, &first_fit, code}, &first);
 	check(isfinite(first) && isfinite(quantised_cosine(query, code, fit)), "the centre itself");
 }
 
 /* A query that equals a row finds it for certain, even if no noise is allowed for. */
 static void
-check_equal(size_t dimensions, int blocks)
+check_equal(size_t dimensions, int chunks)
 {
 	static const float origin[MAX_DIMENSIONS];
-	const Case test = {dimensions, dimensions, blocks, 1};
+	const Case test = {dimensions, dimensions, chunks, 1};
 	Quantiser *quantiser =
-		quantiser_create(hadamard_projector(0, dimensions), centre_at(origin, dimensions), blocks);
+		quantiser_create(hadamard_projector(0, dimensions), centre_at(origin, dimensions), chunks);
 	Tally tally = {{0}};
 
 	for (int pair = 0; pair < PAIRS_PER_SEED; pair++)
 		try_pair(&test, quantiser, 0, &tally);
 	check(tally.wrong[0] + tally.wrong[1] == 0, "%zu dimensions, %d blocks: no equal row is lost",
-		  dimensions, blocks);
+		  dimensions, chunks);
 }
 
 int
@@ -149,7 +149,7 @@ main(void)
 	};
 	Tally usual;
 
-	kernels = kernels_find("auto");
+	simd = simd_ops_find("auto");
 	for (size_t i = 0; i < lengthof(cases); i++)
 	{
 		const Case *test = &cases[i];
@@ -159,7 +159,7 @@ main(void)
 			   tally.excess[0], tally.excess[1]);
 		check(fmax(tally.wrong[0], tally.wrong[1]) / TRIALS <= LOSS + noise(LOSS, TRIALS),
 			  "%zu of %zu dimensions, %d blocks, cosine %g: the bounds hold", test->filled,
-			  test->dimensions, test->blocks, test->cosine);
+			  test->dimensions, test->chunks, test->cosine);
 	}
 
 	/* At a right angle, n independent signs give a cosine to within pi / 2 / sqrt(n). */

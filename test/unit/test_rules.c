@@ -151,7 +151,8 @@ check_sprt_level(void)
 	Problem problem = {even_looks(8, 256), 0.7, &prior};
 	Verifier *verifier = verifier_uncalibrated(&sprt_rule, &problem, 0.03);
 
-	check(simulated_survival(verifier, 0.725) >= 0.97 && simulated_survival(verifier, 0.7) < 0.7,
+	check(simulated_pass_probability(verifier, 0.725) >= 0.97 &&
+			  simulated_pass_probability(verifier, 0.7) < 0.7,
 		  "uncalibrated, the SPRT holds its level only above the threshold");
 }
 
@@ -173,8 +174,9 @@ check_promise(const Rule *rule, int first_look, int step, double promised)
 		Verifier *verifier = verifier_calibrated(rule, &problem, promised);
 
 		for (int point = 0; point <= 12; point++)
-			keeps &= verifier_survival(verifier, t + (1 - t) * pow(point / 12.0, 3)) >= promised;
-		drops &= t < 0.3 || verifier_survival(verifier, t - 0.3) < 0.02;
+			keeps &=
+				verifier_pass_probability(verifier, t + (1 - t) * pow(point / 12.0, 3)) >= promised;
+		drops &= t < 0.3 || verifier_pass_probability(verifier, t - 0.3) < 0.02;
 	}
 	check(keeps && drops, "%s, looks from %d by %d: keeps %g at and above each rate, and drops",
 		  rule->name, first_look, step, promised);
@@ -186,8 +188,8 @@ check_simulated(const Rule *rule, double t)
 {
 	Problem problem = {even_looks(8, 64), t, &prior, costs};
 	Verifier *verifier = verifier_calibrated(rule, &problem, 0.97);
-	double computed = verifier_survival(verifier, t);
-	double simulated = simulated_survival(verifier, t);
+	double computed = verifier_pass_probability(verifier, t);
+	double simulated = simulated_pass_probability(verifier, t);
 
 	check(computed >= 0.97 && computed < 0.985 &&
 			  fabs(simulated - computed) <= noise(computed, VERIFIER_TRIALS),
@@ -212,7 +214,7 @@ check_extremes(const Rule *rule)
 			for (int first = 0; first <= 64; first++)
 				sound &= !memchr(verifier_table(verifier, first) + problem.looks.offset[last],
 								 ACTION_GO_ON, problem.looks.hashes[last] + 1);
-			sound &= verifier_survival(verifier, 1) == 1;
+			sound &= verifier_pass_probability(verifier, 1) == 1;
 		}
 	check(sound, "uncalibrated %s is sound at extreme rates and levels", rule->name);
 }

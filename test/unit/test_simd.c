@@ -1,12 +1,12 @@
 /*
  * test_simd.c
- *		Every kernel of every set, against a naive loop that states what it must compute.
+ *		Every routine of every set, against a naive loop that states what it must compute.
  *
  * The scalar set is held to the same loops, so the sets also agree with each other.  Where a loop
  * rounds differently, each set must also give the scalar set's bits.  This file is built twice:
  * for the sets that the processor runs, and for all of them on emulated instructions.
  *
- * Buffers end at an inaccessible page, so a kernel that runs past one crashes the test.
+ * Buffers end at an inaccessible page, so a routine that runs past one crashes the test.
  */
 #include <math.h>
 #include <stdio.h>
@@ -23,7 +23,7 @@
 
 #define MAX_BUFFERS 16
 #define POOL_SKETCHES 80
-#define POOL_STRIDE (TILE_MAX_BLOCKS + 1)
+#define POOL_STRIDE (TILE_MAX_CHUNKS + 1)
 #define PROBES 15
 
 /* Nothing, and each side of every vector width, unrolling factor and prefetch distance. */
@@ -82,11 +82,11 @@ random_ids(size_t count, uint32_t limit)
 	return ids;
 }
 
-/* One hash of one sketch, read bit by bit as kernels.h lays it out. */
+/* One hash of one sketch, read bit by bit as routines.h lays it out. */
 static int
-hash_at(const BlockRun *run, uint32_t sketch, int hash)
+hash_at(const ChunkRun *run, uint32_t sketch, int hash)
 {
-	int per_block = BLOCK_BITS / run->hash_bits;
+	int per_block = CHUNK_BITS / run->hash_bits;
 	const uint64_t *words = run->base[sketch * run->stride + hash / per_block].words;
 	int place = hash % per_block;
 	int value = 0;
@@ -100,16 +100,16 @@ hash_at(const BlockRun *run, uint32_t sketch, int hash)
 
 /* The hashes in one sketch of a run. */
 static int
-run_hashes(const BlockRun *run)
+run_hashes(const ChunkRun *run)
 {
-	return run->blocks * BLOCK_BITS / run->hash_bits;
+	return run->chunks * CHUNK_BITS / run->hash_bits;
 }
 
 /* Count the hashes that each two sketches of the pool agree on, in pool_matches. */
 static void
-count_pool_matches(const BlockRun *run)
+count_pool_matches(const ChunkRun *run)
 {
-	static uint8_t hashes[POOL_SKETCHES][TILE_MAX_BLOCKS * BLOCK_BITS];
+	static uint8_t hashes[POOL_SKETCHES][TILE_MAX_CHUNKS * CHUNK_BITS];
 	int count = run_hashes(run);
 
 	for (int a = 0; a < POOL_SKETCHES; a++)
@@ -128,37 +128,37 @@ count_pool_matches(const BlockRun *run)
 }
 
 /* Copies of one sketch with none, few, half or all bits flipped, so that matches range widely. */
-static SketchBlock *
+static SketchChunk *
 sketch_pool(void)
 {
-	SketchBlock *pool = guarded(POOL_SKETCHES * POOL_STRIDE * sizeof(SketchBlock));
+	SketchChunk *pool = guarded(POOL_SKETCHES * POOL_STRIDE * sizeof(SketchChunk));
 
-	for (int block = POOL_STRIDE; block < POOL_SKETCHES * POOL_STRIDE; block++)
+	for (int chunk = POOL_STRIDE; chunk < POOL_SKETCHES * POOL_STRIDE; chunk++)
 	{
-		int kind = block / POOL_STRIDE % 8;
+		int kind = chunk / POOL_STRIDE % 8;
 
-		for (int word = 0; word < BLOCK_WORDS; word++)
+		for (int word = 0; word < CHUNK_WORDS; word++)
 		{
 			uint64_t flips = kind == 0 ? 0 : UINT64_MAX;
 
 			for (int halving = 1; halving < kind; halving++)
 				flips &= test_random();
-			pool[block].words[word] = pool[block % POOL_STRIDE].words[word] ^ flips;
+			pool[chunk].words[word] = pool[chunk % POOL_STRIDE].words[word] ^ flips;
 		}
 	}
 	return pool;
 }
 
-/* The last blocks of each sketch in the pool, so that the last run touches the guard page. */
-static BlockRun
-pool_run(const SketchBlock *pool, int blocks, int hash_bits)
+/* The last chunks of each sketch in the pool, so that the last run touches the guard page. */
+static ChunkRun
+pool_run(const SketchChunk *pool, int chunks, int hash_bits)
 {
-	return (BlockRun){pool + POOL_STRIDE - blocks, POOL_STRIDE, blocks, hash_bits};
+	return (ChunkRun){pool + POOL_STRIDE - chunks, POOL_STRIDE, chunks, hash_bits};
 }
 
 /* Does minhash_codes() hash each feature, the extreme ones too? */
 static bool
-codes_are_right(const Kernels *set, size_t count)
+codes_are_right(const SimdOps *set, size_t count)
 {
 	static const int64_t extremes[] = {INT64_MIN, INT64_MAX, 0, -1};
 	int64_t *features = guarded(count * sizeof(int64_t));
@@ -176,7 +176,7 @@ codes_are_right(const Kernels *set, size_t count)
 
 /* Does minhash_lower() take unsigned minima, and keep those that were lower already? */
 static bool
-minima_are_right(const Kernels *set, size_t count)
+minima_are_right(const SimdOps *set, size_t count)
 {
 	uint32_t *codes = guarded(count * sizeof(uint32_t));
 	uint32_t *multipliers = guarded(MINHASH_LANES * sizeof(uint32_t));
@@ -197,7 +197,7 @@ minima_are_right(const Kernels *set, size_t count)
 
 /* Does minhash_bytes() remix each lane?  The count only varies the size of the minima. */
 static bool
-bytes_are_right(const Kernels *set, size_t count)
+bytes_are_right(const SimdOps *set, size_t count)
 {
 	uint32_t *multipliers = guarded(MINHASH_LANES * sizeof(uint32_t));
 	uint32_t *minima = guarded(MINHASH_LANES * sizeof(uint32_t));
@@ -212,16 +212,16 @@ bytes_are_right(const Kernels *set, size_t count)
 	return right;
 }
 
-/* Does pack_block() keep the low four bits of each byte?  The count only varies the alignment. */
+/* Does pack_chunk() keep the low four bits of each byte?  The count only varies the alignment. */
 static bool
-block_is_right(const Kernels *set, size_t count)
+block_is_right(const SimdOps *set, size_t count)
 {
 	uint8_t *bytes = guarded(64 + count);
-	SketchBlock *block = guarded(sizeof(SketchBlock));
-	BlockRun run = {block, 1, 1, 4};
+	SketchChunk *chunk = guarded(sizeof(SketchChunk));
+	ChunkRun run = {chunk, 1, 1, 4};
 	bool right = true;
 
-	set->pack_block(bytes, block);
+	set->pack_chunk(bytes, chunk);
 	for (int hash = 0; hash < 64; hash++)
 		right &= hash_at(&run, 0, hash) == (bytes[hash] & 15);
 	return right;
@@ -229,7 +229,7 @@ block_is_right(const Kernels *set, size_t count)
 
 /* Does count_marked() count, and ignore the bytes beside each mark? */
 static bool
-marked_count_is_right(const Kernels *set, size_t count)
+marked_count_is_right(const SimdOps *set, size_t count)
 {
 	const uint32_t mark_count = 1000;
 	uint8_t *marks = guarded(mark_count + MARKS_PADDING);
@@ -279,7 +279,7 @@ weighted_sample(uint32_t key, double log_weight)
 
 /* Does weighted_lower() find the least sample, and keep the minima that were lower already? */
 static bool
-weighted_minima_are_right(const Kernels *set, size_t count)
+weighted_minima_are_right(const SimdOps *set, size_t count)
 {
 	uint32_t *codes = guarded(count * sizeof(uint32_t));
 	float *log_weights = guarded(count * sizeof(float));
@@ -293,7 +293,7 @@ weighted_minima_are_right(const Kernels *set, size_t count)
 	for (int lane = 0; lane < MINHASH_LANES; lane++)
 		scalar[lane] = minima[lane] = lane % 7 ? UINT32_MAX : 0;
 	set->weighted_lower(codes, log_weights, count, multipliers, minima);
-	scalar_kernels.weighted_lower(codes, log_weights, count, multipliers, scalar);
+	scalar_ops.weighted_lower(codes, log_weights, count, multipliers, scalar);
 	for (int lane = 0; lane < MINHASH_LANES; lane++)
 	{
 		uint32_t bits = minima[lane] >> 31 ? minima[lane] & INT32_MAX : ~minima[lane];
@@ -313,13 +313,13 @@ weighted_minima_are_right(const Kernels *set, size_t count)
 
 /* Do both dot products give the scalar set's bits, and the sum to within its rounding? */
 static bool
-dots_are_right(const Kernels *set, size_t count)
+dots_are_right(const SimdOps *set, size_t count)
 {
 	float *a = random_reals(count);
 	float *b = random_reals(count);
 	double *wide_a = guarded(count * sizeof(double));
 	double *wide_b = guarded(count * sizeof(double));
-	double scalar = scalar_kernels.dot_reals(a, b, count);
+	double scalar = scalar_ops.dot_reals(a, b, count);
 	double sum = 0;
 	double magnitude = 0;
 	bool right;
@@ -337,14 +337,14 @@ dots_are_right(const Kernels *set, size_t count)
 	/* These products are not exact, so a fused multiply and add would show. */
 	for (size_t i = 0; i < count; i++)
 		wide_a[i] /= 3;
-	scalar = scalar_kernels.dot_doubles(wide_a, wide_b, count);
+	scalar = scalar_ops.dot_doubles(wide_a, wide_b, count);
 	return right && fabs(scalar - sum / 3) <= 1e-14 * magnitude &&
 		   set->dot_doubles(wide_a, wide_b, count) == scalar;
 }
 
 /* Does each sum of terms give the scalar set's bits, and the sum to within its rounding? */
 static bool
-term_sums_are_right(const Kernels *set, size_t count)
+term_sums_are_right(const SimdOps *set, size_t count)
 {
 	float *a = random_reals(count);
 	float *b = random_reals(count);
@@ -363,7 +363,7 @@ term_sums_are_right(const Kernels *set, size_t count)
 	}
 	for (Term term = 0; term < lengthof(sums); term++)
 	{
-		double scalar = scalar_kernels.sum_terms(term, a, b, count);
+		double scalar = scalar_ops.sum_terms(term, a, b, count);
 
 		right &= fabs(scalar - sums[term]) <= 1e-14 * sums[term] &&
 				 set->sum_terms(term, a, b, count) == scalar &&
@@ -374,7 +374,7 @@ term_sums_are_right(const Kernels *set, size_t count)
 
 /* Does add_scaled() round each product, and then each sum? */
 static bool
-scaled_sums_are_right(const Kernels *set, size_t sixteens)
+scaled_sums_are_right(const SimdOps *set, size_t sixteens)
 {
 	size_t count = 16 * sixteens;
 	float *sums = random_reals(count);
@@ -389,7 +389,7 @@ scaled_sums_are_right(const Kernels *set, size_t sixteens)
 
 /* Does hadamard() multiply by Sylvester's matrix?  The choice picks a width from 32 to 16,384. */
 static bool
-transform_is_right(const Kernels *set, size_t choice)
+transform_is_right(const SimdOps *set, size_t choice)
 {
 	size_t count = (size_t) 32 << choice % 10;
 	size_t size = count * sizeof(float);
@@ -400,7 +400,7 @@ transform_is_right(const Kernels *set, size_t choice)
 	bool right = true;
 
 	set->hadamard(values, flips, count);
-	scalar_kernels.hadamard(scalar, flips, count);
+	scalar_ops.hadamard(scalar, flips, count);
 	for (size_t row = 0; row < count; row += 1 + count / 128 * 2)
 	{
 		double sum = 0;
@@ -420,7 +420,7 @@ transform_is_right(const Kernels *set, size_t choice)
 
 /* Does pack_signs() set the bits of the positive values alone? */
 static bool
-signs_are_right(const Kernels *set, size_t sixteens)
+signs_are_right(const SimdOps *set, size_t sixteens)
 {
 	static const float extremes[] = {0.0F, -0.0F, 1e-45F, -1e-45F, INFINITY, -INFINITY, NAN};
 	size_t count = 16 * sixteens;
@@ -438,7 +438,7 @@ signs_are_right(const Kernels *set, size_t sixteens)
 
 /* Does add_matches() add to what each pair had? */
 static bool
-matches_are_right(const Kernels *set, const BlockRun *run, size_t count)
+matches_are_right(const SimdOps *set, const ChunkRun *run, size_t count)
 {
 	Pair *pairs = (Pair *) random_ids(2 * count, POOL_SKETCHES);
 	uint16_t *matches = guarded(count * sizeof(uint16_t));
@@ -452,74 +452,74 @@ matches_are_right(const Kernels *set, const BlockRun *run, size_t count)
 	return right;
 }
 
-/* Do the kernels for one sketch count the same, at a stride and on adjacent sketches? */
+/* Do the routines for one sketch count the same, at a stride and on adjacent sketches? */
 static bool
-one_is_right(const Kernels *set, const BlockRun *run, size_t count)
+one_is_right(const SimdOps *set, const ChunkRun *run, size_t count)
 {
-	SketchBlock *adjacent = guarded(count * run->blocks * sizeof(SketchBlock));
-	const SketchBlock *one = run->base + count % POOL_SKETCHES * run->stride;
+	SketchChunk *adjacent = guarded(count * run->chunks * sizeof(SketchChunk));
+	const SketchChunk *one = run->base + count % POOL_SKETCHES * run->stride;
 	uint16_t *matches = guarded(count * sizeof(uint16_t));
 	size_t strided = count < POOL_SKETCHES ? count : POOL_SKETCHES;
 	bool right = true;
-	uint16_t *mismatches = guarded(run->blocks * sizeof(uint16_t));
+	uint16_t *mismatches = guarded(run->chunks * sizeof(uint16_t));
 	int agreed = run_hashes(run);
 
-	set->block_mismatches(run, one, mismatches);
-	for (int block = 0; block < run->blocks; block++)
-		agreed -= mismatches[block];
+	set->chunk_mismatches(run, one, mismatches);
+	for (int chunk = 0; chunk < run->chunks; chunk++)
+		agreed -= mismatches[chunk];
 	right &= agreed == pool_matches[count % POOL_SKETCHES][0];
 	set->match_one(run, one, strided, matches);
 	for (size_t i = 0; i < strided; i++)
 		right &= matches[i] == pool_matches[count % POOL_SKETCHES][i];
 	for (size_t i = 0; i < count; i++)
-		memcpy(adjacent + i * run->blocks, run->base + i % POOL_SKETCHES * run->stride,
-			   run->blocks * sizeof(SketchBlock));
-	set->match_one(&(BlockRun){adjacent, run->blocks, run->blocks, run->hash_bits}, one, count,
+		memcpy(adjacent + i * run->chunks, run->base + i % POOL_SKETCHES * run->stride,
+			   run->chunks * sizeof(SketchChunk));
+	set->match_one(&(ChunkRun){adjacent, run->chunks, run->chunks, run->hash_bits}, one, count,
 				   matches);
 	for (size_t i = 0; i < count; i++)
 		right &= matches[i] == pool_matches[count % POOL_SKETCHES][i % POOL_SKETCHES];
 	return right;
 }
 
-/* The weight of the bits on which two blocks differ, bit by bit. */
+/* The weight of the bits on which two chunks differ, bit by bit. */
 static int
-differing_weight(const SketchBlock *block, const WeightedBlock *other)
+differing_weight(const SketchChunk *chunk, const WeightedChunk *other)
 {
 	int weight = 0;
 
-	for (int bit = 0; bit < BLOCK_BITS; bit++)
-		if (((block->words[bit / 64] ^ other->signs.words[bit / 64]) >> (bit % 64)) & 1)
+	for (int bit = 0; bit < CHUNK_BITS; bit++)
+		if (((chunk->words[bit / 64] ^ other->signs.words[bit / 64]) >> (bit % 64)) & 1)
 			weight += other->weights[bit];
 	return weight;
 }
 
-/* Do both kernels for weights add them up right?  Some blocks have the greatest sum there is. */
+/* Do both routines for weights add them up right?  Some chunks have the greatest sum there is. */
 static bool
-weights_are_right(const Kernels *set, size_t count)
+weights_are_right(const SimdOps *set, size_t count)
 {
-	SketchBlock *blocks = guarded(count * sizeof(SketchBlock));
-	WeightedBlock *others = guarded((count + 1) * sizeof(WeightedBlock));
+	SketchChunk *chunks = guarded(count * sizeof(SketchChunk));
+	WeightedChunk *others = guarded((count + 1) * sizeof(WeightedChunk));
 	uint16_t *adjacent = guarded(count * sizeof(uint16_t));
 	uint16_t *each = guarded(count * sizeof(uint16_t));
 	bool right = true;
 
 	for (size_t i = 0; i <= count; i++)
-		for (int bit = 0; bit < BLOCK_BITS; bit++)
+		for (int bit = 0; bit < CHUNK_BITS; bit++)
 			others[i].weights[bit] = i % 2 ? MAX_WEIGHT : others[i].weights[bit] % (MAX_WEIGHT + 1);
 	for (size_t i = 0; i < count; i += 3)
-		for (int word = 0; word < BLOCK_WORDS; word++)
-			blocks[i].words[word] = ~others[count].signs.words[word];
-	set->weigh_adjacent(blocks, count, &others[count], blocks, adjacent);
-	set->weigh_each(blocks, count, others, each);
+		for (int word = 0; word < CHUNK_WORDS; word++)
+			chunks[i].words[word] = ~others[count].signs.words[word];
+	set->weigh_adjacent(chunks, count, &others[count], chunks, adjacent);
+	set->weigh_each(chunks, count, others, each);
 	for (size_t i = 0; i < count; i++)
-		right &= adjacent[i] == differing_weight(&blocks[i], &others[count]) &&
-				 each[i] == differing_weight(&blocks[i], &others[i]);
+		right &= adjacent[i] == differing_weight(&chunks[i], &others[count]) &&
+				 each[i] == differing_weight(&chunks[i], &others[i]);
 	return right;
 }
 
 /* Does tile_probes() write what its scalar twin writes?  The tile test shows that that is right. */
 static bool
-probes_are_right(const Kernels *set, const BlockRun *run, size_t count)
+probes_are_right(const SimdOps *set, const ChunkRun *run, size_t count)
 {
 	size_t size = count * run_hashes(run);
 	uint32_t *probes = random_ids(count, POOL_SKETCHES);
@@ -527,7 +527,7 @@ probes_are_right(const Kernels *set, const BlockRun *run, size_t count)
 	uint8_t *expected = guarded(size);
 
 	set->tile_probes(run, probes, count, bytes);
-	scalar_kernels.tile_probes(run, probes, count, expected);
+	scalar_ops.tile_probes(run, probes, count, expected);
 	return memcmp(bytes, expected, size) == 0;
 }
 
@@ -553,14 +553,14 @@ hits_are_right(const TileHit *hits, size_t count, int matches[PROBES][TILE_TARGE
 
 /* Does a scan of a tile find the right pairs, at the extreme cuts and at cuts that pairs lie on? */
 static bool
-scan_is_right(const Kernels *set, const BlockRun *run, int target_count)
+scan_is_right(const SimdOps *set, const ChunkRun *run, int target_count)
 {
 	int hashes = run_hashes(run);
 	uint32_t *targets = random_ids(target_count, POOL_SKETCHES);
 	uint32_t *probes = random_ids(PROBES, POOL_SKETCHES);
 	uint8_t *bytes = guarded(PROBES * hashes);
 	TileHit *hits = guarded(PROBES * TILE_HITS_PER_PROBE * sizeof(TileHit));
-	Tile tile = {.bitmaps = guarded(run->blocks * TILE_BYTES_PER_BLOCK)};
+	Tile tile = {.bitmaps = guarded(run->chunks * TILE_BYTES_PER_CHUNK)};
 	int matches[PROBES][TILE_TARGETS] = {{0}};
 	int cuts[6 + 2 * PROBES] = {1, 2, 63, 64, hashes - 1, hashes};
 	bool right = true;
@@ -581,9 +581,9 @@ scan_is_right(const Kernels *set, const BlockRun *run, int target_count)
 	return right && set->tile_scan(&tile, bytes, 0, 1, hits) == 0;
 }
 
-/* Report one kernel over all the awkward counts. */
+/* Report one routine over all the awkward counts. */
 static void
-check_counts(const Kernels *set, const char *kernel, bool (*is_right)(const Kernels *, size_t))
+check_counts(const SimdOps *set, const char *kernel, bool (*is_right)(const SimdOps *, size_t))
 {
 	int wrong = 0;
 
@@ -599,15 +599,15 @@ check_counts(const Kernels *set, const char *kernel, bool (*is_right)(const Kern
 	check(wrong == 0, "%s: %s", set->name, kernel);
 }
 
-/* Report the kernels that compare sketches, for runs of every length. */
+/* Report the routines that compare sketches, for runs of every length. */
 static void
-check_comparisons(const Kernels *set, int hash_bits)
+check_comparisons(const SimdOps *set, int hash_bits)
 {
-	const SketchBlock *pool = sketch_pool();
+	const SketchChunk *pool = sketch_pool();
 
-	for (int blocks = 1; blocks <= TILE_MAX_BLOCKS; blocks++)
+	for (int chunks = 1; chunks <= TILE_MAX_CHUNKS; chunks++)
 	{
-		BlockRun run = pool_run(pool, blocks, hash_bits);
+		ChunkRun run = pool_run(pool, chunks, hash_bits);
 		bool matches_right = true;
 		bool probes_right = true;
 		bool scans_right = true;
@@ -626,11 +626,11 @@ check_comparisons(const Kernels *set, int hash_bits)
 			release_buffers(1);
 		}
 		check(matches_right, "%s: add_matches and match_one, %d blocks of %d-bit hashes", set->name,
-			  blocks, hash_bits);
-		check(probes_right, "%s: tile_probes, %d blocks of %d-bit hashes", set->name, blocks,
+			  chunks, hash_bits);
+		check(probes_right, "%s: tile_probes, %d blocks of %d-bit hashes", set->name, chunks,
 			  hash_bits);
 		check(scans_right, "%s: tile_build and tile_scan, %d blocks of %d-bit hashes", set->name,
-			  blocks, hash_bits);
+			  chunks, hash_bits);
 	}
 	release_buffers(0);
 }
@@ -644,11 +644,11 @@ main(void)
 #else
 	static const char *const names[] = {"scalar", "avx2", "avx512"};
 #endif
-	const Kernels *fastest = NULL;
+	const SimdOps *fastest = NULL;
 
 	for (size_t i = 0; i < lengthof(names); i++)
 	{
-		const Kernels *set = kernels_find(names[i]);
+		const SimdOps *set = simd_ops_find(names[i]);
 
 		if (set == NULL)
 		{
@@ -676,7 +676,7 @@ main(void)
 		check_comparisons(set, 1);
 		check_comparisons(set, 4);
 	}
-	check(fastest != NULL && kernels_find("auto") == fastest, "auto is the fastest set that runs");
-	check(kernels_find("abacus") == NULL, "an unknown name finds no set");
+	check(fastest != NULL && simd_ops_find("auto") == fastest, "auto is the fastest set that runs");
+	check(simd_ops_find("abacus") == NULL, "an unknown name finds no set");
 	return finish();
 }

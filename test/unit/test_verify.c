@@ -144,19 +144,21 @@ check_uncalibrated(void)
 	Prior skewed = beta_prior(1, 10);
 	Problem problem = {even_looks(8, 32), 0.7, &flat};
 	Verifier *verifier = verifier_uncalibrated(&bayes_rule, &problem, 0.03);
-	double survival = verifier_survival(verifier, 0.7);
+	double pass_probability = verifier_pass_probability(verifier, 0.7);
 
 	for (int look = 0; look < 8; look++)
 		check(min_matches(verifier, look) == expected[look], "flat prior: %d of %d must match (%d)",
 			  expected[look], problem.looks.hashes[look], min_matches(verifier, look));
 	check(verifier->first_cut == expected[0], "flat prior: the first cut is the first look's");
-	check(fabs(survival - 0.896) < 0.0005, "flat prior: survival is 0.896 (%.4f)", survival);
+	check(fabs(pass_probability - 0.896) < 0.0005, "flat prior: survival is 0.896 (%.4f)",
+		  pass_probability);
 
 	problem.prior = &skewed;
 	verifier = verifier_uncalibrated(&bayes_rule, &problem, 0.03);
-	survival = verifier_survival(verifier, 0.7);
-	check(fabs(survival - 0.274) < 0.0005, "Beta(1, 10) prior: survival is 0.274 (%.4f)", survival);
-	check(fabs(simulated_survival(verifier, 0.7) - 0.274) < noise(0.274, VERIFIER_TRIALS),
+	pass_probability = verifier_pass_probability(verifier, 0.7);
+	check(fabs(pass_probability - 0.274) < 0.0005, "Beta(1, 10) prior: survival is 0.274 (%.4f)",
+		  pass_probability);
+	check(fabs(simulated_pass_probability(verifier, 0.7) - 0.274) < noise(0.274, VERIFIER_TRIALS),
 		  "Beta(1, 10) prior: simulated pairs survive as often");
 }
 
@@ -166,17 +168,18 @@ check_budget(const char *prior_name, const Problem *problem, double promised)
 {
 	double p = problem->agreement;
 	Verifier *verifier = verifier_calibrated(&bayes_rule, problem, promised);
-	double computed = verifier_survival(verifier, p);
-	double simulated = simulated_survival(verifier, p);
+	double computed = verifier_pass_probability(verifier, p);
+	double simulated = simulated_pass_probability(verifier, p);
 	bool above_too = true;
 
 	for (int step = 1; step <= 10; step++)
-		above_too &= verifier_survival(verifier, p + (1 - p) * step / 10) >= computed - 1e-9;
+		above_too &=
+			verifier_pass_probability(verifier, p + (1 - p) * step / 10) >= computed - 1e-9;
 	check(computed >= promised && above_too &&
 			  fabs(simulated - computed) <= noise(computed, VERIFIER_TRIALS),
 		  "%s prior, rate %g: survival %g is kept (%.5f computed, %.5f simulated)", prior_name, p,
 		  promised, computed, simulated);
-	check(verifier_survival(verifier, fmax(0, p - 0.25)) < 0.001,
+	check(verifier_pass_probability(verifier, fmax(0, p - 0.25)) < 0.001,
 		  "%s prior, rate %g, survival %g: pairs well below are dropped", prior_name, p, promised);
 }
 
@@ -208,7 +211,7 @@ check_calibrated(void)
 		}
 
 	problem.agreement = 0.7;
-	check(simulated_survival(verifier_calibrated(&bayes_rule, &problem, 1), 0.7) == 1,
+	check(simulated_pass_probability(verifier_calibrated(&bayes_rule, &problem, 1), 0.7) == 1,
 		  "a verifier that may lose nothing loses nothing");
 }
 
@@ -222,7 +225,7 @@ check_bound(void)
 	check(min_matches(verifier, 0) == 0 && min_matches(verifier, 1) == 212 &&
 			  min_matches(verifier, 2) == 468,
 		  "a bound of 300.5 allows 300 mismatches at each look");
-	check(close_to(verifier_survival(verifier, 0.6), binomial_tail(768, 0.6, 468)),
+	check(close_to(verifier_pass_probability(verifier, 0.6), binomial_tail(768, 0.6, 468)),
 		  "its survival is a binomial tail");
 }
 
@@ -255,7 +258,7 @@ check_estimator(const Rule *rule, double half_width, double confidence)
 		as_simulated &= fabs(simulated_coverage(estimator, rate, half_width) - computed) <=
 						noise(computed, ESTIMATOR_TRIALS);
 		cut_keeps &= simulated_coverage(cut, rate, 1) >= 0.95 - noise(0.95, ESTIMATOR_TRIALS);
-		cut_drops &= table_survival(&cut->looks, cut->table, rate - 2 * half_width) < 0.1;
+		cut_drops &= table_pass_probability(&cut->looks, cut->table, rate - 2 * half_width) < 0.1;
 	}
 	check(least >= confidence, "%s within %g with confidence %g, at every rate (least %.4f)",
 		  rule->name, half_width, confidence, least);

@@ -28,7 +28,7 @@ linkage_named(const char *name)
 }
 
 void
-lead_copies(Spool *spool, Tape *leaders, uint32 row, uint32 leader)
+lead_duplicates(Spool *spool, SpillFile *leaders, uint32 row, uint32 leader)
 {
 	uint32 copy = spool_row(spool, row).next_copy;
 
@@ -43,12 +43,12 @@ lead_copies(Spool *spool, Tape *leaders, uint32 row, uint32 leader)
 
 /* Run the join, and return every row with the key of its cluster. */
 static void
-return_clusters(Finder *finder, const Linkage *linkage, ResultRows *result)
+return_clusters(Executor *executor, const Linkage *linkage, ResultRows *result)
 {
-	Spool *spool = finder->input->spool;
-	Tape *leaders = tape_create(spool->tapes, "leaders", budget_of(BUDGET_RESULTS));
+	Spool *spool = executor->input->spool;
+	SpillFile *leaders = spill_create(spool->spill_dir, "leaders", budget_of(BUDGET_RESULTS));
 
-	linkage->cluster(finder, leaders);
+	linkage->cluster(executor, leaders);
 	for (uint32 position = 0; position < spool->shape.rows; position++)
 	{
 		SpoolRow row = spool_row(spool, position);
@@ -78,17 +78,17 @@ bayeslsh_similar_clusters(PG_FUNCTION_ARGS)
 		.function = "similar_clusters", .key_count = 2, .key_names = {"id", "cluster_id"}};
 	Input *input;
 	ResultRows *result;
-	Finder *finder;
+	Executor *executor;
 
 	join_check_options(options, metric);
 	input = input_prepare(query, NULL, metric);
 	shape.keys[0] = shape.keys[1] = &input->sides[0].key;
 	result = result_begin(fcinfo, &shape);
-	finder = finder_read(input, options);
+	executor = executor_read(input, options);
 	keys_check_unique(input);
-	finder_plan(finder);
-	return_clusters(finder, linkage, result);
-	finder_end(finder);
+	executor_plan(executor);
+	return_clusters(executor, linkage, result);
+	executor_end(executor);
 	join_leave_context(caller);
 	return (Datum) 0;
 }

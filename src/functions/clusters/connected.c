@@ -12,12 +12,12 @@ typedef struct Components
 {
 	RowSink sink;
 	Spool *spool;
-	Tape *parents; /* by row: an earlier row of its component, or itself if there is none */
+	SpillFile *parents; /* by row: an earlier row of its component, or itself if there is none */
 } Components;
 
 /* The first row of a row's component.  The way there is halved for the next time. */
 static uint32
-find_root(Tape *parents, uint32 row)
+find_root(SpillFile *parents, uint32 row)
 {
 	for (uint32 parent; (parent = leader_of(parents, row)) != row;)
 	{
@@ -38,18 +38,18 @@ take_pair(RowSink *sink, uint32 first, uint32 second, double similarity)
 	uint32 a = find_root(self->parents, first);
 	uint32 b = find_root(self->parents, second);
 
-	lead_copies(self->spool, self->parents, first, first);
-	lead_copies(self->spool, self->parents, second, second);
+	lead_duplicates(self->spool, self->parents, first, first);
+	lead_duplicates(self->spool, self->parents, second, second);
 	if (a != b)
 		set_leader(self->parents, Max(a, b), Min(a, b));
 }
 
 static void
-connected_cluster(Finder *finder, Tape *leaders)
+connected_cluster(Executor *executor, SpillFile *leaders)
 {
-	Components self = {{take_pair}, finder->input->spool, leaders};
+	Components self = {{take_pair}, executor->input->spool, leaders};
 
-	finder_run(finder, &self.sink);
+	executor_run(executor, &self.sink);
 
 	/* A parent comes before its children, so by their turn it points at the root. */
 	for (uint32 row = 0; row < self.spool->shape.rows; row++)

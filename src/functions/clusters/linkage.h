@@ -15,26 +15,27 @@ typedef struct Linkage
 	const char *name;
 
 	/* Run the join, and give each row the first row of its cluster.  Each begins as its own. */
-	void (*cluster)(Finder *finder, Tape *leaders);
+	void (*cluster)(Executor *executor, SpillFile *leaders);
 } Linkage;
 
 extern const Linkage star_linkage;
 extern const Linkage connected_linkage;
 
-/* The tape has how far before each row its leader lies, so one that is still empty will do. */
+/* The spill file has how far before each row its leader lies, so one that is still empty will do.
+ */
 static inline uint32
-leader_of(Tape *leaders, uint32 row)
+leader_of(SpillFile *leaders, uint32 row)
 {
-	return row - *(const uint32 *) tape_element(leaders, row, sizeof(uint32));
+	return row - *(const uint32 *) spill_element(leaders, row, sizeof(uint32));
 }
 
 static inline void
-set_leader(Tape *leaders, uint32 row, uint32 leader)
+set_leader(SpillFile *leaders, uint32 row, uint32 leader)
 {
-	*(uint32 *) tape_change_element(leaders, row, sizeof(uint32)) = row - leader;
+	*(uint32 *) spill_change_element(leaders, row, sizeof(uint32)) = row - leader;
 }
 
-/* Give the later copies of a row a leader, unless the first of them has one. */
-extern void lead_copies(Spool *spool, Tape *leaders, uint32 row, uint32 leader);
+/* Give the later duplicates of a row a leader, unless the first of them has one. */
+extern void lead_duplicates(Spool *spool, SpillFile *leaders, uint32 row, uint32 leader);
 
 #endif

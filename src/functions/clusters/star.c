@@ -3,8 +3,8 @@
  *		The linkage in which every member of a cluster is similar to its first row, the centre.
  *
  * In the order of the query, a row joins the most similar of the earlier centres that it reaches
- * the threshold with, or else becomes a centre.  Its copies go with it.  A join finds pairs in an
- * order of its own, so they are sorted first, on disk if need be.
+ * the threshold with, or else becomes a centre.  Its duplicates go with it.  A join finds pairs in
+ *an order of its own, so they are sorted first, on disk if need be.
  */
 #include "postgres.h"
 
@@ -54,11 +54,11 @@ take_pair(RowSink *sink, uint32 first, uint32 second, double similarity)
 }
 
 /*
- * Give each row that has links its leader, and its copies too.  Under inner product, copies need
- * not be similar, so they follow a centre only if it has a link with itself.
+ * Give each row that has links its leader, and its duplicates too.  Under inner product, duplicates
+ * need not be similar, so they follow a centre only if it has a link with itself.
  */
 static void
-follow_links(Stars *self, Input *input, Tape *leaders)
+follow_links(Stars *self, Input *input, SpillFile *leaders)
 {
 	TupleTableSlot *link =
 		MakeSingleTupleTableSlot(self->slot->tts_tupleDescriptor, &TTSOpsMinimalTuple);
@@ -94,15 +94,15 @@ follow_links(Stars *self, Input *input, Tape *leaders)
 		if (leader == PG_UINT32_MAX)
 			continue;
 		set_leader(leaders, row, leader);
-		lead_copies(input->spool, leaders, row, leader);
+		lead_duplicates(input->spool, leaders, row, leader);
 	}
 }
 
 static void
-star_cluster(Finder *finder, Tape *leaders)
+star_cluster(Executor *executor, SpillFile *leaders)
 {
 	TupleDesc columns = CreateTemplateTupleDesc(LINK_COLUMNS);
-	Stars self = {.sink = {take_pair}, .symmetric = finder->join->items->one_direction};
+	Stars self = {.sink = {take_pair}, .symmetric = executor->join->items->one_direction};
 
 	TupleDescInitEntry(columns, LINK_ROWS + 1, "rows", INT8OID, -1, 0);
 	TupleDescInitEntry(columns, LINK_SIMILARITY + 1, "similarity", FLOAT8OID, -1, 0);
@@ -110,9 +110,9 @@ star_cluster(Finder *finder, Tape *leaders)
 	self.links = tuplesort_begin_heap(columns, 1, &(AttrNumber){LINK_ROWS + 1},
 									  &(Oid){Int8LessOperator}, &(Oid){InvalidOid}, &(bool){false},
 									  budget_kilobytes(BUDGET_RESULTS), NULL, TUPLESORT_NONE);
-	finder_run(finder, &self.sink);
+	executor_run(executor, &self.sink);
 	tuplesort_performsort(self.links);
-	follow_links(&self, finder->input, leaders);
+	follow_links(&self, executor->input, leaders);
 	tuplesort_end(self.links);
 }
 

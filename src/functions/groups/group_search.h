@@ -17,7 +17,7 @@ typedef struct GroupSearch GroupSearch;
 extern GroupSearch *group_search_create(PairJoin *join, int rows, double threshold,
 										ResultRows *result);
 
-/* Offer an item to the next search.  Each may be offered once. */
+/* CandidatePath an item to the next search.  Each may be offered once. */
 extern void group_search_offer(GroupSearch *search, uint32 item);
 
 /* The same, unless the item is too unlike this set to be in a group with it. */

@@ -92,7 +92,7 @@ search_from_set(PairJoin *join, GroupSearch *search, const Content *set)
 	{
 		CHECK_FOR_INTERRUPTS();
 		group_search_offer_if_like(search, item, set);
-		if (item + 1 == count || items->blocks[item + 1] != items->blocks[item])
+		if (item + 1 == count || items->block_ids[item + 1] != items->block_ids[item])
 			group_search_from_set(search, set);
 		progress_step(&join->input->progress);
 	}

@@ -63,9 +63,9 @@ is_paired(RowFilter *filter, uint32 position)
 	return (((Paired *) filter)->bits[position / 8] & 1 << position % 8) != 0;
 }
 
-/* Mark a row and its copies, unless that has been done. */
+/* Mark a row and its duplicates, unless that has been done. */
 static void
-mark_copies(PairedSink *self, uint32 position)
+mark_duplicates(PairedSink *self, uint32 position)
 {
 	if (is_paired(&self->paired.filter, position))
 		return;
@@ -80,8 +80,8 @@ mark_copies(PairedSink *self, uint32 position)
 static void
 take_pair(RowSink *sink, uint32 first, uint32 second, double similarity)
 {
-	mark_copies((PairedSink *) sink, first);
-	mark_copies((PairedSink *) sink, second);
+	mark_duplicates((PairedSink *) sink, first);
+	mark_duplicates((PairedSink *) sink, second);
 }
 
 /* Load rows into a context of their own.  Without a filter, return NULL if they do not fit. */
@@ -116,15 +116,15 @@ load_like_set(Input *input, const Content *set, double threshold)
 
 /* Run a join that may spill, and load the rows of its pairs. */
 static Input *
-load_paired(Finder *finder)
+load_paired(Executor *executor)
 {
-	Spool *spool = finder->input->spool;
+	Spool *spool = executor->input->spool;
 	PairedSink self = {
 		{take_pair}, spool, {{is_paired}, host_alloc_zero(spool->shape.rows / 8 + 1)}};
 
-	finder_plan(finder);
-	finder_run(finder, &self.sink);
-	return load_rows(finder->input, &self.paired.filter);
+	executor_plan(executor);
+	executor_run(executor, &self.sink);
+	return load_rows(executor->input, &self.paired.filter);
 }
 
 PairJoin *
@@ -132,12 +132,12 @@ members_read(Input *input, JoinOptions options, const Content *set)
 {
 	/* A pair that has to be found twice gets half of the loss each time. */
 	JoinOptions twice = {.threshold = options.threshold, .recall = (1 + options.recall) / 2};
-	Finder *finder = finder_read(input, twice);
+	Executor *executor = executor_read(input, twice);
 	Input *rows = input->spool->shape.rows <= input_most_rows() ? load_rows(input, NULL) : NULL;
 
 	if (rows)
 		return join_of_whole(rows, options);
 	if (set)
 		return join_of_whole(load_like_set(input, set, options.threshold), options);
-	return join_of_whole(load_paired(finder), twice);
+	return join_of_whole(load_paired(executor), twice);
 }

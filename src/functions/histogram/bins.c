@@ -78,7 +78,7 @@ bins_copies_from(const Bins *bins, int first)
 	double pairs = 0;
 
 	for (int i = bins->count - 1; i >= first; i--)
-		pairs += bins->bins[i].copies;
+		pairs += bins->bins[i].duplicates;
 	return pairs;
 }
 

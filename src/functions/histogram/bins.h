@@ -13,7 +13,7 @@
 typedef struct Bin
 {
 	double threshold;
-	double copies;			   /* pairs of identical rows, which are counted exactly */
+	double duplicates;		   /* pairs of identical rows, which are counted exactly */
 	double others;			   /* an estimate, which a better one replaces */
 	Pair example;			   /* of items: the least similar that was seen */
 	double example_similarity; /* infinite if none was */

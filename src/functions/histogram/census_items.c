@@ -48,7 +48,7 @@ take_pair(PairSink *sink, Pair pair, double similarity)
 	double pairs;
 	Bin *bin;
 
-	/* Copies have been counted. */
+	/* Duplicates have been counted. */
 	if (pair.target == item_unmirrored(self->items, pair.probe))
 		return;
 	pairs = row_pairs_count(self->counter, pair);

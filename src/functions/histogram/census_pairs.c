@@ -49,7 +49,7 @@ count_exactly(const Draws *self, Pair pair)
 	Bin *bin = pairs > 0 ? see_pair(self, pair) : NULL;
 
 	if (bin && items_are_same(self->join->items, pair))
-		bin->copies += pairs;
+		bin->duplicates += pairs;
 	else if (bin)
 		bin->others += pairs;
 }

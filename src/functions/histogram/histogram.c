@@ -73,7 +73,7 @@ fill_bins(PairJoin *join, const RowCounter *counter, Bins *bins)
 	{
 		double pairs;
 
-		/* Copies are left out, or many of them would leave the higher bins without examples. */
+		/* Duplicates are left out, or many of them would leave the higher bins without examples. */
 		while ((pairs = bins_others_from(bins, first)) < resolution)
 		{
 			double wanted = Max(pairs, resolution / RESOLUTION_STEP) / RESOLUTION_STEP;

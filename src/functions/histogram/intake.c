@@ -24,7 +24,7 @@ typedef struct Sampler
 	double share;
 } Sampler;
 
-/* The key takes part in the draw, so that the copies of a value do not share their luck. */
+/* The key takes part in the draw, so that the duplicates of a value do not share their luck. */
 static bool
 is_drawn(RowFilter *filter, uint32 position)
 {

@@ -9,9 +9,9 @@
 #include "functions/matches/each.h"
 #include "knn/round.h"
 
-/* Give a seeker's rows the first so many of the matches on a tape that lack their own key. */
+/* Give a seeker's rows the first so many of the matches in a spill file that lack their own key. */
 static void
-return_matches(Matcher *matcher, uint32 seeker, uint32 per_row, Tape *list, uint32 count)
+return_matches(Matcher *matcher, uint32 seeker, uint32 per_row, SpillFile *list, uint32 count)
 {
 	Roster *roster = matcher->roster;
 	RowRange rows = roster_value(roster, seeker).rows;
@@ -26,7 +26,7 @@ return_matches(Matcher *matcher, uint32 seeker, uint32 per_row, Tape *list, uint
 			end++;
 		for (uint32 i = 0; i < count && returned < per_row; i++)
 		{
-			Match match = *(const Match *) tape_element(list, i, sizeof(Match));
+			Match match = *(const Match *) spill_element(list, i, sizeof(Match));
 
 			CHECK_FOR_INTERRUPTS();
 			if (match.row.key_rank == key_rank)
@@ -42,7 +42,7 @@ return_matches(Matcher *matcher, uint32 seeker, uint32 per_row, Tape *list, uint
 }
 
 static void
-match_in_memory(Matcher *matcher, uint32 per_row, Tape *list)
+match_in_memory(Matcher *matcher, uint32 per_row, SpillFile *list)
 {
 	Roster *roster = matcher->roster;
 
@@ -51,14 +51,14 @@ match_in_memory(Matcher *matcher, uint32 per_row, Tape *list)
 	{
 		const Best *best = matcher_search(matcher, roster_wish(roster, seeker, per_row));
 
-		tape_write(list, 0, best->matches, best->count * sizeof(Match));
+		spill_write(list, 0, best->matches, best->count * sizeof(Match));
 		return_matches(matcher, seeker, per_row, list, best->count);
 		progress_advance(&matcher->input->progress, 1);
 	}
 }
 
 static void
-match_in_tasks(Matcher *matcher, uint32 per_row, Tape *list)
+match_in_tasks(Matcher *matcher, uint32 per_row, SpillFile *list)
 {
 	Round *round = round_begin(matcher);
 	Wish wish;
@@ -75,12 +75,12 @@ void
 match_each(Input *input, JoinOptions options, uint32 per_row, ResultRows *result)
 {
 	Matcher *matcher = matcher_create(input, options, per_row, 1);
-	Tape *list;
+	SpillFile *list;
 
 	if (!matcher)
 		return;
 	matcher->result = result;
-	list = tape_create(input->spool->tapes, "list", TAPE_UNIT_BYTES);
+	list = spill_create(input->spool->spill_dir, "list", SPILL_UNIT_BYTES);
 	if (matcher->search)
 		match_in_memory(matcher, per_row, list);
 	else

@@ -46,7 +46,7 @@ bayeslsh_similar_matches(PG_FUNCTION_ARGS)
 		match_one_to_one(input, options, result);
 	else
 		match_each(input, options, best, result);
-	tape_set_close(input->spool->tapes);
+	spill_dir_close(input->spool->spill_dir);
 	join_leave_context(caller);
 	return (Datum) 0;
 }

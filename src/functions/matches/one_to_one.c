@@ -43,12 +43,12 @@
 /* So many suitors can be read from a file in order, in the time that it takes to fetch one. */
 #define SUITORS_PER_SEEK 64
 
-/* The memory of the tapes, and its sum in units. */
-#define SUITORS_BYTES (2 * TAPE_UNIT_BYTES)
-#define LISTS_BYTES (2 * TAPE_UNIT_BYTES)
-#define QUEUE_BYTES TAPE_UNIT_BYTES
-#define RANKS_BYTES (TAPE_UNIT_BYTES / 2)
-#define TAPE_UNITS 6
+/* The memory of the spill files, and its sum in units. */
+#define SUITORS_BYTES (2 * SPILL_UNIT_BYTES)
+#define LISTS_BYTES (2 * SPILL_UNIT_BYTES)
+#define QUEUE_BYTES SPILL_UNIT_BYTES
+#define RANKS_BYTES (SPILL_UNIT_BYTES / 2)
+#define SPILL_UNITS 6
 
 /* Places in a seeker's rows and in its list.  What lies before them is of no more use. */
 typedef struct Cursor
@@ -95,12 +95,12 @@ typedef struct Assignment
 {
 	Matcher *matcher;
 	Roster *roster;
-	Tape *suitors;
-	Tape *lists;
+	SpillFile *suitors;
+	SpillFile *lists;
 	uint32 spare_limit;
 	TurnQueue queue;
-	Tape *taken;
-	Tape *rehearsed; /* the ranks that this pass has taken in rehearsal */
+	SpillFile *taken;
+	SpillFile *rehearsed; /* the ranks that this pass has taken in rehearsal */
 	bool rehearsing;
 	uint32 pairs; /* that have been taken in earnest */
 	uint32 needy; /* the suitors of this pass that need more */
@@ -109,19 +109,19 @@ typedef struct Assignment
 static Suitor
 get_suitor(Assignment *self, uint32 seeker)
 {
-	return *(const Suitor *) tape_element(self->suitors, seeker, SUITOR_BYTES);
+	return *(const Suitor *) spill_element(self->suitors, seeker, SUITOR_BYTES);
 }
 
 static void
 put_suitor(Assignment *self, uint32 seeker, const Suitor *suitor)
 {
-	*(Suitor *) tape_change_element(self->suitors, seeker, SUITOR_BYTES) = *suitor;
+	*(Suitor *) spill_change_element(self->suitors, seeker, SUITOR_BYTES) = *suitor;
 }
 
 static Match
 match_at(Assignment *self, const Suitor *suitor, uint32 place)
 {
-	return *(const Match *) tape_element(self->lists, suitor->list + place, sizeof(Match));
+	return *(const Match *) spill_element(self->lists, suitor->list + place, sizeof(Match));
 }
 
 /* Is a row taken, or does it have this key? */
@@ -215,7 +215,7 @@ place_list(Assignment *self, Suitor *suitor, uint32 most)
 {
 	if (most > suitor->room)
 	{
-		suitor->list = tape_length(self->lists) / sizeof(Match);
+		suitor->list = spill_length(self->lists) / sizeof(Match);
 		suitor->room = 0;
 	}
 	return suitor->list * sizeof(Match);
@@ -239,8 +239,8 @@ search_now(Assignment *self, Suitor *suitor, uint32 seeker)
 	Wish wish = next_wish(self, suitor, seeker);
 	const Best *best = matcher_search(self->matcher, wish);
 
-	tape_write(self->lists, place_list(self, suitor, best->count), best->matches,
-			   best->count * sizeof(Match));
+	spill_write(self->lists, place_list(self, suitor, best->count), best->matches,
+				best->count * sizeof(Match));
 	accept_list(suitor, wish, best->count);
 	progress_advance(&self->matcher->input->progress, 0);
 }
@@ -295,7 +295,7 @@ line_up(Assignment *self, RowRange seekers)
 static void
 take(Assignment *self, Move move)
 {
-	Tape *set = self->rehearsing ? self->rehearsed : self->taken;
+	SpillFile *set = self->rehearsing ? self->rehearsed : self->taken;
 
 	ranks_add(set, move.turn.rank);
 	ranks_add(set, move.match.row.rank);
@@ -368,18 +368,18 @@ take_pairs(Assignment *self)
 	progress_begin(&self->matcher->input->progress, "matching one to one",
 				   2.0 * roster->seekers.end);
 	self->needy = 0;
-	self->rehearsed = tape_create(roster->spool->tapes, "rehearsed", RANKS_BYTES);
+	self->rehearsed = spill_create(roster->spool->spill_dir, "rehearsed", RANKS_BYTES);
 	for (RowRange seekers = {0}; seekers.first < roster->seekers.end; seekers.first = seekers.end)
 	{
-		uint32 block = roster_value(roster, seekers.first).block;
+		uint32 block_id = roster_value(roster, seekers.first).block_id;
 
 		while (seekers.end < roster->seekers.end &&
-			   roster_value(roster, seekers.end).block == block)
+			   roster_value(roster, seekers.end).block_id == block_id)
 			enter(self, seekers.end++);
 		serve_block(self, seekers);
 	}
 	self->rehearsing = false;
-	tape_delete(self->rehearsed);
+	spill_delete(self->rehearsed);
 }
 
 /* Give new lists to the suitors that have none, or need more. */
@@ -399,9 +399,9 @@ search_in_round(Assignment *self)
 		round_ask(round, next_wish(self, &suitor, seeker));
 		put_suitor(self, seeker, &suitor);
 	}
-	tape_flush(self->suitors, SUITORS_BYTES);
-	tape_flush(self->lists, LISTS_BYTES);
-	tape_flush(self->queue.heap, QUEUE_BYTES);
+	spill_flush(self->suitors, SUITORS_BYTES);
+	spill_flush(self->lists, LISTS_BYTES);
+	spill_flush(self->queue.heap, QUEUE_BYTES);
 	round_run(round, self->taken);
 	while (round_next_wish(round, &wish))
 	{
@@ -426,34 +426,34 @@ search_in_memory(Assignment *self)
 	matching_skip_taken(matching, self->taken);
 	self->spare_limit = Max(LEAST_SPARE_LIMIT, Min(MOST_SPARE_LIMIT, each));
 	if (self->lists)
-		tape_flush(self->lists, memory);
+		spill_flush(self->lists, memory);
 	else
-		self->lists = tape_create(self->roster->spool->tapes, "lists", memory);
+		self->lists = spill_create(self->roster->spool->spill_dir, "lists", memory);
 }
 
 void
 match_one_to_one(Input *input, JoinOptions options, ResultRows *result)
 {
-	Matcher *matcher = matcher_create(input, options, 1 + FIRST_SPARE, TAPE_UNITS);
-	TapeSet *tapes = input->spool->tapes;
+	Matcher *matcher = matcher_create(input, options, 1 + FIRST_SPARE, SPILL_UNITS);
+	SpillDir *spill_dir = input->spool->spill_dir;
 	Assignment self = {.matcher = matcher, .spare_limit = MOST_SPARE_LIMIT};
 
 	if (!matcher)
 		return;
 	matcher->result = result;
 	self.roster = matcher->roster;
-	self.suitors = tape_create(tapes, "suitors", SUITORS_BYTES);
-	self.queue.heap = tape_create(tapes, "queue", QUEUE_BYTES);
-	self.taken = tape_create(tapes, "taken", RANKS_BYTES);
+	self.suitors = spill_create(spill_dir, "suitors", SUITORS_BYTES);
+	self.queue.heap = spill_create(spill_dir, "queue", QUEUE_BYTES);
+	self.taken = spill_create(spill_dir, "taken", RANKS_BYTES);
 	if (!matcher->search)
-		self.lists = tape_create(tapes, "lists", LISTS_BYTES);
+		self.lists = spill_create(spill_dir, "lists", LISTS_BYTES);
 	while (!matcher->search)
 	{
 		search_in_round(&self);
 		take_pairs(&self);
 		if (self.needy == 0)
 			return;
-		if (matcher->job.members_seen == 1 ||
+		if (matcher->job.participants_seen == 1 ||
 			self.needy < self.roster->seekers.end / SEEKERS_PER_SEARCH)
 			matcher_load_rest(matcher, self.taken);
 	}

@@ -1,6 +1,6 @@
 /*
  * queue.c
- *		A binary heap on a tape.  Its places count from 1, so that siblings share a page.
+ *		A binary heap in a spill file.  Its places count from 1, so that siblings share a page.
  */
 #include "postgres.h"
 
@@ -9,13 +9,13 @@
 static Turn
 turn_at(TurnQueue *queue, uint32 place)
 {
-	return *(const Turn *) tape_element(queue->heap, place, sizeof(Turn));
+	return *(const Turn *) spill_element(queue->heap, place, sizeof(Turn));
 }
 
 static void
 put_turn(TurnQueue *queue, uint32 place, Turn turn)
 {
-	*(Turn *) tape_change_element(queue->heap, place, sizeof(Turn)) = turn;
+	*(Turn *) spill_change_element(queue->heap, place, sizeof(Turn)) = turn;
 }
 
 void
@@ -41,7 +41,7 @@ queue_replace_first(TurnQueue *queue, Turn turn)
 
 	for (uint32 child = 2; child <= queue->count; place = child, child *= 2)
 	{
-		const Turn *siblings = tape_element(queue->heap, place, 2 * sizeof(Turn));
+		const Turn *siblings = spill_element(queue->heap, place, 2 * sizeof(Turn));
 		bool is_second = child < queue->count && turn_precedes(siblings[1], siblings[0]);
 
 		if (!turn_precedes(siblings[is_second], turn))

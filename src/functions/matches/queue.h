@@ -1,6 +1,6 @@
 /*
  * queue.h
- *		The seekers of a one-to-one matching, waiting for their turns, in a heap on a tape.
+ *		The seekers of a one-to-one matching, waiting for their turns, in a heap in a spill file.
  */
 #ifndef BAYESLSH_FUNCTIONS_MATCHES_QUEUE_H
 #define BAYESLSH_FUNCTIONS_MATCHES_QUEUE_H
@@ -16,7 +16,7 @@ typedef struct Turn
 
 typedef struct TurnQueue
 {
-	Tape *heap;
+	SpillFile *heap;
 	uint32 count;
 } TurnQueue;
 

@@ -40,9 +40,9 @@ percent(double probability)
 
 /* The blocking columns are named, since SELECT * makes some without the caller's meaning to. */
 static char *
-describe_read(const Finder *finder)
+describe_read(const Executor *executor)
 {
-	TupleDesc columns = finder->input->sides[0].query.columns;
+	TupleDesc columns = executor->input->sides[0].query.columns;
 	StringInfoData detail;
 
 	initStringInfo(&detail);
@@ -52,7 +52,7 @@ describe_read(const Finder *finder)
 						 quote_identifier(NameStr(TupleDescAttr(columns, i)->attname)),
 						 i + 1 < columns->natts ? ", " : "; ");
 	appendStringInfo(&detail, "identical values are collapsed; %u frequent ones are joined exactly",
-					 finder->heavy_count);
+					 executor->mcv_count);
 	return detail.data;
 }
 
@@ -60,15 +60,15 @@ static char *
 describe_hashes(const JoinPlan *plan)
 {
 	int band_hashes = plan->band_count * plan->band_hashes;
-	int hashes = plan->family ? family_hashes_in(plan->family, plan->blocks) : 0;
+	int hashes = plan->family ? family_hashes_in(plan->family, plan->chunks) : 0;
 
 	if (hashes == 0 && band_hashes == 0)
 		return "nothing is hashed to find pairs";
 	if (hashes == 0)
-		return psprintf("%d hashes for bands, %s kernels", band_hashes, kernels->name);
+		return psprintf("%d hashes for bands, %s kernels", band_hashes, simd->name);
 	return psprintf("up to %d hashes of %d bit%s%s, %s kernels", hashes,
-					family_block_bits(plan->family), plan->family->hash_bits == 1 ? "" : "s",
-					band_hashes ? psprintf(" and %d for bands", band_hashes) : "", kernels->name);
+					family_chunk_bits(plan->family), plan->family->hash_bits == 1 ? "" : "s",
+					band_hashes ? psprintf(" and %d for bands", band_hashes) : "", simd->name);
 }
 
 static char *
@@ -94,16 +94,16 @@ describe_candidates(const JoinPlan *plan)
 static char *
 describe_verifier(const JoinPlan *plan, double later_looks)
 {
-	int looks = plan->blocks - plan->first_blocks + 1;
+	int looks = plan->chunks - plan->first_chunks + 1;
 
 	if (!plan->family)
 		return "every candidate goes on";
 	if (!plan->rule)
 		return "drops only pairs that cannot reach the threshold";
 	return psprintf("%d look%s, from %d hashes; %s%s", looks, looks == 1 ? "" : "s",
-					family_hashes_in(plan->family, plan->first_blocks),
+					family_hashes_in(plan->family, plan->first_chunks),
 					settings.calibrate ? psprintf("keeps %s of the pairs at the threshold",
-												  percent(plan->verifier_survival))
+												  percent(plan->verifier_pass_probability))
 									   : "not calibrated",
 					later_looks > 0 ? psprintf("; took %.0f later looks", later_looks) : "");
 }
@@ -119,9 +119,9 @@ describe_check(const PairJoin *join)
 }
 
 void
-explain_join(FunctionCallInfo fcinfo, const Finder *finder, double rows)
+explain_join(FunctionCallInfo fcinfo, const Executor *executor, double rows)
 {
-	const PairJoin *join = finder->join;
+	const PairJoin *join = executor->join;
 	ReturnSetInfo *info = (ReturnSetInfo *) fcinfo->resultinfo;
 	const JoinPlan *plan = join->plan;
 	const Family *family = plan->family ? plan->family : plan->band_count ? join->family : NULL;
@@ -137,12 +137,12 @@ explain_join(FunctionCallInfo fcinfo, const Finder *finder, double rows)
 	work[STAGE_CHECK].rows_in = work[STAGE_VERIFY].rows_out;
 	total = (StageWork){work[STAGE_READ].rows_in, rows, 0};
 	if (rows < 0)
-		total.rows_out = work[STAGE_CHECK].rows_out + finder->copy_pairs;
+		total.rows_out = work[STAGE_CHECK].rows_out + executor->duplicate_pairs;
 	for (int stage = 0; stage < STAGE_COUNT; stage++)
 		total.nanoseconds += work[stage].nanoseconds;
 
 	InitMaterializedSRF(fcinfo, 0);
-	add_stage(info, "read", join->store->form, work[STAGE_READ], describe_read(finder));
+	add_stage(info, "read", join->store->form, work[STAGE_READ], describe_read(executor));
 	add_stage(info, "sketch", family ? family->name : "none", work[STAGE_SKETCH],
 			  describe_sketch(join));
 	add_stage(info, "candidates", plan->generator->name, work[STAGE_CANDIDATES],
@@ -153,5 +153,5 @@ explain_join(FunctionCallInfo fcinfo, const Finder *finder, double rows)
 			  work[STAGE_CHECK], describe_check(join));
 	add_stage(info, "total", rows < 0 ? "expected" : "measured", total,
 			  psprintf("recall %g; %s; planning took %.1f ms", join->options.recall,
-					   finder_describe(finder), work[STAGE_PLAN].nanoseconds / 1e6));
+					   executor_describe(executor), work[STAGE_PLAN].nanoseconds / 1e6));
 }

@@ -13,6 +13,6 @@
  * Return the stages as the function's result: what they did if the join has run and gave so many
  * rows, or what the planner expects if rows is negative.
  */
-extern void explain_join(FunctionCallInfo fcinfo, const Finder *finder, double rows);
+extern void explain_join(FunctionCallInfo fcinfo, const Executor *executor, double rows);
 
 #endif

@@ -15,7 +15,7 @@
 typedef struct RowPairs
 {
 	RowSink sink;
-	Finder *finder;
+	Executor *executor;
 	ResultRows *result; /* NULL to count them only */
 	double count;
 } RowPairs;
@@ -33,11 +33,11 @@ typedef struct Request
 static inline void
 add_rows(RowPairs *self, const SpoolRow *first, const SpoolRow *second, double similarity)
 {
-	Input *input = self->finder->input;
+	Input *input = self->executor->input;
 	Datum keys[] = {spool_key(input->spool, first, 0), spool_key(input->spool, second, 1)};
 	int order =
 		input->side_count == 1 ? column_compare(&input->sides[0].key, keys[0], keys[1]) : -1;
-	bool turn = order > 0 && self->finder->join->items->one_direction;
+	bool turn = order > 0 && self->executor->join->items->one_direction;
 
 	self->count += order != 0;
 	if (order != 0 && self->result)
@@ -48,10 +48,10 @@ static void
 take_pair(RowSink *sink, uint32 first, uint32 second, double similarity)
 {
 	RowPairs *self = (RowPairs *) sink;
-	Input *input = self->finder->input;
-	const bool is_triangle = first == second && self->finder->join->items->one_direction;
+	Input *input = self->executor->input;
+	const bool is_triangle = first == second && self->executor->join->items->one_direction;
 
-	/* No row but the first has position 0, so that ends a list of copies. */
+	/* No row but the first has position 0, so that ends a list of duplicates. */
 	for (SpoolRow a = spool_row(input->spool, first);; a = spool_row(input->spool, a.next_copy))
 	{
 		if (is_triangle && a.next_copy == 0)
@@ -118,10 +118,10 @@ bayeslsh_similar_pairs(PG_FUNCTION_ARGS)
 	shape.keys[0] = &input->sides[0].key;
 	shape.keys[1] = &input->sides[input->side_count - 1].key;
 	pairs.result = result_begin(fcinfo, &shape);
-	pairs.finder = finder_read(input, request.options);
-	finder_plan(pairs.finder);
-	finder_run(pairs.finder, &pairs.sink);
-	finder_end(pairs.finder);
+	pairs.executor = executor_read(input, request.options);
+	executor_plan(pairs.executor);
+	executor_run(pairs.executor, &pairs.sink);
+	executor_end(pairs.executor);
 	join_leave_context(caller);
 	return (Datum) 0;
 }
@@ -137,13 +137,13 @@ bayeslsh_explain_similar_pairs(PG_FUNCTION_ARGS)
 	RowPairs pairs = {.sink = {take_pair}};
 
 	join_check_options(request.options, request.metric);
-	pairs.finder = finder_read(input_prepare(request.query, request.other_query, request.metric),
-							   request.options);
-	finder_plan(pairs.finder);
+	pairs.executor = executor_read(
+		input_prepare(request.query, request.other_query, request.metric), request.options);
+	executor_plan(pairs.executor);
 	if (run)
-		finder_run(pairs.finder, &pairs.sink);
-	explain_join(fcinfo, pairs.finder, run ? pairs.count : -1);
-	finder_end(pairs.finder);
+		executor_run(pairs.executor, &pairs.sink);
+	explain_join(fcinfo, pairs.executor, run ? pairs.count : -1);
+	executor_end(pairs.executor);
 	join_leave_context(caller);
 	return (Datum) 0;
 }

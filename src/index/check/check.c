@@ -193,7 +193,7 @@ check_value(Checker *checker, Datum value, Slot slot, Row *stored)
 		 stored->first_fit != expected.first_fit ||
 		 (layout->blocks > 1 &&
 		  (stored->fit.along != expected.fit.along || stored->fit.across != expected.fit.across)) ||
-		 memcmp(stored->blocks, expected.blocks, layout->blocks * sizeof(SketchBlock)) != 0))
+		 memcmp(stored->blocks, expected.blocks, layout->blocks * sizeof(SketchChunk)) != 0))
 		report_row(checker, &stored->tid, "has a sketch that its value does not give");
 
 	keys = hasher_keys(hasher, &reading, stored->kind, layout->band_count);

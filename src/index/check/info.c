@@ -46,7 +46,7 @@ describe_meta(const Meta *meta, Datum *values, bool *nulls)
 
 	values[INFO_METRIC] = CStringGetTextDatum(layout_measure(layout)->name);
 	values[INFO_THRESHOLD] = Float8GetDatum(layout->threshold);
-	values[INFO_BITS] = Int32GetDatum(layout->blocks * BLOCK_BITS);
+	values[INFO_BITS] = Int32GetDatum(layout->blocks * CHUNK_BITS);
 	values[INFO_SCHEME] = CStringGetTextDatum(options_scheme_name(layout->scheme));
 	values[INFO_SEED] = Int32GetDatum(layout->seed);
 	values[INFO_UNMERGED_ROWS] = Int64GetDatum((int64) meta->unmerged_rows);

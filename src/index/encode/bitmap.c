@@ -14,8 +14,8 @@ typedef struct Part
 	int blocks;
 
 	/* The bits that one feature or more set, and those that two or more did. */
-	SketchBlock once[INDEX_MAX_BLOCKS];
-	SketchBlock twice[INDEX_MAX_BLOCKS];
+	SketchChunk once[INDEX_MAX_BLOCKS];
+	SketchChunk twice[INDEX_MAX_BLOCKS];
 	int once_count;
 	int twice_count;
 	int further; /* the features that neither accounts for */
@@ -29,9 +29,9 @@ struct SmallQuery
 
 /* Set a bit.  Returns false if it was set already. */
 static bool
-set_bit(SketchBlock *blocks, uint32 bit)
+set_bit(SketchChunk *blocks, uint32 bit)
 {
-	uint64 *word = &blocks[bit / BLOCK_BITS].words[bit % BLOCK_BITS / 64];
+	uint64 *word = &blocks[bit / CHUNK_BITS].words[bit % CHUNK_BITS / 64];
 	uint64 before = *word;
 
 	*word |= UINT64_C(1) << (bit % 64);
@@ -44,7 +44,7 @@ bit_of(const Layout *layout, int64 feature, int first_block, int blocks)
 {
 	uint64 hash = random_at(feature, (uint32) layout->seed);
 
-	return ((first_block == 0 ? hash >> 32 : (uint32) hash) * blocks * BLOCK_BITS) >> 32;
+	return ((first_block == 0 ? hash >> 32 : (uint32) hash) * blocks * CHUNK_BITS) >> 32;
 }
 
 void
@@ -52,7 +52,7 @@ small_sketch(const Layout *layout, const Content *set, Row *row)
 {
 	int collisions = 0;
 
-	memset(row->blocks, 0, layout->blocks * sizeof(SketchBlock));
+	memset(row->blocks, 0, layout->blocks * sizeof(SketchChunk));
 	for (size_t i = 0; i < set->count; i++)
 	{
 		collisions += !set_bit(row->blocks, bit_of(layout, set->features[i], 0, 1));
@@ -98,7 +98,7 @@ small_query_create(const Layout *layout, const Content *set)
 static inline float
 most_shared(const Part *part, float size, float collisions, float agree_once, float agree_twice)
 {
-	float clear = (float) (part->blocks * BLOCK_BITS) - (size - collisions);
+	float clear = (float) (part->blocks * CHUNK_BITS) - (size - collisions);
 	float once = (agree_once + (float) part->once_count - clear) / 2;
 	float more = (agree_twice + (float) part->twice_count - clear) / 2 + (float) part->further;
 
@@ -113,8 +113,8 @@ small_shared_all(const SmallQuery *query, const Head *head, const Head *upcoming
 	uint16 twice[GROUP_ROWS];
 
 	/* Between them, the two passes prefetch the whole of the next head. */
-	kernels->match_adjacent(head->blocks, GROUP_ROWS, query->first.once, upcoming, once);
-	kernels->match_adjacent(head->blocks, GROUP_ROWS, query->first.twice, upcoming->blocks, twice);
+	simd->match_adjacent(head->blocks, GROUP_ROWS, query->first.once, upcoming, once);
+	simd->match_adjacent(head->blocks, GROUP_ROWS, query->first.twice, upcoming->blocks, twice);
 	for (int i = 0; i < GROUP_ROWS; i++)
 		shared[i] = most_shared(&query->first, head->sizes[i], head->radii[i], once[i], twice[i]);
 }
@@ -123,16 +123,16 @@ small_shared_all(const SmallQuery *query, const Head *head, const Head *upcoming
 static float
 shared_by_part(const Part *part, const Row *row)
 {
-	static const SketchBlock nothing[INDEX_MAX_BLOCKS];
-	const BlockRun run = {row->blocks + part->first_block, 0, part->blocks, 1};
+	static const SketchChunk nothing[INDEX_MAX_BLOCKS];
+	const ChunkRun run = {row->blocks + part->first_block, 0, part->blocks, 1};
 	uint16 clear;
 	uint16 once;
 	uint16 twice;
 
-	kernels->match_one(&run, nothing, 1, &clear);
-	kernels->match_one(&run, part->once, 1, &once);
-	kernels->match_one(&run, part->twice, 1, &twice);
-	return most_shared(part, row->size, row->size - (float) (part->blocks * BLOCK_BITS - clear),
+	simd->match_one(&run, nothing, 1, &clear);
+	simd->match_one(&run, part->once, 1, &once);
+	simd->match_one(&run, part->twice, 1, &twice);
+	return most_shared(part, row->size, row->size - (float) (part->blocks * CHUNK_BITS - clear),
 					   once, twice);
 }
 

@@ -152,7 +152,7 @@ hasher_sketch(Hasher *hasher, const Reading *reading, RowKind kind, Row *row)
 	row->size = row->radius = 0;
 	row->first_fit = 0;
 	row->fit = (Fit){0};
-	row->blocks[0] = (SketchBlock){{0}};
+	row->blocks[0] = (SketchChunk){{0}};
 	if (!row_is_hashed(kind))
 		return;
 
@@ -183,7 +183,7 @@ band_keys(Hasher *hasher, const Reading *reading, RowKind kind, int bands)
 {
 	const Layout *layout = &hasher->meta.layout;
 	Family *family = hasher_family(hasher, layout->form == READ_AS_VECTOR ? ROW_SPARE : kind);
-	int units = family_blocks_for(family, bands * layout->band_hashes);
+	int units = family_chunks_for(family, bands * layout->band_hashes);
 	int bits = layout->band_hashes * family->hash_bits;
 	uint8 *bytes = palloc0(units * family_unit_bytes(family) + sizeof(uint64));
 	Keys keys = {palloc(bands * sizeof(uint32)), bands};

@@ -241,7 +241,7 @@ rounded_bound(const Bounder *bounder, const Row *row, bool all_blocks)
 		bound = quantised_cosine(bounder->rounded, row->blocks, row->fit);
 	else
 		quantised_first_cosines(
-			bounder->rounded, (FirstBlocks){1, row->blocks, &row->first_fit, row->blocks}, &bound);
+			bounder->rounded, (FirstChunks){1, row->blocks, &row->first_fit, row->blocks}, &bound);
 	bound_by_angles(bounder, &row->size, &row->radius, 1, &bound);
 	return bound;
 }
@@ -284,7 +284,7 @@ bound_kind(const Bounder *bounder, const Head *head, const Head *upcoming, RowKi
 	{
 		quantised_first_cosines(
 			bounder->rounded,
-			(FirstBlocks){GROUP_ROWS, head->blocks, head->first_fits, upcoming->blocks}, bounds);
+			(FirstChunks){GROUP_ROWS, head->blocks, head->first_fits, upcoming->blocks}, bounds);
 		prefetch_bytes(upcoming->radii, sizeof(upcoming->radii));
 		bound_by_angles(bounder, head->sizes, head->radii, GROUP_ROWS, bounds);
 		return;
@@ -296,8 +296,8 @@ bound_kind(const Bounder *bounder, const Head *head, const Head *upcoming, RowKi
 		return;
 	}
 	prefetch_bytes(head->sizes, sizeof(Head) - offsetof(Head, sizes));
-	kernels->match_one(&(BlockRun){head->blocks, 1, 1, family_block_bits(family)},
-					   evidence->query.blocks, GROUP_ROWS, matches);
+	simd->match_one(&(ChunkRun){head->blocks, 1, 1, family_chunk_bits(family)},
+					evidence->query.blocks, GROUP_ROWS, matches);
 	if (evidence->has_first_table)
 		for (int i = 0; i < GROUP_ROWS; i++)
 			bounds[i] = evidence->first_table[matches[i]];
@@ -350,8 +350,8 @@ bounder_row(Bounder *bounder, const Row *row, bool all_blocks)
 		return rounded_bound(bounder, row, all_blocks);
 	if (!evidence)
 		return bound_by_kind(bounder, row->kind);
-	kernels->match_one(&(BlockRun){row->blocks, 0, blocks, family_block_bits(evidence->family)},
-					   evidence->query.blocks, 1, &matches);
+	simd->match_one(&(ChunkRun){row->blocks, 0, blocks, family_chunk_bits(evidence->family)},
+					evidence->query.blocks, 1, &matches);
 	return similarity_bound(bounder, evidence,
 							collision_bound(evidence->family, evidence->rates[all_blocks], matches),
 							(Scale){row->size, row->radius});

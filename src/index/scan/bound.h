@@ -25,7 +25,7 @@ typedef struct Evidence
 
 	/* The bound by the matches in the first block, if those alone decide it. */
 	bool has_first_table;
-	float first_table[BLOCK_BITS + 1];
+	float first_table[CHUNK_BITS + 1];
 } Evidence;
 
 typedef struct Bounder

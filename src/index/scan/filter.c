@@ -213,7 +213,7 @@ keep_passing_rows(Sieve *sieve, Picks *picks)
 	{
 		if (!may_pass(sieve, &sieve->rows[i], false))
 			continue;
-		memmove(&sieve->rows[count], &sieve->rows[i], offsetof(Row, blocks) + sizeof(SketchBlock));
+		memmove(&sieve->rows[count], &sieve->rows[i], offsetof(Row, blocks) + sizeof(SketchChunk));
 		picks->positions[count++] = picks->positions[i];
 	}
 	picks->count = count;

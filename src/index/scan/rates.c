@@ -54,7 +54,7 @@ rate_bounds(int hashes, double loss)
 double
 collision_bound(const Family *family, RateBounds *table, int matches)
 {
-	double chance = family_chance(family, family_block_bits(family));
+	double chance = family_chance(family, family_chunk_bits(family));
 
 	if (table->rates[matches] == 0)
 		table->rates[matches] = beta_upper_rate(matches, table->hashes, table->loss);

@@ -12,13 +12,13 @@
 
 StaticAssertDecl(sizeof(Head) <= PAGE_BYTES, "a head does not fit a block");
 
-StaticAssertDecl(INDEX_MAX_BLOCKS <= QUANTISER_MAX_BLOCKS, "a sketch is too long to be a code");
+StaticAssertDecl(INDEX_MAX_BLOCKS <= QUANTISER_MAX_CHUNKS, "a sketch is too long to be a code");
 
 /* The bytes of a sketch's blocks that are not in the head. */
 static size_t
 later_bytes(const Layout *layout)
 {
-	return (layout->blocks - 1) * sizeof(SketchBlock);
+	return (layout->blocks - 1) * sizeof(SketchChunk);
 }
 
 /* The bytes of a slot on a rest page: those, and then the fit if rows may have one. */
@@ -149,7 +149,7 @@ head_get_row(const Head *head, int position, Row *row)
 void
 head_prefetch_row(const Head *head, int position)
 {
-	prefetch_bytes(&head->blocks[position], sizeof(SketchBlock));
+	prefetch_bytes(&head->blocks[position], sizeof(SketchChunk));
 	__builtin_prefetch(&head->sizes[position]);
 	__builtin_prefetch(&head->radii[position]);
 	__builtin_prefetch(&head->tids[position]);

@@ -38,7 +38,7 @@ typedef struct Head
 	ItemPointerData tids[GROUP_ROWS];
 	float sizes[GROUP_ROWS];
 	float radii[GROUP_ROWS];
-	SketchBlock blocks[GROUP_ROWS]; /* last, so that those of unused slots need no WAL */
+	SketchChunk blocks[GROUP_ROWS]; /* last, so that those of unused slots need no WAL */
 } Head;
 
 /* The contents of a slot. */
@@ -50,7 +50,7 @@ typedef struct Row
 	float radius;
 	uint8 first_fit; /* this and the next are 0 unless it is ROW_ROUNDED */
 	Fit fit;
-	SketchBlock blocks[INDEX_MAX_BLOCKS];
+	SketchChunk blocks[INDEX_MAX_BLOCKS];
 } Row;
 
 /* A head's block and a position in it, as one number. */

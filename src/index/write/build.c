@@ -106,7 +106,7 @@ complete_model(Builder *builder, BlockNumber blocks)
 	}
 }
 
-/* Write the groups of all rows, and the tapes of their entries. */
+/* Write the groups of all rows, and the spill files of their entries. */
 static void
 sketch_table(Builder *builder, BlockNumber blocks)
 {
@@ -114,23 +114,23 @@ sketch_table(Builder *builder, BlockNumber blocks)
 
 	enter_phase(PHASE_SKETCHING);
 	complete_model(builder, blocks);
-	if (state->members > 1 && state->first_block < blocks)
+	if (state->participants > 1 && state->first_block < blocks)
 	{
 		/* The parallel scan counts the tuples of the first blocks again. */
 		state->heap_tuples = 0;
-		state->tape_count = parallel_build_step(builder, STEP_SKETCH, state->members - 1);
+		state->file_count = parallel_build_step(builder, STEP_SKETCH, state->participants - 1);
 	}
 	else
 	{
 		if (state->first_block < blocks)
 			builder_sketch_blocks(builder, state->first_block, blocks - state->first_block, true);
 		builder_end_sketching(builder, false);
-		state->tape_count = 1;
+		state->file_count = 1;
 	}
 	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, (int64) state->rows);
 }
 
-/* Merge the tapes into the only run. */
+/* Merge the spill files into the only run. */
 static void
 write_directory(Builder *builder)
 {
@@ -143,8 +143,8 @@ write_directory(Builder *builder)
 	enter_phase(PHASE_WRITING);
 	meta_read(builder->index, &meta);
 	state->run = run_reserve(builder->index, &meta, state->entries);
-	if (state->tape_count > 1 && state->run.extent.pages > 1)
-		parallel_build_step(builder, STEP_WRITE, state->tape_count - 1);
+	if (state->file_count > 1 && state->run.extent.pages > 1)
+		parallel_build_step(builder, STEP_WRITE, state->file_count - 1);
 	else
 		builder_write_ranges(builder);
 	run_publish(&meta, state->run);
@@ -171,9 +171,9 @@ bayeslsh_build(Relation heap, Relation index, IndexInfo *info)
 				errdetail("Its scans may miss a row, and do not see rows that are not committed."),
 				errhint("Look for similar rows in a trigger."));
 	meta_create(index, MAIN_FORKNUM);
-	state.members = 1 + (blocks > 0 ? parallel_build_workers(heap, index) : 0);
+	state.participants = 1 + (blocks > 0 ? parallel_build_workers(heap, index) : 0);
 	SpinLockInit(&state.mutex);
-	builder.tapes = tape_set_create();
+	builder.spill_dir = spill_dir_create();
 	builder_begin(&builder);
 
 	if (builder.hasher->meta.layout.form == READ_AS_VECTOR)
@@ -184,7 +184,7 @@ bayeslsh_build(Relation heap, Relation index, IndexInfo *info)
 	result->heap_tuples = state.heap_tuples;
 	result->index_tuples = (double) state.rows;
 	info->ii_BrokenHotChain |= state.broken_hot_chain;
-	tape_set_close(builder.tapes);
+	spill_dir_close(builder.spill_dir);
 	MemoryContextDelete(MemoryContextSwitchTo(caller));
 	return result;
 }

@@ -13,26 +13,26 @@
 #include "index/directory/run.h"
 #include "index/write/builder.h"
 
-/* A member tells the others of its rows when it has this many. */
+/* A participant tells the others of its rows when it has this many. */
 #define ROWS_PER_REPORT 256
 
-/* Members that take several ranges each finish at about the same time. */
+/* Participants that take several ranges each finish at about the same time. */
 #define RANGES_PER_MEMBER 16
 
 /*
- * A quarter of a member's memory.  The loader has two, the sorter one and the tape one.  A merger
- * has the two that the loader had.
+ * A quarter of a participant's memory.  The loader has two, the sorter one and the spill file one.
+ * A merger has the two that the loader had.
  */
 static size_t
 quarter_of_memory(const Builder *builder)
 {
-	return maintenance_work_mem * (size_t) 1024 / builder->state->members / 4;
+	return maintenance_work_mem * (size_t) 1024 / builder->state->participants / 4;
 }
 
 static char *
-tape_name(int member)
+file_name(int participant)
 {
-	return psprintf("entries%d", member);
+	return psprintf("entries%d", participant);
 }
 
 void
@@ -41,14 +41,14 @@ builder_begin(Builder *builder)
 	size_t quarter = quarter_of_memory(builder);
 	MemoryContext caller;
 
-	/* A tape that others will read must go to its file anyway. */
-	builder->tape = tape_create(builder->tapes, tape_name(builder->member),
-								builder->state->members > 1 ? 0 : quarter);
+	/* A spill file that others will read must go to its file anyway. */
+	builder->file = spill_create(builder->spill_dir, file_name(builder->participant),
+								 builder->state->participants > 1 ? 0 : quarter);
 	builder->context =
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh sketching", ALLOCSET_DEFAULT_SIZES);
 	builder->row_context =
 		AllocSetContextCreate(builder->context, "bayeslsh build row", ALLOCSET_DEFAULT_SIZES);
-	builder->sorter = sorter_create(builder->tape, quarter);
+	builder->sorter = sorter_create(builder->file, quarter);
 
 	caller = MemoryContextSwitchTo(builder->context);
 	builder->hasher = hasher_create(builder->index);
@@ -56,7 +56,7 @@ builder_begin(Builder *builder)
 	MemoryContextSwitchTo(caller);
 }
 
-/* Add this member's rows to the state's. */
+/* Add this participant's rows to the state's. */
 static void
 report_rows(Builder *builder)
 {
@@ -87,7 +87,7 @@ add_row(Relation index, ItemPointer tid, Datum *values, bool *is_null, bool aliv
 
 	if (++builder->rows_pending == ROWS_PER_REPORT)
 		report_rows(builder);
-	if (builder->member == 0)
+	if (builder->participant == 0)
 		pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE,
 									 (int64) (builder->rows_known + builder->rows_pending));
 }
@@ -116,12 +116,12 @@ void
 builder_sketch_share(Builder *builder, ParallelTableScanDesc scan)
 {
 	report_scan(builder, table_index_build_scan(builder->heap, builder->index, builder->info, true,
-												builder->member == 0, add_row, builder,
+												builder->participant == 0, add_row, builder,
 												table_beginscan_parallel(builder->heap, scan)));
 }
 
 void
-builder_end_sketching(Builder *builder, bool share_tape)
+builder_end_sketching(Builder *builder, bool share_file)
 {
 	BuildState *state = builder->state;
 	uint64 entries;
@@ -130,9 +130,9 @@ builder_end_sketching(Builder *builder, bool share_tape)
 	report_rows(builder);
 	MemoryContextDelete(builder->context);
 
-	entries = sorter_end(builder->sorter, state->members, 2 * quarter_of_memory(builder));
-	if (share_tape)
-		tape_flush(builder->tape, 0);
+	entries = sorter_end(builder->sorter, state->participants, 2 * quarter_of_memory(builder));
+	if (share_file)
+		spill_flush(builder->file, 0);
 	SpinLockAcquire(&state->mutex);
 	state->entries += entries;
 	SpinLockRelease(&state->mutex);
@@ -159,14 +159,14 @@ void
 builder_write_ranges(Builder *builder)
 {
 	BuildState *state = builder->state;
-	uint32 ranges = state->tape_count > 1 ? state->tape_count * RANGES_PER_MEMBER : 1;
-	Tape **tapes = palloc(state->tape_count * sizeof(Tape *));
+	uint32 ranges = state->file_count > 1 ? state->file_count * RANGES_PER_MEMBER : 1;
+	SpillFile **files = palloc(state->file_count * sizeof(SpillFile *));
 	Merger *merger;
 
-	for (int i = 0; i < state->tape_count; i++)
-		tapes[i] =
-			state->tape_count > 1 ? tape_open(builder->tapes, tape_name(i), 0) : builder->tape;
-	merger = merger_create(tapes, state->tape_count, 2 * quarter_of_memory(builder));
+	for (int i = 0; i < state->file_count; i++)
+		files[i] =
+			state->file_count > 1 ? spill_open(builder->spill_dir, file_name(i), 0) : builder->file;
+	merger = merger_create(files, state->file_count, 2 * quarter_of_memory(builder));
 	for (;;)
 	{
 		uint32 range;

@@ -2,9 +2,9 @@
  * builder.h
  *		The part that each process takes in building an index.
  *
- * A build has two steps.  In the first, each member sketches some rows, writes their groups, and
- * sorts their entries onto a tape.  In the second, each merges some ranges of keys from all the
- * tapes, and writes those pages of the directory's only run.
+ * A build has two steps.  In the first, each participant sketches some rows, writes their groups,
+ *and sorts their entries onto a spill file.  In the second, each merges some ranges of keys from
+ *all the spill files, and writes those pages of the directory's only run.
  */
 #ifndef BAYESLSH_INDEX_WRITE_BUILDER_H
 #define BAYESLSH_INDEX_WRITE_BUILDER_H
@@ -22,12 +22,12 @@ typedef enum BuildStep
 	STEP_WRITE
 } BuildStep;
 
-/* What the members share.  It holds no pointer. */
+/* What the participants share.  It holds no pointer. */
 typedef struct BuildState
 {
-	int members;			 /* at most; they divide maintenance_work_mem */
+	int participants;		 /* at most; they divide maintenance_work_mem */
 	BlockNumber first_block; /* the leader has sketched the table's blocks before this one */
-	int tape_count;			 /* the members that sketched */
+	int file_count;			 /* the participants that sketched */
 	Run run;
 
 	slock_t mutex; /* guards the rest */
@@ -44,8 +44,8 @@ typedef struct Builder
 	Relation index;
 	IndexInfo *info;
 	BuildState *state;
-	TapeSet *tapes;
-	int member; /* 0 for the leader */
+	SpillDir *spill_dir;
+	int participant; /* 0 for the leader */
 
 	/* For sketching. */
 	MemoryContext context;
@@ -53,12 +53,12 @@ typedef struct Builder
 	Hasher *hasher;
 	Loader *loader;
 	Sorter *sorter;
-	Tape *tape;
-	uint64 rows_known;	 /* the state's count, when this member last added to it */
+	SpillFile *file;
+	uint64 rows_known;	 /* the state's count, when this participant last added to it */
 	uint64 rows_pending; /* its own since then */
 } Builder;
 
-/* Get ready to sketch.  The members up to "member" have been set. */
+/* Get ready to sketch.  The participants up to "participant" have been set. */
 extern void builder_begin(Builder *builder);
 
 /*
@@ -68,11 +68,12 @@ extern void builder_begin(Builder *builder);
 extern void builder_sketch_blocks(Builder *builder, BlockNumber first, BlockNumber count,
 								  bool show_progress);
 
-/* Sketch this member's share of the rows from the state's first block on. */
+/* Sketch this participant's share of the rows from the state's first block on. */
 extern void builder_sketch_share(Builder *builder, ParallelTableScanDesc scan);
 
-/* Write what is left of the rows and their entries.  Others can read the tape if it is shared. */
-extern void builder_end_sketching(Builder *builder, bool share_tape);
+/* Write what is left of the rows and their entries.  Others can read the spill file if it is
+ * shared. */
+extern void builder_end_sketching(Builder *builder, bool share_file);
 
 /* Write ranges of the state's run until none is left. */
 extern void builder_write_ranges(Builder *builder);

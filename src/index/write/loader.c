@@ -48,7 +48,7 @@ loader_create(Hasher *hasher, size_t memory, Sorter *entries)
 
 	loader->hasher = hasher;
 	loader->entries = entries;
-	loader->row_bytes = offsetof(Row, blocks) + layout->blocks * sizeof(SketchBlock);
+	loader->row_bytes = offsetof(Row, blocks) + layout->blocks * sizeof(SketchChunk);
 	loader->memory = memory;
 	if (layout->form == READ_AS_VECTOR)
 	{
@@ -93,7 +93,7 @@ compare_pivots(const void *a, const void *b)
 
 /* The pivot that agrees most with a row.  They are laid out a block of each at a time. */
 static int
-nearest_pivot(const SketchBlock *pivots, int count, int blocks, const Row *row)
+nearest_pivot(const SketchChunk *pivots, int count, int blocks, const Row *row)
 {
 	uint16 totals[MAX_PIVOTS] = {0};
 	int best = 0;
@@ -102,8 +102,8 @@ nearest_pivot(const SketchBlock *pivots, int count, int blocks, const Row *row)
 	{
 		uint16 matches[MAX_PIVOTS];
 
-		kernels->match_one(&(BlockRun){pivots + (size_t) block * count, 1, 1, 1},
-						   &row->blocks[block], count, matches);
+		simd->match_one(&(ChunkRun){pivots + (size_t) block * count, 1, 1, 1}, &row->blocks[block],
+						count, matches);
 		for (int i = 0; i < count; i++)
 			totals[i] += matches[i];
 	}
@@ -119,8 +119,8 @@ arrange(Loader *loader)
 {
 	int count = (int) (loader->count / GROUP_ROWS);
 	int blocks = Min(PIVOT_BLOCKS, loader->hasher->meta.layout.blocks);
-	SketchBlock *pivots =
-		MemoryContextAllocZero(loader->context, (size_t) count * blocks * sizeof(SketchBlock));
+	SketchChunk *pivots =
+		MemoryContextAllocZero(loader->context, (size_t) count * blocks * sizeof(SketchChunk));
 
 	for (int i = 0; i < count; i++)
 	{

@@ -2,7 +2,7 @@
  * parallel.c
  *		Running a step of a build in the leader and its workers.
  *
- * Each step starts its own workers, so no member ever waits for another but at the step's end.
+ * Each step starts its own workers, so no participant ever waits for another but at the step's end.
  */
 #include "postgres.h"
 
@@ -18,7 +18,7 @@
 #include "exec/workers.h"
 #include "index/write/parallel.h"
 
-/* The planner leaves each member far more, unless the table has a parallel_workers option. */
+/* The planner leaves each participant far more, unless the table has a parallel_workers option. */
 #define MEMBER_LEAST_KILOBYTES 1024
 
 #define KEY_SHARED UINT64_C(0xBA7E100000000001)
@@ -42,7 +42,8 @@ parallel_build_workers(Relation heap, Relation index)
 {
 	int wanted;
 
-	/* Members exchange their entries through files, which one alone might have done without. */
+	/* Participants exchange their entries through files, which one alone might have done without.
+	 */
 	if (temp_file_limit >= 0 && temp_file_limit < maintenance_work_mem)
 		return 0;
 
@@ -51,7 +52,7 @@ parallel_build_workers(Relation heap, Relation index)
 	return workers_allowed(Min(wanted, maintenance_work_mem / MEMBER_LEAST_KILOBYTES - 1), 0);
 }
 
-/* Do a member's part of a step. */
+/* Do a participant's part of a step. */
 static void
 take_part(Builder *builder, BuildStep step, shm_toc *table, bool has_company)
 {
@@ -72,26 +73,26 @@ bayeslsh_build_worker(dsm_segment *segment, shm_toc *table)
 	/* These are the locks that the leader holds. */
 	LOCKMODE heap_lock = shared->concurrent ? ShareUpdateExclusiveLock : ShareLock;
 	LOCKMODE index_lock = shared->concurrent ? RowExclusiveLock : AccessExclusiveLock;
-	Builder builder = {.state = &shared->state, .member = 1 + ParallelWorkerNumber};
+	Builder builder = {.state = &shared->state, .participant = 1 + ParallelWorkerNumber};
 
 	worker_begin(table);
 	builder.heap = table_open(shared->heap, heap_lock);
 	builder.index = index_open(shared->index, index_lock);
 	builder.info = BuildIndexInfo(builder.index);
 	builder.info->ii_Concurrent = shared->concurrent;
-	builder.tapes = tape_set_attach(&shared->files);
+	builder.spill_dir = spill_dir_attach(&shared->files);
 
 	if (shared->step == STEP_SKETCH)
 		builder_begin(&builder);
 	take_part(&builder, shared->step, table, true);
 	worker_end(table);
 
-	tape_set_close(builder.tapes);
+	spill_dir_close(builder.spill_dir);
 	index_close(builder.index, index_lock);
 	table_close(builder.heap, heap_lock);
 }
 
-/* Enter parallel mode, and put all that the members of a step need into shared memory. */
+/* Enter parallel mode, and put all that the participants of a step need into shared memory. */
 static ParallelContext *
 prepare(const Builder *leader, BuildStep step, int workers, Snapshot snapshot)
 {
@@ -107,7 +108,7 @@ prepare(const Builder *leader, BuildStep step, int workers, Snapshot snapshot)
 		.heap = RelationGetRelid(leader->heap),
 		.index = RelationGetRelid(leader->index),
 		.concurrent = leader->info->ii_Concurrent,
-		.files = *tape_set_files(leader->tapes),
+		.files = *spill_dir_fileset(leader->spill_dir),
 	};
 	SpinLockInit(&shared->state.mutex);
 	table_parallelscan_initialize(leader->heap, scan, snapshot);

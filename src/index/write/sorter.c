@@ -2,8 +2,8 @@
  * sorter.c
  *		Sorting the entries of a new directory.
  *
- * A tape begins with the offset of its first chunk.  Each chunk is a count and so many ascending
- * entries.  Those that lie before the first have been merged into later ones.
+ * A spill file begins with the offset of its first chunk.  Each chunk is a count and so many
+ *ascending entries.  Those that lie before the first have been merged into later ones.
  */
 #include "postgres.h"
 
@@ -22,8 +22,8 @@
 #define DIGIT_VALUES (1 << DIGIT_BITS)
 
 /* What a merger reads of a chunk at a time. */
-#define MIN_READ_BYTES TAPE_PAGE_BYTES
-#define MAX_READ_BYTES (8 * TAPE_PAGE_BYTES)
+#define MIN_READ_BYTES SPILL_PAGE_BYTES
+#define MAX_READ_BYTES (8 * SPILL_PAGE_BYTES)
 
 /* Greater than any entry, since no group has a slot at the last position. */
 #define NO_ENTRY PG_UINT64_MAX
@@ -31,7 +31,7 @@
 struct Sorter
 {
 	MemoryContext context;
-	Tape *tape;
+	SpillFile *file;
 	int chunk_count;
 	uint64 total;
 
@@ -44,7 +44,7 @@ struct Sorter
 /* A chunk, as far as it has been read. */
 typedef struct Chunk
 {
-	Tape *tape;
+	SpillFile *file;
 	uint64 offset; /* of its entries */
 	uint64 count;
 	uint64 position; /* of the first that has not been in the buffer */
@@ -71,23 +71,23 @@ struct Merger
 };
 
 static uint64
-read_word(Tape *tape, uint64 offset)
+read_word(SpillFile *file, uint64 offset)
 {
 	uint64 word;
 
-	tape_read(tape, offset, &word, sizeof(word));
+	spill_read(file, offset, &word, sizeof(word));
 	return word;
 }
 
-/* Give a merger up to so many of a tape's chunks.  Returns the offset of the next. */
+/* Give a merger up to so many of a spill file's chunks.  Returns the offset of the next. */
 static uint64
-take_chunks(Merger *merger, Tape *tape, int most)
+take_chunks(Merger *merger, SpillFile *file, int most)
 {
-	uint64 offset = read_word(tape, 0);
+	uint64 offset = read_word(file, 0);
 
-	for (int i = 0; i < most && offset < tape_length(tape); i++)
+	for (int i = 0; i < most && offset < spill_length(file); i++)
 	{
-		Chunk chunk = {tape, offset + sizeof(uint64), read_word(tape, offset)};
+		Chunk chunk = {file, offset + sizeof(uint64), read_word(file, offset)};
 
 		merger->chunks = host_realloc(merger->chunks, (merger->count + 1) * sizeof(Chunk));
 		merger->chunks[merger->count++] = chunk;
@@ -109,12 +109,12 @@ allocate_buffers(Merger *merger, size_t memory)
 }
 
 Merger *
-merger_create(Tape *const *tapes, int count, size_t memory)
+merger_create(SpillFile *const *files, int count, size_t memory)
 {
 	Merger *merger = palloc0(sizeof(Merger));
 
 	for (int i = 0; i < count; i++)
-		take_chunks(merger, tapes[i], PG_INT32_MAX);
+		take_chunks(merger, files[i], PG_INT32_MAX);
 	allocate_buffers(merger, memory);
 	return merger;
 }
@@ -132,8 +132,8 @@ next_of_chunk(Merger *merger, uint64 number)
 		if (count == 0)
 			return (Contender){NO_ENTRY, number};
 		CHECK_FOR_INTERRUPTS();
-		tape_read(chunk->tape, chunk->offset + chunk->position * sizeof(Entry), chunk->buffer,
-				  count * sizeof(Entry));
+		spill_read(chunk->file, chunk->offset + chunk->position * sizeof(Entry), chunk->buffer,
+				   count * sizeof(Entry));
 		chunk->position += count;
 		chunk->next = chunk->buffer;
 		chunk->end = chunk->buffer + count;
@@ -171,7 +171,7 @@ merger_seek(Merger *merger, uint32 key)
 		{
 			uint64 middle = chunk->position + (high - chunk->position) / 2;
 
-			if (entry_key(read_word(chunk->tape, chunk->offset + middle * sizeof(Entry))) >= key)
+			if (entry_key(read_word(chunk->file, chunk->offset + middle * sizeof(Entry))) >= key)
 				high = middle;
 			else
 				chunk->position = middle + 1;
@@ -207,19 +207,19 @@ merger_next(Merger *merger)
 }
 
 Sorter *
-sorter_create(Tape *tape, size_t memory)
+sorter_create(SpillFile *file, size_t memory)
 {
 	Sorter *sorter = palloc0(sizeof(Sorter));
 	uint64 first_chunk = sizeof(uint64);
 
 	sorter->context =
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh sort", ALLOCSET_DEFAULT_SIZES);
-	sorter->tape = tape;
+	sorter->file = file;
 	sorter->max_capacity =
 		Max(FIRST_CAPACITY, Min(memory / (2 * sizeof(Entry)), MAX_CHUNK_ENTRIES));
 	sorter->capacity = FIRST_CAPACITY;
 	sorter->entries = MemoryContextAlloc(sorter->context, 2 * sorter->capacity * sizeof(Entry));
-	tape_append(tape, &first_chunk, sizeof(first_chunk));
+	spill_append(file, &first_chunk, sizeof(first_chunk));
 	return sorter;
 }
 
@@ -264,9 +264,9 @@ write_chunk(Sorter *sorter)
 {
 	uint64 count = sorter->count;
 
-	tape_append(sorter->tape, &count, sizeof(count));
-	tape_append(sorter->tape, sort_by_key(sorter->entries, sorter->entries + count, count),
-				count * sizeof(Entry));
+	spill_append(sorter->file, &count, sizeof(count));
+	spill_append(sorter->file, sort_by_key(sorter->entries, sorter->entries + count, count),
+				 count * sizeof(Entry));
 	sorter->chunk_count++;
 	sorter->total += count;
 	sorter->count = 0;
@@ -288,29 +288,29 @@ sorter_add(Sorter *sorter, Entry entry)
 	sorter->entries[sorter->count++] = entry;
 }
 
-/* Replace the first chunks of a tape by one at its end. */
+/* Replace the first chunks of a spill file by one at its end. */
 static void
-merge_first_chunks(Tape *tape, int count, size_t memory)
+merge_first_chunks(SpillFile *file, int count, size_t memory)
 {
 	Merger merger = {0};
-	uint64 first_chunk = take_chunks(&merger, tape, count);
+	uint64 first_chunk = take_chunks(&merger, file, count);
 	uint64 left;
 
 	allocate_buffers(&merger, memory);
 	left = merger_seek(&merger, 1 << KEY_BITS);
 	merger_seek(&merger, 0);
-	tape_append(tape, &left, sizeof(left));
+	spill_append(file, &left, sizeof(left));
 	for (; left > 0; left--)
-		tape_append(tape, &(Entry){merger_next(&merger)}, sizeof(Entry));
-	tape_write(tape, 0, &first_chunk, sizeof(first_chunk));
+		spill_append(file, &(Entry){merger_next(&merger)}, sizeof(Entry));
+	spill_write(file, 0, &first_chunk, sizeof(first_chunk));
 }
 
 uint64
-sorter_end(Sorter *sorter, int tapes, size_t memory)
+sorter_end(Sorter *sorter, int files, size_t memory)
 {
 	MemoryContext caller = MemoryContextSwitchTo(sorter->context);
 	int at_once = (int) Max(2, memory / MIN_READ_BYTES);
-	int allowed = Max(1, at_once / tapes);
+	int allowed = Max(1, at_once / files);
 	uint64 total;
 
 	if (sorter->count > 0)
@@ -320,7 +320,7 @@ sorter_end(Sorter *sorter, int tapes, size_t memory)
 		int count = Min(at_once, sorter->chunk_count - allowed + 1);
 
 		MemoryContextReset(sorter->context);
-		merge_first_chunks(sorter->tape, count, memory);
+		merge_first_chunks(sorter->file, count, memory);
 		sorter->chunk_count -= count - 1;
 	}
 	total = sorter->total;

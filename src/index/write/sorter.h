@@ -1,6 +1,6 @@
 /*
  * sorter.h
- *		Sorting the entries of a new directory: into chunks on tapes, which are then merged.
+ *		Sorting the entries of a new directory: into chunks in spill files, which are then merged.
  *
  * With tuplesort, this would take as long as all the rest of a build, and only one process could
  * merge.  Here any number can, each from a key of its own.
@@ -14,20 +14,20 @@
 typedef struct Sorter Sorter;
 typedef struct Merger Merger;
 
-/* A sorter in the current context, which writes to an empty tape and takes so many bytes. */
-extern Sorter *sorter_create(Tape *tape, size_t memory);
+/* A sorter in the current context, which writes to an empty spill file and takes so many bytes. */
+extern Sorter *sorter_create(SpillFile *file, size_t memory);
 
 /* Slots must come in ascending order. */
 extern void sorter_add(Sorter *sorter, Entry entry);
 
 /*
- * Complete the tape, so that so many like it can be merged in this memory, and free the sorter.
- * Returns how many entries it has had.
+ * Complete the spill file, so that so many like it can be merged in this memory, and free the
+ * sorter. Returns how many entries it has had.
  */
-extern uint64 sorter_end(Sorter *sorter, int tapes, size_t memory);
+extern uint64 sorter_end(Sorter *sorter, int files, size_t memory);
 
-/* A merger of complete tapes, in the current context. */
-extern Merger *merger_create(Tape *const *tapes, int count, size_t memory);
+/* A merger of complete spill files, in the current context. */
+extern Merger *merger_create(SpillFile *const *files, int count, size_t memory);
 
 /* Go to the first entry whose key is at least this, and return how many come before it. */
 extern uint64 merger_seek(Merger *merger, uint32 key);
