@@ -9,16 +9,6 @@
 #ifndef BAYESLSH_EXEC_COSTS_H
 #define BAYESLSH_EXEC_COSTS_H
 
-/*
- * Plans spend this part of the loss that the recall allows.  Pairs that share features share their
- * luck, so the recall of one run scatters around its mean; the rest is the margin for that.
- */
-#define LOSS_SPENT 0.6
-
-/* Of that, the part for the final cut on an estimate, and the part of the remainder for bands. */
-#define LOSS_SHARE_OF_CUT 0.3
-#define LOSS_SHARE_OF_BANDS 0.7
-
 /* The sample has about this many pairs for each item, which costs a tenth of reading them. */
 #define SAMPLE_PAIRS_PER_ITEM 1.0
 
@@ -72,8 +62,5 @@
 /* The items that stand for at least so many rows are joined exactly, up to so many of them. */
 #define MCV_MIN_ROWS 8
 #define MCV_MAX_ITEMS 256
-
-/* Or, where only their hashes are at hand, with this loss. */
-#define MCV_LOSS 1e-6
 
 #endif

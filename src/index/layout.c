@@ -17,6 +17,7 @@
 #include "sketch/band.h"
 #include "sketch/simhash.h"
 #include "types/vector.h"
+#include "verify/recall.h"
 
 /*
  * Re-ranking a vector means fetching kilobytes, which a longer sketch spares.  The thresholds are
@@ -214,7 +215,7 @@ choose_directory(Layout *layout, Oid type, double threshold)
 	agreement = layout_band_agreement(layout, layout_measure(layout), threshold);
 	for (int width = 1; width <= widest; width++)
 	{
-		double count = bands_for_votes(agreement, width, votes, DIRECTORY_LOSS);
+		double count = bands_for_votes(agreement, width, votes, DIRECTORY_MISS_PROBABILITY);
 
 		if (count > (width <= selective ? MAX_BANDS : usual))
 			break;

@@ -10,9 +10,6 @@
 #include "index/options.h"
 #include "types/value.h"
 
-/* The bands miss at most this share of the rows at the index's threshold. */
-#define DIRECTORY_LOSS 0.004
-
 /* How the values are read.  These numbers are stored. */
 typedef enum ValueForm
 {

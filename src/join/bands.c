@@ -20,6 +20,7 @@
 #include "join/scan.h"
 #include "join/verifiers.h"
 #include "sketch/band.h"
+#include "verify/recall.h"
 
 /* A round makes this many bytes of hashes for each item, and cuts as many bands as fit. */
 #define ROUND_BYTES 128
@@ -218,7 +219,7 @@ bands_add_paths(Planner *planner)
 	const Family *family = join->family;
 	const Profile *profile = planner->all_pairs;
 	int widest = band_max_hashes(family);
-	double loss = (1 - join->pass_probability) * LOSS_SHARE_OF_BANDS;
+	double loss = bands_miss_probability(join->pass_probability);
 	double agreement = family_agreement(family, least_collision(join), family->hash_bits);
 	double *repeats = palloc(profile->count * sizeof(double));
 

@@ -14,6 +14,7 @@
 #include "exec/costs.h"
 #include "join/join.h"
 #include "settings.h"
+#include "verify/recall.h"
 
 MemoryContext
 join_enter_context(void)
@@ -68,12 +69,13 @@ void
 join_share_recall(PairJoin *join)
 {
 	Store *store = join->store;
-	double loss = (1 - join->options.recall) * LOSS_SPENT;
+	double loss = join_miss_probability(join->options.recall);
 
 	join->pass_probability = 1 - loss;
 	if (loss == 0 || (!store_estimates(store) && join->options.tolerance == 0))
 		return;
-	join->estimate_pass_probability = 1 - loss * (store->correlated ? 1 : LOSS_SHARE_OF_CUT);
+	join->estimate_pass_probability =
+		1 - cut_miss_probability(join->options.recall, !store->correlated);
 	join->pass_probability /= join->estimate_pass_probability;
 	if (store_estimates(store))
 		join->check_threshold = store->methods->least_estimate(

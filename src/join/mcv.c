@@ -10,6 +10,7 @@
 #include "join/mcv.h"
 #include "join/planner.h"
 #include "join/scan.h"
+#include "verify/recall.h"
 
 /* How many items have at least so many rows. */
 static uint32
@@ -121,7 +122,8 @@ mcv_plan(PairJoin *join)
 		return plan_exact_scan(join, join->mcv.count);
 	plan = memcpy(palloc(sizeof(JoinPlan)), join->plan, sizeof(JoinPlan));
 	plan->generator = &scan_generator;
-	plan->verifier_pass_probability = Max(plan->verifier_pass_probability, 1 - MCV_LOSS);
+	plan->verifier_pass_probability =
+		Max(plan->verifier_pass_probability, 1 - MCV_MISS_PROBABILITY);
 	plan->estimates = false;
 	return plan;
 }

@@ -218,6 +218,7 @@ pick_passing(SketchSearch *self, const Best *best, Window window, int leaders_fr
 #define ST_SCOPE static
 #define ST_DEFINE
 #include "lib/sort_template.h"
+#include "verify/recall.h"
 
 static void
 sketch_search_run(Search *search, Best *best, Window window)
@@ -279,7 +280,7 @@ sketch_search_create(PairJoin *join)
 	self->search.by_sketches = true;
 	self->search.run = sketch_search_run;
 	self->join = join;
-	self->look_pass_probability = 1 - (1 - join->options.recall) * LOSS_SPENT / LOOKS;
+	self->look_pass_probability = topk_look_pass_probability(join->options.recall, LOOKS);
 	memset(self->cuts, -1, sizeof(self->cuts));
 	self->matches = host_alloc(count * sizeof(uint16));
 	self->picked = host_alloc(count * sizeof(uint32));

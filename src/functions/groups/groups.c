@@ -22,6 +22,7 @@
 #include "functions/groups/members.h"
 #include "join/run.h"
 #include "types/featureset.h"
+#include "verify/recall.h"
 
 /* The pairs of a join, which finds them in an order of its own. */
 typedef struct Links
@@ -160,7 +161,7 @@ bayeslsh_similar_groups(PG_FUNCTION_ARGS)
 	/* With weights, rounding can put a pair just under the group that it is in. */
 	join = members_read(input,
 						(JoinOptions){.threshold = threshold * (1 - MEASURE_SLACK),
-									  .recall = 1 - (1 - recall) / (size - 1)},
+									  .recall = recall_for_each_pair(recall, size - 1)},
 						has_given ? &given : NULL);
 	search = group_search_create(join, has_given ? size - 1 : size, threshold, result);
 	if (has_given)

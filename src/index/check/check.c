@@ -27,12 +27,12 @@
 #include "index/check/structure.h"
 
 /* The columns of the sort that brings the slots into the table's order. */
-typedef enum SortColumn
+typedef enum CheckColumn
 {
 	SORT_TID,
 	SORT_SLOT,
 	SORT_COLUMNS
-} SortColumn;
+} CheckColumn;
 
 /* The slots that name one TID. */
 typedef struct Holders

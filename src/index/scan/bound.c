@@ -11,17 +11,15 @@
 #include "base/prefetch.h"
 #include "index/scan/bound.h"
 #include "verify/normal.h"
+#include "verify/recall.h"
 
 /* More than a size or a radius loses by being a float, relative to the sizes. */
 #define ROUNDING 1e-5
 
-/* Scans spend this part of the loss that the recall allows.  The rest is a margin. */
-#define LOSS_SHARE_OF_SCANS 0.9
-
 double
 scan_loss(void)
 {
-	return (1 - settings.recall) * LOSS_SHARE_OF_SCANS;
+	return scan_miss_probability(settings.recall);
 }
 
 /* Does the index read values as this measure does? */

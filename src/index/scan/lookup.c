@@ -42,6 +42,7 @@ typedef struct Share
 #define SH_DECLARE
 #define SH_DEFINE
 #include "lib/simplehash.h"
+#include "verify/recall.h"
 
 struct Shares
 {
@@ -78,7 +79,7 @@ bands_for(const Layout *layout, const Probe *probe, int votes, double loss)
 	if (layout->directory != DIRECTORY_OF_BANDS || loss <= 0)
 		return INFINITY;
 	return bands_for_votes(layout_band_agreement(layout, probe->measure, probe->threshold),
-						   layout->band_hashes, votes, loss * LOSS_SHARE_OF_DIRECTORY);
+						   layout->band_hashes, votes, directory_miss_probability(loss));
 }
 
 bool
@@ -317,7 +318,7 @@ lookup_test(Bounder *test, double *loss, SlotList *slots)
 	{
 		if (!lookup_bands(test, *loss, slots))
 			return false;
-		*loss *= 1 - LOSS_SHARE_OF_DIRECTORY;
+		*loss = miss_probability_after_directory(*loss);
 		return true;
 	}
 	shares = find_shares(test, threshold);

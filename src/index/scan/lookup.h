@@ -8,9 +8,6 @@
 #include "index/directory/merge.h"
 #include "index/scan/bound.h"
 
-/* Of the loss that the recall allows, bands may take this much. */
-#define LOSS_SHARE_OF_DIRECTORY 0.45
-
 /* For each slot, the most of the query's weight that its row can have. */
 typedef struct Shares Shares;
 
