@@ -1,5 +1,5 @@
 EXTENSION = bayeslsh
-EXTVERSION = 0.1.0
+EXTVERSION = 0.2.0
 MODULE_big = bayeslsh
 
 # These folders include no server header, so the unit tests link them without a server.
