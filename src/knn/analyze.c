@@ -12,14 +12,17 @@
 #include "job/phase.h"
 #include "knn/analyze.h"
 #include "knn/choice.h"
-#include "knn/load.h"
+#include "knn/batch.h"
 #include "store/dictionary.h"
 
-/* The sample has about so many seekers, and this share of the candidates but no fewer of them. */
-#define SAMPLE_SEEKERS 512.0
+/* The sample has about SAMPLE_QUERIES queries, and at least as many candidates. */
+#define SAMPLE_QUERIES 512.0
 #define SAMPLE_SHARE (1.0 / 16)
 
-/* It is kept small enough for each value to take this much, and this for each byte in the spool. */
+/*
+ * A sampled value may take SAMPLE_VALUE_BYTES, plus SAMPLE_GROWTH for each byte that it has in the
+ * spool.
+ */
 #define SAMPLE_VALUE_BYTES 1000
 #define SAMPLE_GROWTH 32
 
@@ -27,22 +30,22 @@
 static void
 choose_shares(const Job *job, const Duplicates *duplicates, double *shares)
 {
-	double seekers = duplicates->values[0];
+	double queries = duplicates->values[0];
 	double candidates = duplicates->values[job->input->side_count - 1];
 	double bytes = (double) job->input->spool->shape.value_bytes / duplicates->rows;
 	double most =
 		Max(4, (double) budget_of(BUDGET_SORT) / 2 / (SAMPLE_VALUE_BYTES + SAMPLE_GROWTH * bytes));
 
-	shares[0] = Min(1, Min(most, SAMPLE_SEEKERS) / seekers);
-	shares[1] = Min(1, Min(most, Max(SAMPLE_SEEKERS, candidates * SAMPLE_SHARE)) / candidates);
+	shares[0] = Min(1, Min(most, SAMPLE_QUERIES) / queries);
+	shares[1] = Min(1, Min(most, Max(SAMPLE_QUERIES, candidates * SAMPLE_SHARE)) / candidates);
 }
 
-/* Load a share of a side's values.  Returns false if none of them is any but empty. */
+/* Load a share of a side's values.  Returns false if all of those are empty. */
 static bool
-load_share(Load *load, int side, double share)
+load_share(KnnBatch *batch, int side, double share)
 {
-	const Input *input = load->job->input;
-	const Input *loaded = load->matching.join->input;
+	const Input *input = batch->job->input;
+	const Input *loaded = batch->matching.join->input;
 	const int source = Min(side, input->side_count - 1);
 	RowRange range = input->spool->shape.sides[source];
 	uint32 before = loaded->row_count;
@@ -57,36 +60,36 @@ load_share(Load *load, int side, double share)
 
 		/* Ties between candidates go by their hashes, since keys have no ranks yet. */
 		if (side == 0)
-			load_seeker(load, position, row.block_id, 0);
+			knn_batch_add_query(batch, position, row.block_id, 0);
 		else
-			load_candidate(load, position, row.block_id, (RankedRow){row.hash, 0});
+			knn_batch_add_candidate(batch, position, row.block_id, (RankedRow){row.hash, 0});
 	}
 	return loaded->row_count > before;
 }
 
 /* A sample with a value of each side, or NULL.  The shares are raised until there is one. */
-static Load *
+static KnnBatch *
 find_sample(Job *job, double *shares)
 {
 	for (;;)
 	{
-		Load *load = load_begin(job, false);
+		KnnBatch *batch = knn_batch_begin(job);
 		int side = 0;
 
-		while (side < MAX_SIDES && load_share(load, side, shares[side]))
+		while (side < MAX_SIDES && load_share(batch, side, shares[side]))
 			side++;
-		if (side == MAX_SIDES && load_finish(load))
-			return load;
-		job_end_join(job, load->matching.join);
+		if (side == MAX_SIDES && knn_batch_finish(batch))
+			return batch;
+		job_end_join(job, batch->matching.join);
 		if (shares[side] == 1)
 			return NULL;
 		shares[side] = Min(1, shares[side] * 4);
 	}
 }
 
-/* Take the sample's values for typical, in what a hash family depends on. */
+/* Fill in the statistics that a hash family depends on, taking the sample as typical. */
 static void
-learn_whole(Job *job, const PairJoin *sample, MemoryContext context)
+fill_stats(Job *job, const PairJoin *sample, MemoryContext context)
 {
 	const Store *store = sample->store;
 	InputStats *stats = &job->spec.stats;
@@ -102,9 +105,9 @@ learn_whole(Job *job, const PairJoin *sample, MemoryContext context)
 	MemoryContextSwitchTo(caller);
 }
 
-/* Likewise in the memory that they take. */
+/* Estimate the memory that the input would take, from what the sample takes. */
 static void
-estimate_memory(const Job *job, const Duplicates *duplicates, const PairJoin *sample, Trial *trial)
+estimate_memory(const Job *job, const Duplicates *duplicates, const PairJoin *sample, KnnPlan *plan)
 {
 	Store *store = sample->store;
 	double values = job->spec.stats.values;
@@ -117,18 +120,18 @@ estimate_memory(const Job *job, const Duplicates *duplicates, const PairJoin *sa
 		data_bytes += MAXALIGN(sample->items->values[item].bytes);
 	other_bytes = ((double) store->bytes - data_bytes) / store->count;
 	novelty = Min(1, other_bytes / DICTIONARY_FEATURE_BYTES / store->mean_elements);
-	trial->value_bytes =
+	plan->value_bytes =
 		data_bytes / store->count + other_bytes * novelty * novelty + MATCH_ROW_BYTES +
 		2 * sizeof(Value) +
-		(double) search_memory(store, trial->by_sketches, 1,
+		(double) search_memory(plan->method, 1,
 							   (size_t) (store->mean_elements *
 										 duplicates->values[job->input->side_count - 1] / values));
-	trial->all_bytes = values * trial->value_bytes + (job->input->spool->shape.rows - values) *
-														 (MATCH_ROW_BYTES + 2 * sizeof(Value));
+	plan->all_bytes = values * plan->value_bytes + (job->input->spool->shape.rows - values) *
+													   (MATCH_ROW_BYTES + 2 * sizeof(Value));
 }
 
 bool
-trial_run(Job *job, uint32 wanted, Trial *trial)
+knn_analyze(Job *job, uint32 wanted, KnnPlan *plan)
 {
 	MemoryContext caller = CurrentMemoryContext;
 	JobSpec *spec = &job->spec;
@@ -137,7 +140,7 @@ trial_run(Job *job, uint32 wanted, Trial *trial)
 	Population population = {.passes = 1};
 	double shares[MAX_SIDES];
 	PairJoin *sample;
-	Load *load;
+	KnnBatch *batch;
 
 	if (duplicates.values[0] == 0 || duplicates.values[job->input->side_count - 1] == 0)
 		return false;
@@ -149,24 +152,24 @@ trial_run(Job *job, uint32 wanted, Trial *trial)
 
 	choose_shares(job, &duplicates, shares);
 	progress_begin(&job->input->progress, "choosing a search", 0);
-	load = find_sample(job, shares);
-	if (!load)
+	batch = find_sample(job, shares);
+	if (!batch)
 		return false;
-	sample = load->matching.join;
+	sample = batch->matching.join;
 	for (int side = 0; side < MAX_SIDES; side++)
 		population.weights[side] = 1 / shares[side];
 	sample->population = &population;
-	trial->by_sketches = search_choose(&load->matching, wanted)->by_sketches;
-	trial->needs_sizes = trial->by_sketches && sample->family->asymmetric;
-	estimate_memory(job, &duplicates, sample, trial);
-	learn_whole(job, sample, caller);
-	spec->value_bytes = trial->value_bytes;
+	plan->method = search_choose(&batch->matching, wanted)->method;
+	plan->needs_sizes = plan->method->uses_hashes && sample->family->asymmetric;
+	estimate_memory(job, &duplicates, sample, plan);
+	fill_stats(job, sample, caller);
+	spec->value_bytes = plan->value_bytes;
 	job_end_join(job, sample);
 	return true;
 }
 
 void
-trial_measure_sizes(Job *job)
+knn_analyze_sizes(Job *job)
 {
 	InputStats *stats = &job->spec.stats;
 	SpillSet scales;

@@ -6,22 +6,23 @@
 #define BAYESLSH_KNN_ANALYZE_H
 
 #include "job/job.h"
+#include "knn/search.h"
 
-typedef struct Trial
+typedef struct KnnPlan
 {
-	bool by_sketches;
-	bool needs_sizes;	/* their hashes depend on the size of the largest value */
-	double value_bytes; /* that a value is expected to take in memory, with its search, */
-	double all_bytes;	/* and that all rows are */
-} Trial;
+	const SearchMethod *method;
+	bool needs_sizes;	/* hashes depend on the size of the largest value */
+	double value_bytes; /* expected memory of one value, with its share of the search */
+	double all_bytes;	/* expected memory of all the rows */
+} KnnPlan;
 
 /*
  * Find the spool's duplicates, and fill in the job's spec, but for the frequencies of tf-idf.
- * Returns false if all the values of a query are empty.
+ * Returns false if all the values of a side are empty.
  */
-extern bool trial_run(Job *job, uint32 wanted, Trial *trial);
+extern bool knn_analyze(Job *job, uint32 wanted, KnnPlan *plan);
 
 /* Read every value, to give the spec the largest size. */
-extern void trial_measure_sizes(Job *job);
+extern void knn_analyze_sizes(Job *job);
 
 #endif

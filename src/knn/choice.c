@@ -10,67 +10,64 @@
 #include "knn/choice.h"
 #include "store/set_store.h"
 
-/* Both searches are tried on this many seekers. */
-#define TRIAL_SEEKERS 24
+/* A method's cost is estimated by running it on this many queries. */
+#define COSTED_QUERIES 24
 
-/* What the searches allocate for each item, and lists for each element of a candidate. */
-#define LIST_ITEM_BYTES 32
-#define LIST_ELEMENT_BYTES 8
-#define SKETCH_ITEM_BYTES (16 + (SEARCH_CHUNKS + 1) * sizeof(SketchChunk))
+const SearchMethod *
+search_method_by_id(SearchMethodId id)
+{
+	static const SearchMethod *const methods[] = {
+		[SEARCH_EXHAUSTIVE] = &exhaustive_method,
+		[SEARCH_MAXSCORE] = &maxscore_method,
+		[SEARCH_SKETCH_SCAN] = &sketch_scan_method,
+	};
+
+	Assert(id < lengthof(methods) && methods[id]->id == id);
+	return methods[id];
+}
 
 static bool
-may_use_lists(const Store *store)
+maxscore_suits(const Store *store)
 {
 	return store->methods->content == set_store_content && settings.candidates != CANDIDATES_SCAN;
 }
 
-Search *
-search_create(PairJoin *join, bool by_sketches)
-{
-	static Search exhaustive = {search_all};
-
-	if (by_sketches)
-		return sketch_search_create(join);
-	return may_use_lists(join->store) ? list_search_create(join) : &exhaustive;
-}
-
 size_t
-search_memory(Store *store, bool by_sketches, size_t items, size_t elements)
+search_choice_memory(const PairJoin *join, size_t items, size_t elements)
 {
-	if (by_sketches)
-		return items * SKETCH_ITEM_BYTES;
-	return may_use_lists(store) ? items * LIST_ITEM_BYTES + elements * LIST_ELEMENT_BYTES : 0;
+	return (maxscore_suits(join->store) ? search_memory(&maxscore_method, items, elements) : 0) +
+		   (join->options.recall < 1 ? search_memory(&sketch_scan_method, items, elements) : 0);
 }
 
-/* What a search would cost for every seeker, by a trial on a few of them. */
+/* What a search would cost for every query, going by a few of them. */
 static double
-trial_cost(Search *search, Matching *matching, uint32 wanted)
+estimate_cost(KnnSearch *search, Matching *matching, uint32 wanted)
 {
 	Progress *progress = &matching->join->input->progress;
-	uint64 seekers = matching->join->items->targets.count;
-	uint64 tried = Min(seekers, TRIAL_SEEKERS);
-	Wish wish = {.wanted = wanted, .own_key = NO_RANK};
-	Best best = best_create(matching);
+	uint64 queries = matching->join->items->targets.count;
+	uint64 tried = Min(queries, COSTED_QUERIES);
+	TopKRequest request = {.wanted = wanted, .own_key = NO_RANK};
+	TopK topk = topk_create(matching);
 
 	progress_begin(progress, "choosing a search", (double) tried);
 	for (uint64 i = 0; i < tried; i++)
 	{
-		search_best(search, &best, (2 * i + 1) * seekers / (2 * tried), wish, 0);
+		search_topk(search, &topk, (2 * i + 1) * queries / (2 * tried), request, 0);
 		progress_advance(progress, 1);
 	}
-	pfree(best.space.memory);
-	return search->cost * (double) seekers / (double) Max(1, tried);
+	pfree(topk.space.memory);
+	return search->cost * (double) queries / (double) Max(1, tried);
 }
 
-/* The pairs of a seeker and a candidate in its block. */
+/* The pairs of a query and a candidate in its blocking group. */
 static double
 count_pairs(const Matching *matching)
 {
 	double pairs = 0;
 
-	for (uint32 seeker = 0; seeker < matching->join->items->targets.count; seeker++)
+	for (uint32 query = 0; query < matching->join->items->targets.count; query++)
 	{
-		Window window = matching_window(matching, seeker);
+		Window window = matching_window(matching, query);
 
 		CHECK_FOR_INTERRUPTS();
 		pairs += window.end - window.first;
@@ -93,24 +90,24 @@ hashing_cost(const PairJoin *join)
 		   (family->unit_cost + family->element_cost * join->store->mean_elements);
 }
 
-Search *
+KnnSearch *
 search_choose(Matching *matching, uint32 wanted)
 {
 	PairJoin *join = matching->join;
-	Search *sketches;
-	Search *lists;
+	KnnSearch *sketches;
+	KnnSearch *lists;
 	double list_cost;
 
-	if (!may_use_lists(join->store))
-		return search_create(join, sketch_search_suits(join));
-	lists = list_search_create(join);
-	if (!sketch_search_suits(join) || settings.candidates == CANDIDATES_PREFIX)
+	if (!maxscore_suits(join->store))
+		return (sketch_scan_suits(join) ? &sketch_scan_method : &exhaustive_method)->create(join);
+	lists = maxscore_method.create(join);
+	if (!sketch_scan_suits(join) || settings.candidates == CANDIDATES_PREFIX)
 		return lists;
 
-	/* Sketches take a look at every pair, at the least, so often they need no trial. */
-	list_cost = trial_cost(lists, matching, wanted);
+	/* A sketch scan looks at every pair at least once, which often rules it out without a run. */
+	list_cost = estimate_cost(lists, matching, wanted);
 	if (list_cost <= hashing_cost(join) + count_pairs(matching) * COST_SEARCH_PAIR)
 		return lists;
-	sketches = sketch_search_create(join);
-	return list_cost <= trial_cost(sketches, matching, wanted) ? lists : sketches;
+	sketches = sketch_scan_method.create(join);
+	return list_cost <= estimate_cost(sketches, matching, wanted) ? lists : sketches;
 }

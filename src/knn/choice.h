@@ -8,15 +8,14 @@
 #include "knn/search.h"
 
 /*
- * The search that suits the items best, or else those that they are a sample of.  Only sets are
- * given a trial.
+ * The search that suits the items best, or else those that they are a sample of.  Only sets have a
+ * choice by cost, for which each method is run on a few queries.
  */
-extern Search *search_choose(Matching *matching, uint32 wanted);
+extern KnnSearch *search_choose(Matching *matching, uint32 wanted);
 
-/* A search of the kind that was chosen. */
-extern Search *search_create(PairJoin *join, bool by_sketches);
+/* The most that search_choose() may take.  The other arguments are as for search_memory(). */
+extern size_t search_choice_memory(const PairJoin *join, size_t items, size_t elements);
 
-/* The memory that such a search takes for so many items, whose candidates have so many elements. */
-extern size_t search_memory(Store *store, bool by_sketches, size_t items, size_t elements);
+extern const SearchMethod *search_method_by_id(SearchMethodId id);
 
 #endif

@@ -21,23 +21,23 @@
 /* If the free values do not fit after all, they are tried again when this part of them is left. */
 #define RETRY_SHARE 0.75
 
-/* What the searches of some items may take.  A trial has both at once. */
+/* The memory that searching a join's items may take. */
 static size_t
 searches_memory(const Matcher *matcher, PairJoin *join)
 {
 	const Items *items = join->items;
-	bool has_trial = !join->store->stats && join->options.recall < 1;
 	size_t elements = 0;
 
 	for (uint32 item = items->count - items->probes.count; item < items->count; item++)
 		elements += items->values[item].count;
-	return search_memory(join->store, matcher->by_sketches, items->count, elements) +
-		   (has_trial ? search_memory(join->store, true, items->count, elements) : 0);
+	if (!join->store->stats)
+		return search_choice_memory(join, items->count, elements);
+	return search_memory(matcher->method, items->count, elements);
 }
 
 /*
- * Load every row, unless they do not fit.  With what is known of the whole they follow the job's
- * plan, and without it they get their own.
+ * Load every row, unless they do not fit.  Given the input's stats, they are searched by the job's
+ * plan.  Otherwise a method is chosen here.
  */
 static bool
 load_all(Matcher *matcher, const InputStats *stats, uint32 wanted)
@@ -73,11 +73,11 @@ load_all(Matcher *matcher, const InputStats *stats, uint32 wanted)
 		matching = palloc0(sizeof(Matching));
 		matching->join = join;
 		matching->ranks = host_alloc(join->input->row_count * sizeof(RankedRow));
-		matcher->roster = roster_of_items(join->input, join->items, matching->ranks, memory - used);
+		matcher->ranked =
+			ranked_rows_of_items(join->input, join->items, matching->ranks, memory - used);
 		matcher->spare = memory - used - searches_memory(matcher, join);
-		matcher->search =
-			stats ? search_create(join, matcher->by_sketches) : search_choose(matching, wanted);
-		matcher->best = best_create(matching);
+		matcher->search = stats ? matcher->method->create(join) : search_choose(matching, wanted);
+		matcher->topk = topk_create(matching);
 	}
 	MemoryContextSwitchTo(caller);
 	return true;
@@ -89,17 +89,16 @@ plan_large(Matcher *matcher, uint32 wanted)
 {
 	Input *input = matcher->input;
 	Job *job = &matcher->job;
-	Trial trial;
+	KnnPlan plan;
 
 	job->most_participants = phase_most_participants(input);
-	if (!trial_run(job, wanted, &trial))
+	if (!knn_analyze(job, wanted, &plan))
 		return;
-	ereport(DEBUG1, errmsg_internal("matches are searched %s",
-									trial.by_sketches ? "through sketches" : "exactly"));
-	matcher->by_sketches = trial.by_sketches;
-	matcher->value_bytes = trial.value_bytes;
-	if (job->most_participants == 1 && !trial.needs_sizes &&
-		trial.all_bytes <= (double) matcher->memory && load_all(matcher, &job->spec.stats, wanted))
+	ereport(DEBUG1, errmsg_internal("matches are found by %s", plan.method->name));
+	matcher->method = plan.method;
+	matcher->value_bytes = plan.value_bytes;
+	if (job->most_participants == 1 && !plan.needs_sizes &&
+		plan.all_bytes <= (double) matcher->memory && load_all(matcher, &job->spec.stats, wanted))
 		return;
 
 	if (input->metric && input->metric->tfidf)
@@ -108,9 +107,9 @@ plan_large(Matcher *matcher, uint32 wanted)
 		job->spec.stats.frequencies = &job->spec.frequencies;
 	}
 	spool_release_values(input->spool);
-	if (trial.needs_sizes)
-		trial_measure_sizes(job);
-	matcher->roster = roster_of_spool(input);
+	if (plan.needs_sizes)
+		knn_analyze_sizes(job);
+	matcher->ranked = ranked_rows_of_spool(input);
 }
 
 Matcher *
@@ -125,42 +124,45 @@ matcher_create(Input *input, JoinOptions options, uint32 wanted, int spill_units
 	wanted += input->side_count == 1;
 	if (!executor_seems_small(input) || !load_all(matcher, NULL, wanted))
 		plan_large(matcher, wanted);
-	return matcher->roster ? matcher : NULL;
+	return matcher->ranked ? matcher : NULL;
 }
 
-/* For the rows that rounds have left.  What those freed is not all given back to the system. */
+/*
+ * The memory for the rows that rounds left unmatched.  What rounds free is not all given back to
+ * the system.
+ */
 static size_t
 rest_memory(const Matcher *matcher)
 {
 	return (size_t) (matcher->memory * LOAD_SHARE);
 }
 
-/* Count a range's values that have a free row, and load them as seekers or candidates if asked. */
+/* Count a side's values that have a free row, and add them to the batch unless it is NULL. */
 static uint32
-visit_free(Matcher *matcher, SpillFile *taken, int side, Load *load)
+visit_free(Matcher *matcher, SpillFile *taken, int side, KnnBatch *batch)
 {
-	Roster *roster = matcher->roster;
-	RowRange range = side == 0 ? roster->seekers : roster->candidates;
+	RankedRows *ranked = matcher->ranked;
+	RowRange range = side == 0 ? ranked->queries : ranked->candidates;
 	uint32 count = 0;
 
 	for (uint32 number = range.first; number < range.end; number++)
 	{
-		RosterValue value = roster_value(roster, number);
+		RankedValue value = ranked_value(ranked, number);
 		bool is_free = false;
 
 		for (uint32 i = value.rows.first; i < value.rows.end; i++)
 		{
-			RankedRow row = roster_row(roster, i);
+			RankedRow row = ranked_row(ranked, i);
 
 			CHECK_FOR_INTERRUPTS();
 			if (ranks_hold(taken, row.rank))
 				continue;
-			if (load && load_memory(load) > rest_memory(matcher))
+			if (batch && knn_batch_memory(batch, matcher->method) > rest_memory(matcher))
 				return count;
-			if (load && side == 1)
-				load_candidate(load, value.position, value.block_id, row);
-			else if (load && !is_free)
-				load_seeker(load, value.position, value.block_id, number);
+			if (batch && side == 1)
+				knn_batch_add_candidate(batch, value.position, value.block_id, row);
+			else if (batch && !is_free)
+				knn_batch_add_query(batch, value.position, value.block_id, number);
 			is_free = true;
 		}
 		count += is_free;
@@ -175,55 +177,57 @@ matcher_load_rest(Matcher *matcher, SpillFile *taken)
 	double values = visit_free(matcher, taken, 0, NULL) + visit_free(matcher, taken, 1, NULL);
 	const Items *items;
 	PairJoin *join;
-	Load *load;
+	KnnBatch *batch;
 
+	Assert(matcher->search == NULL);
 	if (values * matcher->value_bytes > (double) rest_memory(matcher))
 		return;
 	progress_begin(&matcher->input->progress, "reading values", values);
-	load = load_begin(&matcher->job, matcher->by_sketches);
-	join = load->matching.join;
+	batch = knn_batch_begin(&matcher->job);
+	join = batch->matching.join;
 	for (int side = 0; side < MAX_SIDES; side++)
-		visit_free(matcher, taken, side, load);
-	if (load_memory(load) > rest_memory(matcher) || !load_finish(load))
+		visit_free(matcher, taken, side, batch);
+	if (knn_batch_memory(batch, matcher->method) > rest_memory(matcher) || !knn_batch_finish(batch))
 	{
 		matcher->value_bytes = (double) rest_memory(matcher) / Max(1, values * RETRY_SHARE);
 		job_end_join(&matcher->job, join);
 		return;
 	}
 
-	/* The seekers were added in ascending order, so each one's place is its row. */
+	/* The queries were added in ascending order, so each one's place is its row. */
 	items = join->items;
-	matcher->seeker_count = items->targets.count;
-	matcher->seekers = host_alloc(matcher->seeker_count * sizeof(uint32));
-	matcher->items = host_alloc(matcher->seeker_count * sizeof(uint32));
-	for (uint32 item = 0; item < matcher->seeker_count; item++)
+	matcher->query_count = items->targets.count;
+	matcher->queries = host_alloc(matcher->query_count * sizeof(uint32));
+	matcher->items = host_alloc(matcher->query_count * sizeof(uint32));
+	for (uint32 item = 0; item < matcher->query_count; item++)
 	{
-		matcher->seekers[item_first_row(items, item)] = load_seeker_number(load, item);
+		matcher->queries[item_first_row(items, item)] = knn_batch_query_number(batch, item);
 		matcher->items[item_first_row(items, item)] = item;
 	}
-	matcher->spare = rest_memory(matcher) - load_memory(load);
-	matcher->search = search_create(join, matcher->by_sketches);
-	matcher->best = best_create(&load->matching);
+	matcher->spare = rest_memory(matcher) - knn_batch_memory(batch, matcher->method);
+	matcher->search = matcher->method->create(join);
+	matcher->topk = topk_create(&batch->matching);
 	MemoryContextSwitchTo(caller);
 }
 
-const Best *
-matcher_search(Matcher *matcher, Wish wish)
+const TopK *
+matcher_search(Matcher *matcher, TopKRequest request)
 {
-	uint32 item = wish.seeker;
+	uint32 item = request.query;
 
-	if (matcher->seekers)
-		item = matcher->items[item_list_find((ItemList){matcher->seekers, matcher->seeker_count},
-											 wish.seeker)];
-	search_best(matcher->search, &matcher->best, item, wish, 0);
-	return &matcher->best;
+	Assert(matcher->search != NULL);
+	if (matcher->queries)
+		item = matcher->items[item_list_find((ItemList){matcher->queries, matcher->query_count},
+											 request.query)];
+	search_topk(matcher->search, &matcher->topk, item, request, 0);
+	return &matcher->topk;
 }
 
 void
 matcher_return(Matcher *matcher, uint32 rank, Match match)
 {
-	Datum values[] = {roster_key(matcher->roster, rank, 0),
-					  roster_key(matcher->roster, match.row.rank, 1),
+	Datum values[] = {ranked_key(matcher->ranked, rank, 0),
+					  ranked_key(matcher->ranked, match.row.rank, 1),
 					  Float8GetDatum(match.similarity)};
 
 	result_add(matcher->result, values);

@@ -1,11 +1,11 @@
 /*
  * maxscore.c
- *		Finding a set's best matches through inverted lists.
+ *		Finding a set's best matches through inverted lists, by MaxScore (Turtle and Flood, 1995).
  *
- * The lists of the seeker's features are added up from the rarest on, and now and then the leading
- * candidates are checked, which raises the bar.  Once the features that are left could not lift a
- * new candidate to the bar, only those met so far remain.  Further lists then serve to rule those
- * out, for as long as that is cheaper than checking them.
+ * The lists of the query's features are added up from the rarest on, and now and then the leading
+ * candidates are checked, which raises the k-th score.  Once the features that are left could not
+ * lift a new candidate to the k-th score, only those met so far remain.  Further lists then serve
+ * to rule those out, for as long as that is cheaper than checking them.
  */
 #include "postgres.h"
 
@@ -14,6 +14,7 @@
 
 #include "miscadmin.h"
 
+#include "base/bisect.h"
 #include "exec/costs.h"
 #include "knn/search.h"
 #include "store/terms.h"
@@ -29,7 +30,7 @@
 #define LEVELS 16
 #define WHOLE_NORM 255
 
-/* Once one candidate in so many has been met, reading them all in order beats listing those. */
+/* Once one candidate in DENSE_SHARE has been met, reading them all in order beats listing those. */
 #define DENSE_SHARE 12
 
 /* How many candidates ahead to fetch values. */
@@ -39,19 +40,19 @@
 #define CHECKED (-INFINITY)
 
 /* A weight is a share of the candidate's unit, and is rounded up. */
-typedef struct Posting
+typedef struct ImpactPosting
 {
 	uint32 candidate;
 	float weight;
-} Posting;
+} ImpactPosting;
 
-typedef struct ListSearch
+typedef struct MaxScore
 {
-	Search search;
+	KnnSearch search;
 	PairJoin *join;
 	bool products;
-	size_t *first_posting; /* by rank */
-	Posting *postings;
+	size_t *first_posting; /* by the feature's rank */
+	ImpactPosting *postings;
 	size_t postings_per_level;
 	Terms terms;
 
@@ -64,20 +65,20 @@ typedef struct ListSearch
 	double *sums; /* by item: a bound on the overlap so far, in its units; 0 until it is met */
 	ItemList met; /* in met_space; or the whole window, once they are many */
 	uint32 *met_space;
-	uint32 *alive; /* those that may still reach the bar, once no more are admitted */
+	uint32 *alive; /* those that may still reach the k-th score, once no more are admitted */
 	uint32 alive_count;
-} ListSearch;
+} MaxScore;
 
 /* What a candidate's weights are divided by, so that they fit a float. */
 static double
-unit_of(const ListSearch *self, double size)
+unit_of(const MaxScore *self, double size)
 {
 	return self->products ? sqrt(size) : self->join->store->largest_size;
 }
 
 /* List, for each feature, the candidates that have it. */
 static void
-index_candidates(ListSearch *self, const Ranking *ranking)
+index_candidates(MaxScore *self, const Ranking *ranking)
 {
 	const Items *items = self->join->items;
 	size_t *first = host_alloc_zero((ranking->count + (size_t) 2) * sizeof(size_t));
@@ -92,7 +93,7 @@ index_candidates(ListSearch *self, const Ranking *ranking)
 	/* first[rank + 1] serves as the rank's cursor, and so ends as the start of the next rank. */
 	for (uint32 rank = 0; rank < ranking->count; rank++)
 		first[rank + 2] += first[rank + 1];
-	self->postings = host_alloc(first[ranking->count + 1] * sizeof(Posting));
+	self->postings = host_alloc(first[ranking->count + 1] * sizeof(ImpactPosting));
 	for (uint32 item = items->count - items->probes.count; item < items->count; item++)
 	{
 		const Value *value = &items->values[item];
@@ -101,21 +102,21 @@ index_candidates(ListSearch *self, const Ranking *ranking)
 
 		CHECK_FOR_INTERRUPTS();
 		for (uint32 i = 0; i < value->count; i++)
-			self->postings[first[ranking->ranks[set_ids(value)[i]] + 1]++] =
-				(Posting){item, (float) ((weights ? fabs(weights[i]) : 1) * per_unit) + FLT_MIN};
+			self->postings[first[ranking->ranks[set_ids(value)[i]] + 1]++] = (ImpactPosting){
+				item, (float) ((weights ? fabs(weights[i]) : 1) * per_unit) + FLT_MIN};
 	}
 	self->first_posting = first;
 	self->postings_per_level = first[ranking->count] / LEVELS + 1;
 }
 
 static size_t
-level_of(const ListSearch *self, uint32 rank)
+level_of(const MaxScore *self, uint32 rank)
 {
 	return self->first_posting[rank] / self->postings_per_level;
 }
 
 static void
-find_norms_left(ListSearch *self, const Ranking *ranking)
+find_norms_left(MaxScore *self, const Ranking *ranking)
 {
 	const Items *items = self->join->items;
 
@@ -144,7 +145,7 @@ find_norms_left(ListSearch *self, const Ranking *ranking)
 
 /* The position of a feature's first posting whose candidate is not before this one. */
 static size_t
-find_posting(const ListSearch *self, uint32 rank, uint32 candidate)
+find_posting(const MaxScore *self, uint32 rank, uint32 candidate)
 {
 	size_t low = self->first_posting[rank];
 	size_t high = self->first_posting[rank + 1];
@@ -153,21 +154,13 @@ find_posting(const ListSearch *self, uint32 rank, uint32 candidate)
 		return low;
 	if (self->postings[high - 1].candidate < candidate)
 		return high;
-	while (low < high)
-	{
-		size_t middle = low + (high - low) / 2;
-
-		if (self->postings[middle].candidate >= candidate)
-			high = middle;
-		else
-			low = middle + 1;
-	}
+	BISECT(low, high, self->postings[middle].candidate >= candidate);
 	return low;
 }
 
 /* Note the candidates that some postings are the first to name. */
 static void
-note_met(ListSearch *self, size_t first, size_t end, Window window)
+note_met(MaxScore *self, size_t first, size_t end, Window window)
 {
 	uint32 count = self->met.count;
 
@@ -189,11 +182,11 @@ note_met(ListSearch *self, size_t first, size_t end, Window window)
 	self->met.count = count;
 }
 
-/* Add some postings of a feature that has this weight in the seeker. */
+/* Add some postings of a feature that has this weight in the query. */
 static void
-add_list(ListSearch *self, size_t first, size_t end, double weight)
+add_list(MaxScore *self, size_t first, size_t end, double weight)
 {
-	const Posting *postings = self->postings;
+	const ImpactPosting *postings = self->postings;
 	double *sums = self->sums;
 
 	/* What is added must be above zero, since a sum of zero means that it was not met. */
@@ -208,19 +201,20 @@ add_list(ListSearch *self, size_t first, size_t end, double weight)
 }
 
 static void
-check(ListSearch *self, Best *best, uint32 candidate)
+check(MaxScore *self, TopK *topk, uint32 candidate)
 {
+	Assert(self->sums[candidate] != CHECKED);
 	self->sums[candidate] = CHECKED;
-	best_check(best, candidate);
+	topk_check(topk, candidate);
 	self->search.cost += store_check_cost(self->join->store, &self->join->items->values[candidate]);
 }
 
 /* Check the listed candidates that have the highest sums. */
 static void
-check_leaders(ListSearch *self, Best *best, const uint32 *candidates, uint32 count)
+check_leaders(MaxScore *self, TopK *topk, const uint32 *candidates, uint32 count)
 {
 	const double *sums = self->sums;
-	size_t most = Min(best->wanted + SPARE_LEADERS, MAX_LEADERS);
+	size_t most = Min(topk->wanted + SPARE_LEADERS, MAX_LEADERS);
 	uint32 leaders[MAX_LEADERS + 1];
 	size_t found = 0;
 	double least = 0;
@@ -230,7 +224,7 @@ check_leaders(ListSearch *self, Best *best, const uint32 *candidates, uint32 cou
 		double sum = sums[candidates[i]];
 		size_t position = found;
 
-		if (likely(sum <= least) || !matching_has_free(best->matching, candidates[i]))
+		if (likely(sum <= least) || !matching_has_free(topk->matching, candidates[i]))
 			continue;
 		for (; position > 0 && sums[leaders[position - 1]] < sum; position--)
 			leaders[position] = leaders[position - 1];
@@ -241,31 +235,34 @@ check_leaders(ListSearch *self, Best *best, const uint32 *candidates, uint32 cou
 	for (size_t i = 0; i < found; i++)
 		value_prefetch(&self->join->items->values[leaders[i]]);
 	for (size_t i = 0; i < found; i++)
-		check(self, best, leaders[i]);
+		check(self, topk, leaders[i]);
 	self->search.cost += count * COST_SEARCH_POSTING;
 }
 
-/* The least sum with which any candidate could reach the bar, given the reach of what is left. */
+/*
+ * The least sum with which any candidate could reach the k-th score, given the reach of what is
+ * left.
+ */
 static double
-least_useful_sum(const ListSearch *self, const Best *best, double rest)
+least_useful_sum(const MaxScore *self, const TopK *topk, double rest)
 {
 	const Store *store = self->join->store;
-	double size = self->join->items->values[best->seeker].scale.size;
+	double size = self->join->items->values[topk->query].scale.size;
 
 	/*
 	 * The candidate that needs least is the largest for products, and else the smallest possible.
 	 */
-	double other =
-		self->products ? store->largest_size : store->measure->first_sizes(best->bar, size).low;
-	double needed = store->measure->overlap(best->bar, size, other) * (1 - MEASURE_SLACK);
+	double other = self->products ? store->largest_size
+								  : store->measure->first_sizes(topk->kth_score, size).low;
+	double needed = store->measure->overlap(topk->kth_score, size, other) * (1 - MEASURE_SLACK);
 
 	return self->products ? needed / unit_of(self, other) - rest
 						  : (needed - rest) / unit_of(self, other);
 }
 
-/* Can a candidate reach the bar, by its own size? */
+/* Can a candidate reach the k-th score, by its own size? */
 static bool
-can_reach(const ListSearch *self, const Best *best, uint32 candidate, double rest)
+can_reach(const MaxScore *self, const TopK *topk, uint32 candidate, double rest)
 {
 	const Value *values = self->join->items->values;
 	double size = values[candidate].scale.size;
@@ -273,14 +270,14 @@ can_reach(const ListSearch *self, const Best *best, uint32 candidate, double res
 	double most = self->products ? (self->sums[candidate] + rest) * unit
 								 : fmin(self->sums[candidate] * unit + rest, size);
 
-	return most >=
-		   self->join->store->measure->overlap(best->bar, values[best->seeker].scale.size, size) *
-			   (1 - MEASURE_SLACK);
+	return most >= self->join->store->measure->overlap(topk->kth_score,
+													   values[topk->query].scale.size, size) *
+					   (1 - MEASURE_SLACK);
 }
 
-/* Keep, of some candidates, those that the terms from one on could lift to the bar. */
+/* Keep, of some candidates, those that the terms from "next" on could lift to the k-th score. */
 static void
-keep_alive(ListSearch *self, const Best *best, const uint32 *candidates, uint32 count,
+keep_alive(MaxScore *self, const TopK *topk, const uint32 *candidates, uint32 count,
 		   RankedTerm next)
 {
 	const double *sums = self->sums;
@@ -290,7 +287,7 @@ keep_alive(ListSearch *self, const Best *best, const uint32 *candidates, uint32 
 	if (self->products)
 	{
 		const uint8 *left = self->norms_left + level_of(self, next.rank) * self->join->items->count;
-		double least = least_useful_sum(self, best, 0);
+		double least = least_useful_sum(self, topk, 0);
 		double gain = next.rest / WHOLE_NORM;
 
 		for (uint32 i = 0; i < count; i++)
@@ -300,7 +297,7 @@ keep_alive(ListSearch *self, const Best *best, const uint32 *candidates, uint32 
 	}
 	else
 	{
-		double least = fmax(DBL_MIN, least_useful_sum(self, best, next.rest));
+		double least = fmax(DBL_MIN, least_useful_sum(self, topk, next.rest));
 
 		for (uint32 i = 0; i < count; i++)
 			if (sums[candidates[i]] >= least)
@@ -312,12 +309,12 @@ keep_alive(ListSearch *self, const Best *best, const uint32 *candidates, uint32 
 
 /* Check the candidates that remain, given the first term that was not added. */
 static void
-check_alive(ListSearch *self, Best *best, RankedTerm next)
+check_alive(MaxScore *self, TopK *topk, RankedTerm next)
 {
 	const Value *values = self->join->items->values;
 
-	check_leaders(self, best, self->alive, self->alive_count);
-	keep_alive(self, best, self->alive, self->alive_count, next);
+	check_leaders(self, topk, self->alive, self->alive_count);
+	keep_alive(self, topk, self->alive, self->alive_count, next);
 	for (uint32 i = 0; i < self->alive_count; i++)
 	{
 		if (i + 2 * PREFETCH_CANDIDATES < self->alive_count)
@@ -325,14 +322,14 @@ check_alive(ListSearch *self, Best *best, RankedTerm next)
 			__builtin_prefetch(&values[self->alive[i + 2 * PREFETCH_CANDIDATES]]);
 			value_prefetch(&values[self->alive[i + PREFETCH_CANDIDATES]]);
 		}
-		if (can_reach(self, best, self->alive[i], next.rest))
-			check(self, best, self->alive[i]);
+		if (can_reach(self, topk, self->alive[i], next.rest))
+			check(self, topk, self->alive[i]);
 	}
 }
 
-/* Zero the sums, for the next seeker. */
+/* Zero the sums, for the next query. */
 static void
-forget_sums(ListSearch *self)
+forget_sums(MaxScore *self)
 {
 	const ItemList met = self->met;
 	double *sums = self->sums;
@@ -345,18 +342,18 @@ forget_sums(ListSearch *self)
 }
 
 static void
-list_search_run(Search *search, Best *best, Window window)
+maxscore_run(KnnSearch *search, TopK *topk, Window window)
 {
-	ListSearch *self = (ListSearch *) search;
+	MaxScore *self = (MaxScore *) search;
 	Store *store = self->join->store;
-	const Value *seeker = &self->join->items->values[best->seeker];
-	double check_cost = store_check_cost(store, seeker);
+	const Value *query = &self->join->items->values[topk->query];
+	double check_cost = store_check_cost(store, query);
 	bool admitting = true;
 	size_t since_review = 0;
 	uint32 next = 0;
 	RankedTerm last = {RANK_UNSHARED, 0, 0};
 
-	terms_of(store, seeker, &self->terms);
+	terms_of(store, query, &self->terms);
 	self->met = (ItemList){self->met_space, 0};
 	for (; next < self->terms.count; next++)
 	{
@@ -370,20 +367,20 @@ list_search_run(Search *search, Best *best, Window window)
 		 */
 		CHECK_FOR_INTERRUPTS();
 		since_review += end - first;
-		if (admitting && since_review > Max(self->met.count, best->wanted * 64))
+		if (admitting && since_review > Max(self->met.count, topk->wanted * 64))
 		{
-			check_leaders(self, best, self->met.numbers, self->met.count);
+			check_leaders(self, topk, self->met.numbers, self->met.count);
 			since_review = 0;
 		}
-		if (admitting && least_useful_sum(self, best, term.rest) > 0)
+		if (admitting && least_useful_sum(self, topk, term.rest) > 0)
 		{
 			admitting = false;
-			keep_alive(self, best, self->met.numbers, self->met.count, term);
-			check_leaders(self, best, self->alive, self->alive_count);
+			keep_alive(self, topk, self->met.numbers, self->met.count, term);
+			check_leaders(self, topk, self->alive, self->alive_count);
 		}
 		else if (!admitting && since_review > self->alive_count)
 		{
-			keep_alive(self, best, self->alive, self->alive_count, term);
+			keep_alive(self, topk, self->alive, self->alive_count, term);
 			since_review = 0;
 		}
 		if (!admitting && (double) (end - first) * COST_SEARCH_POSTING >
@@ -396,22 +393,20 @@ list_search_run(Search *search, Best *best, Window window)
 	if (next < self->terms.count)
 		last = self->terms.terms[next];
 	if (admitting)
-		keep_alive(self, best, self->met.numbers, self->met.count, last);
-	check_alive(self, best, last);
+		keep_alive(self, topk, self->met.numbers, self->met.count, last);
+	check_alive(self, topk, last);
 	forget_sums(self);
 }
 
-Search *
-list_search_create(PairJoin *join)
+static KnnSearch *
+maxscore_create(PairJoin *join)
 {
 	const Ranking *ranking = set_store_ranking(join->store);
 	size_t count = join->items->count + (size_t) 1;
-	ListSearch *self;
+	MaxScore *self = palloc0(sizeof(MaxScore));
 
-	if (!ranking)
-		return NULL;
-	self = palloc0(sizeof(ListSearch));
-	self->search.run = list_search_run;
+	Assert(ranking != NULL);
+	self->search.method = &maxscore_method;
 	self->join = join;
 	self->products = join->store->measure->products;
 	self->sums = host_alloc_zero(count * sizeof(double));
@@ -422,3 +417,13 @@ list_search_create(PairJoin *join)
 		find_norms_left(self, ranking);
 	return &self->search;
 }
+
+const SearchMethod maxscore_method = {
+	.id = SEARCH_MAXSCORE,
+	.name = "MaxScore",
+	.item_bytes = sizeof(double) + 2 * sizeof(uint32) + LEVELS,
+	.element_bytes = sizeof(ImpactPosting),
+	.split_ratio = 8,
+	.create = maxscore_create,
+	.run = maxscore_run,
+};

@@ -4,79 +4,79 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_operator.h"
 #include "catalog/pg_type.h"
-#include "executor/tuptable.h"
 #include "miscadmin.h"
-#include "utils/tuplesort.h"
-#include "utils/typcache.h"
 
 #include "compat.h"
+#include "exec/sort.h"
 #include "knn/ranked_rows.h"
 
-/* Two numbers are sorted as one, of which the second takes so many bits. */
+/* Two numbers are packed into one int8 to be sorted.  The less significant takes LOW_BITS. */
 #define LOW_BITS 30
 #define BOTH(high, low) Int64GetDatum((int64) (high) << LOW_BITS | (low))
 #define HIGH_OF(both) ((uint32) (DatumGetInt64(both) >> LOW_BITS))
 #define LOW_OF(both) ((uint32) DatumGetInt64(both) & MAX_ROWS)
 
-typedef struct RosterKey
+typedef struct RankedKey
 {
 	uint64 key; /* as a SpoolRow has it */
 	uint32 key_rank;
 	uint32 key_rows; /* only at the key's own rank: how many rows have it */
-} RosterKey;
+} RankedKey;
 
 /* Goes through the rows of a side that can pair, and ranks them.  Each comes with a tag. */
 typedef struct Ranker
 {
-	Roster *roster;
+	RankedRows *ranked;
 	Input *input;
 	int side;
 	size_t memory;
 
-	RankedRow *ranks;		  /* if set, the rows are those in memory, and tagged by number */
-	Tuplesortstate *by_value; /* else the spool's, tagged by the position of their first copy */
+	/* With ranks, the rows are those in memory, and a tag is a row's number. */
+	RankedRow *ranks;
+
+	/* Otherwise they are the spool's, and a tag is the position of a row's first duplicate. */
+	Tuplesortstate *by_value;
 
 	uint32 next_tag;
 	uint32 next_copy;
 	uint32 key_rank; /* of the last row ranked */
 } Ranker;
 
-static Roster *
-roster_create(Input *input)
+static RankedRows *
+ranked_rows_create(Input *input)
 {
-	Roster *roster = palloc0(sizeof(Roster));
+	RankedRows *ranked = palloc0(sizeof(RankedRows));
 	SpillDir *spill_dir = input->spool->spill_dir;
 
-	roster->spool = input->spool;
-	roster->self_join = input->side_count == 1;
-	roster->second_rank = NO_RANK;
-	roster->values = spill_create(spill_dir, "roster.values", SPILL_UNIT_BYTES / 2);
-	roster->rows = spill_create(spill_dir, "roster.rows", SPILL_UNIT_BYTES / 2);
-	roster->keys = spill_create(spill_dir, "roster.keys", budget_of(BUDGET_RESULTS));
-	return roster;
+	ranked->spool = input->spool;
+	ranked->self_join = input->side_count == 1;
+	ranked->second_rank = NO_RANK;
+	ranked->values = spill_create(spill_dir, "ranked.values", SPILL_UNIT_BYTES / 2);
+	ranked->rows = spill_create(spill_dir, "ranked.rows", SPILL_UNIT_BYTES / 2);
+	ranked->keys = spill_create(spill_dir, "ranked.keys", budget_of(BUDGET_RESULTS));
+	return ranked;
 }
 
 void
-roster_release(Roster *roster)
+ranked_rows_release(RankedRows *ranked)
 {
-	spill_flush(roster->values, SPILL_UNIT_BYTES / 2);
-	spill_flush(roster->rows, SPILL_UNIT_BYTES / 2);
+	spill_flush(ranked->values, SPILL_UNIT_BYTES / 2);
+	spill_flush(ranked->rows, SPILL_UNIT_BYTES / 2);
 }
 
-static RosterKey
-key_at(Roster *roster, uint32 rank)
+static RankedKey
+key_at(RankedRows *ranked, uint32 rank)
 {
-	return *(const RosterKey *) spill_element(roster->keys, rank, sizeof(RosterKey));
+	return *(const RankedKey *) spill_element(ranked->keys, rank, sizeof(RankedKey));
 }
 
 Datum
-roster_key(Roster *roster, uint32 rank, int buffer)
+ranked_key(RankedRows *ranked, uint32 rank, int buffer)
 {
-	SpoolRow row = {.key = key_at(roster, rank).key, .side = rank >= roster->second_rank};
+	SpoolRow row = {.key = key_at(ranked, rank).key, .side = rank >= ranked->second_rank};
 
-	return spool_key(roster->spool, &row, buffer);
+	return spool_key(ranked->spool, &row, buffer);
 }
 
 static void
@@ -126,15 +126,16 @@ next_row(Ranker *self, SpoolRow *row)
 static void
 add_rank(Ranker *self, uint32 tag, uint64 key, bool is_repeat)
 {
-	Roster *roster = self->roster;
-	uint32 rank = spill_length(roster->keys) / sizeof(RosterKey);
+	RankedRows *ranked = self->ranked;
+	uint32 rank = spill_length(ranked->keys) / sizeof(RankedKey);
 
+	Assert(!is_repeat || ranked->self_join);
 	if (!is_repeat)
 		self->key_rank = rank;
-	roster->has_repeats |= is_repeat;
-	*(RosterKey *) spill_change_element(roster->keys, rank, sizeof(RosterKey)) =
-		(RosterKey){key, self->key_rank, 0};
-	((RosterKey *) spill_change_element(roster->keys, self->key_rank, sizeof(RosterKey)))
+	ranked->has_repeats |= is_repeat;
+	*(RankedKey *) spill_change_element(ranked->keys, rank, sizeof(RankedKey)) =
+		(RankedKey){key, self->key_rank, 0};
+	((RankedKey *) spill_change_element(ranked->keys, self->key_rank, sizeof(RankedKey)))
 		->key_rows++;
 	if (self->ranks)
 		self->ranks[tag] = (RankedRow){rank, self->key_rank};
@@ -168,46 +169,31 @@ static void
 sort_rows(Ranker *self)
 {
 	Column *column = &self->input->sides[self->side].key;
-	Oid less_than = lookup_type_cache(column->type, TYPECACHE_LT_OPR)->lt_opr;
-	TupleDesc columns = CreateTemplateTupleDesc(3);
-	TupleTableSlot *previous;
-	TupleTableSlot *slot;
-	Tuplesortstate *sort;
+	const SortColumn columns[] = {{column->type, column->collation}, {INT8OID}, {INT8OID}};
+	RowSort sort = row_sort_begin(columns, lengthof(columns), 2, self->memory);
+	TupleTableSlot *previous =
+		MakeSingleTupleTableSlot(sort.out->tts_tupleDescriptor, &TTSOpsMinimalTuple);
 	SpoolRow row;
 
-	TupleDescInitEntry(columns, 1, NULL, column->type, column->typmod, 0);
-	TupleDescInitEntry(columns, 2, NULL, INT8OID, -1, 0);
-	TupleDescInitEntry(columns, 3, NULL, INT8OID, -1, 0);
-	sort =
-		tuplesort_begin_heap(columns, 2, (AttrNumber[]){1, 2}, (Oid[]){less_than, Int8LessOperator},
-							 (Oid[]){column->collation, InvalidOid}, (bool[]){false, false},
-							 (int) (self->memory / 1024), NULL, TUPLESORT_NONE);
-	slot = MakeSingleTupleTableSlot(columns, &TTSOpsVirtual);
-	memset(slot->tts_isnull, false, 3 * sizeof(bool));
-	for (rewind_rows(self); next_row(self, &row); ExecClearTuple(slot))
+	for (rewind_rows(self); next_row(self, &row); row_sort_put(&sort))
 	{
-		slot->tts_values[0] = spool_key(self->input->spool, &row, 0);
-		slot->tts_values[1] = BOTH(row.hash, self->next_tag - 1);
-		slot->tts_values[2] = UInt64GetDatum(row.key);
-		tuplesort_puttupleslot(sort, ExecStoreVirtualTuple(slot));
+		sort.in->tts_values[0] = spool_key(self->input->spool, &row, 0);
+		sort.in->tts_values[1] = BOTH(row.hash, self->next_tag - 1);
+		sort.in->tts_values[2] = UInt64GetDatum(row.key);
 	}
-	tuplesort_performsort(sort);
+	tuplesort_performsort(sort.state);
 
-	slot = MakeSingleTupleTableSlot(columns, &TTSOpsMinimalTuple);
-	previous = MakeSingleTupleTableSlot(columns, &TTSOpsMinimalTuple);
-	while (tuplesort_gettupleslot(sort, true, false, slot, NULL))
+	while (row_sort_next(&sort))
 	{
-		bool is_repeat;
+		const Datum *values = sort.out->tts_values;
+		bool is_repeat =
+			!TTS_EMPTY(previous) && column_compare(column, previous->tts_values[0], values[0]) == 0;
 
-		CHECK_FOR_INTERRUPTS();
-		slot_getallattrs(slot);
-		is_repeat = !TTS_EMPTY(previous) &&
-					column_compare(column, previous->tts_values[0], slot->tts_values[0]) == 0;
-		if (self->roster->self_join && !is_repeat)
-			slot_getallattrs(ExecCopySlot(previous, slot));
-		add_rank(self, LOW_OF(slot->tts_values[1]), DatumGetUInt64(slot->tts_values[2]), is_repeat);
+		if (self->ranked->self_join && !is_repeat)
+			slot_getallattrs(ExecCopySlot(previous, sort.out));
+		add_rank(self, LOW_OF(values[1]), DatumGetUInt64(values[2]), is_repeat);
 	}
-	tuplesort_end(sort);
+	tuplesort_end(sort.state);
 }
 
 static void
@@ -216,7 +202,7 @@ rank_side(Ranker *self)
 	SpoolRow row;
 
 	if (self->side == 1)
-		self->roster->second_rank = spill_length(self->roster->keys) / sizeof(RosterKey);
+		self->ranked->second_rank = spill_length(self->ranked->keys) / sizeof(RankedKey);
 	progress_begin(&self->input->progress, "ranking keys",
 				   self->input->spool->shape.pairable[self->side]);
 	if (!keys_ascend(self))
@@ -227,56 +213,55 @@ rank_side(Ranker *self)
 }
 
 static uint32
-count_values(const Roster *roster)
+count_values(const RankedRows *ranked)
 {
-	return spill_length(roster->values) / sizeof(RosterValue);
+	return spill_length(ranked->values) / sizeof(RankedValue);
 }
 
 /* Add a row to the last value, or to a new one if that is at another position. */
 static void
-add_row(Roster *roster, uint32 position, RankedRow row)
+add_row(RankedRows *ranked, uint32 position, RankedRow row)
 {
-	uint32 values = count_values(roster);
-	uint32 rows = spill_length(roster->rows) / sizeof(RankedRow);
-	bool is_new = values == 0 || roster_value(roster, values - 1).position != position;
-	RosterValue *value =
-		spill_change_element(roster->values, is_new ? values : values - 1, sizeof(RosterValue));
+	uint32 values = count_values(ranked);
+	uint32 rows = spill_length(ranked->rows) / sizeof(RankedRow);
+	bool is_new = values == 0 || ranked_value(ranked, values - 1).position != position;
+	RankedValue *value =
+		spill_change_element(ranked->values, is_new ? values : values - 1, sizeof(RankedValue));
 
 	CHECK_FOR_INTERRUPTS();
 	if (is_new)
-		*value = (RosterValue){position, spool_row(roster->spool, position).block_id, {rows, rows}};
+		*value = (RankedValue){position, spool_row(ranked->spool, position).block_id, {rows, rows}};
 	value->rows.end++;
-	*(RankedRow *) spill_change_element(roster->rows, rows, sizeof(RankedRow)) = row;
+	*(RankedRow *) spill_change_element(ranked->rows, rows, sizeof(RankedRow)) = row;
 }
 
-Roster *
-roster_of_spool(Input *input)
+RankedRows *
+ranked_rows_of_spool(Input *input)
 {
-	Roster *roster = roster_create(input);
-	Ranker ranker = {.roster = roster, .input = input, .memory = budget_of(BUDGET_SORT) / 2};
+	RankedRows *ranked = ranked_rows_create(input);
+	Ranker ranker = {.ranked = ranked, .input = input, .memory = budget_of(BUDGET_SORT) / 2};
 
 	for (; ranker.side < input->side_count; ranker.side++)
 	{
 		Datum both;
 
-		ranker.by_value = tuplesort_begin_datum(INT8OID, Int8LessOperator, InvalidOid, false,
-												(int) (ranker.memory / 1024), NULL, TUPLESORT_NONE);
+		ranker.by_value = sort_begin_int8(ranker.memory);
 		rank_side(&ranker);
 		tuplesort_performsort(ranker.by_value);
-		roster->candidates.first = count_values(roster);
+		ranked->candidates.first = count_values(ranked);
 		while (compat_tuplesort_getdatum(ranker.by_value, &both))
 		{
 			uint32 rank = LOW_OF(both);
 
-			add_row(roster, HIGH_OF(both),
-					(RankedRow){rank, roster->has_repeats ? key_at(roster, rank).key_rank : rank});
+			add_row(ranked, HIGH_OF(both),
+					(RankedRow){rank, ranked->has_repeats ? key_at(ranked, rank).key_rank : rank});
 		}
 		tuplesort_end(ranker.by_value);
-		roster->candidates.end = count_values(roster);
+		ranked->candidates.end = count_values(ranked);
 		if (ranker.side == 0)
-			roster->seekers = roster->candidates;
+			ranked->queries = ranked->candidates;
 	}
-	return roster;
+	return ranked;
 }
 
 static int
@@ -289,49 +274,48 @@ compare_ranks(const void *a, const void *b, void *argument)
 	return (first > second) - (first < second);
 }
 
-Roster *
-roster_of_items(Input *input, Items *items, RankedRow *ranks, size_t memory)
+RankedRows *
+ranked_rows_of_items(Input *input, Items *items, RankedRow *ranks, size_t memory)
 {
-	Roster *roster = roster_create(input);
-	Ranker ranker = {.roster = roster, .input = input, .memory = memory, .ranks = ranks};
+	RankedRows *ranked = ranked_rows_create(input);
+	Ranker ranker = {.ranked = ranked, .input = input, .memory = memory, .ranks = ranks};
 
 	for (; ranker.side < input->side_count; ranker.side++)
 		rank_side(&ranker);
 	for (uint32 item = 0; item < items->count; item++)
 	{
-		uint32 *members = items->members + items->first_member[item];
+		uint32 *rows = items->members + items->first_member[item];
 
 		CHECK_FOR_INTERRUPTS();
 		if (item_rows(items, item) > 1)
-			qsort_interruptible(members, item_rows(items, item), sizeof(uint32), compare_ranks,
-								ranks);
+			qsort_interruptible(rows, item_rows(items, item), sizeof(uint32), compare_ranks, ranks);
 		for (uint32 i = 0; item < items->targets.count && i < item_rows(items, item); i++)
-			add_row(roster, input->rows[members[0]].position, ranks[members[i]]);
+			add_row(ranked, input->rows[rows[0]].position, ranks[rows[i]]);
 	}
-	roster->seekers.end = items->targets.count;
-	return roster;
+	ranked->queries.end = items->targets.count;
+	return ranked;
 }
 
 /*
- * Room for all the rows of a repeated key holds the bar down, so they are left out instead if the
- * seeker has no other key.
+ * In a self-join, a row must not match its own key.  Asking for as many more matches as the key has
+ * rows would lower the k-th score, so if the query has only one key, its rows are left out instead.
  */
-Wish
-roster_wish(Roster *roster, uint32 seeker, uint32 matches)
+TopKRequest
+ranked_request(RankedRows *ranked, uint32 query, uint32 matches)
 {
-	RowRange rows = roster_value(roster, seeker).rows;
+	RowRange rows = ranked_value(ranked, query).rows;
 	uint32 first_key = NO_RANK;
 	uint32 key = NO_RANK;
-	uint32 most = roster->self_join;
+	uint32 most = ranked->self_join;
 
-	for (uint32 row = rows.first; roster->has_repeats && row < rows.end; row++)
+	for (uint32 row = rows.first; ranked->has_repeats && row < rows.end; row++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		key = roster_row(roster, row).key_rank;
+		key = ranked_row(ranked, row).key_rank;
 		first_key = Min(first_key, key);
-		most = Max(most, key_at(roster, key).key_rows);
+		most = Max(most, key_at(ranked, key).key_rows);
 	}
 	if (most > 1 && first_key == key)
-		return (Wish){seeker, matches, key, matches + most};
-	return (Wish){seeker, matches + most, NO_RANK, matches + most};
+		return (TopKRequest){query, matches, key, matches + most};
+	return (TopKRequest){query, matches + most, NO_RANK, matches + most};
 }

@@ -1,10 +1,10 @@
 /*
  * ranked_rows.h
  *		The distinct values of a join, each with its rows in the order of their keys, in spill
- *files.
+ *		files.
  *
  * Rows are ranked by side, by key, and then by the hash of their value.  So ties between matches
- * are broken without calling a key's functions, and whatever the order of the queries' rows.
+ * are broken without calling a key's functions, and whatever the order of the input's rows.
  */
 #ifndef BAYESLSH_KNN_RANKED_ROWS_H
 #define BAYESLSH_KNN_RANKED_ROWS_H
@@ -23,67 +23,69 @@ typedef struct RankedRow
 	uint32 key_rank; /* the least rank of a row with its key, in a self-join; else its own */
 } RankedRow;
 
-typedef struct RosterValue
+typedef struct RankedValue
 {
 	uint32 position; /* of one of its rows in the spool */
 	uint32 block_id;
-	RowRange rows; /* in the roster */
-} RosterValue;
+	RowRange rows; /* for ranked_row() */
+} RankedValue;
 
-/* What to find for a value of the first query, which is called a seeker. */
-typedef struct Wish
+/* What to find for a query, which is a distinct value of the first side. */
+typedef struct TopKRequest
 {
-	uint32 seeker;	/* its number in the roster */
-	uint32 wanted;	/* so many matches */
+	uint32 query;	/* its number, for ranked_value() */
+	uint32 wanted;	/* the k of top-k */
 	uint32 own_key; /* the rank of a key whose rows are left out, or NO_RANK */
-	uint32 depth;	/* no match comes after so many other rows of its value */
-} Wish;
+	uint32 depth;	/* only a candidate's first "depth" free rows can be matches */
+} TopKRequest;
 
-/* It takes one unit of memory, and BUDGET_RESULTS. */
-typedef struct Roster
+/* It takes SPILL_UNIT_BYTES of memory, and BUDGET_RESULTS. */
+typedef struct RankedRows
 {
 	Spool *spool;
 	bool self_join;
 	bool has_repeats; /* of a key, in a self-join */
 
-	/* The numbers of each query's values, which are in the order of their blocks. */
-	RowRange seekers;
+	/* The numbers of each side's values, which are in block_id order. */
+	RowRange queries;
 	RowRange candidates;
 
-	uint32 second_rank; /* the first of the second query */
+	uint32 second_rank; /* the least rank on the second side */
 	SpillFile *values;
 	SpillFile *rows;
 	SpillFile *keys; /* by rank */
-} Roster;
+} RankedRows;
 
-/* The roster of a spool whose duplicates have been found. */
-extern Roster *roster_of_spool(Input *input);
+/* Rank the rows of a spool whose duplicates have been found. */
+extern RankedRows *ranked_rows_of_spool(Input *input);
 
 /*
- * The roster of items that are all of a spool's, with the targets as its seekers and no candidates.
- * This ranks each row, with so much memory, and puts each item's members in that order.
+ * Rank the rows of a spool that is wholly loaded as items, sorting within "memory" bytes.  This
+ * fills "ranks", by row, and puts each item's rows in rank order.  Only the targets are listed, as
+ * queries.
  */
-extern Roster *roster_of_items(Input *input, Items *items, RankedRow *ranks, size_t memory);
+extern RankedRows *ranked_rows_of_items(Input *input, Items *items, RankedRow *ranks,
+										size_t memory);
 
-/* A wish for enough matches to give each of a seeker's rows so many that lack its own key. */
-extern Wish roster_wish(Roster *roster, uint32 seeker, uint32 matches);
+/* A request large enough to give each of a query's rows "matches" matches with other keys. */
+extern TopKRequest ranked_request(RankedRows *ranked, uint32 query, uint32 matches);
 
 /* The key of a rank, in one of the spool's buffers. */
-extern Datum roster_key(Roster *roster, uint32 rank, int buffer);
+extern Datum ranked_key(RankedRows *ranked, uint32 rank, int buffer);
 
 /* Give back the memory that holds values and rows, until they are next used. */
-extern void roster_release(Roster *roster);
+extern void ranked_rows_release(RankedRows *ranked);
 
-static inline RosterValue
-roster_value(Roster *roster, uint32 number)
+static inline RankedValue
+ranked_value(RankedRows *ranked, uint32 number)
 {
-	return *(const RosterValue *) spill_element(roster->values, number, sizeof(RosterValue));
+	return *(const RankedValue *) spill_element(ranked->values, number, sizeof(RankedValue));
 }
 
 static inline RankedRow
-roster_row(Roster *roster, uint32 number)
+ranked_row(RankedRows *ranked, uint32 number)
 {
-	return *(const RankedRow *) spill_element(roster->rows, number, sizeof(RankedRow));
+	return *(const RankedRow *) spill_element(ranked->rows, number, sizeof(RankedRow));
 }
 
 /* A set of ranks is a spill file of bits.  NULL is empty. */

@@ -4,21 +4,18 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_operator.h"
 #include "catalog/pg_type.h"
-#include "executor/tuptable.h"
 #include "miscadmin.h"
 #include "utils/memutils.h"
-#include "utils/tuplesort.h"
-#include "utils/typcache.h"
 
+#include "exec/sort.h"
 #include "knn/round.h"
 #include "knn/round_tasks.h"
 
-/* Matches are sorted by the first three. */
+/* The columns before COLUMN_KEY_RANK are the sort's keys. */
 enum
 {
-	COLUMN_WISH,
+	COLUMN_REQUEST,
 	COLUMN_SIMILARITY,
 	COLUMN_RANK,
 	COLUMN_KEY_RANK,
@@ -29,13 +26,12 @@ struct Round
 {
 	Matcher *matcher;
 	MemoryContext context;
-	SpillFile *seekers;
-	uint32 depth; /* the greatest of any wish */
+	SpillFile *queries;
+	uint32 depth; /* the greatest of any request */
 
-	Tuplesortstate *sort;
-	TupleTableSlot *slot; /* the next match, or empty */
-	uint32 next_wish;
-	Wish wish; /* the one before */
+	RowSort sort; /* its output slot has the next match, or is empty */
+	uint32 next_request;
+	TopKRequest request; /* the request that was last returned */
 };
 
 Round *
@@ -47,36 +43,37 @@ round_begin(Matcher *matcher)
 
 	round->matcher = matcher;
 	round->context = context;
-	round->seekers = spill_create(matcher->input->spool->spill_dir, SEEKERS_FILE, 0);
+	round->queries = spill_create(matcher->input->spool->spill_dir, QUERIES_FILE, 0);
 	return round;
 }
 
 void
-round_ask(Round *round, Wish wish)
+round_add_request(Round *round, TopKRequest request)
 {
-	RosterValue value = roster_value(round->matcher->roster, wish.seeker);
-	RoundSeeker seeker = {{value.position, value.block_id}, wish, round->matcher->by_sketches};
+	RankedValue value = ranked_value(round->matcher->ranked, request.query);
+	RoundQuery query = {{value.position, value.block_id}, request, round->matcher->method->id};
 
+	Assert(round->sort.state == NULL);
 	CHECK_FOR_INTERRUPTS();
-	spill_append(round->seekers, &seeker, sizeof(seeker));
-	round->depth = Max(round->depth, wish.depth);
+	spill_append(round->queries, &query, sizeof(query));
+	round->depth = Max(round->depth, request.depth);
 }
 
-/* Write the free rows of each candidate, as far as some wish may come to them. */
+/* Write the free rows of each candidate, as deep as any request can reach. */
 static SpillFile *
 write_candidates(Round *round, SpillFile *taken)
 {
-	Roster *roster = round->matcher->roster;
-	SpillFile *file = spill_create(roster->spool->spill_dir, CANDIDATES_FILE, 0);
+	RankedRows *ranked = round->matcher->ranked;
+	SpillFile *file = spill_create(ranked->spool->spill_dir, CANDIDATES_FILE, 0);
 
-	for (uint32 number = roster->candidates.first; number < roster->candidates.end; number++)
+	for (uint32 number = ranked->candidates.first; number < ranked->candidates.end; number++)
 	{
-		RosterValue value = roster_value(roster, number);
+		RankedValue value = ranked_value(ranked, number);
 		uint32 written = 0;
 
 		for (uint32 i = value.rows.first; i < value.rows.end && written < round->depth; i++)
 		{
-			RoundCandidate candidate = {{value.position, value.block_id}, roster_row(roster, i)};
+			RoundCandidate candidate = {{value.position, value.block_id}, ranked_row(ranked, i)};
 
 			CHECK_FOR_INTERRUPTS();
 			if (ranks_hold(taken, candidate.row.rank))
@@ -89,53 +86,39 @@ write_candidates(Round *round, SpillFile *taken)
 	return file;
 }
 
-static void
-fetch_match(Round *round)
-{
-	CHECK_FOR_INTERRUPTS();
-	if (tuplesort_gettupleslot(round->sort, true, false, round->slot, NULL))
-		slot_getallattrs(round->slot);
-}
-
 /* Sort all that the participants found. */
 static void
 sort_matches(Round *round)
 {
 	Job *job = &round->matcher->job;
 	SpillSet found = spill_set_open(job, OUTPUT_MATCHES);
-	Oid descending = lookup_type_cache(FLOAT8OID, TYPECACHE_GT_OPR)->gt_opr;
-	TupleDesc columns = CreateTemplateTupleDesc(COLUMN_COUNT);
-	TupleTableSlot *slot;
+	const SortColumn columns[COLUMN_COUNT] = {
+		[COLUMN_REQUEST] = {INT4OID},
+		[COLUMN_SIMILARITY] = {FLOAT8OID, .descending = true},
+		[COLUMN_RANK] = {INT4OID},
+		[COLUMN_KEY_RANK] = {INT4OID},
+	};
 
-	for (int i = 0; i < COLUMN_COUNT; i++)
-		TupleDescInitEntry(columns, (AttrNumber) (i + 1), NULL,
-						   i == COLUMN_SIMILARITY ? FLOAT8OID : INT4OID, -1, 0);
-	round->sort = tuplesort_begin_heap(columns, 3, (AttrNumber[]){1, 2, 3},
-									   (Oid[]){Int4LessOperator, descending, Int4LessOperator},
-									   (Oid[3]){InvalidOid}, (bool[3]){false},
-									   budget_kilobytes(BUDGET_SORT), NULL, TUPLESORT_NONE);
-	slot = MakeSingleTupleTableSlot(columns, &TTSOpsVirtual);
-	memset(slot->tts_isnull, false, COLUMN_COUNT * sizeof(bool));
+	round->sort = row_sort_begin(columns, COLUMN_COUNT, COLUMN_KEY_RANK, budget_of(BUDGET_SORT));
 	progress_begin(&job->input->progress, "sorting matches",
 				   (double) found.length / sizeof(RoundMatch));
 	for (uint64 offset = 0; offset < found.length; offset += sizeof(RoundMatch))
 	{
+		Datum *values = round->sort.in->tts_values;
 		RoundMatch next;
 
 		spill_set_read(found, offset, &next, sizeof(next));
-		ExecClearTuple(slot);
-		slot->tts_values[COLUMN_WISH] = UInt32GetDatum(next.wish);
-		slot->tts_values[COLUMN_SIMILARITY] = Float8GetDatum(next.match.similarity);
-		slot->tts_values[COLUMN_RANK] = UInt32GetDatum(next.match.row.rank);
-		slot->tts_values[COLUMN_KEY_RANK] = UInt32GetDatum(next.match.row.key_rank);
-		tuplesort_puttupleslot(round->sort, ExecStoreVirtualTuple(slot));
+		values[COLUMN_REQUEST] = UInt32GetDatum(next.request);
+		values[COLUMN_SIMILARITY] = Float8GetDatum(next.match.similarity);
+		values[COLUMN_RANK] = UInt32GetDatum(next.match.row.rank);
+		values[COLUMN_KEY_RANK] = UInt32GetDatum(next.match.row.key_rank);
+		row_sort_put(&round->sort);
 		progress_step(&job->input->progress);
 	}
 	spill_set_close(found);
 	job_discard_output(job, OUTPUT_MATCHES);
-	tuplesort_performsort(round->sort);
-	round->slot = MakeSingleTupleTableSlot(columns, &TTSOpsMinimalTuple);
-	fetch_match(round);
+	tuplesort_performsort(round->sort.state);
+	row_sort_next(&round->sort);
 }
 
 void
@@ -144,47 +127,49 @@ round_run(Round *round, SpillFile *taken)
 	MemoryContext caller = MemoryContextSwitchTo(round->context);
 	Matcher *matcher = round->matcher;
 	SpillFile *candidates = write_candidates(round, taken);
-	uint64 wishes = spill_length(round->seekers) / sizeof(RoundSeeker);
+	uint64 requests = spill_length(round->queries) / sizeof(RoundQuery);
 
-	ereport(DEBUG1, errmsg_internal("a round of matching has " UINT64_FORMAT " seekers", wishes));
-	spill_flush(round->seekers, 0);
-	roster_release(matcher->roster);
+	ereport(DEBUG1, errmsg_internal("a round of matching has " UINT64_FORMAT " queries", requests));
+	spill_flush(round->queries, 0);
+	ranked_rows_release(matcher->ranked);
 	phase_run(&matcher->job, &round_phase);
 	spill_delete(candidates);
 	sort_matches(round);
-	progress_begin(&matcher->input->progress, "merging matches", (double) wishes);
+	progress_begin(&matcher->input->progress, "merging matches", (double) requests);
 	MemoryContextSwitchTo(caller);
 }
 
 bool
-round_next_wish(Round *round, Wish *wish)
+round_next_request(Round *round, TopKRequest *request)
 {
-	uint64 offset = round->next_wish++ * sizeof(RoundSeeker);
-	RoundSeeker seeker;
+	uint64 offset = round->next_request++ * sizeof(RoundQuery);
+	RoundQuery query;
 
-	if (offset >= spill_length(round->seekers))
+	Assert(round->sort.state != NULL);
+	if (offset >= spill_length(round->queries))
 		return false;
 	CHECK_FOR_INTERRUPTS();
 	progress_step(&round->matcher->input->progress);
-	spill_read(round->seekers, offset, &seeker, sizeof(seeker));
-	*wish = round->wish = seeker.wish;
+	spill_read(round->queries, offset, &query, sizeof(query));
+	*request = round->request = query.request;
 	return true;
 }
 
 uint32
 round_write_matches(Round *round, SpillFile *file, uint64 offset)
 {
-	const Datum *values = round->slot->tts_values;
+	const Datum *values = round->sort.out->tts_values;
 	uint32 count = 0;
 
-	for (; !TTS_EMPTY(round->slot) && DatumGetUInt32(values[COLUMN_WISH]) < round->next_wish;
-		 fetch_match(round))
+	for (; !TTS_EMPTY(round->sort.out) &&
+		   DatumGetUInt32(values[COLUMN_REQUEST]) < round->next_request;
+		 row_sort_next(&round->sort))
 	{
 		Match match = {
 			DatumGetFloat8(values[COLUMN_SIMILARITY]),
 			{DatumGetUInt32(values[COLUMN_RANK]), DatumGetUInt32(values[COLUMN_KEY_RANK])}};
 
-		if (count < round->wish.wanted)
+		if (count < round->request.wanted)
 			spill_write(file, offset + count++ * sizeof(Match), &match, sizeof(match));
 	}
 	return count;
@@ -193,7 +178,7 @@ round_write_matches(Round *round, SpillFile *file, uint64 offset)
 void
 round_end(Round *round)
 {
-	tuplesort_end(round->sort);
-	spill_delete(round->seekers);
+	tuplesort_end(round->sort.state);
+	spill_delete(round->queries);
 	MemoryContextDelete(round->context);
 }

@@ -1,6 +1,6 @@
 /*
  * round.h
- *		Granting many wishes at once, in tasks, when the candidates are not in memory.
+ *		Answering many top-k requests at once, in tasks, when the candidates are not in memory.
  */
 #ifndef BAYESLSH_KNN_ROUND_H
 #define BAYESLSH_KNN_ROUND_H
@@ -9,18 +9,18 @@
 
 typedef struct Round Round;
 
-/* Wishes are made in the order of their seekers. */
+/* Add requests in the order of their queries. */
 extern Round *round_begin(Matcher *matcher);
-extern void round_ask(Round *round, Wish wish);
+extern void round_add_request(Round *round, TopKRequest request);
 
-/* Search among the rows that are not in a set.  This takes all of BUDGET_TASKS but a unit. */
+/* Search among the rows that are not taken.  This uses all of BUDGET_TASKS but one spill unit. */
 extern void round_run(Round *round, SpillFile *taken);
 
 /*
- * Get the next wish, and then write its matches, best first, at an offset of a spill file.  The
- * second returns how many they are.  Meanwhile the round takes BUDGET_SORT.
+ * Get the next request, and then write its matches, best first, at an offset of a spill file.
+ * round_write_matches() returns their number.  Meanwhile the round takes BUDGET_SORT.
  */
-extern bool round_next_wish(Round *round, Wish *wish);
+extern bool round_next_request(Round *round, TopKRequest *request);
 extern uint32 round_write_matches(Round *round, SpillFile *file, uint64 offset);
 
 extern void round_end(Round *round);

@@ -1,9 +1,10 @@
 /*
  * round_tasks.c
- *		Searching for a round's wishes, with as many values in memory at a time as fit.
+ *		Answering a round's requests, with as many values in memory at a time as fit.
  *
- * A task has a range of the seekers and one of the candidates.  It takes a batch of its seekers
- * through load after load of the candidates, and each seeker keeps its bar from one to the next.
+ * A task has a range of the queries and one of the candidates.  It runs a block nested loop: the
+ * outer range is as many queries as fill half of a batch, and they are loaded with one part of the
+ * candidates after another.  Each query keeps its k-th score from one batch to the next.
  */
 #include "postgres.h"
 
@@ -13,42 +14,35 @@
 
 #include "job/split.h"
 #include "knn/choice.h"
-#include "knn/load.h"
+#include "knn/batch.h"
 #include "knn/round_tasks.h"
 
-/*
- * Participants that share out the seekers all read every candidate, but those that share out the
- * candidates have lower bars.  The latter pays once there are so many candidates for each seeker.
- */
-#define LIST_CANDIDATES_PER_SEEKER 8
-#define SKETCH_CANDIDATES_PER_SEEKER 1
-
-/* With many small blocks more tasks cost nothing, and even out the participants' work. */
-#define BLOCK_TASKS_PER_PARTICIPANT 8
+/* With many small blocking groups, more tasks cost nothing, and even out the participants' work. */
+#define BLOCKING_TASKS_PER_PARTICIPANT 8
 
 typedef struct Searcher
 {
 	Job *job;
-	SpillFile *seekers;
+	SpillFile *queries;
 	SpillFile *candidates;
-	bool by_sketches;
-	size_t memory; /* for a load */
+	const SearchMethod *method;
+	size_t memory; /* for a batch */
 
-	/* The batch is of the seekers' spill file.  These are by the place in it. */
-	RowRange batch;
-	Scratch wishes;
-	Scratch bars;
+	/* The outer range of the queries' spill file, and two arrays by the place in that range. */
+	RowRange outer;
+	Scratch requests;
+	Scratch kth_scores;
 } Searcher;
 
 PGDLLEXPORT void bayeslsh_matches_worker(dsm_segment *segment, shm_toc *table);
 
-static RoundSeeker
-seeker_at(const Searcher *self, uint32 number)
+static RoundQuery
+query_at(const Searcher *self, uint32 number)
 {
-	RoundSeeker seeker;
+	RoundQuery query;
 
-	spill_read(self->seekers, number * sizeof(seeker), &seeker, sizeof(seeker));
-	return seeker;
+	spill_read(self->queries, number * sizeof(query), &query, sizeof(query));
+	return query;
 }
 
 static RoundCandidate
@@ -58,136 +52,145 @@ candidate_at(const Searcher *self, uint32 number)
 												   sizeof(RoundCandidate));
 }
 
-/* Start a batch after the last, with as many seekers before end as fill half of a load. */
+/* Advance the outer range, to as many of the queries before "end" as fill half of a batch. */
 static void
-load_new_batch(Searcher *self, Load *load, uint32 end)
+load_next_outer(Searcher *self, KnnBatch *batch, uint32 end)
 {
-	RowRange *batch = &self->batch;
+	RowRange *outer = &self->outer;
 
-	batch->first = batch->end;
+	outer->first = outer->end;
 	do
 	{
-		RoundSeeker seeker = seeker_at(self, batch->end);
-		size_t place = batch->end++ - batch->first;
+		RoundQuery query = query_at(self, outer->end);
+		size_t place = outer->end++ - outer->first;
 
-		load_seeker(load, seeker.value.position, seeker.value.block_id, place);
-		((Wish *) scratch_of(&self->wishes, (place + 1) * sizeof(Wish)))[place] = seeker.wish;
-		((double *) scratch_of(&self->bars, (place + 1) * sizeof(double)))[place] = 0;
-	} while (batch->end < end &&
-			 load_memory(load) + range_rows(*batch) * 2 * (sizeof(Wish) + sizeof(double)) <
+		knn_batch_add_query(batch, query.value.position, query.value.block_id, place);
+		((TopKRequest *) scratch_of(&self->requests, (place + 1) * sizeof(TopKRequest)))[place] =
+			query.request;
+		((double *) scratch_of(&self->kth_scores, (place + 1) * sizeof(double)))[place] = 0;
+	} while (outer->end < end &&
+			 knn_batch_memory(batch, self->method) +
+					 range_rows(*outer) * 2 * (sizeof(TopKRequest) + sizeof(double)) <
 				 self->memory / 2);
 }
 
-/* Load the batch again, from a block on. */
+/* Load the outer range again, from a blocking group on. */
 static void
-load_batch(Searcher *self, Load *load, uint32 block_id)
+reload_outer(Searcher *self, KnnBatch *batch, uint32 block_id)
 {
-	for (uint32 number = self->batch.first; number < self->batch.end; number++)
+	for (uint32 number = self->outer.first; number < self->outer.end; number++)
 	{
-		RoundValue value = seeker_at(self, number).value;
+		RoundValue value = query_at(self, number).value;
 
 		if (value.block_id >= block_id)
-			load_seeker(load, value.position, value.block_id, number - self->batch.first);
+			knn_batch_add_query(batch, value.position, value.block_id, number - self->outer.first);
 	}
 }
 
-/* Load as many candidates of the seekers' blocks as fit.  Returns the range that is left. */
+/*
+ * Load as many candidates of the queries' blocking groups as fit.  Returns the range that is left.
+ */
 static RowRange
-load_candidates(Searcher *self, Load *load, RowRange range)
+load_candidates(Searcher *self, KnnBatch *batch, RowRange range)
 {
-	const Input *input = load->matching.join->input;
-	const uint32 seekers = input->row_count;
-	const SpillField blocks = {self->candidates, sizeof(RoundCandidate),
-							   offsetof(RoundCandidate, value.block_id)};
-	size_t used = load_memory(load);
-	size_t batch_bytes = range_rows(self->batch) * 2 * (sizeof(Wish) + sizeof(double));
+	const Input *input = batch->matching.join->input;
+	const uint32 queries = input->row_count;
+	const SpillField block_ids = {self->candidates, sizeof(RoundCandidate),
+								  offsetof(RoundCandidate, value.block_id)};
+	size_t used = knn_batch_memory(batch, self->method);
+	size_t outer_bytes = range_rows(self->outer) * 2 * (sizeof(TopKRequest) + sizeof(double));
 
-	/* Even beside one huge seeker, candidates get their half. */
-	size_t limit = used + self->memory - Min(used + batch_bytes, self->memory / 2);
-	uint32 seeker = 0;
+	/* Even beside one huge query, candidates get their half. */
+	size_t limit = used + self->memory - Min(used + outer_bytes, self->memory / 2);
+	uint32 query = 0;
 
 	while (range.first < range.end)
 	{
 		RoundCandidate candidate = candidate_at(self, range.first);
 
-		while (seeker < seekers && input->rows[seeker].block_id < candidate.value.block_id)
-			seeker++;
-		if (seeker == seekers)
+		while (query < queries && input->rows[query].block_id < candidate.value.block_id)
+			query++;
+		if (query == queries)
 			range.first = range.end;
-		else if (input->rows[seeker].block_id > candidate.value.block_id)
-			range.first = spill_find(blocks, range.first, range.end, input->rows[seeker].block_id);
-		else if (input->row_count > seekers && load_memory(load) > limit)
+		else if (input->rows[query].block_id > candidate.value.block_id)
+			range.first =
+				spill_find(block_ids, range.first, range.end, input->rows[query].block_id);
+		else if (input->row_count > queries && knn_batch_memory(batch, self->method) > limit)
 			break;
 		else
 		{
-			load_candidate(load, candidate.value.position, candidate.value.block_id, candidate.row);
+			knn_batch_add_candidate(batch, candidate.value.position, candidate.value.block_id,
+									candidate.row);
 			range.first++;
 		}
 	}
 	return range;
 }
 
-/* Write each seeker's best matches in a load. */
+/* Write each query's best matches in a batch. */
 static void
-search_load(Searcher *self, Load *load)
+search_batch(Searcher *self, KnnBatch *batch)
 {
-	PairJoin *join = load->matching.join;
-	Search *search = search_create(join, self->by_sketches);
+	PairJoin *join = batch->matching.join;
+	KnnSearch *search = self->method->create(join);
 	SpillFile *output = job_output(self->job, OUTPUT_MATCHES);
-	Best best = best_create(&load->matching);
-	const Wish *wishes = self->wishes.memory;
-	double *bars = self->bars.memory;
+	TopK topk = topk_create(&batch->matching);
+	const TopKRequest *requests = self->requests.memory;
+	double *kth_scores = self->kth_scores.memory;
 
 	for (uint32 item = 0; item < join->items->targets.count; item++)
 	{
-		uint32 place = load_seeker_number(load, item);
+		uint32 place = knn_batch_query_number(batch, item);
 
-		search_best(search, &best, item, wishes[place], bars[place]);
-		bars[place] = best.bar;
-		for (size_t i = 0; i < best.count; i++)
-			spill_append(output, &(RoundMatch){best.matches[i], self->batch.first + place},
+		search_topk(search, &topk, item, requests[place], kth_scores[place]);
+		Assert(topk.kth_score >= kth_scores[place]);
+		kth_scores[place] = topk.kth_score;
+		for (size_t i = 0; i < topk.count; i++)
+			spill_append(output, &(RoundMatch){topk.matches[i], self->outer.first + place},
 						 sizeof(RoundMatch));
 		progress_step(&join->input->progress);
 	}
 }
 
 static void
-run_task(Searcher *self, RowRange seekers, RowRange candidates)
+run_task(Searcher *self, RowRange queries, RowRange candidates)
 {
 	RowRange left = {0};
 
-	self->batch.end = seekers.first;
-	while (range_rows(left) > 0 || self->batch.end < seekers.end)
+	self->outer.end = queries.first;
+	while (range_rows(left) > 0 || self->outer.end < queries.end)
 	{
-		Load *load = load_begin(self->job, self->by_sketches);
+		KnnBatch *batch = knn_batch_begin(self->job);
 
 		if (range_rows(left) > 0)
-			load_batch(self, load, candidate_at(self, left.first).value.block_id);
+			reload_outer(self, batch, candidate_at(self, left.first).value.block_id);
 		else
 		{
-			load_new_batch(self, load, seekers.end);
+			load_next_outer(self, batch, queries.end);
 			left = candidates;
 		}
-		left = load_candidates(self, load, left);
-		if (load_finish(load))
-			search_load(self, load);
-		job_end_join(self->job, load->matching.join);
+		left = load_candidates(self, batch, left);
+		if (knn_batch_finish(batch))
+			search_batch(self, batch);
+		job_end_join(self->job, batch->matching.join);
 	}
 }
 
-/* Share out the seekers in parts that are each likely to be one batch. */
+/* Share out the queries in parts that are each likely to be one outer range. */
 static uint32
-count_parts(const Searcher *self, uint32 seekers, uint32 lanes)
+count_parts(const Searcher *self, uint32 queries, uint32 lanes)
 {
 	const Job *job = self->job;
 	const SpoolShape *shape = &job->input->spool->shape;
 	double at_once = (double) job->spec.participants / lanes;
-	double batches = seekers * job->spec.value_bytes / ((double) self->memory / 2 * PLANNED_FILL);
-	double parts = at_once * ceil(batches / at_once);
+	double outer_ranges =
+		queries * job->spec.value_bytes / ((double) self->memory / 2 * PLANNED_FILL);
+	double parts = at_once * ceil(outer_ranges / at_once);
 
-	if (at_once > 1 && shape->largest_block * at_once * BLOCK_TASKS_PER_PARTICIPANT <= shape->rows)
-		parts = Max(parts, at_once * BLOCK_TASKS_PER_PARTICIPANT);
-	return (uint32) Min(parts, seekers);
+	if (at_once > 1 &&
+		shape->largest_block * at_once * BLOCKING_TASKS_PER_PARTICIPANT <= shape->rows)
+		parts = Max(parts, at_once * BLOCKING_TASKS_PER_PARTICIPANT);
+	return (uint32) Min(parts, queries);
 }
 
 static void
@@ -195,28 +198,28 @@ search_round(Job *job)
 {
 	SpillDir *spill_dir = job->input->spool->spill_dir;
 	Searcher self = {.job = job,
-					 .seekers = spill_open(spill_dir, SEEKERS_FILE, 0),
+					 .queries = spill_open(spill_dir, QUERIES_FILE, 0),
 					 .candidates = spill_open(spill_dir, CANDIDATES_FILE, 0),
 					 .memory = (size_t) (job->spec.memory * LOAD_SHARE),
-					 .wishes = scratch_create(),
-					 .bars = scratch_create()};
-	RowRange seekers = {0, spill_length(self.seekers) / sizeof(RoundSeeker)};
+					 .requests = scratch_create(),
+					 .kth_scores = scratch_create()};
+	RowRange queries = {0, spill_length(self.queries) / sizeof(RoundQuery)};
 	RowRange candidates = {0, spill_length(self.candidates) / sizeof(RoundCandidate)};
 	uint32 lanes = 1;
 	uint32 parts;
 
-	self.by_sketches = seeker_at(&self, 0).by_sketches;
-	if (candidates.end / seekers.end >=
-		(self.by_sketches ? SKETCH_CANDIDATES_PER_SEEKER : LIST_CANDIDATES_PER_SEEKER))
+	Assert(queries.end > 0);
+	self.method = search_method_by_id(query_at(&self, 0).method);
+	if (candidates.end / queries.end >= self.method->split_ratio)
 		lanes = job->spec.participants;
-	parts = count_parts(&self, seekers.end, lanes);
+	parts = count_parts(&self, queries.end, lanes);
 	job_expect_tasks(job, "finding matches", (double) parts * lanes);
 	for (uint32 part = 0; part < parts; part++)
 		for (uint32 lane = 0; lane < lanes; lane++)
 			if (job_claim_task(job))
-				run_task(&self, range_part(seekers, part, parts),
+				run_task(&self, range_part(queries, part, parts),
 						 range_part(candidates, lane, lanes));
-	spill_close(self.seekers);
+	spill_close(self.queries);
 	spill_close(self.candidates);
 }
 

@@ -1,7 +1,6 @@
 /*
  * round_tasks.h
- *		The phase in which participants search for a round's wishes, and the spill files that it
- *goes by.
+ *		The phase in which participants answer a round's requests, and its spill files.
  */
 #ifndef BAYESLSH_KNN_ROUND_TASKS_H
 #define BAYESLSH_KNN_ROUND_TASKS_H
@@ -9,22 +8,22 @@
 #include "job/phase.h"
 #include "knn/topk.h"
 
-#define SEEKERS_FILE "round.seekers"
+#define QUERIES_FILE "round.queries"
 #define CANDIDATES_FILE "round.candidates"
 
-/* Both spill files are arrays in the order of the blocks, whose elements begin like this. */
+/* Both spill files are arrays in block_id order, whose elements begin like this. */
 typedef struct RoundValue
 {
 	uint32 position;
 	uint32 block_id;
 } RoundValue;
 
-typedef struct RoundSeeker
+typedef struct RoundQuery
 {
 	RoundValue value;
-	Wish wish;
-	bool by_sketches;
-} RoundSeeker;
+	TopKRequest request;
+	SearchMethodId method; /* the same for all */
+} RoundQuery;
 
 /* A value's rows are together, in the order of their ranks. */
 typedef struct RoundCandidate
@@ -33,12 +32,11 @@ typedef struct RoundCandidate
 	RankedRow row;
 } RoundCandidate;
 
-/* What participants write to OUTPUT_MATCHES, in no order.  A wish's matches are the best of these.
- */
+/* Written to OUTPUT_MATCHES in no order.  A request's answer is the best of these. */
 typedef struct RoundMatch
 {
 	Match match;
-	uint64 wish; /* its place on the seekers' spill file */
+	uint64 request; /* its place on the queries' spill file */
 } RoundMatch;
 
 extern const Phase round_phase;

@@ -1,23 +1,43 @@
 /*
  * search.c
- *		What all searches for the best matches share.
+ *		Running a search, and the method that checks every candidate.
  */
 #include "postgres.h"
 
 #include "knn/search.h"
 
-/* The largest go first, since under inner product and containment they raise the bar soonest. */
-void
-search_all(Search *search, Best *best, Window window)
+/*
+ * The largest go first, since under inner product and containment they raise the k-th score
+ * soonest.
+ */
+static void
+exhaustive_run(KnnSearch *search, TopK *topk, Window window)
 {
 	for (uint32 candidate = window.end; candidate-- > window.first;)
-		best_check(best, candidate);
+		topk_check(topk, candidate);
 }
 
-void
-search_best(Search *search, Best *best, uint32 seeker, Wish wish, double bar)
+static KnnSearch *
+exhaustive_create(PairJoin *join)
 {
-	best_restart(best, seeker, wish, bar);
-	search->run(search, best, matching_window(best->matching, seeker));
-	best_sort(best);
+	KnnSearch *search = palloc0(sizeof(KnnSearch));
+
+	search->method = &exhaustive_method;
+	return search;
+}
+
+const SearchMethod exhaustive_method = {
+	.id = SEARCH_EXHAUSTIVE,
+	.name = "exhaustive search",
+	.split_ratio = 8,
+	.create = exhaustive_create,
+	.run = exhaustive_run,
+};
+
+void
+search_topk(KnnSearch *search, TopK *topk, uint32 query, TopKRequest request, double kth_score)
+{
+	topk_restart(topk, query, request, kth_score);
+	search->method->run(search, topk, matching_window(topk->matching, query));
+	topk_sort(topk);
 }

@@ -1,35 +1,74 @@
 /*
  * search.h
- *		Ways to find one value's best matches.  Each checks the likeliest candidates first, so that
- *		the bar rises early and rules out the others.
+ *		The methods that find one query's best matches among the candidates in memory.
+ *
+ * Each checks the likeliest candidates first, so that the k-th score rises early and rules out the
+ * others.
  */
 #ifndef BAYESLSH_KNN_SEARCH_H
 #define BAYESLSH_KNN_SEARCH_H
 
 #include "knn/topk.h"
 
-typedef struct Search
+/* Names a method to another process, in which its address may differ. */
+typedef enum SearchMethodId
 {
-	/* Call best_check() once on each candidate of the window that may reach the bar. */
-	void (*run)(struct Search *search, Best *best, Window window);
+	SEARCH_EXHAUSTIVE,
+	SEARCH_MAXSCORE,
+	SEARCH_SKETCH_SCAN
+} SearchMethodId;
 
-	/* Nanoseconds, by the constants of costs.h, that its runs have taken so far. */
-	double cost;
+typedef struct KnnSearch KnnSearch;
 
-	bool by_sketches; /* else it loses nothing */
-} Search;
+typedef struct SearchMethod
+{
+	SearchMethodId id;
+	const char *name;
+	bool uses_hashes; /* of the join's family; a method that does not is exact */
 
-/* The run that checks every candidate. */
-extern void search_all(Search *search, Best *best, Window window);
+	/* The memory that it takes for each item, and for each element of a candidate. */
+	size_t item_bytes;
+	size_t element_bytes;
 
-/* Through inverted lists.  It loses nothing.  NULL if the values are not sets. */
-extern Search *list_search_create(PairJoin *join);
+	/*
+	 * Participants that share out the queries all read every candidate, but those that share out
+	 * the candidates have lower k-th scores.  The latter pays from this many candidates per query.
+	 */
+	uint32 split_ratio;
 
-/* Through sketches, keeping the join's recall, if they can. */
-extern bool sketch_search_suits(const PairJoin *join);
-extern Search *sketch_search_create(PairJoin *join);
+	/* Prepare to search a join's items. */
+	KnnSearch *(*create)(PairJoin *join);
 
-/* Find and sort a seeker's best matches, of those that reach a bar. */
-extern void search_best(Search *search, Best *best, uint32 seeker, Wish wish, double bar);
+	/* Check, once each, the candidates of the window that may reach the k-th score. */
+	void (*run)(KnnSearch *search, TopK *topk, Window window);
+} SearchMethod;
+
+/* The state of each method begins with this. */
+struct KnnSearch
+{
+	const SearchMethod *method;
+	double cost; /* nanoseconds, by the constants of costs.h, that its runs have taken so far */
+};
+
+/* Checks every candidate. */
+extern const SearchMethod exhaustive_method;
+
+/* Reads inverted lists.  The values must be sets. */
+extern const SearchMethod maxscore_method;
+
+/* Compares sketches, and keeps the join's recall.  sketch_scan_suits() must hold. */
+extern const SearchMethod sketch_scan_method;
+extern bool sketch_scan_suits(const PairJoin *join);
+
+/* Find and sort a query's best matches, of those that reach kth_score.  The query is an item. */
+extern void search_topk(KnnSearch *search, TopK *topk, uint32 query, TopKRequest request,
+						double kth_score);
+
+/* The memory that a method takes for a number of items, and of elements in their candidates. */
+static inline size_t
+search_memory(const SearchMethod *method, size_t items, size_t elements)
+{
+	return items * method->item_bytes + elements * method->element_bytes;
+}
 
 #endif

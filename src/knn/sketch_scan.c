@@ -3,13 +3,14 @@
  *		Finding a value's best matches through sketches.
  *
  * A candidate gets two looks, and is dropped at either if it has fewer matches than a pair at the
- * bar would have with all but half of the allowed loss.  Those cuts rise with the bar, and the bar
- * never passes the similarity of a true best match.  So such a match is lost no more often than if
- * the bar had been its own similarity from the start, however the bar came to be where it is.
+ * k-th score would have with all but half of the allowed miss probability.  Those cuts rise with
+ * the k-th score, and the k-th score never passes the similarity of a true best match.  So such a
+ * match is missed no more often than if the k-th score had been its own similarity from the start,
+ * however the k-th score came to be where it is.
  *
- * A match that was checked while the bar was still low may fail the cuts at its own similarity.
- * A large join drops it all the same.  A pair's fate then depends on its two values alone, and not
- * on which candidates are searched together, or in what order.
+ * A match that was checked while the k-th score was still low may fail the cuts at its own
+ * similarity.  A large join drops it all the same.  A pair's fate then depends on its two values
+ * alone, and not on which candidates are searched together, or in what order.
  */
 #include "postgres.h"
 
@@ -18,6 +19,7 @@
 #include "exec/costs.h"
 #include "join/sketches.h"
 #include "knn/search.h"
+#include "verify/recall.h"
 #include "verify/table.h"
 
 #define LOOKS 2
@@ -25,11 +27,14 @@
 /* Cuts are worked out for rates of agreement in steps of the inverse of this. */
 #define RATE_STEPS 1000
 
-/* The candidates with the most matches go first: this many, and so many for each match wanted. */
+/*
+ * The candidates with the most matches go first: LEADERS, plus LEADERS_PER_MATCH for each match
+ * wanted.
+ */
 #define LEADERS 24
 #define LEADERS_PER_MATCH 4
 
-/* Of the first look's counts, one in so many is used to find where the leaders begin. */
+/* Every HISTOGRAM_STRIDE-th count of the first look is used to find where the leaders begin. */
 #define HISTOGRAM_STRIDE 4
 
 /* How many candidates ahead to fetch sketches. */
@@ -41,9 +46,9 @@ typedef struct Leader
 	uint16 matches;
 } Leader;
 
-typedef struct SketchSearch
+typedef struct SketchScan
 {
-	Search search;
+	KnnSearch search;
 	PairJoin *join;
 	Sketches *whole;
 	SketchChunk *firsts; /* the first chunk of each, side by side */
@@ -52,11 +57,11 @@ typedef struct SketchSearch
 	uint16 *matches;				   /* at the first look, by item */
 	uint32 *picked;
 	Leader *leaders;
-} SketchSearch;
+} SketchScan;
 
-/* The fewest matches at a look, given the chance of collision at the bar. */
+/* The fewest matches at a look, given the chance of collision at the k-th score. */
 static int
-cut_at(SketchSearch *self, int look, double collision)
+cut_at(SketchScan *self, int look, double collision)
 {
 	const Family *family = self->join->family;
 	int step =
@@ -69,34 +74,34 @@ cut_at(SketchSearch *self, int look, double collision)
 	return *cut;
 }
 
-/* The matches of the seeker's whole sketch with a candidate's. */
+/* The matches of the query's whole sketch with a candidate's. */
 static uint16
-whole_matches(SketchSearch *self, const Best *best, uint32 candidate)
+whole_matches(SketchScan *self, const TopK *topk, uint32 candidate)
 {
 	ChunkRun run = sketches_run(self->whole, 0, self->whole->stride);
 	uint16 matches = 0;
 
-	simd->add_matches(&run, &(Pair){candidate, best->seeker}, 1, &matches);
+	simd->add_matches(&run, &(Pair){candidate, topk->query}, 1, &matches);
 	self->search.cost += COST_LOOK * SEARCH_CHUNKS;
 	return matches;
 }
 
-/* The chance that a candidate's hash collides with the seeker's, at a similarity. */
+/* The chance that a candidate's hash collides with the query's, at a similarity. */
 static double
-collision_at(const SketchSearch *self, const Best *best, uint32 candidate, double similarity)
+collision_at(const SketchScan *self, const TopK *topk, uint32 candidate, double similarity)
 {
 	const Family *family = self->join->family;
 	const Value *values = self->join->items->values;
 
-	return family->collision(family, similarity, values[best->seeker].scale,
+	return family->collision(family, similarity, values[topk->query].scale,
 							 values[candidate].scale);
 }
 
-/* Would a candidate pass both looks if the bar were at this similarity? */
+/* Would a candidate pass both looks if the k-th score were at this similarity? */
 static bool
-passes_at(SketchSearch *self, const Best *best, Leader leader, double similarity)
+passes_at(SketchScan *self, const TopK *topk, Leader leader, double similarity)
 {
-	double collision = collision_at(self, best, leader.candidate, similarity);
+	double collision = collision_at(self, topk, leader.candidate, similarity);
 
 	return self->matches[leader.candidate] >= cut_at(self, 0, collision) &&
 		   leader.matches >= cut_at(self, 1, collision);
@@ -104,28 +109,29 @@ passes_at(SketchSearch *self, const Best *best, Leader leader, double similarity
 
 /* Take the second look at a candidate, and check it if it passes. */
 static void
-consider(SketchSearch *self, Best *best, Leader leader)
+consider(SketchScan *self, TopK *topk, Leader leader)
 {
 	Store *store = self->join->store;
 	double similarity;
 
-	if (leader.matches < cut_at(self, 1, collision_at(self, best, leader.candidate, best->bar)))
+	if (leader.matches <
+		cut_at(self, 1, collision_at(self, topk, leader.candidate, topk->kth_score)))
 		return;
-	similarity = best_score(best, leader.candidate);
-	if (similarity > 0 && (!store->stats || passes_at(self, best, leader, similarity)))
-		best_keep(best, leader.candidate, similarity);
+	similarity = topk_score(topk, leader.candidate);
+	if (similarity > 0 && (!store->stats || passes_at(self, topk, leader, similarity)))
+		topk_keep(topk, leader.candidate, similarity);
 	self->search.cost += store_check_cost(store, &self->join->items->values[leader.candidate]);
 }
 
 /* Make leaders of the picked candidates that have a free row.  Returns how many they are. */
 static uint32
-match_picked(SketchSearch *self, const Best *best, uint32 picked)
+match_picked(SketchScan *self, const TopK *topk, uint32 picked)
 {
 	const Sketches *whole = self->whole;
 	uint32 count = 0;
 
 	for (uint32 i = 0; i < picked; i++)
-		if (matching_has_free(best->matching, self->picked[i]))
+		if (matching_has_free(topk->matching, self->picked[i]))
 			self->picked[count++] = self->picked[i];
 	for (uint32 i = 0; i < count; i++)
 	{
@@ -134,14 +140,14 @@ match_picked(SketchSearch *self, const Best *best, uint32 picked)
 			prefetch_bytes(whole->chunks +
 							   (size_t) self->picked[i + PREFETCH_CANDIDATES] * whole->stride,
 						   whole->stride * sizeof(SketchChunk));
-		self->leaders[i] = (Leader){self->picked[i], whole_matches(self, best, self->picked[i])};
+		self->leaders[i] = (Leader){self->picked[i], whole_matches(self, topk, self->picked[i])};
 	}
 	return count;
 }
 
-/* The matches at the first look that about so many candidates reach. */
+/* The number of matches at the first look that about "wanted" candidates reach. */
 static int
-leaders_cut(const SketchSearch *self, Window window, double wanted)
+leaders_cut(const SketchScan *self, Window window, double wanted)
 {
 	uint32 counts[CHUNK_BITS + 1] = {0};
 	int cut = CHUNK_BITS + 1;
@@ -155,7 +161,7 @@ leaders_cut(const SketchSearch *self, Window window, double wanted)
 
 /* Append the candidates whose first matches are from low up to high.  Returns the new count. */
 static uint32
-pick(SketchSearch *self, Window window, int low, int high, uint32 count)
+pick(SketchScan *self, Window window, int low, int high, uint32 count)
 {
 	const uint16 *matches = self->matches;
 	const uint16 span = Max(0, high - low);
@@ -166,12 +172,9 @@ pick(SketchSearch *self, Window window, int low, int high, uint32 count)
 	return count;
 }
 
-/*
- * The candidates of a window from the first on that share its class, or all if classes do not
- * matter.
- */
+/* The start of a window that has one size class, or all of it if classes do not matter. */
 static Window
-class_run(const SketchSearch *self, Window window)
+class_run(const SketchScan *self, Window window)
 {
 	const uint8 *classes = self->join->items->classes;
 	uint32 end = window.first + 1;
@@ -185,12 +188,12 @@ class_run(const SketchSearch *self, Window window)
 	return (Window){window.first, end};
 }
 
-/* Pick the candidates, other than leaders, that pass the first look at the current bar. */
+/* Pick the candidates, other than leaders, that pass the first look at the current k-th score. */
 static uint32
-pick_passing(SketchSearch *self, const Best *best, Window window, int leaders_from)
+pick_passing(SketchScan *self, const TopK *topk, Window window, int leaders_from)
 {
 	const Items *items = self->join->items;
-	Scale seeker = items->values[best->seeker].scale;
+	Scale query = items->values[topk->query].scale;
 	int cuts[MAX_CLASSES];
 	uint32 count = 0;
 
@@ -202,8 +205,8 @@ pick_passing(SketchSearch *self, const Best *best, Window window, int leaders_fr
 
 		if (cuts[class] < 0)
 			cuts[class] = cut_at(self, 0,
-								 family_least_collision(self->join->family, best->bar,
-														(ScaleRange){seeker, seeker},
+								 family_least_collision(self->join->family, topk->kth_score,
+														(ScaleRange){query, query},
 														items->grid.class_scales[class]));
 		count = pick(self, run, cuts[class], leaders_from, count);
 		window.first = run.end;
@@ -218,67 +221,66 @@ pick_passing(SketchSearch *self, const Best *best, Window window, int leaders_fr
 #define ST_SCOPE static
 #define ST_DEFINE
 #include "lib/sort_template.h"
-#include "verify/recall.h"
 
 static void
-sketch_search_run(Search *search, Best *best, Window window)
+sketch_scan_run(KnnSearch *search, TopK *topk, Window window)
 {
-	SketchSearch *self = (SketchSearch *) search;
+	SketchScan *self = (SketchScan *) search;
 	ChunkRun firsts = {self->firsts + window.first, 1, 1, family_chunk_bits(self->join->family)};
 	int leaders_from;
 	uint32 count;
 
 	/* If all would be leaders, and no pair's fate hangs on its looks, those are wasted. */
-	if (!self->join->store->stats && LEADERS_PER_MATCH * best->wanted >= window.end - window.first)
+	if (!self->join->store->stats && LEADERS_PER_MATCH * topk->wanted >= window.end - window.first)
 	{
-		search_all(search, best, window);
+		exhaustive_method.run(search, topk, window);
 		search->cost +=
 			(window.end - window.first) *
-			store_check_cost(self->join->store, &self->join->items->values[best->seeker]);
+			store_check_cost(self->join->store, &self->join->items->values[topk->query]);
 		return;
 	}
-	simd->match_one(&firsts, &self->firsts[best->seeker], window.end - window.first,
+	simd->match_one(&firsts, &self->firsts[topk->query], window.end - window.first,
 					self->matches + window.first);
 	search->cost += (window.end - window.first) * COST_SEARCH_PAIR;
 
-	leaders_from = leaders_cut(self, window, LEADERS + LEADERS_PER_MATCH * (double) best->wanted);
+	leaders_from = leaders_cut(self, window, LEADERS + LEADERS_PER_MATCH * (double) topk->wanted);
 	count = pick(self, window, leaders_from, CHUNK_BITS + 1, 0);
-	count = match_picked(self, best, count);
+	count = match_picked(self, topk, count);
 	sort_leaders(self->leaders, count);
 	for (uint32 i = 0; i < count; i++)
-		consider(self, best, self->leaders[i]);
+		consider(self, topk, self->leaders[i]);
 
-	count = pick_passing(self, best, window, leaders_from);
-	count = match_picked(self, best, count);
+	count = pick_passing(self, topk, window, leaders_from);
+	count = match_picked(self, topk, count);
 	for (uint32 i = 0; i < count; i++)
-		consider(self, best, self->leaders[i]);
+		consider(self, topk, self->leaders[i]);
 }
 
 /* The chunks of a whole sketch. */
 static int
-count_blocks(const Family *family)
+count_chunks(const Family *family)
 {
 	return family->hashes ? Min(SEARCH_CHUNKS, family->hashes / family_unit_hashes(family))
 						  : SEARCH_CHUNKS;
 }
 
 bool
-sketch_search_suits(const PairJoin *join)
+sketch_scan_suits(const PairJoin *join)
 {
-	return join->options.recall < 1 && count_blocks(join->family) > 0 && !join->store->correlated &&
+	return join->options.recall < 1 && count_chunks(join->family) > 0 && !join->store->correlated &&
 		   settings.verifier != VERIFIER_NONE;
 }
 
-Search *
-sketch_search_create(PairJoin *join)
+static KnnSearch *
+sketch_scan_create(PairJoin *join)
 {
 	Family *family = join->family;
 	size_t count = join->items->count;
-	int chunks = count_blocks(family);
-	SketchSearch *self = palloc0(sizeof(SketchSearch));
+	int chunks = count_chunks(family);
+	SketchScan *self = palloc0(sizeof(SketchScan));
 
-	self->search.by_sketches = true;
-	self->search.run = sketch_search_run;
+	Assert(chunks > 0 && join->options.recall < 1);
+	self->search.method = &sketch_scan_method;
 	self->join = join;
 	self->look_pass_probability = topk_look_pass_probability(join->options.recall, LOOKS);
 	memset(self->cuts, -1, sizeof(self->cuts));
@@ -292,3 +294,13 @@ sketch_search_create(PairJoin *join)
 		self->firsts[item] = self->whole->chunks[item * chunks];
 	return &self->search;
 }
+
+const SearchMethod sketch_scan_method = {
+	.id = SEARCH_SKETCH_SCAN,
+	.name = "sketch scan",
+	.uses_hashes = true,
+	.item_bytes = 16 + (SEARCH_CHUNKS + 1) * sizeof(SketchChunk),
+	.split_ratio = 1,
+	.create = sketch_scan_create,
+	.run = sketch_scan_run,
+};

@@ -9,16 +9,16 @@
 #include "knn/topk.h"
 
 Window
-matching_window(const Matching *matching, uint32 seeker)
+matching_window(const Matching *matching, uint32 query)
 {
 	const Items *items = matching->join->items;
 	const uint32 first = items->count - items->probes.count;
 
-	/* The candidates' blocks ascend, as the numbers in a list do. */
-	const ItemList blocks = {items->block_ids + first, items->probes.count};
+	/* The candidates' block_ids ascend, as the numbers in a list do. */
+	const ItemList block_ids = {items->block_ids + first, items->probes.count};
 
-	return (Window){first + item_list_find(blocks, items->block_ids[seeker]),
-					first + item_list_find(blocks, items->block_ids[seeker] + 1)};
+	return (Window){first + item_list_find(block_ids, items->block_ids[query]),
+					first + item_list_find(block_ids, items->block_ids[query] + 1)};
 }
 
 void
@@ -32,7 +32,7 @@ matching_skip_taken(Matching *matching, SpillFile *taken)
 }
 
 bool
-matching_skip_members(Matching *matching, uint32 item)
+matching_skip_rows(Matching *matching, uint32 item)
 {
 	const Items *items = matching->join->items;
 	uint32 *first = &matching->first_free[item];
@@ -43,20 +43,21 @@ matching_skip_members(Matching *matching, uint32 item)
 	return *first < items->first_member[item + 1];
 }
 
-Best
-best_create(Matching *matching)
+TopK
+topk_create(Matching *matching)
 {
-	return (Best){.matching = matching, .space = scratch_create()};
+	return (TopK){.matching = matching, .space = scratch_create()};
 }
 
 void
-best_restart(Best *best, uint32 seeker, Wish wish, double bar)
+topk_restart(TopK *topk, uint32 query, TopKRequest request, double kth_score)
 {
-	best->seeker = seeker;
-	best->wanted = wish.wanted;
-	best->own_key = wish.own_key;
-	best->bar = Max(bar, best->matching->join->options.threshold);
-	best->count = 0;
+	Assert(query < topk->matching->join->items->targets.count && request.wanted > 0);
+	topk->query = query;
+	topk->wanted = request.wanted;
+	topk->own_key = request.own_key;
+	topk->kth_score = Max(kth_score, topk->matching->join->options.threshold);
+	topk->count = 0;
 }
 
 static inline bool
@@ -66,81 +67,72 @@ is_worse(const Match *a, const Match *b)
 										  : a->row.rank > b->row.rank;
 }
 
-/* Put a match in a heap of so many, at a position whose children head heaps, or below it. */
-static void
-sift_down(Match *heap, size_t count, size_t position, Match match)
-{
-	for (size_t child = 2 * position + 1; child < count; position = child, child = 2 * child + 1)
-	{
-		child += child + 1 < count && is_worse(&heap[child + 1], &heap[child]);
-		if (!is_worse(&heap[child], &match))
-			break;
-		heap[position] = heap[child];
-	}
-	heap[position] = match;
-}
+#define HEAP_PREFIX match_heap
+#define HEAP_ELEMENT Match
+#define HEAP_ABOVE(a, b) is_worse(a, b)
+#include "base/heap_template.h"
 
 /* Keep a match if it is among the best.  Returns false if it is not. */
 static bool
-offer(Best *best, Match match)
+offer(TopK *topk, Match match)
 {
-	if (best->count < best->wanted)
+	if (topk->count < topk->wanted)
 	{
-		best->matches = scratch_of(&best->space, (best->count + 1) * sizeof(Match));
-		best->matches[best->count++] = match;
-		if (best->count < best->wanted)
+		topk->matches = scratch_of(&topk->space, (topk->count + 1) * sizeof(Match));
+		topk->matches[topk->count++] = match;
+		if (topk->count < topk->wanted)
 			return true;
-		for (size_t position = best->count / 2; position-- > 0;)
-			sift_down(best->matches, best->count, position, best->matches[position]);
+		match_heap_build(topk->matches, topk->count);
 	}
-	else if (is_worse(&best->matches[0], &match))
-		sift_down(best->matches, best->count, 0, match);
+	else if (is_worse(&topk->matches[0], &match))
+		match_heap_sift_down(topk->matches, topk->count, 0, match);
 	else
 		return false;
-	best->bar = best->matches[0].similarity;
+	Assert(topk->matches[0].similarity >= topk->kth_score);
+	topk->kth_score = topk->matches[0].similarity;
 	return true;
 }
 
 double
-best_score(Best *best, uint32 candidate)
+topk_score(TopK *topk, uint32 candidate)
 {
-	Matching *matching = best->matching;
+	Matching *matching = topk->matching;
 	const Value *values = matching->join->items->values;
 	Store *store = matching->join->store;
 	double similarity;
 
 	CHECK_FOR_INTERRUPTS();
 	if (!matching_has_free(matching, candidate) ||
-		store_rules_out(store, &values[best->seeker], &values[candidate], best->bar))
+		store_rules_out(store, &values[topk->query], &values[candidate], topk->kth_score))
 		return 0;
-	similarity = store->methods->similarity(store, &values[best->seeker], &values[candidate]);
-	return similarity < best->bar ? 0 : similarity;
+	similarity = store->methods->similarity(store, &values[topk->query], &values[candidate]);
+	return similarity < topk->kth_score ? 0 : similarity;
 }
 
 void
-best_keep(Best *best, uint32 candidate, double similarity)
+topk_keep(TopK *topk, uint32 candidate, double similarity)
 {
-	const Matching *matching = best->matching;
+	const Matching *matching = topk->matching;
 	const Items *items = matching->join->items;
 
-	for (uint32 member = (matching->taken ? matching->first_free : items->first_member)[candidate];
-		 member < items->first_member[candidate + 1]; member++)
+	for (uint32 place = (matching->taken ? matching->first_free : items->first_member)[candidate];
+		 place < items->first_member[candidate + 1]; place++)
 	{
-		RankedRow row = matching->ranks[items->members[member]];
+		RankedRow row = matching->ranks[items->members[place]];
 
-		if (row.key_rank != best->own_key && !ranks_hold(matching->taken, row.rank) &&
-			!offer(best, (Match){similarity, row}))
+		if (row.key_rank != topk->own_key && !ranks_hold(matching->taken, row.rank) &&
+			!offer(topk, (Match){similarity, row}))
 			return;
 	}
 }
 
 void
-best_check(Best *best, uint32 candidate)
+topk_check(TopK *topk, uint32 candidate)
 {
-	double similarity = best_score(best, candidate);
+	double similarity = topk_score(topk, candidate);
 
 	if (similarity > 0)
-		best_keep(best, candidate, similarity);
+		topk_keep(topk, candidate, similarity);
 }
 
 #define ST_SORT sort_matches
@@ -152,8 +144,8 @@ best_check(Best *best, uint32 candidate)
 #include "lib/sort_template.h"
 
 void
-best_sort(Best *best)
+topk_sort(TopK *topk)
 {
-	if (best->count > 1)
-		sort_matches(best->matches, best->count);
+	if (topk->count > 1)
+		sort_matches(topk->matches, topk->count);
 }

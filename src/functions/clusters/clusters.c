@@ -30,14 +30,14 @@ linkage_named(const char *name)
 void
 lead_duplicates(Spool *spool, SpillFile *leaders, uint32 row, uint32 leader)
 {
-	uint32 copy = spool_row(spool, row).next_copy;
+	uint32 duplicate = spool_row(spool, row).next_copy;
 
-	if (copy == 0 || leader_of(leaders, copy) != copy)
+	if (duplicate == 0 || leader_of(leaders, duplicate) != duplicate)
 		return;
-	for (; copy != 0; copy = spool_row(spool, copy).next_copy)
+	for (; duplicate != 0; duplicate = spool_row(spool, duplicate).next_copy)
 	{
 		CHECK_FOR_INTERRUPTS();
-		set_leader(leaders, copy, leader);
+		set_leader(leaders, duplicate, leader);
 	}
 }
 

@@ -21,8 +21,7 @@ typedef struct Linkage
 extern const Linkage star_linkage;
 extern const Linkage connected_linkage;
 
-/* The spill file has how far before each row its leader lies, so one that is still empty will do.
- */
+/* The file holds each row's distance from its leader, so in an empty one each row leads itself. */
 static inline uint32
 leader_of(SpillFile *leaders, uint32 row)
 {
@@ -32,6 +31,7 @@ leader_of(SpillFile *leaders, uint32 row)
 static inline void
 set_leader(SpillFile *leaders, uint32 row, uint32 leader)
 {
+	Assert(leader <= row);
 	*(uint32 *) spill_change_element(leaders, row, sizeof(uint32)) = row - leader;
 }
 

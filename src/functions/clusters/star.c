@@ -4,22 +4,22 @@
  *
  * In the order of the query, a row joins the most similar of the earlier centres that it reaches
  * the threshold with, or else becomes a centre.  Its duplicates go with it.  A join finds pairs in
- *an order of its own, so they are sorted first, on disk if need be.
+ * an order of its own, so they are sorted first, on disk if need be.
  */
 #include "postgres.h"
 
 #include <math.h>
 
-#include "catalog/pg_operator.h"
 #include "catalog/pg_type.h"
-#include "executor/tuptable.h"
-#include "miscadmin.h"
-#include "utils/tuplesort.h"
 
 #include "exec/budget.h"
+#include "exec/sort.h"
 #include "functions/clusters/linkage.h"
 
-/* A link is a row above one that it may join, as a bigint, and their similarity. */
+/*
+ * A link is an int8, with a row in its high half and one that it may join in its low half, and
+ * their similarity.
+ */
 typedef enum LinkColumn
 {
 	LINK_ROWS,
@@ -31,8 +31,7 @@ typedef struct Stars
 {
 	RowSink sink;
 	bool symmetric;
-	Tuplesortstate *links;
-	TupleTableSlot *slot;
+	RowSort links;
 	double link_count;
 } Stars;
 
@@ -40,16 +39,14 @@ static void
 take_pair(RowSink *sink, uint32 first, uint32 second, double similarity)
 {
 	Stars *self = (Stars *) sink;
-	TupleTableSlot *slot = ExecClearTuple(self->slot);
+	Datum *link = self->links.in->tts_values;
 
 	/* Under containment only a part joins its whole. */
 	if (first < second && !self->symmetric)
 		return;
-	slot->tts_values[LINK_ROWS] =
-		Int64GetDatum((int64) Max(first, second) << 32 | Min(first, second));
-	slot->tts_values[LINK_SIMILARITY] = Float8GetDatum(similarity);
-	slot->tts_isnull[LINK_ROWS] = slot->tts_isnull[LINK_SIMILARITY] = false;
-	tuplesort_puttupleslot(self->links, ExecStoreVirtualTuple(slot));
+	link[LINK_ROWS] = Int64GetDatum((int64) Max(first, second) << 32 | Min(first, second));
+	link[LINK_SIMILARITY] = Float8GetDatum(similarity);
+	row_sort_put(&self->links);
 	self->link_count++;
 }
 
@@ -60,30 +57,26 @@ take_pair(RowSink *sink, uint32 first, uint32 second, double similarity)
 static void
 follow_links(Stars *self, Input *input, SpillFile *leaders)
 {
-	TupleTableSlot *link =
-		MakeSingleTupleTableSlot(self->slot->tts_tupleDescriptor, &TTSOpsMinimalTuple);
-	bool more = tuplesort_gettupleslot(self->links, true, false, link, NULL);
+	const Datum *link = self->links.out->tts_values;
+	bool more = row_sort_next(&self->links);
 
 	progress_begin(&input->progress, "forming clusters", self->link_count);
 	while (more)
 	{
-		uint32 row =
-			(uint32) (DatumGetInt64(slot_getattr(link, LINK_ROWS + 1, &(bool){false})) >> 32);
+		uint32 row = (uint32) (DatumGetInt64(link[LINK_ROWS]) >> 32);
 		uint32 leader = PG_UINT32_MAX;
 		double best = -INFINITY;
 
-		for (; more; more = tuplesort_gettupleslot(self->links, true, false, link, NULL))
+		for (; more; more = row_sort_next(&self->links))
 		{
 			uint32 earlier;
 			double similarity;
 
-			CHECK_FOR_INTERRUPTS();
-			slot_getallattrs(link);
-			if (DatumGetInt64(link->tts_values[LINK_ROWS]) >> 32 != row)
+			if (DatumGetInt64(link[LINK_ROWS]) >> 32 != row)
 				break;
 			progress_step(&input->progress);
-			earlier = (uint32) DatumGetInt64(link->tts_values[LINK_ROWS]);
-			similarity = DatumGetFloat8(link->tts_values[LINK_SIMILARITY]);
+			earlier = (uint32) DatumGetInt64(link[LINK_ROWS]);
+			similarity = DatumGetFloat8(link[LINK_SIMILARITY]);
 			if (leader_of(leaders, earlier) == earlier &&
 				(leader == PG_UINT32_MAX || (similarity > best && earlier != row)))
 			{
@@ -101,19 +94,14 @@ follow_links(Stars *self, Input *input, SpillFile *leaders)
 static void
 star_cluster(Executor *executor, SpillFile *leaders)
 {
-	TupleDesc columns = CreateTemplateTupleDesc(LINK_COLUMNS);
+	const SortColumn columns[] = {[LINK_ROWS] = {INT8OID}, [LINK_SIMILARITY] = {FLOAT8OID}};
 	Stars self = {.sink = {take_pair}, .symmetric = executor->join->items->one_direction};
 
-	TupleDescInitEntry(columns, LINK_ROWS + 1, "rows", INT8OID, -1, 0);
-	TupleDescInitEntry(columns, LINK_SIMILARITY + 1, "similarity", FLOAT8OID, -1, 0);
-	self.slot = MakeSingleTupleTableSlot(columns, &TTSOpsVirtual);
-	self.links = tuplesort_begin_heap(columns, 1, &(AttrNumber){LINK_ROWS + 1},
-									  &(Oid){Int8LessOperator}, &(Oid){InvalidOid}, &(bool){false},
-									  budget_kilobytes(BUDGET_RESULTS), NULL, TUPLESORT_NONE);
+	self.links = row_sort_begin(columns, LINK_COLUMNS, 1, budget_of(BUDGET_RESULTS));
 	executor_run(executor, &self.sink);
-	tuplesort_performsort(self.links);
+	tuplesort_performsort(self.links.state);
 	follow_links(&self, executor->input, leaders);
-	tuplesort_end(self.links);
+	tuplesort_end(self.links.state);
 }
 
 const Linkage star_linkage = {"star", star_cluster};

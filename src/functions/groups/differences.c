@@ -9,10 +9,13 @@
 #include "base/mix.h"
 #include "functions/groups/differences.h"
 
-/* The second bitmap is so many times as long as the first, so that few hashes collide. */
+/*
+ * The bitmap of extra features is this much longer than that of lacking ones, so that few hashes
+ * collide.
+ */
 #define EXTRA_FACTOR 3
 
-/* The length of the first bitmap. */
+/* The length of the bitmap of lacking features. */
 static inline size_t
 lacking_words(const Content *first)
 {

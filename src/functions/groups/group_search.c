@@ -3,8 +3,8 @@
  *		Growing groups depth-first, an item at a time.
  *
  * Another member never raises a group's resemblance.  So a candidate that fails with a group is not
- * tried with any larger one.  Nor does a copy of a member change it, so the search is among items,
- * and only a group of items that qualifies is expanded to rows.
+ * tried with any larger one.  Nor does a duplicate of a member change it, so the search is among
+ * items, and only a group of items that qualifies is expanded to rows.
  */
 #include "postgres.h"
 
@@ -15,31 +15,31 @@
 #include "functions/groups/differences.h"
 #include "functions/groups/group_search.h"
 
-typedef struct Candidate
+typedef struct GroupCandidate
 {
 	const uint32 *rows;
 	uint32 row_count;
 	uint32 item;
 	Content set;		 /* its features are NULL until they are needed */
 	uint64 *differences; /* from the first member; set when the search begins */
-} Candidate;
+} GroupCandidate;
 
 /* Some candidates, in the order in which they were offered. */
-typedef struct Options
+typedef struct CandidateList
 {
-	Candidate **candidates;
+	GroupCandidate **candidates;
 	uint32 count;
 	uint32 rows; /* of them all */
-} Options;
+} CandidateList;
 
-/* What the search keeps while so many items are chosen. */
-typedef struct Level
+/* What the search keeps at one depth, which is the number of items chosen. */
+typedef struct GroupLevel
 {
-	const Candidate *next; /* the item that it is trying as the next */
-	uint64 *differences;   /* of the group so far */
+	const GroupCandidate *next; /* the item that it is trying as the next */
+	uint64 *differences;		/* of the group so far */
 	Scratch group;
 	Scratch options;
-} Level;
+} GroupLevel;
 
 struct GroupSearch
 {
@@ -51,9 +51,9 @@ struct GroupSearch
 
 	MemoryContext context; /* of the candidates, for one search */
 	Scratch offered;
-	Options options;
+	CandidateList options;
 	Content first; /* the member that every group has */
-	Level levels[MAX_GROUP_SIZE + 1];
+	GroupLevel levels[MAX_GROUP_SIZE + 1];
 };
 
 /* A group of items that qualifies, while its rows are being chosen. */
@@ -70,6 +70,7 @@ group_search_create(PairJoin *join, int rows, double threshold, ResultRows *resu
 {
 	GroupSearch *search = palloc0(sizeof(GroupSearch));
 
+	Assert(rows >= 1 && rows <= MAX_GROUP_SIZE);
 	search->join = join;
 	search->result = result;
 	search->wanted = rows;
@@ -79,7 +80,8 @@ group_search_create(PairJoin *join, int rows, double threshold, ResultRows *resu
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh groups", ALLOCSET_DEFAULT_SIZES);
 	search->offered = scratch_create();
 	for (int depth = 0; depth < rows; depth++)
-		search->levels[depth] = (Level){.group = scratch_create(), .options = scratch_create()};
+		search->levels[depth] =
+			(GroupLevel){.group = scratch_create(), .options = scratch_create()};
 	return search;
 }
 
@@ -113,7 +115,7 @@ static void
 choose_rows(const Expansion *expansion, const Datum *keys, int key_count, int item, uint32 position)
 {
 	const GroupSearch *search = expansion->search;
-	const Candidate *candidate = search->levels[item].next;
+	const GroupCandidate *candidate = search->levels[item].next;
 	Input *input = search->join->input;
 	const uint32 later_items = expansion->item_count - 1 - item;
 	const uint32 later_rows = expansion->later_rows[item];
@@ -155,9 +157,9 @@ return_groups(GroupSearch *search, int item_count, double resemblance)
 
 /* Might the chosen items qualify with a candidate?  Their differences go to the next level. */
 static inline bool
-may_take(GroupSearch *search, int chosen, const Candidate *candidate)
+may_take(GroupSearch *search, int chosen, const GroupCandidate *candidate)
 {
-	Level *level = &search->levels[chosen];
+	GroupLevel *level = &search->levels[chosen];
 
 	return differences_unite(&search->first, level[0].differences, candidate->differences,
 							 level[1].differences) >= search->cutoff;
@@ -165,11 +167,11 @@ may_take(GroupSearch *search, int chosen, const Candidate *candidate)
 
 /* Return the groups that each option completes. */
 static void
-complete(GroupSearch *search, const SetGroup *group, int chosen, Options options)
+complete(GroupSearch *search, const SetGroup *group, int chosen, CandidateList options)
 {
 	for (uint32 i = 0; i < options.count; i++)
 	{
-		const Candidate *candidate = options.candidates[i];
+		const GroupCandidate *candidate = options.candidates[i];
 
 		CHECK_FOR_INTERRUPTS();
 		if (!may_take(search, chosen, candidate))
@@ -181,15 +183,15 @@ complete(GroupSearch *search, const SetGroup *group, int chosen, Options options
 }
 
 /* The options that a group can take and still qualify. */
-static Options
-narrow(GroupSearch *search, const SetGroup *group, int chosen, Options options)
+static CandidateList
+narrow(GroupSearch *search, const SetGroup *group, int chosen, CandidateList options)
 {
-	Options kept = {
-		scratch_of(&search->levels[chosen].options, options.count * sizeof(Candidate *))};
+	CandidateList kept = {
+		scratch_of(&search->levels[chosen].options, options.count * sizeof(GroupCandidate *))};
 
 	for (uint32 i = 0; i < options.count; i++)
 	{
-		Candidate *candidate = options.candidates[i];
+		GroupCandidate *candidate = options.candidates[i];
 
 		CHECK_FOR_INTERRUPTS();
 		if (!may_take(search, chosen, candidate) ||
@@ -201,12 +203,12 @@ narrow(GroupSearch *search, const SetGroup *group, int chosen, Options options)
 	return kept;
 }
 
-/* Return every group that has the chosen items, which have so many rows, and any of the options. */
+/* Return every group that has the chosen items, which have "rows" rows, and any of the options. */
 static void
-grow(GroupSearch *search, const SetGroup *group, int chosen, uint32 rows, Options options)
+grow(GroupSearch *search, const SetGroup *group, int chosen, uint32 rows, CandidateList options)
 {
 	const uint32 wanted = search->wanted;
-	Level *level = &search->levels[chosen];
+	GroupLevel *level = &search->levels[chosen];
 
 	if (options.count >= PROGRESS_STRIDE)
 		progress_advance(&search->join->input->progress, 0);
@@ -223,29 +225,30 @@ grow(GroupSearch *search, const SetGroup *group, int chosen, uint32 rows, Option
 		options = narrow(search, group, chosen, options);
 	while (options.count > 0 && rows + options.rows >= wanted)
 	{
-		const Candidate *next = options.candidates[0];
+		const GroupCandidate *next = options.candidates[0];
 		SetGroup alone = set_group_of_one(&next->set);
 		SetGroup larger = set_groups_merge(group, &alone, &level->group);
 
 		level->next = next;
 		(void) differences_unite(&search->first, level[0].differences, next->differences,
 								 level[1].differences);
-		options =
-			(Options){options.candidates + 1, options.count - 1, options.rows - next->row_count};
+		options = (CandidateList){options.candidates + 1, options.count - 1,
+								  options.rows - next->row_count};
 		grow(search, &larger, chosen + 1, rows + next->row_count, options);
 	}
 }
 
 /* A candidate for an item, without its set. */
-static Candidate
+static GroupCandidate
 candidate_of(const Items *items, uint32 item)
 {
-	return (Candidate){&items->members[items->first_member[item]], item_rows(items, item), item};
+	return (GroupCandidate){&items->members[items->first_member[item]], item_rows(items, item),
+							item};
 }
 
 /* Copy a candidate's set from the store into one allocation, with its features ascending. */
 static void
-fetch_set(GroupSearch *search, Candidate *candidate)
+fetch_set(GroupSearch *search, GroupCandidate *candidate)
 {
 	Content set;
 	FeatureList list;
@@ -266,13 +269,14 @@ fetch_set(GroupSearch *search, Candidate *candidate)
 
 /* Add a copy of a candidate to those offered. */
 static void
-offer(GroupSearch *search, Candidate candidate)
+offer(GroupSearch *search, GroupCandidate candidate)
 {
-	Options *options = &search->options;
-	Candidate *copy = MemoryContextAlloc(search->context, sizeof(Candidate));
+	CandidateList *options = &search->options;
+	GroupCandidate *copy = MemoryContextAlloc(search->context, sizeof(GroupCandidate));
 
 	*copy = candidate;
-	options->candidates = scratch_of(&search->offered, (options->count + 1) * sizeof(Candidate *));
+	options->candidates =
+		scratch_of(&search->offered, (options->count + 1) * sizeof(GroupCandidate *));
 	options->candidates[options->count++] = copy;
 	options->rows += candidate.row_count;
 }
@@ -286,7 +290,7 @@ group_search_offer(GroupSearch *search, uint32 item)
 void
 group_search_offer_if_like(GroupSearch *search, uint32 item, const Content *set)
 {
-	Candidate candidate = candidate_of(search->join->items, item);
+	GroupCandidate candidate = candidate_of(search->join->items, item);
 	double size = search->join->items->values[item].scale.size;
 	SetGroup alone = set_group_of_one(set);
 
@@ -301,7 +305,7 @@ group_search_offer_if_like(GroupSearch *search, uint32 item, const Content *set)
 
 /* Make the first member, the levels and the offered candidates ready for a search. */
 static void
-prepare(GroupSearch *search, Candidate *first)
+prepare(GroupSearch *search, GroupCandidate *first)
 {
 	size_t bytes;
 
@@ -312,7 +316,7 @@ prepare(GroupSearch *search, Candidate *first)
 		search->levels[chosen].differences = MemoryContextAllocZero(search->context, bytes);
 	for (uint32 i = 0; i < search->options.count; i++)
 	{
-		Candidate *candidate = search->options.candidates[i];
+		GroupCandidate *candidate = search->options.candidates[i];
 
 		CHECK_FOR_INTERRUPTS();
 		fetch_set(search, candidate);
@@ -323,7 +327,7 @@ prepare(GroupSearch *search, Candidate *first)
 
 /* Grow groups from their first member, which is an item if it has rows.  Then forget the offers. */
 static void
-search_from(GroupSearch *search, Candidate first)
+search_from(GroupSearch *search, GroupCandidate first)
 {
 	if (first.row_count + search->options.rows >= (uint32) search->wanted)
 	{
@@ -335,7 +339,7 @@ search_from(GroupSearch *search, Candidate first)
 		grow(search, &group, first.row_count > 0 ? 1 : 0, first.row_count, search->options);
 		search->levels[0].next = NULL;
 	}
-	search->options = (Options){0};
+	search->options = (CandidateList){0};
 	MemoryContextReset(search->context);
 }
 
@@ -348,5 +352,5 @@ group_search_from_item(GroupSearch *search, uint32 item)
 void
 group_search_from_set(GroupSearch *search, const Content *set)
 {
-	search_from(search, (Candidate){.set = *set});
+	search_from(search, (GroupCandidate){.set = *set});
 }

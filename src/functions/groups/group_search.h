@@ -13,11 +13,11 @@
 
 typedef struct GroupSearch GroupSearch;
 
-/* Groups of so many rows of a self-join of sets will go to the result. */
+/* Groups of "rows" rows of a self-join of sets will go to the result. */
 extern GroupSearch *group_search_create(PairJoin *join, int rows, double threshold,
 										ResultRows *result);
 
-/* CandidatePath an item to the next search.  Each may be offered once. */
+/* Offer an item to the next search.  Each may be offered once. */
 extern void group_search_offer(GroupSearch *search, uint32 item);
 
 /* The same, unless the item is too unlike this set to be in a group with it. */

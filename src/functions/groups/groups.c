@@ -4,20 +4,18 @@
  *
  * No two members of a group are less similar than the whole group.  So a group lies among the
  * partners that a join finds for its first item, and is missed only if one of those pairs is. There
- * are at most size - 1 of them, and each gets that share of the loss that the recall allows.  The
- * shares add up, so the pairs need not be lost independently.
+ * are at most size - 1 of them, and each gets that share of the miss probability that the recall
+ * allows.  The shares add up, so the pairs need not be missed independently.
  */
 #include "postgres.h"
 
-#include "catalog/pg_operator.h"
-#include "catalog/pg_type.h"
 #include "miscadmin.h"
 #include "utils/builtins.h"
-#include "utils/tuplesort.h"
 
 #include "compat.h"
 #include "exec/arguments.h"
 #include "exec/budget.h"
+#include "exec/sort.h"
 #include "functions/groups/group_search.h"
 #include "functions/groups/members.h"
 #include "join/run.h"
@@ -29,7 +27,7 @@ typedef struct Links
 {
 	PairSink sink;
 	const Items *items;
-	Tuplesortstate *sorted; /* each is a bigint: an item, above itself or a later one */
+	Tuplesortstate *sorted; /* int8s: an item in the high half, itself or a later one in the low */
 	double count;
 } Links;
 
@@ -53,8 +51,7 @@ search_from_each_item(PairJoin *join, GroupSearch *search)
 	Links links = {
 		.sink = {take_pair},
 		.items = join->items,
-		.sorted = tuplesort_begin_datum(INT8OID, Int8LessOperator, InvalidOid, false,
-										budget_kilobytes(BUDGET_RESULTS), NULL, TUPLESORT_NONE),
+		.sorted = sort_begin_int8(budget_of(BUDGET_RESULTS)),
 	};
 	Progress *progress = &join->input->progress;
 	Datum link;
@@ -81,7 +78,10 @@ search_from_each_item(PairJoin *join, GroupSearch *search)
 	tuplesort_end(links.sorted);
 }
 
-/* Search from a given set in each block.  Its partners take only one pass to find, exactly. */
+/*
+ * Search from a given set in each blocking group.  Its partners take only one pass to find,
+ * exactly.
+ */
 static void
 search_from_set(PairJoin *join, GroupSearch *search, const Content *set)
 {
@@ -99,7 +99,7 @@ search_from_set(PairJoin *join, GroupSearch *search, const Content *set)
 	}
 }
 
-/* Raise an error unless a group can have so many members. */
+/* Raise an error unless a group can have this size. */
 static void
 check_size(int size)
 {

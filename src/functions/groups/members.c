@@ -130,7 +130,7 @@ load_paired(Executor *executor)
 PairJoin *
 members_read(Input *input, JoinOptions options, const Content *set)
 {
-	/* A pair that has to be found twice gets half of the loss each time. */
+	/* A pair that has to be found twice gets half of the miss probability each time. */
 	JoinOptions twice = {.threshold = options.threshold, .recall = (1 + options.recall) / 2};
 	Executor *executor = executor_read(input, twice);
 	Input *rows = input->spool->shape.rows <= input_most_rows() ? load_rows(input, NULL) : NULL;

@@ -10,7 +10,7 @@
 /*
  * Run the query of a prepared input, and return a join of those rows that is ready to be planned.
  * Its pairs reach the caller with the recall of the options.  If a set is given, which every group
- * has, that is the partner, and no row that is like it is lost.
+ * has, that is the partner, and no row that is like it is missed.
  */
 extern PairJoin *members_read(Input *input, JoinOptions options, const Content *set);
 

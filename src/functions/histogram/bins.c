@@ -25,6 +25,7 @@ static void
 add_bin(Bins *bins, double threshold)
 {
 	Assert(bins->count < MAX_BINS);
+	Assert(bins->count == 0 || threshold >= bins->bins[bins->count - 1].threshold);
 	bins->bins[bins->count++] = (Bin){.threshold = threshold, .example_similarity = INFINITY};
 }
 
@@ -73,7 +74,7 @@ bins_see(Bins *bins, Pair pair, double similarity)
 }
 
 double
-bins_copies_from(const Bins *bins, int first)
+bins_duplicates_from(const Bins *bins, int first)
 {
 	double pairs = 0;
 

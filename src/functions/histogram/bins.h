@@ -36,7 +36,7 @@ extern void bins_up_to(Bins *bins, double top, bool whole_numbers);
 extern Bin *bins_see(Bins *bins, Pair pair, double similarity);
 
 /* The pairs that reach the threshold of a bin: of identical rows, and of the others. */
-extern double bins_copies_from(const Bins *bins, int first);
+extern double bins_duplicates_from(const Bins *bins, int first);
 extern double bins_others_from(const Bins *bins, int first);
 
 #endif

@@ -19,17 +19,17 @@
 #include "join/planner.h"
 #include "join/run.h"
 
-/* A sample that expects so many of a cluster's rows has under half of them once in 400 times. */
+/* A sample that expects this many of a cluster's rows has under half of them once in 400 times. */
 #define CLUSTER_SAMPLES 24
 
 /*
  * Under containment and inner product, a value of an extreme size may be in a large part of the
- * pairs by itself.  Such sizes are rare, so each class on each side has about so many in the
- * sample.
+ * pairs by itself.  Such sizes are rare, so each class on each side has about CLASS_SAMPLES items
+ * in the sample.
  */
 #define CLASS_SAMPLES 8
 
-/* The whole join is run if it costs at most so many times as much as the sample's. */
+/* The whole join is run if it costs at most this multiple of the sample's. */
 #define WHOLE_JOIN_WORTH 1.5
 
 typedef struct ItemCensus

@@ -13,11 +13,11 @@
 #include "base/mix.h"
 #include "functions/histogram/census.h"
 
-/* There are so many draws for each item, but no fewer than the second number in all. */
+/* There are DRAWS_PER_ITEM draws for each item, but at least MIN_DRAWS in all. */
 #define DRAWS_PER_ITEM 4.0
 #define MIN_DRAWS 250000.0
 
-/* A count of so many hits is off by a factor of 2 about once in a thousand times. */
+/* A count of this many hits is off by a factor of 2 about once in a thousand times. */
 #define HITS_NEEDED 32
 
 typedef struct Draws
@@ -25,8 +25,8 @@ typedef struct Draws
 	PairJoin *join;
 	const RowCounter *counter;
 	Bins *bins;
-	uint32 *item_of_member; /* of the targets */
-	double weight;			/* the pairs of rows that each draw stands for */
+	uint32 *item_of_place; /* of the targets */
+	double weight;		   /* the pairs of rows that each draw stands for */
 } Draws;
 
 /* Compare a pair of items.  Returns its bin, or NULL. */
@@ -66,9 +66,9 @@ count_window(const Draws *self, uint32 probe)
 			count_exactly(self, pair);
 }
 
-/* The members of the items in a probe's window. */
+/* The rows of the items in a probe's window, as places in the items' list of rows. */
 static Window
-members_in_window(const Items *items, uint32 probe)
+places_in_window(const Items *items, uint32 probe)
 {
 	return (Window){items->first_member[items->windows[probe].first],
 					items->first_member[items->windows[probe].end]};
@@ -78,9 +78,9 @@ members_in_window(const Items *items, uint32 probe)
 static double
 rows_in_window(const Items *items, uint32 probe)
 {
-	Window members = members_in_window(items, probe);
+	Window places = places_in_window(items, probe);
 
-	return (double) item_rows(items, probe) * (members.end - members.first);
+	return (double) item_rows(items, probe) * (places.end - places.first);
 }
 
 /* Draw a probe's share of the pairs. */
@@ -88,21 +88,21 @@ static void
 draw_from_window(const Draws *self, uint32 probe)
 {
 	const Items *items = self->join->items;
-	const uint32 *keys = self->counter->member_keys;
-	Window members = members_in_window(items, probe);
+	const uint32 *keys = self->counter->item_keys;
+	Window places = places_in_window(items, probe);
 	uint64 stream = mix64(probe);
 	uint64 draws = (uint64) (rows_in_window(items, probe) / self->weight +
 							 random_fraction(random_at(stream, 0)));
 
 	for (uint64 draw = 1; draw <= draws; draw++)
 	{
-		uint32 member = members.first + random_at(stream, 2 * draw) % (members.end - members.first);
+		uint32 place = places.first + random_at(stream, 2 * draw) % (places.end - places.first);
 		uint32 own =
 			items->first_member[probe] + random_at(stream, 2 * draw + 1) % item_rows(items, probe);
-		Pair pair = {.probe = probe, .target = self->item_of_member[member]};
+		Pair pair = {.probe = probe, .target = self->item_of_place[place]};
 		Bin *bin;
 
-		if (items_are_same(items, pair) || (keys && keys[member] == keys[own]))
+		if (items_are_same(items, pair) || (keys && keys[place] == keys[own]))
 			continue;
 		bin = see_pair(self, pair);
 		if (bin)
@@ -110,7 +110,7 @@ draw_from_window(const Draws *self, uint32 probe)
 	}
 }
 
-/* Prepare to make so many draws. */
+/* Prepare to make this number of draws in all. */
 static void
 prepare_draws(Draws *self, double draws)
 {
@@ -118,10 +118,10 @@ prepare_draws(Draws *self, double draws)
 
 	for (uint32 i = 0; i < items->probes.count; i++)
 		self->weight += rows_in_window(items, items->probes.numbers[i]) / draws;
-	self->item_of_member = host_alloc(items->first_member[items->targets.count] * sizeof(uint32));
+	self->item_of_place = host_alloc(items->first_member[items->targets.count] * sizeof(uint32));
 	for (uint32 item = 0; item < items->targets.count; item++)
 		for (uint32 i = items->first_member[item]; i < items->first_member[item + 1]; i++)
-			self->item_of_member[i] = item;
+			self->item_of_place[i] = item;
 }
 
 double
@@ -149,6 +149,6 @@ census_by_pairs(PairJoin *join, const RowCounter *counter, Bins *bins)
 			draw_from_window(&self, probe);
 		progress_advance(progress, items->windows[probe].end - items->windows[probe].first);
 	}
-	host_free(self.item_of_member);
+	host_free(self.item_of_place);
 	return HITS_NEEDED * self.weight;
 }

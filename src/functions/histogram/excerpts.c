@@ -18,7 +18,9 @@
 #define EXCERPT_CHARACTERS 40
 #define ELLIPSIS "..."
 
-/* One character more is kept, to tell that there are more.  It has at most so many bytes. */
+/*
+ * One character more is kept, to tell that there are more.  KEPT_BYTES holds them in any encoding.
+ */
 #define KEPT_CHARACTERS (EXCERPT_CHARACTERS + 1)
 #define KEPT_BYTES (KEPT_CHARACTERS * MAX_MULTIBYTE_CHAR_LEN)
 

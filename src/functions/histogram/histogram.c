@@ -16,12 +16,12 @@
 
 #include "exec/arguments.h"
 #include "functions/histogram/census.h"
-#include "functions/histogram/intake.h"
+#include "functions/histogram/sample.h"
 
-/* The losses of joins at this recall are far below the error of sampling. */
+/* What joins miss at this recall is far below the error of sampling. */
 #define CENSUS_RECALL 0.95
 
-/* Each census aims so many times below the count that it expects, to serve several thresholds. */
+/* Each census aims this many times below the count that it expects, to serve several thresholds. */
 #define RESOLUTION_STEP 8
 
 /* The marks of a bar for each power of ten. */
@@ -97,13 +97,14 @@ bar_of(double pairs)
 
 /* Add a row to the result for each bin. */
 static void
-return_bins(ReturnSetInfo *info, const Bins *bins, const RowCounter *counter, const Intake *intake)
+return_bins(ReturnSetInfo *info, const Bins *bins, const RowCounter *counter,
+			const HistogramSample *sample)
 {
 	for (int i = 0; i < bins->count; i++)
 	{
 		const Bin *bin = &bins->bins[i];
-		double pairs = rint((bins_copies_from(bins, i) + bins_others_from(bins, i)) /
-							(intake->share * intake->share));
+		double pairs = rint((bins_duplicates_from(bins, i) + bins_others_from(bins, i)) /
+							(sample->share * sample->share));
 		bool no_example = isinf(bin->example_similarity);
 		Datum values[] = {Float8GetDatum(bin->threshold), Int64GetDatum((int64) pairs),
 						  bar_of(pairs), 0, 0};
@@ -113,8 +114,8 @@ return_bins(ReturnSetInfo *info, const Bins *bins, const RowCounter *counter, co
 		{
 			Pair rows = row_pairs_example(counter, bin->example);
 
-			values[3] = CStringGetTextDatum(excerpts_show(intake->excerpts, rows.target));
-			values[4] = CStringGetTextDatum(excerpts_show(intake->excerpts, rows.probe));
+			values[3] = CStringGetTextDatum(excerpts_show(sample->excerpts, rows.target));
+			values[4] = CStringGetTextDatum(excerpts_show(sample->excerpts, rows.probe));
 		}
 		tuplestore_putvalues(info->setResult, info->setDesc, values, nulls);
 	}
@@ -134,19 +135,19 @@ bayeslsh_similarity_histogram(PG_FUNCTION_ARGS)
 	/* A join of stored sketches cuts their estimates at the threshold only at a recall of 1. */
 	JoinOptions options = {.threshold = DBL_MIN,
 						   .recall = store_estimates(input->store) ? 1 : CENSUS_RECALL};
-	Intake intake;
+	HistogramSample sample;
 	PairJoin *join;
 	RowCounter counter;
 	Bins bins = {0};
 
 	InitMaterializedSRF(fcinfo, 0);
-	intake = intake_read(input);
-	join = join_of_whole(intake.input, options);
-	counter = row_counter_create(intake.input, join->items);
+	sample = histogram_sample_read(input);
+	join = join_of_whole(sample.input, options);
+	counter = row_counter_create(sample.input, join->items);
 	make_bins(join, &counter, &bins);
 	if (bins.count > 0)
 		fill_bins(join, &counter, &bins);
-	return_bins((ReturnSetInfo *) fcinfo->resultinfo, &bins, &counter, &intake);
+	return_bins((ReturnSetInfo *) fcinfo->resultinfo, &bins, &counter, &sample);
 	join_leave_context(caller);
 	return (Datum) 0;
 }

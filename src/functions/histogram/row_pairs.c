@@ -25,7 +25,7 @@ row_counter_create(Input *input, const Items *items)
 
 	if (!counter.key_of_row)
 		return counter;
-	counter.member_keys = keys = host_alloc(items->first_member[items->count] * sizeof(uint32));
+	counter.item_keys = keys = host_alloc(items->first_member[items->count] * sizeof(uint32));
 	for (uint32 item = 0; item < items->count; item++)
 	{
 		CHECK_FOR_INTERRUPTS();
@@ -40,7 +40,7 @@ row_counter_create(Input *input, const Items *items)
 static ItemList
 keys_of(const RowCounter *counter, uint32 item)
 {
-	return (ItemList){counter->member_keys + counter->items->first_member[item],
+	return (ItemList){counter->item_keys + counter->items->first_member[item],
 					  item_rows(counter->items, item)};
 }
 
@@ -63,7 +63,7 @@ row_pairs_count(const RowCounter *counter, Pair pair)
 	bool is_one_item = pair.target == item_unmirrored(items, pair.probe);
 	double count = (double) item_rows(items, pair.target) * item_rows(items, pair.probe);
 
-	if (counter->member_keys)
+	if (counter->item_keys)
 	{
 		ItemList a = keys_of(counter, pair.target);
 		ItemList b = keys_of(counter, pair.probe);

@@ -15,7 +15,7 @@ typedef struct RowCounter
 
 	/* Numbers that equal keys share.  Both are NULL if no two rows of a self-join have one key. */
 	const uint32 *key_of_row;
-	const uint32 *member_keys; /* laid out like the items' members, but ascending within each */
+	const uint32 *item_keys; /* laid out like the items' rows, but ascending within each */
 } RowCounter;
 
 extern RowCounter row_counter_create(Input *input, const Items *items);

@@ -9,20 +9,20 @@
 #include "functions/matches/each.h"
 #include "knn/round.h"
 
-/* Give a seeker's rows the first so many of the matches in a spill file that lack their own key. */
+/* Give a query's rows the first per_row matches in the list that have another key. */
 static void
-return_matches(Matcher *matcher, uint32 seeker, uint32 per_row, SpillFile *list, uint32 count)
+return_matches(Matcher *matcher, uint32 query, uint32 per_row, SpillFile *list, uint32 count)
 {
-	Roster *roster = matcher->roster;
-	RowRange rows = roster_value(roster, seeker).rows;
+	RankedRows *ranked = matcher->ranked;
+	RowRange rows = ranked_value(ranked, query).rows;
 
 	/* The rows of a key go together, so that its matches are passed over only once. */
 	for (uint32 first = rows.first, end = first; first < rows.end && count > 0; first = end)
 	{
-		uint32 key_rank = roster_row(roster, first).key_rank;
+		uint32 key_rank = ranked_row(ranked, first).key_rank;
 		uint32 returned = 0;
 
-		while (end < rows.end && roster_row(roster, end).key_rank == key_rank)
+		while (end < rows.end && ranked_row(ranked, end).key_rank == key_rank)
 			end++;
 		for (uint32 i = 0; i < count && returned < per_row; i++)
 		{
@@ -34,7 +34,7 @@ return_matches(Matcher *matcher, uint32 seeker, uint32 per_row, SpillFile *list,
 			for (uint32 row = first; row < end; row++)
 			{
 				CHECK_FOR_INTERRUPTS();
-				matcher_return(matcher, roster_row(roster, row).rank, match);
+				matcher_return(matcher, ranked_row(ranked, row).rank, match);
 			}
 			returned++;
 		}
@@ -44,15 +44,15 @@ return_matches(Matcher *matcher, uint32 seeker, uint32 per_row, SpillFile *list,
 static void
 match_in_memory(Matcher *matcher, uint32 per_row, SpillFile *list)
 {
-	Roster *roster = matcher->roster;
+	RankedRows *ranked = matcher->ranked;
 
-	progress_begin(&matcher->input->progress, "finding matches", roster->seekers.end);
-	for (uint32 seeker = 0; seeker < roster->seekers.end; seeker++)
+	progress_begin(&matcher->input->progress, "finding matches", ranked->queries.end);
+	for (uint32 query = 0; query < ranked->queries.end; query++)
 	{
-		const Best *best = matcher_search(matcher, roster_wish(roster, seeker, per_row));
+		const TopK *topk = matcher_search(matcher, ranked_request(ranked, query, per_row));
 
-		spill_write(list, 0, best->matches, best->count * sizeof(Match));
-		return_matches(matcher, seeker, per_row, list, best->count);
+		spill_write(list, 0, topk->matches, topk->count * sizeof(Match));
+		return_matches(matcher, query, per_row, list, topk->count);
 		progress_advance(&matcher->input->progress, 1);
 	}
 }
@@ -61,13 +61,13 @@ static void
 match_in_tasks(Matcher *matcher, uint32 per_row, SpillFile *list)
 {
 	Round *round = round_begin(matcher);
-	Wish wish;
+	TopKRequest request;
 
-	for (uint32 seeker = 0; seeker < matcher->roster->seekers.end; seeker++)
-		round_ask(round, roster_wish(matcher->roster, seeker, per_row));
+	for (uint32 query = 0; query < matcher->ranked->queries.end; query++)
+		round_add_request(round, ranked_request(matcher->ranked, query, per_row));
 	round_run(round, NULL);
-	while (round_next_wish(round, &wish))
-		return_matches(matcher, wish.seeker, per_row, list, round_write_matches(round, list, 0));
+	while (round_next_request(round, &request))
+		return_matches(matcher, request.query, per_row, list, round_write_matches(round, list, 0));
 	round_end(round);
 }
 

@@ -8,7 +8,7 @@
 #include "exec/result.h"
 #include "join/join.h"
 
-/* Run the queries of a prepared input, and return so many matches for each row of the first. */
+/* Run the queries of a prepared input, and return per_row matches for each row of the first. */
 extern void match_each(Input *input, JoinOptions options, uint32 per_row, ResultRows *result);
 
 #endif

@@ -1,13 +1,14 @@
 /*
  * one_to_one.c
- *		Taking pairs from the most similar down, so that each row is used once.
+ *		Greedy matching: taking pairs from the most similar down, so that each row is used once.
  *
- * No list of all pairs is made.  Each seeker has a short list of its best matches, and waits in a
+ * No list of all pairs is made.  Each query has a short list of its best matches, and waits in a
  * queue with the first.  If others have taken its whole list by its turn, it searches again among
  * the rows that are still free.
  *
  * Unless the candidates are in memory, that must wait for the next round, and no later pair of the
- * block is certain.  The pass goes on as a rehearsal, to learn who else will need a longer list.
+ * blocking group is certain.  The pass goes on as a dry run, to learn who else will need a longer
+ * list.
  */
 #include "postgres.h"
 
@@ -20,45 +21,45 @@
 #include "knn/round.h"
 
 /*
- * A list has spare matches beyond one for each of the seeker's free rows: so many at first, and
- * then more each time.  Their limit depends on the memory.
+ * A list has spare matches beyond one for each of the query's free rows: FIRST_SPARE at first, and
+ * more with each search.  Their limit depends on the memory.
  */
 #define FIRST_SPARE 3
 #define LEAST_SPARE_LIMIT 64
 #define MOST_SPARE_LIMIT 4096
 
 /*
- * A longer list has a lower bar, and so takes longer to find.  It grows faster if a round must be
- * waited for, and fastest if the suitor wants what all want: then it lost a match to one pair in
- * every few that were taken.
+ * A longer list has a lower k-th score, and so takes longer to find.  It grows faster if a round
+ * must be waited for, and fastest if many queries compete for its matches: that is, if it lost a
+ * match to one pair in every few that were taken.
  */
 #define GROWTH 2
 #define GROWTH_IN_ROUNDS 4
 #define GROWTH_IN_A_CROWD 32
 #define CROWD_PAIRS_PER_MATCH 8
 
-/* A round is worth its workers if one seeker in so many needs it. */
-#define SEEKERS_PER_SEARCH 64
+/* A round is worth its workers if one query in QUERIES_PER_SEARCH needs it. */
+#define QUERIES_PER_SEARCH 64
 
-/* So many suitors can be read from a file in order, in the time that it takes to fetch one. */
-#define SUITORS_PER_SEEK 64
+/* How many states can be read from a file in order, in the time that it takes to fetch one. */
+#define STATES_PER_SEEK 64
 
 /* The memory of the spill files, and its sum in units. */
-#define SUITORS_BYTES (2 * SPILL_UNIT_BYTES)
+#define STATE_FILE_BYTES (2 * SPILL_UNIT_BYTES)
 #define LISTS_BYTES (2 * SPILL_UNIT_BYTES)
 #define QUEUE_BYTES SPILL_UNIT_BYTES
 #define RANKS_BYTES (SPILL_UNIT_BYTES / 2)
 #define SPILL_UNITS 6
 
-/* Places in a seeker's rows and in its list.  What lies before them is of no more use. */
-typedef struct Cursor
+/* Places in a query's rows and in its list.  What lies before them is of no more use. */
+typedef struct ListCursor
 {
 	uint32 row;
 	uint32 match;
-} Cursor;
+} ListCursor;
 
-/* A seeker's state.  It is all zero at first. */
-typedef struct Suitor
+/* A query's state.  It is all zero at first. */
+typedef struct QueryState
 {
 	uint64 list; /* where it begins, in matches */
 	uint32 count;
@@ -70,15 +71,15 @@ typedef struct Suitor
 
 	/* Of the current pass. */
 	RowRange rows;
-	Cursor free;
-	Cursor other; /* this one also passes over a key */
+	ListCursor free;
+	ListCursor other; /* this one also passes over a key */
 	uint32 passed_key;
-} Suitor;
+} QueryState;
 
-#define SUITOR_BYTES 64
-StaticAssertDecl(sizeof(Suitor) <= SUITOR_BYTES, "a suitor must fit its element");
+#define STATE_BYTES 64
+StaticAssertDecl(sizeof(QueryState) <= STATE_BYTES, "a query state must fit its element");
 
-/* What a suitor would do next. */
+/* What a query would do next. */
 typedef struct Move
 {
 	enum
@@ -94,212 +95,215 @@ typedef struct Move
 typedef struct Assignment
 {
 	Matcher *matcher;
-	Roster *roster;
-	SpillFile *suitors;
+	RankedRows *ranked;
+	SpillFile *states;
 	SpillFile *lists;
 	uint32 spare_limit;
 	TurnQueue queue;
 	SpillFile *taken;
-	SpillFile *rehearsed; /* the ranks that this pass has taken in rehearsal */
-	bool rehearsing;
-	uint32 pairs; /* that have been taken in earnest */
-	uint32 needy; /* the suitors of this pass that need more */
+	SpillFile *dry_run_taken; /* the ranks that this pass has taken in its dry run */
+	bool in_dry_run;
+	uint32 pairs;	 /* that have been returned */
+	uint32 deferred; /* the queries of this pass that need more */
 } Assignment;
 
-static Suitor
-get_suitor(Assignment *self, uint32 seeker)
+static QueryState
+get_state(Assignment *self, uint32 query)
 {
-	return *(const Suitor *) spill_element(self->suitors, seeker, SUITOR_BYTES);
+	return *(const QueryState *) spill_element(self->states, query, STATE_BYTES);
 }
 
 static void
-put_suitor(Assignment *self, uint32 seeker, const Suitor *suitor)
+put_state(Assignment *self, uint32 query, const QueryState *state)
 {
-	*(Suitor *) spill_change_element(self->suitors, seeker, SUITOR_BYTES) = *suitor;
+	*(QueryState *) spill_change_element(self->states, query, STATE_BYTES) = *state;
 }
 
 static Match
-match_at(Assignment *self, const Suitor *suitor, uint32 place)
+match_at(Assignment *self, const QueryState *state, uint32 place)
 {
-	return *(const Match *) spill_element(self->lists, suitor->list + place, sizeof(Match));
+	return *(const Match *) spill_element(self->lists, state->list + place, sizeof(Match));
 }
 
 /* Is a row taken, or does it have this key? */
 static bool
-is_barred(Assignment *self, RankedRow row, uint32 key_rank)
+is_unavailable(Assignment *self, RankedRow row, uint32 key_rank)
 {
 	CHECK_FOR_INTERRUPTS();
 	return row.key_rank == key_rank || ranks_hold(self->taken, row.rank) ||
-		   (self->rehearsing && ranks_hold(self->rehearsed, row.rank));
+		   (self->in_dry_run && ranks_hold(self->dry_run_taken, row.rank));
 }
 
 /* Move a cursor on to a row and a match that are free, and lack a key. */
 static void
-advance(Assignment *self, const Suitor *suitor, Cursor *cursor, uint32 key_rank)
+advance(Assignment *self, const QueryState *state, ListCursor *cursor, uint32 key_rank)
 {
-	while (cursor->row < suitor->rows.end &&
-		   is_barred(self, roster_row(self->roster, cursor->row), key_rank))
+	while (cursor->row < state->rows.end &&
+		   is_unavailable(self, ranked_row(self->ranked, cursor->row), key_rank))
 		cursor->row++;
-	while (cursor->match < suitor->count &&
-		   is_barred(self, match_at(self, suitor, cursor->match).row, key_rank))
+	while (cursor->match < state->count &&
+		   is_unavailable(self, match_at(self, state, cursor->match).row, key_rank))
 		cursor->match++;
 }
 
 /* The move of a row that goes for a place of the list, which may be its end. */
 static Move
-move_of(Assignment *self, const Suitor *suitor, uint32 seeker, Cursor cursor)
+move_of(Assignment *self, const QueryState *state, uint32 query, ListCursor cursor)
 {
-	Move move = {MOVE_TAKE, {INFINITY, roster_row(self->roster, cursor.row).rank, seeker}};
+	Move move = {MOVE_TAKE, {INFINITY, ranked_row(self->ranked, cursor.row).rank, query}};
 
-	if (cursor.match == suitor->count)
-		move.kind = suitor->has_all ? MOVE_LEAVE : MOVE_SEARCH;
-	if (suitor->count > 0)
+	if (cursor.match == state->count)
+		move.kind = state->has_all ? MOVE_LEAVE : MOVE_SEARCH;
+	if (state->count > 0)
 	{
-		move.match = match_at(self, suitor, Min(cursor.match, suitor->count - 1));
+		move.match = match_at(self, state, Min(cursor.match, state->count - 1));
 		move.turn.similarity = move.match.similarity;
 	}
 	return move;
 }
 
-/* A suitor's first free row goes for its first free match, unless those have the same key. */
+/* A query's first free row goes for its first free match, unless those have the same key. */
 static Move
-next_move(Assignment *self, Suitor *suitor, uint32 seeker)
+next_move(Assignment *self, QueryState *state, uint32 query)
 {
-	Cursor *free = &suitor->free;
-	Cursor *other = &suitor->other;
+	ListCursor *free = &state->free;
+	ListCursor *other = &state->other;
 	uint32 key_rank;
 	Move move;
 	Move other_row;
 
-	advance(self, suitor, free, NO_RANK);
-	if (free->row == suitor->rows.end)
+	advance(self, state, free, NO_RANK);
+	if (free->row == state->rows.end)
 		return (Move){MOVE_LEAVE};
-	move = move_of(self, suitor, seeker, *free);
-	key_rank = roster_row(self->roster, free->row).key_rank;
+	move = move_of(self, state, query, *free);
+	key_rank = ranked_row(self->ranked, free->row).key_rank;
 	if (move.kind != MOVE_TAKE || move.match.row.key_rank != key_rank)
 		return move;
 
 	/* Then either the row goes for another match, or another row for the match. */
-	if (suitor->passed_key != key_rank)
+	if (state->passed_key != key_rank)
 		*other = *free;
-	suitor->passed_key = key_rank;
-	advance(self, suitor, other, key_rank);
-	move = move_of(self, suitor, seeker, (Cursor){free->row, other->match});
-	if (other->row == suitor->rows.end)
+	state->passed_key = key_rank;
+	advance(self, state, other, key_rank);
+	move = move_of(self, state, query, (ListCursor){free->row, other->match});
+	if (other->row == state->rows.end)
 		return move;
-	other_row = move_of(self, suitor, seeker, (Cursor){other->row, free->match});
+	other_row = move_of(self, state, query, (ListCursor){other->row, free->match});
 	return move.kind == MOVE_LEAVE || turn_precedes(other_row.turn, move.turn) ? other_row : move;
 }
 
-/* The wish for a suitor's next list. */
-static Wish
-next_wish(Assignment *self, Suitor *suitor, uint32 seeker)
+/* The request for a query's next list. */
+static TopKRequest
+next_request(Assignment *self, QueryState *state, uint32 query)
 {
-	RowRange rows = roster_value(self->roster, seeker).rows;
+	RowRange rows = ranked_value(self->ranked, query).rows;
 	uint32 free_rows = 0;
 	uint32 growth = self->matcher->search ? GROWTH : GROWTH_IN_ROUNDS;
 
 	if (self->matcher->search &&
-		(self->pairs - suitor->pairs) / CROWD_PAIRS_PER_MATCH < suitor->count)
+		(self->pairs - state->pairs) / CROWD_PAIRS_PER_MATCH < state->count)
 		growth = GROWTH_IN_A_CROWD;
-	suitor->pairs = self->pairs;
+	state->pairs = self->pairs;
 	for (uint32 row = rows.first; row < rows.end; row++)
-		free_rows += !is_barred(self, roster_row(self->roster, row), NO_RANK);
-	suitor->spare = Min(Max(FIRST_SPARE, suitor->spare * growth), self->spare_limit);
-	return roster_wish(self->roster, seeker, free_rows + suitor->spare);
+		free_rows += !is_unavailable(self, ranked_row(self->ranked, row), NO_RANK);
+	state->spare = Min(Max(FIRST_SPARE, state->spare * growth), self->spare_limit);
+	return ranked_request(self->ranked, query, free_rows + state->spare);
 }
 
-/* Find room for a new list of up to so many matches.  Returns its offset. */
+/* Find room for a new list of up to "most" matches.  Returns its offset. */
 static uint64
-place_list(Assignment *self, Suitor *suitor, uint32 most)
+place_list(Assignment *self, QueryState *state, uint32 most)
 {
-	if (most > suitor->room)
+	if (most > state->room)
 	{
-		suitor->list = spill_length(self->lists) / sizeof(Match);
-		suitor->room = 0;
+		state->list = spill_length(self->lists) / sizeof(Match);
+		state->room = 0;
 	}
-	return suitor->list * sizeof(Match);
+	return state->list * sizeof(Match);
 }
 
-/* So many matches have been written there. */
+/* Note that a new list of "count" matches has been written at place_list()'s offset. */
 static void
-accept_list(Suitor *suitor, Wish wish, uint32 count)
+accept_list(QueryState *state, TopKRequest request, uint32 count)
 {
-	suitor->count = count;
-	suitor->room = Max(suitor->room, count);
-	suitor->has_all = count < wish.wanted;
-	suitor->needs_more = false;
-	suitor->free.match = 0;
-	suitor->passed_key = NO_RANK;
+	state->count = count;
+	state->room = Max(state->room, count);
+	state->has_all = count < request.wanted;
+	state->needs_more = false;
+	state->free.match = 0;
+	state->passed_key = NO_RANK;
 }
 
 static void
-search_now(Assignment *self, Suitor *suitor, uint32 seeker)
+search_now(Assignment *self, QueryState *state, uint32 query)
 {
-	Wish wish = next_wish(self, suitor, seeker);
-	const Best *best = matcher_search(self->matcher, wish);
+	TopKRequest request = next_request(self, state, query);
+	const TopK *topk = matcher_search(self->matcher, request);
 
-	spill_write(self->lists, place_list(self, suitor, best->count), best->matches,
-				best->count * sizeof(Match));
-	accept_list(suitor, wish, best->count);
+	spill_write(self->lists, place_list(self, state, topk->count), topk->matches,
+				topk->count * sizeof(Match));
+	accept_list(state, request, topk->count);
 	progress_advance(&self->matcher->input->progress, 0);
 }
 
-/* Make a seeker ready for a pass. */
+/* Make a query ready for a pass. */
 static void
-enter(Assignment *self, uint32 seeker)
+enter(Assignment *self, uint32 query)
 {
-	Suitor suitor = get_suitor(self, seeker);
+	QueryState state = get_state(self, query);
 
 	CHECK_FOR_INTERRUPTS();
-	suitor.rows = roster_value(self->roster, seeker).rows;
-	suitor.free = (Cursor){suitor.rows.first, 0};
-	suitor.passed_key = NO_RANK;
-	suitor.needs_more = false;
-	if (suitor.spare == 0)
-		search_now(self, &suitor, seeker);
-	put_suitor(self, seeker, &suitor);
+	state.rows = ranked_value(self->ranked, query).rows;
+	state.free = (ListCursor){state.rows.first, 0};
+	state.passed_key = NO_RANK;
+	state.needs_more = false;
+	if (state.spare == 0)
+		search_now(self, &state, query);
+	put_state(self, query, &state);
 	progress_step(&self->matcher->input->progress);
 }
 
-/* Leave a suitor's search to the next round. */
+/* Leave a query's search to the next round. */
 static void
-put_off(Assignment *self, Suitor *suitor)
+defer_search(Assignment *self, QueryState *state)
 {
-	suitor->needs_more = self->rehearsing = true;
-	self->needy++;
+	Assert(self->matcher->search == NULL);
+	state->needs_more = self->in_dry_run = true;
+	self->deferred++;
 }
 
-/* Fill the queue anew with the next move of each of some seekers. */
+/* Fill the queue anew with the next move of each of some queries. */
 static void
-line_up(Assignment *self, RowRange seekers)
+line_up(Assignment *self, RowRange queries)
 {
 	self->queue.count = 0;
-	for (uint32 seeker = seekers.first; seeker < seekers.end; seeker++)
+	for (uint32 query = queries.first; query < queries.end; query++)
 	{
-		Suitor suitor = get_suitor(self, seeker);
+		QueryState state = get_state(self, query);
 		Move move;
 
 		CHECK_FOR_INTERRUPTS();
-		if (suitor.needs_more)
+		if (state.needs_more)
 			continue;
-		move = next_move(self, &suitor, seeker);
-		if (move.kind == MOVE_SEARCH && self->rehearsing)
-			put_off(self, &suitor);
+		move = next_move(self, &state, query);
+		if (move.kind == MOVE_SEARCH && self->in_dry_run)
+			defer_search(self, &state);
 		else if (move.kind != MOVE_LEAVE)
 			queue_add(&self->queue, move.turn);
-		put_suitor(self, seeker, &suitor);
+		put_state(self, query, &state);
 	}
 }
 
 static void
 take(Assignment *self, Move move)
 {
-	SpillFile *set = self->rehearsing ? self->rehearsed : self->taken;
+	SpillFile *set = self->in_dry_run ? self->dry_run_taken : self->taken;
 
+	Assert(!ranks_hold(self->taken, move.turn.rank));
+	Assert(!ranks_hold(self->taken, move.match.row.rank));
 	ranks_add(set, move.turn.rank);
 	ranks_add(set, move.match.row.rank);
-	if (self->rehearsing)
+	if (self->in_dry_run)
 		return;
 	matcher_return(self->matcher, move.turn.rank, move.match);
 	self->pairs++;
@@ -312,8 +316,8 @@ static bool
 serve_first(Assignment *self)
 {
 	Turn turn = queue_first(&self->queue);
-	Suitor suitor = get_suitor(self, turn.seeker);
-	Move move = next_move(self, &suitor, turn.seeker);
+	QueryState state = get_state(self, turn.query);
+	Move move = next_move(self, &state, turn.query);
 	bool is_due = move.kind != MOVE_LEAVE && !turn_precedes(turn, move.turn);
 
 	if (is_due)
@@ -321,12 +325,12 @@ serve_first(Assignment *self)
 		if (move.kind == MOVE_TAKE)
 			take(self, move);
 		else if (self->matcher->search)
-			search_now(self, &suitor, turn.seeker);
+			search_now(self, &state, turn.query);
 		else
-			put_off(self, &suitor);
-		move = suitor.needs_more ? (Move){MOVE_LEAVE} : next_move(self, &suitor, turn.seeker);
+			defer_search(self, &state);
+		move = state.needs_more ? (Move){MOVE_LEAVE} : next_move(self, &state, turn.query);
 	}
-	put_suitor(self, turn.seeker, &suitor);
+	put_state(self, turn.query, &state);
 	if (move.kind == MOVE_LEAVE)
 		queue_remove_first(&self->queue);
 	else
@@ -334,23 +338,23 @@ serve_first(Assignment *self)
 	return is_due;
 }
 
-/* Serve the seekers of a block until all have left. */
+/* Serve the queries of a blocking group until all have left. */
 static void
-serve_block(Assignment *self, RowRange seekers)
+serve_blocking_group(Assignment *self, RowRange queries)
 {
-	bool is_spilled = (uint64) range_rows(seekers) * SUITOR_BYTES > SUITORS_BYTES;
-	uint32 waiting = range_rows(seekers);
+	bool is_spilled = (uint64) range_rows(queries) * STATE_BYTES > STATE_FILE_BYTES;
+	uint32 waiting = range_rows(queries);
 	uint32 spoiled = 0;
 
-	self->rehearsing = false;
-	line_up(self, seekers);
+	self->in_dry_run = false;
+	line_up(self, queries);
 	while (waiting > 0)
 	{
 		if (self->queue.count > 0)
 			spoiled += !serve_first(self);
-		if (is_spilled && spoiled > range_rows(seekers) / SUITORS_PER_SEEK)
+		if (is_spilled && spoiled > range_rows(queries) / STATES_PER_SEEK)
 		{
-			line_up(self, seekers);
+			line_up(self, queries);
 			spoiled = 0;
 		}
 		for (; waiting > self->queue.count; waiting--)
@@ -362,64 +366,64 @@ serve_block(Assignment *self, RowRange seekers)
 static void
 take_pairs(Assignment *self)
 {
-	Roster *roster = self->roster;
+	RankedRows *ranked = self->ranked;
 
-	/* Each seeker counts as it enters, and as it leaves. */
+	/* Each query counts as it enters, and as it leaves. */
 	progress_begin(&self->matcher->input->progress, "matching one to one",
-				   2.0 * roster->seekers.end);
-	self->needy = 0;
-	self->rehearsed = spill_create(roster->spool->spill_dir, "rehearsed", RANKS_BYTES);
-	for (RowRange seekers = {0}; seekers.first < roster->seekers.end; seekers.first = seekers.end)
+				   2.0 * ranked->queries.end);
+	self->deferred = 0;
+	self->dry_run_taken = spill_create(ranked->spool->spill_dir, "dry_run", RANKS_BYTES);
+	for (RowRange queries = {0}; queries.first < ranked->queries.end; queries.first = queries.end)
 	{
-		uint32 block_id = roster_value(roster, seekers.first).block_id;
+		uint32 block_id = ranked_value(ranked, queries.first).block_id;
 
-		while (seekers.end < roster->seekers.end &&
-			   roster_value(roster, seekers.end).block_id == block_id)
-			enter(self, seekers.end++);
-		serve_block(self, seekers);
+		while (queries.end < ranked->queries.end &&
+			   ranked_value(ranked, queries.end).block_id == block_id)
+			enter(self, queries.end++);
+		serve_blocking_group(self, queries);
 	}
-	self->rehearsing = false;
-	spill_delete(self->rehearsed);
+	self->in_dry_run = false;
+	spill_delete(self->dry_run_taken);
 }
 
-/* Give new lists to the suitors that have none, or need more. */
+/* Give new lists to the queries that have none, or need more. */
 static void
 search_in_round(Assignment *self)
 {
 	Round *round = round_begin(self->matcher);
-	Wish wish;
+	TopKRequest request;
 
-	for (uint32 seeker = 0; seeker < self->roster->seekers.end; seeker++)
+	for (uint32 query = 0; query < self->ranked->queries.end; query++)
 	{
-		Suitor suitor = get_suitor(self, seeker);
+		QueryState state = get_state(self, query);
 
 		CHECK_FOR_INTERRUPTS();
-		if (suitor.spare > 0 && !suitor.needs_more)
+		if (state.spare > 0 && !state.needs_more)
 			continue;
-		round_ask(round, next_wish(self, &suitor, seeker));
-		put_suitor(self, seeker, &suitor);
+		round_add_request(round, next_request(self, &state, query));
+		put_state(self, query, &state);
 	}
-	spill_flush(self->suitors, SUITORS_BYTES);
+	spill_flush(self->states, STATE_FILE_BYTES);
 	spill_flush(self->lists, LISTS_BYTES);
 	spill_flush(self->queue.heap, QUEUE_BYTES);
 	round_run(round, self->taken);
-	while (round_next_wish(round, &wish))
+	while (round_next_request(round, &request))
 	{
-		Suitor suitor = get_suitor(self, wish.seeker);
-		uint64 offset = place_list(self, &suitor, wish.wanted);
+		QueryState state = get_state(self, request.query);
+		uint64 offset = place_list(self, &state, request.wanted);
 
-		accept_list(&suitor, wish, round_write_matches(round, self->lists, offset));
-		put_suitor(self, wish.seeker, &suitor);
+		accept_list(&state, request, round_write_matches(round, self->lists, offset));
+		put_state(self, request.query, &state);
 	}
 	round_end(round);
 }
 
-/* From now on each suitor searches at its turn.  Lists get what memory is left, and keep to it. */
+/* From now on each query searches at its turn.  Lists get what memory is left, and keep to it. */
 static void
 search_in_memory(Assignment *self)
 {
 	Matcher *matcher = self->matcher;
-	Matching *matching = matcher->best.matching;
+	Matching *matching = matcher->topk.matching;
 	size_t memory = LISTS_BYTES + matcher->spare;
 	size_t each = memory / 2 / sizeof(Match) / matching->join->items->targets.count;
 
@@ -428,7 +432,7 @@ search_in_memory(Assignment *self)
 	if (self->lists)
 		spill_flush(self->lists, memory);
 	else
-		self->lists = spill_create(self->roster->spool->spill_dir, "lists", memory);
+		self->lists = spill_create(self->ranked->spool->spill_dir, "lists", memory);
 }
 
 void
@@ -441,8 +445,8 @@ match_one_to_one(Input *input, JoinOptions options, ResultRows *result)
 	if (!matcher)
 		return;
 	matcher->result = result;
-	self.roster = matcher->roster;
-	self.suitors = spill_create(spill_dir, "suitors", SUITORS_BYTES);
+	self.ranked = matcher->ranked;
+	self.states = spill_create(spill_dir, "states", STATE_FILE_BYTES);
 	self.queue.heap = spill_create(spill_dir, "queue", QUEUE_BYTES);
 	self.taken = spill_create(spill_dir, "taken", RANKS_BYTES);
 	if (!matcher->search)
@@ -451,10 +455,10 @@ match_one_to_one(Input *input, JoinOptions options, ResultRows *result)
 	{
 		search_in_round(&self);
 		take_pairs(&self);
-		if (self.needy == 0)
+		if (self.deferred == 0)
 			return;
 		if (matcher->job.participants_seen == 1 ||
-			self.needy < self.roster->seekers.end / SEEKERS_PER_SEARCH)
+			self.deferred < self.ranked->queries.end / QUERIES_PER_SEARCH)
 			matcher_load_rest(matcher, self.taken);
 	}
 	search_in_memory(&self);

@@ -1,6 +1,6 @@
 /*
  * one_to_one.h
- *		Taking pairs from the most similar down, so that each row is used once.
+ *		Greedy matching: taking pairs from the most similar down, so that each row is used once.
  */
 #ifndef BAYESLSH_FUNCTIONS_MATCHES_ONE_TO_ONE_H
 #define BAYESLSH_FUNCTIONS_MATCHES_ONE_TO_ONE_H

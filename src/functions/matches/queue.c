@@ -31,6 +31,7 @@ queue_add(TurnQueue *queue, Turn turn)
 Turn
 queue_first(TurnQueue *queue)
 {
+	Assert(queue->count > 0);
 	return turn_at(queue, 1);
 }
 
@@ -55,5 +56,6 @@ queue_replace_first(TurnQueue *queue, Turn turn)
 void
 queue_remove_first(TurnQueue *queue)
 {
+	Assert(queue->count > 0);
 	queue_replace_first(queue, turn_at(queue, queue->count--));
 }

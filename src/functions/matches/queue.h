@@ -1,6 +1,6 @@
 /*
  * queue.h
- *		The seekers of a one-to-one matching, waiting for their turns, in a heap in a spill file.
+ *		The queries of a one-to-one matching, waiting for their turns, in a heap in a spill file.
  */
 #ifndef BAYESLSH_FUNCTIONS_MATCHES_QUEUE_H
 #define BAYESLSH_FUNCTIONS_MATCHES_QUEUE_H
@@ -10,8 +10,8 @@
 typedef struct Turn
 {
 	double similarity;
-	uint32 rank; /* of the seeker's row */
-	uint32 seeker;
+	uint32 rank; /* of the query's row */
+	uint32 query;
 } Turn;
 
 typedef struct TurnQueue

@@ -10,8 +10,8 @@
 #include "external/executor.h"
 
 /*
- * Return the stages as the function's result: what they did if the join has run and gave so many
- * rows, or what the planner expects if rows is negative.
+ * Return the stages as the function's result: what they did if the join has run and gave "rows"
+ * rows, or what the planner expects if that is negative.
  */
 extern void explain_join(FunctionCallInfo fcinfo, const Executor *executor, double rows);
 

@@ -21,13 +21,13 @@ typedef struct RowPairs
 } RowPairs;
 
 /* The arguments that both functions begin with. */
-typedef struct Request
+typedef struct PairsArguments
 {
 	char *query;
 	char *other_query;
 	const Metric *metric;
 	JoinOptions options;
-} Request;
+} PairsArguments;
 
 /* Add the pair of two rows, unless a self-join finds that they have the same key. */
 static inline void
@@ -70,21 +70,24 @@ take_pair(RowSink *sink, uint32 first, uint32 second, double similarity)
 	}
 }
 
-/* Read the arguments that both functions have.  A self-join has so many in all. */
-static Request
-read_request(Arguments *arguments, int arguments_of_self_join)
+/*
+ * Read the arguments that both functions have.  The form with two queries has one more than
+ * arguments_of_self_join.
+ */
+static PairsArguments
+read_arguments(Arguments *arguments, int arguments_of_self_join)
 {
-	Request request = {0};
+	PairsArguments args = {0};
 
-	request.query = argument_query(arguments, "query");
+	args.query = argument_query(arguments, "query");
 	if (arguments->call->nargs > arguments_of_self_join)
-		request.other_query = argument_query(arguments, "other_query");
-	request.options.threshold = DatumGetFloat8(argument_required(arguments, "threshold", "0.8"));
-	request.options.recall = DatumGetFloat8(argument_required(arguments, "recall", "0.99"));
-	request.metric = metric_named(argument_optional_text(arguments));
-	request.options.tolerance = DatumGetFloat8(argument_required(arguments, "tolerance", "0"));
-	request.metric = metric_or_kernel(request.metric, argument_optional_kernel(arguments));
-	return request;
+		args.other_query = argument_query(arguments, "other_query");
+	args.options.threshold = DatumGetFloat8(argument_required(arguments, "threshold", "0.8"));
+	args.options.recall = DatumGetFloat8(argument_required(arguments, "recall", "0.99"));
+	args.metric = metric_named(argument_optional_text(arguments));
+	args.options.tolerance = DatumGetFloat8(argument_required(arguments, "tolerance", "0"));
+	args.metric = metric_or_kernel(args.metric, argument_optional_kernel(arguments));
+	return args;
 }
 
 /* Read the shard and the number of shards. */
@@ -107,18 +110,18 @@ bayeslsh_similar_pairs(PG_FUNCTION_ARGS)
 {
 	MemoryContext caller = join_enter_context();
 	Arguments arguments = {fcinfo, 0};
-	Request request = read_request(&arguments, 9);
+	PairsArguments args = read_arguments(&arguments, 9);
 	ResultShape shape = {"similar_pairs", 2, {"id1", "id2"}, .has_similarity = true};
 	RowPairs pairs = {.sink = {take_pair}};
 	Input *input;
 
-	read_shard(&arguments, &request.options);
-	join_check_options(request.options, request.metric);
-	input = input_prepare(request.query, request.other_query, request.metric);
+	read_shard(&arguments, &args.options);
+	join_check_options(args.options, args.metric);
+	input = input_prepare(args.query, args.other_query, args.metric);
 	shape.keys[0] = &input->sides[0].key;
 	shape.keys[1] = &input->sides[input->side_count - 1].key;
 	pairs.result = result_begin(fcinfo, &shape);
-	pairs.executor = executor_read(input, request.options);
+	pairs.executor = executor_read(input, args.options);
 	executor_plan(pairs.executor);
 	executor_run(pairs.executor, &pairs.sink);
 	executor_end(pairs.executor);
@@ -132,13 +135,13 @@ bayeslsh_explain_similar_pairs(PG_FUNCTION_ARGS)
 {
 	MemoryContext caller = join_enter_context();
 	Arguments arguments = {fcinfo, 0};
-	Request request = read_request(&arguments, 7);
+	PairsArguments args = read_arguments(&arguments, 7);
 	bool run = DatumGetBool(argument_required(&arguments, "run", "true"));
 	RowPairs pairs = {.sink = {take_pair}};
 
-	join_check_options(request.options, request.metric);
-	pairs.executor = executor_read(
-		input_prepare(request.query, request.other_query, request.metric), request.options);
+	join_check_options(args.options, args.metric);
+	pairs.executor =
+		executor_read(input_prepare(args.query, args.other_query, args.metric), args.options);
 	executor_plan(pairs.executor);
 	if (run)
 		executor_run(pairs.executor, &pairs.sink);

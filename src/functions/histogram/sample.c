@@ -1,5 +1,5 @@
 /*
- * intake.c
+ * sample.c
  *		The rows that a histogram is made of: all of them, or else as large a sample as fits.
  */
 #include "postgres.h"
@@ -8,7 +8,7 @@
 
 #include "base/mix.h"
 #include "features/hash.h"
-#include "functions/histogram/intake.h"
+#include "functions/histogram/sample.h"
 #include "input/reader.h"
 
 /* A sample that does not fit is followed by one that is smaller by this factor. */
@@ -17,18 +17,18 @@
 /* Fewer rows would tell nothing, so about this many are loaded however large they are. */
 #define LEAST_ROWS 500.0
 
-typedef struct Sampler
+typedef struct ShareFilter
 {
 	RowFilter filter;
 	Spool *spool;
 	double share;
-} Sampler;
+} ShareFilter;
 
 /* The key takes part in the draw, so that the duplicates of a value do not share their luck. */
 static bool
 is_drawn(RowFilter *filter, uint32 position)
 {
-	Sampler *self = (Sampler *) filter;
+	ShareFilter *self = (ShareFilter *) filter;
 	SpoolRow row = spool_row(self->spool, position);
 	Datum key = spool_key(self->spool, &row, 0);
 	ColumnBytes bytes = column_bytes(&self->spool->shape.keys[row.side], &key);
@@ -39,18 +39,18 @@ is_drawn(RowFilter *filter, uint32 position)
 
 /* Load a share of the rows into a context of their own.  Returns false if they do not fit. */
 static bool
-try_share(Input *input, double share, Intake *intake)
+try_share(Input *input, double share, HistogramSample *sample)
 {
 	MemoryContext caller = MemoryContextSwitchTo(
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh rows", ALLOCSET_DEFAULT_SIZES));
-	Sampler sampler = {{is_drawn}, input->spool, share};
+	ShareFilter sampler = {{is_drawn}, input->spool, share};
 	MemoryContext own;
 	bool fits;
 
-	intake->input = input_fork(input, NULL);
-	intake->excerpts = excerpts_create(intake->input);
-	intake->share = share;
-	fits = input_load_whole(intake->input, share < 1 ? &sampler.filter : NULL,
+	sample->input = input_fork(input, NULL);
+	sample->excerpts = excerpts_create(sample->input);
+	sample->share = share;
+	fits = input_load_whole(sample->input, share < 1 ? &sampler.filter : NULL,
 							share * input->spool->shape.rows > LEAST_ROWS);
 	own = MemoryContextSwitchTo(caller);
 	if (!fits)
@@ -58,15 +58,15 @@ try_share(Input *input, double share, Intake *intake)
 	return fits;
 }
 
-Intake
-intake_read(Input *input)
+HistogramSample
+histogram_sample_read(Input *input)
 {
 	double share = 1;
-	Intake intake;
+	HistogramSample sample;
 
 	read_queries(input);
 	while (share * input->spool->shape.rows > input_most_rows() ||
-		   !try_share(input, share, &intake))
+		   !try_share(input, share, &sample))
 		share *= SHRINKAGE;
 	if (share < 1)
 		ereport(NOTICE, errmsg("the histogram is of %.2g%% of the rows", 100 * share),
@@ -74,5 +74,5 @@ intake_read(Input *input)
 					"No more fit in bayeslsh.work_mem.  Each pair among them counts as about %.0f.",
 					1 / (share * share)),
 				errhint("Raise bayeslsh.work_mem for a finer one."));
-	return intake;
+	return sample;
 }
