@@ -8,7 +8,7 @@ use warnings FATAL => 'all';
 use FindBin;
 use lib $FindBin::RealBin;
 
-use Belongings qw(create_belongings ask answers check_answers);
+use StoredObjects qw(create_stored_objects ask answers check_answers);
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Test::More;
@@ -61,7 +61,7 @@ my %ways = (
 # A dump names the schema of everything, so public is the easier case.
 foreach my $schema ('Far "away"', $ENV{BAYESLSH_TEST_LONG} ? 'public' : ())
 {
-	create_belongings($node, 'original', $schema);
+	create_stored_objects($node, 'original', $schema);
 	my $expected = answers($node, 'original');
 
 	is( ask($node, 'original', q{

@@ -8,7 +8,7 @@ use warnings FATAL => 'all';
 use FindBin;
 use lib $FindBin::RealBin;
 
-use Belongings qw(create_belongings ask check_answers prepare_move check_later_writes);
+use StoredObjects qw(create_stored_objects ask check_answers prepare_move check_later_writes);
 use Cwd qw(getcwd);
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
@@ -24,7 +24,7 @@ $new->init(@initdb);
 note 'from ', $old->pg_version, ' to ', $new->pg_version;
 
 $old->start;
-create_belongings($old, 'kept', 'Far "away"');
+create_stored_objects($old, 'kept', 'Far "away"');
 my ($expected, $expected_later) = prepare_move($old, 'kept');
 
 # PostgreSQL 15.20 gives columns an option of its own, which stops an upgrade to 18.6.

@@ -32,6 +32,17 @@ quietly() {
 	fi
 }
 
+# keep_in_cache DIRECTORY DESTINATION: move a finished build there, whole or not at all. If another
+# run was quicker, its build stays.
+keep_in_cache() {
+	local partial=$2.partial.$$
+
+	mkdir -p "${2%/*}"
+	mv "$1" "$partial"
+	[[ -d $2 ]] || mv "$partial" "$2"
+	rm -rf "$partial"
+}
+
 # Add a function to those that run on exit, before the scratch directory is removed.
 at_exit() {
 	exit_hooks+=("$1")
@@ -60,6 +71,8 @@ trap 'exit 143' TERM
 . "$checkout/tools/lib/packages.sh"
 # shellcheck source=tools/lib/sources.sh
 . "$checkout/tools/lib/sources.sh"
+# shellcheck source=tools/lib/conda.sh
+. "$checkout/tools/lib/conda.sh"
 # shellcheck source=tools/lib/postgres.sh
 . "$checkout/tools/lib/postgres.sh"
 # shellcheck source=tools/lib/server.sh

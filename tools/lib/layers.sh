@@ -4,6 +4,7 @@
 # Print each include that breaks the rule, and fail if there is one. The layers are the rows of the
 # first table in src/README.md, from the top down. A row may name several folders, which then do
 # not include each other. Run this from the top of the tree.
+# shellcheck disable=SC2016  # awk expands these variables
 find_upward_includes() {
 	find src -name '*.[ch]' -print0 | sort -z | xargs -0 awk '
 		function folder(path) {

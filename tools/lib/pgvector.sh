@@ -2,9 +2,6 @@
 # pgvector for the throwaway server, built from Debian's source package.
 # shellcheck disable=SC2154  # common.sh and server.sh set the shared variables
 
-# The first release of Debian that has it. Its source builds on earlier ones too.
-RELEASE_WITH_PGVECTOR=trixie
-
 postgres_has_pgvector() {
 	[[ -f $("$pg_config" --sharedir)/extension/vector.control ]]
 }
@@ -12,6 +9,14 @@ postgres_has_pgvector() {
 # Require what it takes to fetch pgvector, unless the installation has it. Follows require_build.
 require_pgvector() {
 	postgres_has_pgvector 2>/dev/null || require_sources pgvector
+}
+
+# Print the first release of Debian whose pgvector builds for this PostgreSQL.
+release_with_pgvector() {
+	case $("$pg_config" --version) in
+		'PostgreSQL 1'[5-7]*) echo trixie ;;
+		*) echo forky ;;
+	esac
 }
 
 # Add pgvector to the throwaway server, if it lacks it. Follows start_server.
@@ -24,12 +29,10 @@ install_pgvector() {
 	build=$cache/pgvector/${fingerprint%% *}
 	if [[ ! -d $build ]]; then
 		say "Building pgvector"
-		fetch_source "$RELEASE_WITH_PGVECTOR" pgvector "$scratch/pgvector"
-		quietly make -C "$scratch/pgvector" -j "$cores" with_llvm=no OPTFLAGS=-march=native
-		mkdir -p "${build%/*}"
-		rm -rf "$build.partial"
-		mv "$scratch/pgvector" "$build.partial"
-		mv "$build.partial" "$build"
+		fetch_source "$(release_with_pgvector)" pgvector "$scratch/pgvector"
+		# COPT may ask for sanitizers, which must not reach the cache.
+		quietly env -u COPT make -C "$scratch/pgvector" -j "$cores" with_llvm=no OPTFLAGS=-march=native
+		keep_in_cache "$scratch/pgvector" "$build"
 	fi
 	install -m 755 "$build/vector.so" "$("$PG_CONFIG" --pkglibdir)"
 	install -m 644 "$build"/{vector.control,sql/vector--*.sql} "$("$PG_CONFIG" --sharedir)/extension"

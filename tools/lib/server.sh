@@ -33,10 +33,15 @@ copy_source() {
 copy_postgres() {
 	local copy=$1 bindir=${pg_config%/*} option directory
 
+	export PG_CONFIG=$copy$bindir/pg_config PATH=$copy$bindir:$PATH
+	if is_conda_postgres "${bindir%/bin}"; then
+		copy_conda_postgres "${bindir%/bin}" "$copy${bindir%/bin}"
+		return
+	fi
+
 	# Only PostgreSQL's programs: on some systems their directory is /usr/bin.
 	mkdir -p "$copy$bindir"
 	cp "$bindir"/{postgres,initdb,psql,pgbench*,vacuumdb*,pg_*} "$copy$bindir"
-	export PG_CONFIG=$copy$bindir/pg_config PATH=$copy$bindir:$PATH
 	"$PG_CONFIG" >/dev/null || die "programs do not run from $scratch; set TMPDIR to where they do"
 
 	for option in --pkglibdir --sharedir --includedir-server; do

@@ -26,6 +26,7 @@ fetch_source() {
 		-o "Dir::State::Lists=$apt/lists" -o "Dir::Cache=$apt" -o APT::Update::Error-Mode=any
 	)
 
+	command -v apt-get >/dev/null || die "there is no apt-get to fetch $2 with"
 	[[ -n $(debian_mirror) ]] || update_apt_once
 	mirror=$(debian_mirror)
 	[[ -n $mirror ]] || die "apt has no Debian mirror to fetch $2 from; install it and try again"

@@ -87,9 +87,9 @@ CREATE TABLE tagged (id int, tags text[],
 INSERT INTO tagged SELECT id, tags FROM things;
 
 --
--- Indexes, each with a test of a row "i" against a row "q" and, if it has one, a distance
+-- Indexes, each with a condition on a row "i" and a query row "q" and, if it has one, a distance
 --
-CREATE TABLE searches (name, relation, definition, test, distance) AS VALUES
+CREATE TABLE searches (name, relation, definition, condition, distance) AS VALUES
     ('name', 'things', 'bayeslsh (name)', 'i.name ~= q.name', 'i.name <%> q.name'),
     ('code', 'things', 'bayeslsh (code) WITH (seed = 7)', 'i.code ~= q.code', 'i.code <%> q.code'),
     ('words', 'things', 'bayeslsh (words) WITH (metric = cosine)',

@@ -1,6 +1,6 @@
-# What the tests of dumps and upgrades share: the database of sql/include/belongings.sql, and
+# What the tests of dumps and upgrades share: the database of sql/include/stored_objects.sql, and
 # questions whose answers must not change when it is moved.
-package Belongings;
+package StoredObjects;
 
 use strict;
 use warnings FATAL => 'all';
@@ -8,15 +8,17 @@ use warnings FATAL => 'all';
 use Exporter qw(import);
 use Test::More;
 
-our @EXPORT_OK = qw(create_belongings ask answers check_answers prepare_move check_later_writes);
+our @EXPORT_OK = qw(create_stored_objects ask answers check_answers prepare_move check_later_writes);
 
-# Fill a new database, with the extension in the given schema.
-sub create_belongings
+# Fill a new database, with the extension in the given schema.  The script is this checkout's,
+# unless the path of an earlier release's is given.
+sub create_stored_objects
 {
-	my ($node, $database, $schema) = @_;
+	my ($node, $database, $schema, $script) = @_;
 
+	$script //= 'sql/include/stored_objects.sql';
 	$node->safe_psql('postgres', "CREATE DATABASE $database");
-	$node->safe_psql($database, "\\set home '$schema'\n\\i sql/include/belongings.sql");
+	$node->safe_psql($database, "\\set home '$schema'\n\\i '$script'");
 	return;
 }
 
@@ -67,8 +69,9 @@ SELECT format('SET bayeslsh.recall = %s', recall),
               format('%s by %s at recall %s', kind, name, recall), 'by_' || name,
               format('SELECT i.id FROM (SELECT * FROM %I WHERE id > 5 ORDER BY id LIMIT 8) AS q,
                           LATERAL (SELECT id FROM %1$I AS i %s) AS i ORDER BY q.id, i.id', relation, clause))
-FROM searches, unnest('{1,0.99}'::float8[]) AS recall,
-     LATERAL (VALUES ('test', 'WHERE ' || test || ' OFFSET 0'),
+FROM searches AS s (name, relation, definition, condition, distance),
+     unnest('{1,0.99}'::float8[]) AS recall,
+     LATERAL (VALUES ('condition', 'WHERE ' || condition || ' OFFSET 0'),
                      ('nearest', 'ORDER BY ' || distance || ' LIMIT 3')) AS kinds (kind, clause)
 WHERE clause IS NOT NULL \gexec
 RESET enable_seqscan;
