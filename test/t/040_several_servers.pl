@@ -1,6 +1,6 @@
 #!/usr/bin/perl
 
-# The recipe for several servers works as doc/scaling.md prints it, on three servers and a coordinator.
+# The recipe of doc/guides/several-servers.md works as printed, on three servers and a coordinator.
 #
 # Its blocks are fenced as "pgsql", which 020_manual.pl leaves alone.  Only their addresses are changed.
 use strict;
@@ -17,7 +17,7 @@ my $GLOSS = 'a small boat that is moved with oars';
 # At a recall of 0.99, the binomial distribution exceeds this once in 10,000 times.
 my $MOST_LOST = 52;
 
-my @blocks = slurp_file('doc/scaling.md') =~ /^```pgsql\n(.*?)^```$/msg;
+my @blocks = slurp_file('doc/guides/several-servers.md') =~ /^```pgsql\n(.*?)^```$/msg;
 is(scalar @blocks, 5, 'every block of the recipe is run below');
 my ($setup, $load, $join, $test, $nearest) = @blocks;
 
