@@ -57,7 +57,7 @@ _FUNCTIONS: dict[str, tuple[Any, list[Any]]] = {
     ),
     "driver_verifier": (c_void_p, [c_char_p, c_double, c_double, c_int, c_int]),
     "driver_mean_hashes": (c_double, [c_void_p, c_double]),
-    "verifier_survival": (c_double, [c_void_p, c_double]),
+    "verifier_pass_probability": (c_double, [c_void_p, c_double]),
 }
 
 
@@ -158,4 +158,4 @@ class Verifier:
         return float(self._library.driver_mean_hashes(self._verifier, rate))
 
     def survival(self, rate: float) -> float:
-        return float(self._library.verifier_survival(self._verifier, rate))
+        return float(self._library.verifier_pass_probability(self._verifier, rate))

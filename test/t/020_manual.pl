@@ -1,10 +1,10 @@
 #!/usr/bin/perl
 
-# The manual's SQL runs, and the guides show its real output.
+# The manual's SQL runs, and the pages show its real output.
 #
-# Each page gets a new database and one psql session, which runs its ```sql blocks in order.  A guide
-# makes its own tables, and a plain block right after a query must be what psql prints.  The other
-# pages find their tables in test/manual.sql, so their output is not compared.
+# Each page gets a new database and one psql session, which runs its ```sql blocks in order.  A plain
+# block right after a query must be what psql prints.  A guide makes its own tables, and shows the
+# output of every query.  The other pages find their tables in test/manual.sql.
 use strict;
 use warnings FATAL => 'all';
 
@@ -101,11 +101,11 @@ foreach my $page ('README.md', glob('doc/*.md doc/guides/*.md'))
 			diag($failure);
 			last;
 		}
-		elsif ($is_guide)
+		elsif ($is_guide || defined $block->{output})
 		{
 			is( trimmed(shift @printed),
 				trimmed($block->{output} // ''),
-				"$block->{name} prints what the guide shows");
+				"$block->{name} prints what the page shows");
 		}
 		else
 		{
