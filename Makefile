@@ -47,6 +47,11 @@ include $(PGXS)
 
 -include $(OBJS:.o=.d) $(LAPACK_OBJ:.o=.d)
 
+# The folders without server headers cannot see whether the server has assertions: see base/host.h.
+ifneq ($(shell grep 'define USE_ASSERT_CHECKING' '$(includedir_server)/pg_config.h'),)
+override CPPFLAGS += -DBAYESLSH_ASSERTIONS
+endif
+
 all: $(LAPACK_MODULE)
 install: install-lapack
 uninstall: uninstall-lapack
@@ -68,16 +73,24 @@ $(DATA_built): $(INSTALL_PARTS)
 
 UNIT_TESTS = $(patsubst test/unit/%.c,build/unit/%,$(wildcard test/unit/test_*.c))
 
-build/unit/%: test/unit/%.c test/unit/harness.c $(CORE_SOURCES:.c=.o)
+# The unit tests have objects of their own, in which assertions are always on.
+UNIT_OBJS = $(CORE_SOURCES:%.c=build/%.o)
+UNIT_CFLAGS = $(filter-out -MMD -MP,$(CFLAGS)) -DBAYESLSH_ASSERTIONS -Isrc
+UNIT_HEADERS = $(wildcard $(CORE_DIRS:%=src/%/*.h) test/unit/*.h)
+
+$(UNIT_OBJS): build/%.o: %.c $(UNIT_HEADERS)
 	@mkdir -p $(@D)
-	$(CC) $(filter-out -MMD -MP,$(CFLAGS)) -Isrc $^ $(SHLIB_LINK) -o $@
+	$(CC) $(UNIT_CFLAGS) -c $< -o $@
+
+build/unit/%: test/unit/%.c test/unit/harness.c $(UNIT_OBJS)
+	@mkdir -p $(@D)
+	$(CC) $(UNIT_CFLAGS) $^ $(SHLIB_LINK) -o $@
 
 # The SIMD test again, on SIMDe's intrinsics, to reach the sets that this processor cannot run.
 build/unit/test_simd_emulated: test/unit/test_simd.c test/unit/harness.c \
-		$(wildcard src/simd/*.[ch] src/base/*.h)
+		$(wildcard src/simd/*.c) $(UNIT_HEADERS)
 	@mkdir -p $(@D)
-	$(CC) $(filter-out -MMD -MP,$(CFLAGS)) -Wno-psabi -DBAYESLSH_EMULATE_SIMD -Isrc \
-		$(filter %.c,$^) -lm -o $@
+	$(CC) $(UNIT_CFLAGS) -Wno-psabi -DBAYESLSH_EMULATE_SIMD $(filter %.c,$^) -lm -o $@
 
 unitcheck: $(UNIT_TESTS) $(addsuffix _emulated,$(filter %/test_simd,$(UNIT_TESTS)))
 	prove --exec '' $^

@@ -99,4 +99,12 @@
 #define compat_restrict_search_path() ((void) 0)
 #endif
 
+/* What Assert() calls when it fails.  Version 16 dropped an argument. */
+#if PG_VERSION_NUM >= 160000
+#define report_failed_assertion(condition, file, line) ExceptionalCondition(condition, file, line)
+#else
+#define report_failed_assertion(condition, file, line)                                             \
+	ExceptionalCondition(condition, "FailedAssertion", file, line)
+#endif
+
 #endif

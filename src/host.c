@@ -9,6 +9,7 @@
 #include "miscadmin.h"
 
 #include "base/host.h"
+#include "compat.h"
 
 #define HUGE_PAGE_BYTES ((size_t) 2 * 1024 * 1024)
 
@@ -58,4 +59,10 @@ void
 host_check_interrupts(void)
 {
 	CHECK_FOR_INTERRUPTS();
+}
+
+void
+host_assertion_failed(const char *condition, const char *file, int line)
+{
+	report_failed_assertion(condition, file, line);
 }

@@ -10,8 +10,8 @@
 
 /*
  * Advance the variable "position" to the first number below "end" for which the condition holds, or
- * to "end" if there is none.  The condition names the number to try as "middle", and once it is
- *true must stay true for all higher ones.  For example:
+ * to "end" if there is none.  The condition names the number to try as "middle", and once it
+ * is true must stay true for all higher ones.  For example:
  *
  *		uint32 first = 0;
  *

@@ -9,7 +9,7 @@
  *		HEAP_ELEMENT	 the type of an element
  *		HEAP_ABOVE(a, b) whether the element that a points to belongs nearer the top than b's
  */
-#include <stddef.h>
+#include "base/host.h"
 
 #define HEAP_PASTE(prefix, name) prefix##_##name
 #define HEAP_EXPAND(prefix, name) HEAP_PASTE(prefix, name)
@@ -53,8 +53,10 @@ HEAP_NAME(push)(HEAP_ELEMENT *heap, size_t count, HEAP_ELEMENT element)
 static inline HEAP_ELEMENT
 HEAP_NAME(pop)(HEAP_ELEMENT *heap, size_t count)
 {
-	HEAP_ELEMENT top = heap[0];
+	HEAP_ELEMENT top;
 
+	host_assert(count > 0);
+	top = heap[0];
 	HEAP_NAME(sift_down)(heap, count - 1, 0, heap[count - 1]);
 	return top;
 }

@@ -22,6 +22,21 @@ extern void host_free(void *pointer);
 /* Every loop that can run long calls this, so that it can be cancelled. */
 extern void host_check_interrupts(void);
 
+/*
+ * The server's Assert(), for code that includes no server header.  The Makefile defines
+ * BAYESLSH_ASSERTIONS if the server has assertions, and always for the unit tests.  Otherwise the
+ * condition is compiled, but not evaluated.
+ */
+#ifdef BAYESLSH_ASSERTIONS
+#define host_assert(condition)                                                                     \
+	((condition) ? (void) 0 : host_assertion_failed(#condition, __FILE__, __LINE__))
+#else
+#define host_assert(condition) ((void) (false && (condition)))
+#endif
+
+extern void host_assertion_failed(const char *condition, const char *file, int line)
+	__attribute__((noreturn));
+
 /* Working space that grows to fit, in the memory that it was first allocated from. */
 typedef struct Scratch
 {

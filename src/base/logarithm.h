@@ -29,9 +29,7 @@ portable_log(double x)
 	return exponent * M_LN2 + s * series;
 }
 
-/*
- * The inverse, as precise.  Beyond the range of a double, or for NaN, it is near that range's end.
- */
+/* The inverse, as precise.  It takes NaN for 700, and clamps any other x to [-700, 700]. */
 static inline double
 portable_exp(double x)
 {

@@ -9,7 +9,7 @@
 
 #define MAX_DIMENSIONS 16384
 
-/* It is a set, a vector or a stored sketch, and the members of the others are NULL. */
+/* It is a set, a vector or a stored sketch, and the fields of the others are NULL. */
 typedef struct Content
 {
 	size_t count; /* features, dimensions, or stored hashes */

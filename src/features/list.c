@@ -17,8 +17,8 @@
 /* Merging beats a radix sort until the list has about this many features for each digit. */
 #define MERGE_FEATURES_PER_DIGIT 12
 
-/* With so many bits beyond those that number the features, few hashes tie. */
-#define SPARE_BITS 3
+/* Sort hashes by this many more bits than it takes to number them, and few will tie. */
+#define EXTRA_BITS 3
 
 #define DIGIT_BITS 8
 #define DIGIT_VALUES (1 << DIGIT_BITS)
@@ -94,6 +94,7 @@ merge_sort(int64_t *scratch, int64_t *sorted, size_t count)
 {
 	size_t half = count / 2;
 
+	host_assert(count >= 2);
 	if (count > 3)
 	{
 		merge_sort(sorted, scratch, half);
@@ -180,7 +181,7 @@ sort_features(int64_t *features, int64_t *scratch, size_t count)
 	int digit_count = choose_digits(features, count, digits);
 
 	/* Hashes differ in every digit, but their top few nearly always decide. */
-	int deciding = (64 - __builtin_clzll(count) + SPARE_BITS + DIGIT_BITS - 1) / DIGIT_BITS;
+	int deciding = (64 - __builtin_clzll(count) + EXTRA_BITS + DIGIT_BITS - 1) / DIGIT_BITS;
 	int skipped = digit_count == MAX_DIGITS && deciding < MAX_DIGITS ? digit_count - deciding : 0;
 
 	if (count <= (size_t) (digit_count - skipped / 2) * MERGE_FEATURES_PER_DIGIT)
@@ -204,13 +205,20 @@ sort_features(int64_t *features, int64_t *scratch, size_t count)
 	return features;
 }
 
+/* Is each feature above the one before it? */
+static inline bool
+features_ascend(const int64_t *features, size_t count)
+{
+	for (size_t i = 1; i < count; i++)
+		if (features[i - 1] >= features[i])
+			return false;
+	return true;
+}
+
 bool
 feature_list_is_set(const FeatureList *list)
 {
-	for (size_t i = 1; i < list->count; i++)
-		if (list->features[i - 1] >= list->features[i])
-			return false;
-	return true;
+	return features_ascend(list->features, list->count);
 }
 
 /* Sort a list, and perhaps drop its repeats on the way back from the scratch array. */
@@ -265,6 +273,7 @@ features_shared(const int64_t *a, size_t a_count, const int64_t *b, size_t b_cou
 	size_t j = 0;
 	size_t shared = 0;
 
+	host_assert(features_ascend(a, a_count) && features_ascend(b, b_count));
 	while (i < a_count && j < b_count)
 	{
 		int64_t from_a = a[i];

@@ -33,7 +33,10 @@ extern void feature_list_to_set(FeatureList *list);
 /* How many features two sets share.  Each is in ascending order, with no repeats. */
 extern size_t features_shared(const int64_t *a, size_t a_count, const int64_t *b, size_t b_count);
 
-/* The position of the last of some ascending features that is at most this one, or else 0. */
+/*
+ * The position of the last of some ascending features that is at most this one, or else 0.  Unlike
+ * BISECT(), this does not branch on the features, which no processor could predict.
+ */
 static inline size_t
 features_position(const int64_t *features, size_t count, int64_t feature)
 {

@@ -42,7 +42,7 @@ gather(Words counts)
 	return (int) (((pairs[0] + pairs[1]) * REPEATED(1, 16)) >> 48);
 }
 
-/* The bits that differ within so many bytes, at most a vector's. */
+/* The bits that differ in the first size bytes, which are at most a vector's. */
 ALWAYS_INLINE Words
 differences(const uint8_t *a, const uint8_t *b, size_t size)
 {

@@ -7,7 +7,7 @@
 
 #include "base/host.h"
 
-/* How many hashes differ within so many bytes.  Each is 1, 2, 4, 8, 16 or 32 bits wide. */
+/* How many hashes differ in the first size bytes.  Each is 1, 2, 4, 8, 16 or 32 bits wide. */
 extern int packed_mismatches(const uint8_t *a, const uint8_t *b, size_t size, int bits);
 
 #endif

@@ -37,7 +37,7 @@ extern SetGroup set_group_of(const Content *sets, size_t count);
  */
 extern double resemblance_with(const SetGroup *group, const Content *set, double cutoff);
 
-/* The resemblance of a group's sets and further copies of any of them. */
+/* The resemblance of a group's sets and duplicates of any of them. */
 static inline double
 resemblance_with_copies(const SetGroup *group)
 {

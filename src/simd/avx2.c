@@ -8,19 +8,19 @@
 
 #include "simd/x86.h"
 
-#define KERNEL X86_TARGET("avx2,popcnt")
+#define ROUTINE X86_TARGET("avx2,popcnt")
 #define VECTOR_WORDS 4
 
 typedef uint64_t Vector __attribute__((vector_size(32)));
 typedef uint32_t Lanes __attribute__((vector_size(32)));
 
-static inline KERNEL bool
+static inline ROUTINE bool
 vector_is_zero(Vector a)
 {
 	return _mm256_testz_si256((__m256i) a, (__m256i) a);
 }
 
-static inline KERNEL Vector
+static inline ROUTINE Vector
 vector_add(Vector *sum, Vector a, Vector b)
 {
 	Vector carry = (a & b) | (*sum & (a ^ b));
@@ -29,7 +29,7 @@ vector_add(Vector *sum, Vector a, Vector b)
 	return carry;
 }
 
-static inline KERNEL Vector
+static inline ROUTINE Vector
 vector_select(uint64_t bits, Vector bytes)
 {
 	const __m256i byte_of_bit =
@@ -40,13 +40,13 @@ vector_select(uint64_t bits, Vector bytes)
 	return bytes & (Vector) _mm256_cmpeq_epi8(_mm256_and_si256(copies, bit_in_byte), bit_in_byte);
 }
 
-static inline KERNEL Vector
+static inline ROUTINE Vector
 vector_add_bytes(Vector a)
 {
 	return (Vector) _mm256_sad_epu8((__m256i) a, _mm256_setzero_si256());
 }
 
-static inline KERNEL Vector
+static inline ROUTINE Vector
 vector_count_bits(Vector a)
 {
 	const Vector table = {NIBBLE_BITS_LOW, NIBBLE_BITS_HIGH, NIBBLE_BITS_LOW, NIBBLE_BITS_HIGH};
@@ -56,7 +56,7 @@ vector_count_bits(Vector a)
 	return vector_add_bytes(low + high);
 }
 
-static inline KERNEL uint64_t
+static inline ROUTINE uint64_t
 vector_sum(Vector a)
 {
 	Vector swapped = (Vector) _mm256_permute2x128_si256((__m256i) a, (__m256i) a, 1);
@@ -65,31 +65,31 @@ vector_sum(Vector a)
 	return a[0] + a[1];
 }
 
-static inline KERNEL Lanes
+static inline ROUTINE Lanes
 lanes_min(Lanes a, Lanes b)
 {
 	return (Lanes) _mm256_min_epu32((__m256i) a, (__m256i) b);
 }
 
-static inline KERNEL Lanes
+static inline ROUTINE Lanes
 lanes_permute(Lanes a, Lanes from)
 {
 	return (Lanes) _mm256_permutevar8x32_epi32((__m256i) a, (__m256i) from);
 }
 
-static inline KERNEL uint32_t
+static inline ROUTINE uint32_t
 lanes_top_bits(Lanes a)
 {
 	return _mm256_movemask_ps((__m256) a);
 }
 
-static inline KERNEL Vector
+static inline ROUTINE Vector
 vector_widen(const float *floats)
 {
 	return (Vector) _mm256_cvtps_pd(_mm_loadu_ps(floats));
 }
 
-static inline KERNEL void
+static inline ROUTINE void
 spread_bits(uint64_t word, int weight, uint8_t *bytes)
 {
 	for (int half = 0; half < 2; half++, word >>= 32, bytes += 32)
@@ -105,7 +105,7 @@ spread_bits(uint64_t word, int weight, uint8_t *bytes)
 #include "simd/float_template.h"
 #include "simd/hash_template.h"
 
-static KERNEL void
+static ROUTINE void
 pack_chunk(const uint8_t *bytes, SketchChunk *chunk)
 {
 	Vector low = (Vector) _mm256_loadu_si256((const __m256i *) bytes);
@@ -120,7 +120,7 @@ pack_chunk(const uint8_t *bytes, SketchChunk *chunk)
 	}
 }
 
-static KERNEL size_t
+static ROUTINE size_t
 count_marked(const uint8_t *marks, const uint32_t *ids, size_t count)
 {
 	Lanes sums = {0};

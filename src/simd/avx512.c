@@ -8,7 +8,7 @@
 
 #include "simd/x86.h"
 
-#define KERNEL X86_TARGET("avx512f,avx512bw,avx512dq,avx512vl,popcnt")
+#define ROUTINE X86_TARGET("avx512f,avx512bw,avx512dq,avx512vl,popcnt")
 #define VECTOR_WORDS 8
 
 typedef uint64_t Vector __attribute__((vector_size(64)));
@@ -18,13 +18,13 @@ typedef uint32_t Lanes __attribute__((vector_size(64)));
 #define ODD_PARITY 0x96
 #define CARRY_FROM_NEW_SUM 0xb2
 
-static inline KERNEL bool
+static inline ROUTINE bool
 vector_is_zero(Vector a)
 {
 	return _mm512_test_epi64_mask((__m512i) a, (__m512i) a) == 0;
 }
 
-static inline KERNEL Vector
+static inline ROUTINE Vector
 vector_add(Vector *sum, Vector a, Vector b)
 {
 	/*
@@ -36,19 +36,19 @@ vector_add(Vector *sum, Vector a, Vector b)
 											  CARRY_FROM_NEW_SUM);
 }
 
-static inline KERNEL Vector
+static inline ROUTINE Vector
 vector_select(uint64_t bits, Vector bytes)
 {
 	return (Vector) _mm512_maskz_mov_epi8(bits, (__m512i) bytes);
 }
 
-static inline KERNEL Vector
+static inline ROUTINE Vector
 vector_add_bytes(Vector a)
 {
 	return (Vector) _mm512_sad_epu8((__m512i) a, _mm512_setzero_si512());
 }
 
-static inline KERNEL Vector
+static inline ROUTINE Vector
 vector_count_bits(Vector a)
 {
 	const Vector table = {NIBBLE_BITS_LOW, NIBBLE_BITS_HIGH, NIBBLE_BITS_LOW, NIBBLE_BITS_HIGH,
@@ -59,7 +59,7 @@ vector_count_bits(Vector a)
 	return vector_add_bytes(low + high);
 }
 
-static inline KERNEL uint64_t
+static inline ROUTINE uint64_t
 vector_sum(Vector a)
 {
 	a += (Vector) _mm512_shuffle_i32x4((__m512i) a, (__m512i) a, 0x4e);
@@ -67,31 +67,31 @@ vector_sum(Vector a)
 	return a[0] + a[1];
 }
 
-static inline KERNEL Lanes
+static inline ROUTINE Lanes
 lanes_min(Lanes a, Lanes b)
 {
 	return (Lanes) _mm512_min_epu32((__m512i) a, (__m512i) b);
 }
 
-static inline KERNEL Lanes
+static inline ROUTINE Lanes
 lanes_permute(Lanes a, Lanes from)
 {
 	return (Lanes) _mm512_permutexvar_epi32((__m512i) from, (__m512i) a);
 }
 
-static inline KERNEL uint32_t
+static inline ROUTINE uint32_t
 lanes_top_bits(Lanes a)
 {
 	return _mm512_movepi32_mask((__m512i) a);
 }
 
-static inline KERNEL Vector
+static inline ROUTINE Vector
 vector_widen(const float *floats)
 {
 	return (Vector) _mm512_cvtps_pd(_mm256_loadu_ps(floats));
 }
 
-static inline KERNEL void
+static inline ROUTINE void
 spread_bits(uint64_t word, int weight, uint8_t *bytes)
 {
 	__m512i before = _mm512_loadu_si512(bytes);
@@ -104,7 +104,7 @@ spread_bits(uint64_t word, int weight, uint8_t *bytes)
 #include "simd/float_template.h"
 #include "simd/hash_template.h"
 
-static KERNEL void
+static ROUTINE void
 pack_chunk(const uint8_t *bytes, SketchChunk *chunk)
 {
 	__m512i hashes = _mm512_loadu_si512(bytes);
@@ -113,7 +113,7 @@ pack_chunk(const uint8_t *bytes, SketchChunk *chunk)
 		chunk->words[word] = _mm512_test_epi8_mask(hashes, _mm512_set1_epi8((char) (1 << word)));
 }
 
-static KERNEL size_t
+static ROUTINE size_t
 count_marked(const uint8_t *marks, const uint32_t *ids, size_t count)
 {
 	const __m512i one = _mm512_set1_epi32(1);

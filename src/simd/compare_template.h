@@ -4,7 +4,7 @@
  *
  * The including file first defines:
  *
- *		KERNEL			the attributes of each function
+ *		ROUTINE			the attributes of each function
  *		VECTOR_WORDS	64-bit words in a vector
  *		Vector			that many uint64_t, as a compiler vector
  *		vector_is_zero(a)
@@ -17,14 +17,14 @@
  */
 #include <string.h>
 
-#define INLINE_KERNEL static inline __attribute__((always_inline)) KERNEL
+#define INLINE_ROUTINE static inline __attribute__((always_inline)) ROUTINE
 
 /* A tile is cut into slices of as many targets as a vector has bits. */
 #define SLICE_TARGETS (VECTOR_WORDS * 64)
 
-/* Hashes are added in groups of 64, into six counter bits; further bits count whole groups. */
-#define GROUP_HASHES 64
-#define GROUP_LEVELS 6
+/* Hashes are added in rounds of 64, into six counter bits; further bits count whole rounds. */
+#define ROUND_HASHES 64
+#define ROUND_LEVELS 6
 #define MAX_LEVELS 11
 
 /* A probe's byte is its hash times this, which lets one x86 address find the bitmap. */
@@ -34,7 +34,7 @@
 #define PREFETCH_PAIRS 12
 
 /* The hashes that two chunks disagree on. */
-INLINE_KERNEL int
+INLINE_ROUTINE int
 mismatches_of(const SketchChunk *a, const SketchChunk *b, int hash_bits)
 {
 	uint64_t w0 = a->words[0] ^ b->words[0];
@@ -48,7 +48,7 @@ mismatches_of(const SketchChunk *a, const SketchChunk *b, int hash_bits)
 		   __builtin_popcountll(w3);
 }
 
-static KERNEL void
+static ROUTINE void
 add_matches(const ChunkRun *run, const Pair *pairs, size_t count, uint16_t *matches)
 {
 	const ChunkRun at = *run;
@@ -71,7 +71,7 @@ add_matches(const ChunkRun *run, const Pair *pairs, size_t count, uint16_t *matc
 	}
 }
 
-static KERNEL void
+static ROUTINE void
 chunk_mismatches(const ChunkRun *run, const SketchChunk *other, uint16_t *mismatches)
 {
 	const ChunkRun at = *run;
@@ -81,7 +81,7 @@ chunk_mismatches(const ChunkRun *run, const SketchChunk *other, uint16_t *mismat
 }
 
 /* match_one(), for a constant width of hash. */
-INLINE_KERNEL void
+INLINE_ROUTINE void
 match_each(ChunkRun run, const SketchChunk *one, size_t count, uint16_t *matches, int hash_bits)
 {
 	for (size_t i = 0; i < count; i++)
@@ -96,7 +96,7 @@ match_each(ChunkRun run, const SketchChunk *one, size_t count, uint16_t *matches
 }
 
 /* Prefetch the two cache lines that four chunks take, from the first on. */
-INLINE_KERNEL void
+INLINE_ROUTINE void
 prefetch_four(const void *upcoming, size_t first)
 {
 	__builtin_prefetch((const SketchChunk *) upcoming + first);
@@ -104,7 +104,7 @@ prefetch_four(const void *upcoming, size_t first)
 }
 
 /* Four counts share a word, so that one sum across the vector serves them all. */
-static KERNEL void
+static ROUTINE void
 match_adjacent(const SketchChunk *chunks, size_t count, const SketchChunk *one,
 			   const void *upcoming, uint16_t *matches)
 {
@@ -145,7 +145,7 @@ match_adjacent(const SketchChunk *chunks, size_t count, const SketchChunk *one,
 	match_each((ChunkRun){chunks + done, 1, 1, 1}, one, count - done, matches + done, 1);
 }
 
-static KERNEL void
+static ROUTINE void
 match_one(const ChunkRun *run, const SketchChunk *one, size_t count, uint16_t *matches)
 {
 	if (run->hash_bits == 1 && run->stride == 1 && run->chunks == 1)
@@ -157,7 +157,7 @@ match_one(const ChunkRun *run, const SketchChunk *one, size_t count, uint16_t *m
 }
 
 /* The weight of the bits on which two chunks differ, as the sum of a vector's words. */
-INLINE_KERNEL Vector
+INLINE_ROUTINE Vector
 weigh_chunk(const SketchChunk *chunk, const WeightedChunk *other)
 {
 	Vector total = {0};
@@ -180,7 +180,7 @@ weigh_chunk(const SketchChunk *chunk, const WeightedChunk *other)
 	return total;
 }
 
-static KERNEL void
+static ROUTINE void
 weigh_each(const SketchChunk *chunks, size_t count, const WeightedChunk *others, uint16_t *weights)
 {
 	for (size_t i = 0; i < count; i++)
@@ -188,7 +188,7 @@ weigh_each(const SketchChunk *chunks, size_t count, const WeightedChunk *others,
 }
 
 /* As in match_adjacent(), four sums share a word. */
-static KERNEL void
+static ROUTINE void
 weigh_adjacent(const SketchChunk *chunks, size_t count, const WeightedChunk *one,
 			   const void *upcoming, uint16_t *weights)
 {
@@ -214,7 +214,7 @@ weigh_adjacent(const SketchChunk *chunks, size_t count, const WeightedChunk *one
 }
 
 /* Transpose the 64 by 64 bits in each lane of 64 vectors, by swapping ever smaller corners. */
-INLINE_KERNEL void
+INLINE_ROUTINE void
 transpose_lanes(Vector *rows)
 {
 	uint64_t mask = UINT32_MAX;
@@ -232,7 +232,7 @@ transpose_lanes(Vector *rows)
 }
 
 /* From the bits of a chunk, turned on their side, write a bitmap for each value of each hash. */
-INLINE_KERNEL Vector *
+INLINE_ROUTINE Vector *
 write_bitmaps(Vector bits[CHUNK_WORDS][64], int hash_bits, Vector *bitmap)
 {
 	if (hash_bits == 1)
@@ -257,11 +257,13 @@ write_bitmaps(Vector bits[CHUNK_WORDS][64], int hash_bits, Vector *bitmap)
 	return bitmap;
 }
 
-static KERNEL void
+static ROUTINE void
 tile_build(const ChunkRun *run, const uint32_t *targets, int count, Tile *tile)
 {
 	Vector *bitmap = tile->bitmaps;
 
+	host_assert(count <= TILE_TARGETS && run->chunks <= TILE_MAX_CHUNKS);
+	host_assert((uintptr_t) bitmap % TILE_ALIGNMENT == 0);
 	tile->targets = count;
 	tile->hash_bits = run->hash_bits;
 	tile->hashes = run->chunks * CHUNK_BITS / run->hash_bits;
@@ -286,7 +288,7 @@ tile_build(const ChunkRun *run, const uint32_t *targets, int count, Tile *tile)
 	}
 }
 
-static KERNEL void
+static ROUTINE void
 tile_probes(const ChunkRun *run, const uint32_t *probes, size_t count, uint8_t *bytes)
 {
 	for (size_t i = 0; i < count; i++)
@@ -308,7 +310,7 @@ tile_probes(const ChunkRun *run, const uint32_t *probes, size_t count, uint8_t *
 }
 
 /* The bitmap of the targets that share the probe's value of one hash. */
-INLINE_KERNEL Vector
+INLINE_ROUTINE Vector
 agreeing(const Vector *bitmaps, const uint8_t *probe, size_t hash, size_t values)
 {
 	const char *of_hash = (const char *) (bitmaps + hash * values);
@@ -317,7 +319,7 @@ agreeing(const Vector *bitmaps, const uint8_t *probe, size_t hash, size_t values
 }
 
 /* Add eight hashes to the three lowest counter bits, and return the carries. */
-INLINE_KERNEL Vector
+INLINE_ROUTINE Vector
 add_eight(Vector *counter, const Vector *bitmaps, const uint8_t *probe, size_t first, size_t values)
 {
 	Vector twos[4];
@@ -332,9 +334,9 @@ add_eight(Vector *counter, const Vector *bitmaps, const uint8_t *probe, size_t f
 	return vector_add(&counter[2], fours[0], fours[1]);
 }
 
-/* Add a group of hashes to the six lowest counter bits, and return the carries. */
-INLINE_KERNEL Vector
-add_group(Vector *counter, const Vector *bitmaps, const uint8_t *probe, size_t values)
+/* Add a round of hashes to the six lowest counter bits, and return the carries. */
+INLINE_ROUTINE Vector
+add_round(Vector *counter, const Vector *bitmaps, const uint8_t *probe, size_t values)
 {
 	Vector sixteens[4];
 	Vector thirty_twos[2];
@@ -353,19 +355,19 @@ add_group(Vector *counter, const Vector *bitmaps, const uint8_t *probe, size_t v
 }
 
 /* The targets of a slice whose counters overflow, when they begin at start. */
-INLINE_KERNEL Vector
+INLINE_ROUTINE Vector
 overflowing(const Vector *bitmaps, const uint8_t *probe, int hashes, size_t values,
 			const Vector *start, int levels)
 {
-	Vector low[GROUP_LEVELS] = {start[0], start[1], start[2], start[3], start[4], start[5]};
+	Vector low[ROUND_LEVELS] = {start[0], start[1], start[2], start[3], start[4], start[5]};
 	Vector high[MAX_LEVELS];
 	Vector overflow = {0};
 
-	for (int first = 0; first < hashes; first += GROUP_HASHES)
+	for (int first = 0; first < hashes; first += ROUND_HASHES)
 	{
-		Vector carry = add_group(low, bitmaps + first * values, probe + first, values);
+		Vector carry = add_round(low, bitmaps + first * values, probe + first, values);
 
-		for (int level = GROUP_LEVELS; level < levels; level++)
+		for (int level = ROUND_LEVELS; level < levels; level++)
 		{
 			Vector bit = first == 0 ? start[level] : high[level];
 
@@ -378,14 +380,14 @@ overflowing(const Vector *bitmaps, const uint8_t *probe, int hashes, size_t valu
 }
 
 /* tile_scan(), for a constant number of values that a hash can take. */
-INLINE_KERNEL size_t
+INLINE_ROUTINE size_t
 scan_slices(const Tile *tile, const uint8_t *probes, size_t count, int min_matches, TileHit *hits,
 			size_t values)
 {
 	const Vector *bitmaps = tile->bitmaps;
 	const int hashes = tile->hashes;
 	Vector start[MAX_LEVELS];
-	int levels = GROUP_LEVELS;
+	int levels = ROUND_LEVELS;
 	size_t found = 0;
 
 	/* Start the counters min_matches short of overflowing, so that no comparison is needed. */
@@ -422,9 +424,10 @@ scan_slices(const Tile *tile, const uint8_t *probes, size_t count, int min_match
 	return found;
 }
 
-static KERNEL size_t
+static ROUTINE size_t
 tile_scan(const Tile *tile, const uint8_t *probes, size_t count, int min_matches, TileHit *hits)
 {
+	host_assert(min_matches >= 1 && min_matches <= tile->hashes);
 	if (tile->hash_bits == 1)
 		return scan_slices(tile, probes, count, min_matches, hits, 2);
 	return scan_slices(tile, probes, count, min_matches, hits, 16);

@@ -30,7 +30,7 @@ typedef Doubles LooseDoubles __attribute__((aligned(4), may_alias));
 #define DOT_VECTORS (DOT_PARTS / VECTOR_WORDS)
 
 /* Lane i holds i. */
-INLINE_KERNEL Lanes
+INLINE_ROUTINE Lanes
 lane_numbers(void)
 {
 	static const uint32_t numbers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
@@ -39,7 +39,7 @@ lane_numbers(void)
 }
 
 /* Add up the parts, by halves. */
-INLINE_KERNEL double
+INLINE_ROUTINE double
 add_parts(Doubles *parts)
 {
 	double lanes[VECTOR_WORDS];
@@ -57,7 +57,7 @@ add_parts(Doubles *parts)
 }
 
 /* A vector of elements, which are floats if they are 4 bytes wide. */
-INLINE_KERNEL Doubles
+INLINE_ROUTINE Doubles
 load_doubles(const char *elements, size_t width)
 {
 	if (width == sizeof(double))
@@ -66,7 +66,7 @@ load_doubles(const char *elements, size_t width)
 }
 
 /* Add DOT_PARTS products, one to each part. */
-INLINE_KERNEL void
+INLINE_ROUTINE void
 add_products(Doubles *parts, const char *a, const char *b, size_t width)
 {
 #pragma GCC unroll 32
@@ -75,7 +75,7 @@ add_products(Doubles *parts, const char *a, const char *b, size_t width)
 					load_doubles(b + v * VECTOR_WORDS * width, width);
 }
 
-INLINE_KERNEL double
+INLINE_ROUTINE double
 dot(const char *a, const char *b, size_t count, size_t width)
 {
 	Doubles parts[DOT_VECTORS] = {{0}};
@@ -96,20 +96,20 @@ dot(const char *a, const char *b, size_t count, size_t width)
 	return add_parts(parts);
 }
 
-static KERNEL double
+static ROUTINE double
 dot_reals(const float *a, const float *b, size_t count)
 {
 	return dot((const char *) a, (const char *) b, count, sizeof(float));
 }
 
-static KERNEL double
+static ROUTINE double
 dot_doubles(const double *a, const double *b, size_t count)
 {
 	return dot((const char *) a, (const char *) b, count, sizeof(double));
 }
 
 /* A term for each lane.  It is 0 where both numbers are. */
-INLINE_KERNEL Doubles
+INLINE_ROUTINE Doubles
 terms_of(Term term, Doubles a, Doubles b)
 {
 	/* Too small to change a sum of floats, unless that is zero. */
@@ -126,7 +126,7 @@ terms_of(Term term, Doubles a, Doubles b)
 }
 
 /* Add DOT_PARTS terms, one to each part. */
-INLINE_KERNEL void
+INLINE_ROUTINE void
 add_terms(Doubles *parts, Term term, const float *a, const float *b)
 {
 #pragma GCC unroll 32
@@ -135,7 +135,7 @@ add_terms(Doubles *parts, Term term, const float *a, const float *b)
 							 (Doubles) vector_widen(b + v * VECTOR_WORDS));
 }
 
-INLINE_KERNEL double
+INLINE_ROUTINE double
 sum_of(Term term, const float *a, const float *b, size_t count)
 {
 	Doubles parts[DOT_VECTORS] = {{0}};
@@ -155,7 +155,7 @@ sum_of(Term term, const float *a, const float *b, size_t count)
 }
 
 /* Each term gets a loop of its own. */
-static KERNEL double
+static ROUTINE double
 sum_terms(Term term, const float *a, const float *b, size_t count)
 {
 	if (term == TERM_SQUARED_DIFFERENCE)
@@ -167,15 +167,16 @@ sum_terms(Term term, const float *a, const float *b, size_t count)
 	return sum_of(TERM_HARMONIC_MEAN, a, b, count);
 }
 
-static KERNEL void
+static ROUTINE void
 add_scaled(float *sums, const float *values, float factor, size_t count)
 {
+	host_assert(count % 16 == 0);
 	for (size_t i = 0; i < count; i += LANES)
 		*(LooseFloats *) (sums + i) += *(const LooseFloats *) (values + i) * factor;
 }
 
 /* Flip the signs that the bits name, and take the steps of the transform that stay in a vector. */
-INLINE_KERNEL Floats
+INLINE_ROUTINE Floats
 hadamard_within(Floats values, uint32_t flips)
 {
 	const Lanes lanes = lane_numbers();
@@ -188,13 +189,14 @@ hadamard_within(Floats values, uint32_t flips)
 	return values;
 }
 
-static KERNEL void
+static ROUTINE void
 hadamard(float *values, const uint32_t *flips, size_t count)
 {
 	LooseFloats *vectors = (LooseFloats *) values;
 	size_t vector_count = count / LANES;
 	size_t span = 1;
 
+	host_assert(count >= 32 && (count & (count - 1)) == 0);
 	for (size_t v = 0; v < vector_count; v++)
 		vectors[v] = hadamard_within(vectors[v], flips[v * LANES / 32] >> (v * LANES % 32));
 
@@ -223,9 +225,10 @@ hadamard(float *values, const uint32_t *flips, size_t count)
 	}
 }
 
-static KERNEL void
+static ROUTINE void
 pack_signs(const float *values, size_t count, uint8_t *bytes)
 {
+	host_assert(count % 16 == 0);
 	for (size_t first = 0; first < count; first += 16)
 	{
 		uint32_t bits = 0;
@@ -240,7 +243,7 @@ pack_signs(const float *values, size_t count, uint8_t *bytes)
 }
 
 /* The natural logarithm of positive, normal numbers, to about a float's precision. */
-INLINE_KERNEL Floats
+INLINE_ROUTINE Floats
 floats_log(Floats x)
 {
 	/* Split x into a power of two and a factor between the roots of 1/2 and 2. */
@@ -254,7 +257,7 @@ floats_log(Floats x)
 }
 
 /* Two uniform numbers strictly between 0 and 1, from the halves of a hash of the key. */
-INLINE_KERNEL void
+INLINE_ROUTINE void
 two_uniforms(Lanes key, Floats *first, Floats *second)
 {
 	key = (key ^ (key >> 16)) * REMIX_FIRST;
@@ -268,7 +271,7 @@ two_uniforms(Lanes key, Floats *first, Floats *second)
  * Ioffe's improved consistent weighted sampling.  step is the paper's r, shift its beta, level its
  * t, and the result the log of its a, as an integer that sorts the same way.
  */
-INLINE_KERNEL Lanes
+INLINE_ROUTINE Lanes
 weighted_hash(Lanes key, float log_weight)
 {
 	Floats u[6];
@@ -288,7 +291,7 @@ weighted_hash(Lanes key, float log_weight)
 	return bits ^ ((Lanes) ((Integers) bits >> 31) | SIGN_BIT);
 }
 
-static KERNEL void
+static ROUTINE void
 weighted_lower(const uint32_t *codes, const float *log_weights, size_t count,
 			   const uint32_t *multipliers, uint32_t *minima)
 {

@@ -12,7 +12,7 @@
 
 typedef uint32_t HalfLanes __attribute__((vector_size(4 * VECTOR_WORDS)));
 
-static KERNEL void
+static ROUTINE void
 minhash_codes(const int64_t *features, size_t count, uint64_t key, uint32_t *codes)
 {
 	if (count < VECTOR_WORDS)
@@ -35,7 +35,7 @@ minhash_codes(const int64_t *features, size_t count, uint64_t key, uint32_t *cod
 	}
 }
 
-static KERNEL void
+static ROUTINE void
 minhash_lower(const uint32_t *codes, size_t count, const uint32_t *multipliers, uint32_t *minima)
 {
 	Lanes factors[LANE_VECTORS];
@@ -58,7 +58,7 @@ minhash_lower(const uint32_t *codes, size_t count, const uint32_t *multipliers, 
 		memcpy(minima + v * LANES, &least[v], sizeof(Lanes));
 }
 
-static KERNEL void
+static ROUTINE void
 minhash_bytes(const uint32_t *restrict minima, const uint32_t *restrict multipliers,
 			  uint8_t *restrict bytes)
 {

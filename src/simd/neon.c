@@ -8,7 +8,7 @@
 
 #include <arm_neon.h>
 
-#define KERNEL
+#define ROUTINE
 #define VECTOR_WORDS 2
 
 typedef uint64_t Vector __attribute__((vector_size(16)));

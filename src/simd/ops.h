@@ -52,8 +52,8 @@ typedef struct Pair
 /*
  * A tile holds the sketches of up to TILE_TARGETS targets, turned on their side: for each hash and
  * each value of it, a bitmap of the targets that have that value.  A probe picks one bitmap per
- * hash and adds them up in bit-sliced counters, so that it meets a whole vector of targets in two
- * instructions per hash, and needs no popcount.
+ * hash and adds them up in bit-sliced counters, so that it is compared with a whole vector of
+ * targets in two instructions per hash, and needs no popcount.
  */
 #define TILE_TARGETS 512
 #define TILE_MAX_CHUNKS 8
@@ -81,7 +81,7 @@ typedef struct TileHit
 /* The marks that count_marked() reads must be followed by this many readable bytes. */
 #define MARKS_PADDING 3
 
-/* What sum_terms() adds up.  All but the first need numbers that are not negative. */
+/* What sum_terms() adds up.  Only the squared difference takes negative numbers. */
 typedef enum Term
 {
 	TERM_SQUARED_DIFFERENCE, /* (a - b)^2 */

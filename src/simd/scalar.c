@@ -7,7 +7,7 @@
 #include "base/mix.h"
 #include "simd/variants.h"
 
-#define KERNEL
+#define ROUTINE
 #define VECTOR_WORDS 1
 
 typedef uint64_t Vector __attribute__((vector_size(8)));

@@ -21,20 +21,20 @@ band_max_hashes(const Family *family)
 	return family->hash_bits == 1 ? MAX_BAND_BITS : MAX_BAND_BYTES;
 }
 
-/* The chance that two values share none of so many bands. */
+/* The chance that two values share none of band_count bands. */
 static inline double
 bands_miss(double agreement, int band_hashes, double band_count)
 {
 	return pow(1 - pow(agreement, band_hashes), band_count);
 }
 
-/* The fewest bands that miss no more often than this, which may be infinitely many. */
+/* The fewest bands that miss no more often than miss_probability.  It may be infinite. */
 static inline double
-bands_needed(double agreement, int band_hashes, double loss)
+bands_needed(double agreement, int band_hashes, double miss_probability)
 {
 	double miss = bands_miss(agreement, band_hashes, 1);
 
-	return miss <= 0 ? 1 : miss >= 1 ? INFINITY : ceil(log(loss) / log(miss));
+	return miss <= 0 ? 1 : miss >= 1 ? INFINITY : ceil(log(miss_probability) / log(miss));
 }
 
 /* Up to MAX_BAND_BITS bits.  Eight bytes must be readable from the first. */
@@ -43,6 +43,7 @@ bit_field(const uint8_t *bytes, uint32_t first_bit, int bits)
 {
 	uint64_t word;
 
+	host_assert(bits <= MAX_BAND_BITS);
 	memcpy(&word, bytes + first_bit / 8, sizeof(word));
 #if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
 	word = __builtin_bswap64(word);

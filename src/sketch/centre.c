@@ -31,6 +31,7 @@ centre_begin(size_t dimensions)
 void
 centre_add(CentreSums *sums, const Content *vector)
 {
+	host_assert(vector->count == sums->dimensions && vector->size > 0);
 	point_of(vector, FIXED_POINT / sqrt(vector->size), sums->scaled);
 	for (size_t i = 0; i < sums->dimensions; i++)
 		sums->sums[i] += (int64_t) sums->scaled[i];

@@ -13,11 +13,14 @@ family_sketch(Family *family, const Content *content, UnitRun units, SketchChunk
 {
 	uint8_t bytes[FAMILY_MAX_UNITS][UNIT_MAX_BYTES];
 
+	/* Purposes are independent only if no run strays into the next one's stretch. */
+	host_assert(family->hashes > 0 || units.first + units.count <= UNITS_PER_PURPOSE);
 	if (family->hash_bits == 1)
 	{
 		family->hash(family, content, units, (uint8_t *) out);
 		return;
 	}
+	host_assert(units.count <= FAMILY_MAX_UNITS);
 	family->hash(family, content, units, &bytes[0][0]);
 	for (int unit = 0; unit < units.count; unit++)
 		simd->pack_chunk(bytes[unit], &out[unit]);

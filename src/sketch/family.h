@@ -125,7 +125,7 @@ extern int family_hashes_in(const Family *family, int chunks);
 /* The rest of those chunks, on which any two sketches agree. */
 extern int family_padding_in(const Family *family, int chunks);
 
-/* The chunks that hold so many hashes. */
+/* How many chunks it takes to hold these hashes. */
 extern int family_chunks_for(const Family *family, int hashes);
 
 /* Make a chunk of each unit. */

@@ -15,7 +15,7 @@
 #include "sketch/minhash.h"
 
 /* Features are coded this many at a time, so that the codes stay in the first-level cache. */
-#define CHUNK_FEATURES 2048
+#define BATCH_FEATURES 2048
 
 #define STREAM_HASHES (PURPOSE_COUNT * UNITS_PER_PURPOSE * MINHASH_LANES)
 
@@ -52,12 +52,12 @@ typedef struct LaneRun
 	size_t count;
 } LaneRun;
 
-/* Lower the minima of the lanes by a chunk of weighted features.  NULL weights are all 1. */
+/* Lower the minima of the lanes by a batch of weighted features.  NULL weights are all 1. */
 static void
 lower_weighted(LaneRun lanes, const uint32_t *codes, const double *weights, size_t count,
 			   uint32_t *minima)
 {
-	float log_weights[CHUNK_FEATURES];
+	float log_weights[BATCH_FEATURES];
 
 	for (size_t i = 0; i < count; i++)
 		log_weights[i] = weights ? (float) portable_log(weights[i]) : 0;
@@ -69,13 +69,13 @@ lower_weighted(LaneRun lanes, const uint32_t *codes, const double *weights, size
 static void
 find_minima(const Content *content, LaneRun lanes, uint32_t *minima)
 {
-	uint32_t codes[CHUNK_FEATURES];
+	uint32_t codes[BATCH_FEATURES];
 
 	memset(minima, 0xff, lanes.count * sizeof(uint32_t));
-	for (size_t first = 0; first < content->count; first += CHUNK_FEATURES)
+	for (size_t first = 0; first < content->count; first += BATCH_FEATURES)
 	{
 		size_t left = content->count - first;
-		size_t count = left < CHUNK_FEATURES ? left : CHUNK_FEATURES;
+		size_t count = left < BATCH_FEATURES ? left : BATCH_FEATURES;
 
 		host_check_interrupts();
 		simd->minhash_codes(content->features + first, count, lanes.key, codes);
@@ -147,6 +147,7 @@ minhash_narrow(uint32_t *minima, int32_t seed, int hashes, int bits)
 {
 	uint32_t multipliers[MINHASH_LANES];
 
+	host_assert(bits >= 1 && bits <= 31);
 	for (int lane = 0; lane < hashes; lane++)
 	{
 		if (lane % MINHASH_LANES == 0)

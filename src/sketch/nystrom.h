@@ -13,7 +13,7 @@
 
 #define MAX_LANDMARKS 1024
 
-/* Directions with a smaller eigenvalue are left out, so no weight is larger than the second. */
+/* Directions with a smaller eigenvalue are left out, so no weight exceeds NYSTROM_MAX_WEIGHT. */
 #define NYSTROM_MIN_EIGENVALUE 1e-6
 #define NYSTROM_MAX_WEIGHT 1001.0
 

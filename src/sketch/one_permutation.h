@@ -25,7 +25,7 @@ typedef enum Densification
 extern void one_permutation_minima(const int64_t *features, size_t count, int32_t seed, int hashes,
 								   Densification densification, uint32_t *minima);
 
-/* About how many independent hashes such a sketch is worth, for a union of so many features. */
+/* About how many independent hashes such a sketch is worth, given the size of the sets' union. */
 extern int one_permutation_worth(int hashes, double features);
 
 /*

@@ -10,6 +10,7 @@
 static void
 parity_hash(Family *family, const Content *content, UnitRun units, uint8_t *out)
 {
+	host_assert(units.first == 0 && units.count * CHUNK_BITS >= family->hashes);
 	memset(out, 0, units.count * sizeof(SketchChunk));
 	for (size_t i = 0; i < content->count; i++)
 	{

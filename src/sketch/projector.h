@@ -42,10 +42,10 @@ extern Projector *gaussian_projector(int32_t seed);
 /* One unit of those directions' components for a feature, without that projector's large cache. */
 extern void gaussian_components(int32_t seed, int64_t feature, int unit, float *out);
 
-/* Orthogonal directions, for vectors of up to so many dimensions: Super-Bit at full depth. */
+/* Orthogonal directions, for vectors of up to these dimensions: Super-Bit at full depth. */
 extern Projector *hadamard_projector(int32_t seed, size_t dimensions);
 
-/* So many of its directions make one rotation. */
+/* How many of hadamard_projector()'s directions make one rotation. */
 extern size_t hadamard_width(size_t dimensions);
 
 /* A set or a vector, times a factor.  values must have room for its count. */

@@ -1,6 +1,6 @@
 /*
  * quantiser.c
- *		Rounded rotations of vectors.  Stored indexes depend on every bit of a code.
+ *		RaBitQ codes of vectors.  Stored indexes depend on every bit of a code.
  *
  * A code's first chunks hold the signs of the coordinates.  If it has more chunks than those take,
  * it goes round again, with the signs of what is left over, at half the height each time.
@@ -54,6 +54,7 @@ quantiser_create(Projector *projector, const Centre *centre, int chunks)
 	int width = (int) hadamard_width(centre->dimensions);
 	int units = chunks < width / CHUNK_BITS ? chunks : width / CHUNK_BITS;
 
+	host_assert(chunks >= 1 && chunks <= QUANTISER_MAX_CHUNKS);
 	*self = (Quantiser){
 		.projector = projector,
 		.centre = centre,

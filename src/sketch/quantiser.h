@@ -1,6 +1,6 @@
 /*
  * quantiser.h
- *		Rounded rotations of vectors, and what they say about the angle to a query.
+ *		RaBitQ codes of vectors, and what they say about the angle to a query.
  *
  * A vector's direction from the centre is rotated at random, and each coordinate is rounded to a
  * few bits.  Call the result y and its rounded form c.  A query at an angle a from it rotates to
@@ -28,7 +28,7 @@ typedef struct Fit
 typedef struct Quantiser Quantiser;
 typedef struct QuantisedQuery QuantisedQuery;
 
-/* For codes of so many chunks.  The projector must be hadamard_projector(). */
+/* For codes that are chunks long.  The projector must be hadamard_projector(). */
 extern Quantiser *quantiser_create(Projector *projector, const Centre *centre, int chunks);
 
 /* Write the code of a vector that is not zero.  first_fit describes the first chunk alone. */
@@ -36,7 +36,7 @@ extern void quantiser_encode(Quantiser *self, const Content *vector, SketchChunk
 							 uint8_t *first_fit, Fit *fit);
 
 /*
- * Prepare a query, for bounds that allow for so many standard deviations of noise.  However few
+ * Prepare a query, for bounds that allow for these standard deviations of noise.  However few
  * those are, a row that equals the query is bounded by 1.
  */
 extern QuantisedQuery *quantised_query(Quantiser *self, const Content *vector, double deviations);

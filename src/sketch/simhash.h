@@ -25,7 +25,7 @@ extern double simhash_cosine(double agreement);
 extern double simhash_collision(const Family *family, double similarity, Scale first, Scale second);
 extern double simhash_similarity(const Family *family, double collision, Scale first, Scale second);
 
-/* The members that any family of a projector's signs has. */
+/* The fields that any family of a projector's signs has. */
 extern Family simhash_family_base(const Measure *measure, const Projector *projector);
 
 /* The family for cosine or inner product. */
@@ -43,7 +43,7 @@ extern Family *centred_family(const Measure *measure, Projector *projector, cons
 
 /*
  * For any family that sees vectors from a centre: the chance of agreement at a distance, its
- * least_collision() over ranges of radii, and the inverse of the first, squared.
+ * least_collision() over ranges of radii, and the squared distance at a chance.
  */
 extern double centred_agreement(double distance, Scale first, Scale second);
 extern double centred_least_agreement(double distance, ScaleRange first, ScaleRange second);

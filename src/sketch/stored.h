@@ -10,10 +10,10 @@
 
 #include "sketch/family.h"
 
-/* For MinHash sketches of hashes so many bits wide, which Content gives cut to a byte each. */
+/* For MinHash sketches with hashes of this width, which Content gives cut to a byte each. */
 extern Family *stored_minhash_family(const Measure *measure, int hashes, int bits);
 
-/* For SimHash sketches of so many bits. */
+/* For SimHash sketches of this length. */
 extern Family *stored_simhash_family(const Measure *measure, int bits);
 
 /*

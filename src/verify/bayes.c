@@ -5,43 +5,44 @@
  */
 #include <math.h>
 
+#include "base/bisect.h"
 #include "verify/verifier.h"
 
 /* Terms this far below the largest, in log, add nothing to a sum. */
 #define NEGLIGIBLE_LOG (-20.0)
 
 /* A piece of the prior: a cell, or one side of the cell that holds the threshold. */
-typedef struct Piece
+typedef struct PriorPiece
 {
 	double log_mass;
 	double log_agree;
 	double log_disagree;
-} Piece;
+} PriorPiece;
 
-typedef struct Posterior
+typedef struct PosteriorOdds
 {
-	Piece pieces[PRIOR_CELLS + 1];
+	PriorPiece pieces[PRIOR_CELLS + 1];
 	int piece_count;
-	int below;		   /* the first so many pieces lie under the threshold */
+	int below;		   /* how many pieces, from the first, lie under the threshold */
 	double log_odds[]; /* of reaching the threshold, laid out like a table; NaN until needed */
-} Posterior;
+} PosteriorOdds;
 
 /* Add the prior's mass between two rates, if it has any. */
 static void
-add_piece(Posterior *posterior, double density, double from, double to)
+add_piece(PosteriorOdds *posterior, double density, double from, double to)
 {
 	double middle = (from + to) / 2;
 
 	if (to > from && density > 0)
 		posterior->pieces[posterior->piece_count++] =
-			(Piece){log(density * (to - from)), log(middle), log1p(-middle)};
+			(PriorPiece){log(density * (to - from)), log(middle), log1p(-middle)};
 }
 
 static void *
 bayes_prepare(const Problem *problem, Verifier *verifier)
 {
 	size_t entries = table_length(&problem->looks);
-	Posterior *posterior = host_alloc(sizeof(Posterior) + entries * sizeof(double));
+	PosteriorOdds *posterior = host_alloc(sizeof(PosteriorOdds) + entries * sizeof(double));
 	const double width = 1.0 / PRIOR_CELLS;
 
 	/* Leave some of the prior above the threshold, even when that is 1. */
@@ -62,7 +63,7 @@ bayes_prepare(const Problem *problem, Verifier *verifier)
 
 /* The log of prior times likelihood, summed over some pieces. */
 static double
-log_evidence(const Piece *pieces, int count, int matches, int hashes)
+log_evidence(const PriorPiece *pieces, int count, int matches, int hashes)
 {
 	double terms[PRIOR_CELLS + 1];
 	double largest = -INFINITY;
@@ -82,7 +83,7 @@ log_evidence(const Piece *pieces, int count, int matches, int hashes)
 
 /* The posterior log odds that a pair reaches the threshold. */
 static double
-log_odds(Posterior *posterior, const Looks *looks, int look, int matches)
+log_odds(PosteriorOdds *posterior, const Looks *looks, int look, int matches)
 {
 	double *known = &posterior->log_odds[looks->offset[look] + matches];
 	int hashes = looks->hashes[look];
@@ -103,19 +104,11 @@ bayes_fill(const Problem *problem, void *prepared, double log_odds_of_error, Ver
 	for (int look = 0; look < looks->count; look++)
 	{
 		/* The odds rise with the matches, whatever the prior. */
-		int low = 0;
-		int high = looks->hashes[look] + 1;
+		int cut = 0;
 
-		while (low < high)
-		{
-			int middle = (low + high) / 2;
-
-			if (log_odds(prepared, looks, look, middle) >= log_odds_of_error)
-				high = middle;
-			else
-				low = middle + 1;
-		}
-		table_cut_look(looks, verifier->tables, look, low);
+		BISECT(cut, looks->hashes[look] + 1,
+			   log_odds(prepared, looks, look, middle) >= log_odds_of_error);
+		table_cut_look(looks, verifier->tables, look, cut);
 	}
 }
 

@@ -9,8 +9,8 @@
 extern double beta_cdf(double x, double a, double b);
 
 /*
- * The rate above which so few matches have at most this probability: Clopper and Pearson's upper
- * limit, which is a quantile of Beta(matches + 1, trials - matches).  It errs high.
+ * The rate above which these matches, or fewer, have at most this probability.  That is Clopper and
+ * Pearson's upper limit, a quantile of Beta(matches + 1, trials - matches).  It errs high.
  */
 extern double beta_upper_rate(int matches, int trials, double probability);
 

@@ -38,6 +38,7 @@ ci_choose_widths(const Problem *problem, double least_width, Verifier *verifier)
 			widths->of_table[++table] = width;
 		verifier->table_of[matches] = table;
 	}
+	host_assert(table <= MAX_WIDTH_STEPS);
 	verifier->table_count = table + 1;
 	return widths;
 }

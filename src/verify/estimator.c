@@ -5,6 +5,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/bisect.h"
 #include "verify/beta.h"
 #include "verify/estimator.h"
 #include "verify/interval.h"
@@ -54,25 +55,16 @@ fill_stops(Estimator *estimator, Doubt doubt, const Precision *precision, double
 		uint8_t *row = estimator->table + precision->looks.offset[look];
 
 		/* Doubt grows towards half of the hashes.  Find how far from either end it is too much. */
-		int low = 0;
-		int high = hashes / 2 + 1;
+		int stop = 0;
 
-		while (low < high)
-		{
-			int middle = (low + high) / 2;
-
-			if (doubt(middle, hashes, precision->half_width) > level)
-				high = middle;
-			else
-				low = middle + 1;
-		}
+		BISECT(stop, hashes / 2 + 1, doubt(middle, hashes, precision->half_width) > level);
 		memset(row, ACTION_KEEP, hashes + 1);
-		if (low > hashes / 2)
+		if (stop > hashes / 2)
 		{
 			estimator->looks.count = look + 1;
 			return true;
 		}
-		memset(row + low, ACTION_GO_ON, hashes + 1 - 2 * low);
+		memset(row + stop, ACTION_GO_ON, hashes + 1 - 2 * stop);
 	}
 	return false;
 }

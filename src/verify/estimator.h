@@ -44,7 +44,7 @@ extern double estimator_coverage(const Estimator *estimator, double agreement, d
 
 /*
  * A copy that drops the lowest estimates: as many as it can while a pair at the threshold, whose
- * rate is agreement, survives with this probability.
+ * rate is agreement, passes with pass_probability.
  */
 extern Estimator *estimator_with_cut(const Estimator *estimator, double agreement,
 									 double pass_probability);

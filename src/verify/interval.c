@@ -9,10 +9,11 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/bisect.h"
 #include "verify/interval.h"
 #include "verify/normal.h"
 
-/* So many matches, and as many mismatches, are added to those seen: the paper's a. */
+/* This many matches, and as many mismatches, are added to those seen: the paper's a. */
 #define PSEUDO_COUNT 4
 
 /* The search starts at the deviations of a test with one look, and adds up to this many. */
@@ -43,19 +44,10 @@ wald_error(int matches, int hashes)
 int
 interval_stop(Interval interval, int hashes)
 {
-	int low = 0;
-	int high = hashes / 2 + 1;
+	int stop = 0;
 
-	while (low < high)
-	{
-		int middle = (low + high) / 2;
-
-		if (interval.deviations * wald_error(middle, hashes) > interval.width)
-			high = middle;
-		else
-			low = middle + 1;
-	}
-	return low;
+	BISECT(stop, hashes / 2 + 1, interval.deviations * wald_error(middle, hashes) > interval.width);
+	return stop;
 }
 
 /* The log of a binomial coefficient. */

@@ -2,7 +2,7 @@
  * interval.h
  *		Sequential confidence intervals of a fixed width for a rate of agreement.
  *
- * Hashes are compared until so many standard errors fit into the width.  The upper limit of the
+ * Hashes are compared until deviations * wald_error() is within the width.  The upper limit of the
  * rate is then matches / hashes + width.  If that never happens, the limit is 1.
  */
 #ifndef BAYESLSH_VERIFY_INTERVAL_H

@@ -53,7 +53,7 @@ bands_miss_probability(double pass_probability)
 	return (1 - pass_probability) * MISS_SHARE_OF_BANDS;
 }
 
-/* The probability with which each of so many looks of a top-k join must keep a match. */
+/* The probability with which a top-k join must keep a match at each of its looks. */
 static inline double
 topk_look_pass_probability(double recall, int looks)
 {

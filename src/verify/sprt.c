@@ -8,7 +8,10 @@
 
 #include "verify/sprt.h"
 
-/* How far the two rates are from the threshold's: the paper's tau. */
+/*
+ * How far the two rates are from the threshold's: the paper's tau.  The paper lowers it to 0.015
+ * for Hybrid-HT-Approx, where we keep it.
+ */
 #define INDIFFERENCE 0.025
 
 /* A threshold's rate of 0 or 1 is moved in by this much, to leave room for a rate beyond it. */

@@ -15,6 +15,8 @@
 void
 looks_add(Looks *looks, int hashes)
 {
+	host_assert(looks->count < MAX_LOOKS);
+	host_assert(looks->count == 0 || hashes >= looks->hashes[looks->count - 1]);
 	looks->hashes[looks->count] = hashes;
 	looks->offset[looks->count + 1] = looks->offset[looks->count] + hashes + 1;
 	looks->count++;
@@ -30,6 +32,7 @@ binomial_distribution(int trials, double p, Distribution *out)
 	int first = mode;
 	int last = mode;
 
+	host_assert(mode >= 0 && mode <= trials);
 	chance[mode] = 1;
 	for (; last < trials && chance[last] > NEGLIGIBLE; last++)
 		total += chance[last + 1] = chance[last] * (trials - last) / (last + 1) * p / (1 - p);

@@ -57,10 +57,10 @@ extern void table_outcomes(const Looks *looks, const uint8_t *table, double agre
 /* The chance that the test keeps such a pair. */
 extern double table_pass_probability(const Looks *looks, const uint8_t *table, double agreement);
 
-/* The matches in so many trials.  out->chance must have room for one more than the trials. */
+/* The matches among trials hashes that agree with probability p.  out has room for trials + 1. */
 extern void binomial_distribution(int trials, double p, Distribution *out);
 
-/* The most matches that so many hashes reach, or exceed, with at least this probability. */
+/* The highest count that the matches among these hashes reach with at least this probability. */
 extern int binomial_cut(int hashes, double agreement, double probability);
 
 #endif

@@ -12,7 +12,7 @@
 #define MOST_LOG_ODDS 32.0
 #define SEARCH_STEPS 12
 
-/* The search stops early once it loses this much of what it may. */
+/* The search stops early once it uses this share of the miss probability that is allowed. */
 #define CLOSE_ENOUGH 0.9
 
 /* A verifier with one table, and no room for it yet. */
@@ -34,12 +34,27 @@ allocate_tables(Verifier *verifier)
 	verifier->tables = host_alloc(verifier->table_count * table_length(&verifier->looks));
 }
 
+/* Does every table drop or keep each pair that comes to the last look? */
+static bool
+always_decides(const Verifier *verifier)
+{
+	const Looks *looks = &verifier->looks;
+	int last = looks->count - 1;
+
+	for (int number = 0; number < verifier->table_count; number++)
+		if (memchr(verifier->tables + number * table_length(looks) + looks->offset[last],
+				   ACTION_GO_ON, looks->hashes[last] + 1))
+			return false;
+	return true;
+}
+
 /* Derive the first cut from the filled tables. */
 static Verifier *
 verifier_end(Verifier *verifier)
 {
 	int cut = 0;
 
+	host_assert(always_decides(verifier));
 	while (cut <= verifier->looks.hashes[0] && verifier_table(verifier, cut)[cut] == ACTION_DROP)
 		cut++;
 	verifier->first_cut = cut;
@@ -102,6 +117,7 @@ fill_safely(const Rule *rule, const Problem *problem, void *prepared, double log
 			uint8_t *end = row + looks->hashes[look] + 1;
 			uint8_t *entry = row + (int) (problem->agreement * looks->hashes[look]) + 1;
 
+			host_assert(entry <= end);
 			while ((entry = memchr(entry, ACTION_DROP, end - entry)) != NULL)
 				*entry++ = look + 1 < looks->count ? ACTION_GO_ON : ACTION_KEEP;
 		}
@@ -120,23 +136,27 @@ verifier_calibrated(const Rule *rule, const Problem *problem, double pass_probab
 	for (int step = 0; step < SEARCH_STEPS; step++)
 	{
 		double middle = (safe + unsafe) / 2;
-		double loss;
+		double miss_probability;
 
 		fill_safely(rule, problem, prepared, middle, verifier);
-		loss = 1 - verifier_pass_probability(verifier, problem->agreement);
-		if (loss > 1 - pass_probability)
+		miss_probability = 1 - verifier_pass_probability(verifier, problem->agreement);
+		if (miss_probability > 1 - pass_probability)
 			unsafe = middle;
 		else
 		{
 			safe = middle;
-			if (loss >= CLOSE_ENOUGH * (1 - pass_probability))
+			if (miss_probability >= CLOSE_ENOUGH * (1 - pass_probability))
 				break;
 		}
 	}
 
 	/* Only a level that was tried is known to be safe.  Without one, drop nothing. */
 	if (safe > LEAST_LOG_ODDS)
+	{
 		fill_safely(rule, problem, prepared, safe, verifier);
+		host_assert(1 - verifier_pass_probability(verifier, problem->agreement) <=
+					1 - pass_probability);
+	}
 	else
 		memset(verifier->tables, ACTION_KEEP,
 			   verifier->table_count * table_length(&verifier->looks));

@@ -3,7 +3,7 @@
  *		Sequential tests that drop the pairs which cannot be expected to reach the threshold.
  *
  * A rule fills the tables from one knob, its error level.  Calibration turns that knob until a pair
- * exactly at the threshold survives as often as was promised.  README.md has the argument.
+ * exactly at the threshold passes as often as was promised.  README.md has the argument.
  */
 #ifndef BAYESLSH_VERIFY_VERIFIER_H
 #define BAYESLSH_VERIFY_VERIFIER_H
@@ -77,10 +77,10 @@ extern Verifier *verifier_uncalibrated(const Rule *rule, const Problem *problem,
 /* A verifier that drops a pair as soon as more than this many hashes disagree. */
 extern Verifier *verifier_of_bound(const Looks *looks, double most_mismatches);
 
-/* The chance that a pair survives, if each of its hashes agrees with this probability. */
+/* The chance that a pair passes, if each of its hashes agrees with this probability. */
 extern double verifier_pass_probability(const Verifier *verifier, double agreement);
 
-/* The table for a pair with so many matches at the first look. */
+/* The table for a pair whose first look had first_matches matches. */
 static inline const uint8_t *
 verifier_table(const Verifier *verifier, int first_matches)
 {

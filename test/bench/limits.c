@@ -19,7 +19,7 @@
 #define LANES 128
 #define FETCHES ((size_t) 1 << 20)
 
-/* A rate is the best of so many trials, each at least this long. */
+/* A rate is the best of this many trials, each at least this long. */
 #define TRIALS 5
 #define TRIAL_SECONDS 0.1
 

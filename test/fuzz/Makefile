@@ -24,6 +24,7 @@ $(OUT)/fuzzer: $(OBJECTS)
 
 $(OUT)/%.o: %.c
 	@mkdir -p $(@D)
-	clang $(FLAGS) -MMD -MP -D_GNU_SOURCE -Isrc -isystem $(SERVER_HEADERS) -c $< -o $@
+	clang $(FLAGS) -MMD -MP -D_GNU_SOURCE -DBAYESLSH_ASSERTIONS -Isrc -isystem $(SERVER_HEADERS) \
+		-c $< -o $@
 
 -include $(OBJECTS:.o=.d)

@@ -30,7 +30,7 @@ static void (*tokeniser)(const char *bytes, size_t size);
 static const FuzzedType *type;
 static bool binary;
 
-/* Write a file of the corpus, with so many copies of some bytes. */
+/* Write a file of the corpus, with some bytes repeated. */
 static void
 write_seed(const char *bytes, size_t size, int copies)
 {

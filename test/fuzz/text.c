@@ -9,7 +9,7 @@
 #include "features/text.h"
 #include "fuzz.h"
 
-/* Folding departs from utf8proc after so many marks in a row, and at this vowel: see fold.c. */
+/* Folding departs from utf8proc after this many marks in a row, and at this vowel: see fold.c. */
 #define MAX_MARKS 30
 #define HANGUL_O_YAE 0x11A7
 

@@ -77,3 +77,10 @@ void
 host_check_interrupts(void)
 {
 }
+
+void
+host_assertion_failed(const char *condition, const char *file, int line)
+{
+	fprintf(stderr, "%s:%d: this assertion failed: %s\n", file, line, condition);
+	abort();
+}

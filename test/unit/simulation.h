@@ -20,7 +20,7 @@ typedef struct Outcome
 	double estimate;
 } Outcome;
 
-/* So many looks, evenly spaced. */
+/* Looks after step hashes, twice as many, and so on. */
 static inline Looks
 even_looks(int count, int step)
 {

@@ -22,7 +22,7 @@ uniform(double low, double high)
 	return low + (high - low) * random_fraction(test_random());
 }
 
-/* How far the share of successes in so many trials may stray from their chance. */
+/* How far the share of successes in these trials may stray from their chance. */
 static inline double
 noise(double chance, int trials)
 {

@@ -22,12 +22,13 @@
 #define LARGEST_NORM 100.0
 #define MAX_SAMPLES 12
 
-/* Tails are compared at the cut that independent hashes miss this often, in runs of 1 to 8 units.
+/*
+ * Tails are compared at the cut that independent hashes miss this often, in runs of 1 to 8 units.
  */
 #define TAIL 0.02
 #define RUN_LENGTHS 4
 
-/* A band is so many bytes of hashes. */
+/* A band is this many bytes of hashes. */
 #define BAND_BYTES 2
 
 /* A pair of values, and its overlap by the definition. */
@@ -227,7 +228,7 @@ collision_of(const Family *family, const Sample *sample)
 							 scale_of(&sample->values[1]));
 }
 
-/* The fewest matches that are not short, in a run of so many units. */
+/* The fewest matches that are not short, in a run of units. */
 static int
 tail_cut(const Family *family, double collision, int units)
 {
@@ -441,7 +442,7 @@ check_parity(const Measure *measure, int chunks)
 		holds &= differing <= most;
 		tight += differing > 0 && differing == floor(most);
 	}
-	check(holds && tight > 50, "parity, %s, %d blocks: the bound holds, and is met (%d times)",
+	check(holds && tight > 50, "parity, %s, %d chunks: the bound holds, and is met (%d times)",
 		  measure->name, chunks, tight);
 }
 

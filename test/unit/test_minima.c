@@ -15,8 +15,8 @@
 #define SEEDS 5000
 #define SIZE_SEEDS 200
 
-/* The share of pairs that a cut is meant to lose. */
-#define LOSS 0.002
+/* The share of pairs that a cut is meant to miss. */
+#define MISS_PROBABILITY 0.002
 
 /* Consecutive numbers, which are the hardest on a weak hash. */
 static int64_t features[MAX_FEATURES];
@@ -26,7 +26,7 @@ typedef struct Spread
 {
 	double bias;
 	double variance;
-	double lost; /* under the cut that one_permutation_worth() allows */
+	double missed; /* under the cut that one_permutation_worth() allows */
 } Spread;
 
 /* Estimate the similarity of two sets with this union and overlap, under each seed. */
@@ -36,7 +36,7 @@ measure_spread(int hashes, int in_union, int shared, Densification densification
 	int only_first = (in_union - shared) / 2;
 	double jaccard = (double) shared / in_union;
 	int worth = one_permutation_worth(hashes, in_union);
-	int cut = binomial_cut(worth, jaccard, 1 - LOSS);
+	int cut = binomial_cut(worth, jaccard, 1 - MISS_PROBABILITY);
 	Spread spread = {0};
 
 	for (int seed = 0; seed < seeds; seed++)
@@ -54,7 +54,7 @@ measure_spread(int hashes, int in_union, int shared, Densification densification
 		error = (double) matches / hashes - jaccard;
 		spread.bias += error / seeds;
 		spread.variance += error * error / seeds;
-		spread.lost += (double) (matches * worth < cut * hashes) / seeds;
+		spread.missed += (double) (matches * worth < cut * hashes) / seeds;
 	}
 	return spread;
 }
@@ -70,9 +70,10 @@ check_densifications(int hashes, int in_union, int shared)
 			  fabs(improved.bias) <= DEVIATIONS * sqrt(improved.variance / SEEDS),
 		  "%d bins, %d of %d features: both are unbiased (%.4f, %.4f)", hashes, shared, in_union,
 		  rotation.bias, improved.bias);
-	check(fmax(rotation.lost, improved.lost) <= LOSS + noise(LOSS, SEEDS),
-		  "%d bins, %d of %d features: they are worth %d hashes (lost %.4f, %.4f)", hashes, shared,
-		  in_union, one_permutation_worth(hashes, in_union), rotation.lost, improved.lost);
+	check(
+		fmax(rotation.missed, improved.missed) <= MISS_PROBABILITY + noise(MISS_PROBABILITY, SEEDS),
+		"%d bins, %d of %d features: they are worth %d hashes (missed %.4f, %.4f)", hashes, shared,
+		in_union, one_permutation_worth(hashes, in_union), rotation.missed, improved.missed);
 
 	/* They differ only in how they fill empty bins. */
 	if (in_union < hashes / 2)

@@ -79,7 +79,7 @@ falling_prior(double half)
 	return prior;
 }
 
-/* Try every table of two looks that has boundaries: none that loses no more may cost less. */
+/* Try every table of two looks that has boundaries: none that misses no more may cost less. */
 static void
 check_exhaustively(double rate, double promised)
 {

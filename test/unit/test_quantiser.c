@@ -134,7 +134,7 @@ check_equal(size_t dimensions, int chunks)
 
 	for (int pair = 0; pair < PAIRS_PER_SEED; pair++)
 		try_pair(&test, quantiser, 0, &tally);
-	check(tally.wrong[0] + tally.wrong[1] == 0, "%zu dimensions, %d blocks: no equal row is lost",
+	check(tally.wrong[0] + tally.wrong[1] == 0, "%zu dimensions, %d chunks: no equal row is missed",
 		  dimensions, chunks);
 }
 
@@ -158,14 +158,14 @@ main(void)
 		printf("# wrong %d and %d times, over by %.4f and %.4f\n", tally.wrong[0], tally.wrong[1],
 			   tally.excess[0], tally.excess[1]);
 		check(fmax(tally.wrong[0], tally.wrong[1]) / TRIALS <= LOSS + noise(LOSS, TRIALS),
-			  "%zu of %zu dimensions, %d blocks, cosine %g: the bounds hold", test->filled,
+			  "%zu of %zu dimensions, %d chunks, cosine %g: the bounds hold", test->filled,
 			  test->dimensions, test->chunks, test->cosine);
 	}
 
 	/* At a right angle, n independent signs give a cosine to within pi / 2 / sqrt(n). */
 	usual = try_case(&cases[1]);
 	check(fmin(usual.wrong[0], usual.wrong[1]) / TRIALS >= LOSS - noise(LOSS, TRIALS),
-		  "the bounds use the loss that they are allowed");
+		  "the bounds use the miss probability that they are allowed");
 	check(usual.excess[1] < ALLOWED_DEVIATIONS * M_PI / 2 / sqrt(2048) / 2,
 		  "a bound is more than twice as tight as one from signs");
 	check_centre();

@@ -156,7 +156,8 @@ check_sprt_level(void)
 		  "uncalibrated, the SPRT holds its level only above the threshold");
 }
 
-/* A calibrated rule keeps its promise at and above every rate, and still drops what is far below.
+/*
+ * A calibrated rule keeps its promise at and above every rate, and still drops what is far below.
  */
 static void
 check_promise(const Rule *rule, int first_look, int step, double promised)
@@ -182,7 +183,7 @@ check_promise(const Rule *rule, int first_look, int step, double promised)
 		  rule->name, first_look, step, promised);
 }
 
-/* Simulated pairs survive as often as was computed, and the budget is not left unspent. */
+/* Simulated pairs pass as often as was computed, and the budget is not left unspent. */
 static void
 check_simulated(const Rule *rule, double t)
 {
@@ -193,8 +194,8 @@ check_simulated(const Rule *rule, double t)
 
 	check(computed >= 0.97 && computed < 0.985 &&
 			  fabs(simulated - computed) <= noise(computed, VERIFIER_TRIALS),
-		  "%s at rate %g: survival 0.97 is kept (%.4f computed, %.4f simulated)", rule->name, t,
-		  computed, simulated);
+		  "%s at rate %g: pass probability 0.97 is kept (%.4f computed, %.4f simulated)",
+		  rule->name, t, computed, simulated);
 }
 
 /* At the ends of every range, a test decides each pair, and keeps one that agrees throughout. */

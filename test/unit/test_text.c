@@ -70,7 +70,7 @@ cuts_plainly(void)
 	return same_lists(&expected, &found);
 }
 
-/* Likewise for many random texts of up to so many characters. */
+/* Likewise for many random texts of a limited length. */
 static bool
 cuts_random_texts(int trials, int longest, size_t first, size_t last)
 {

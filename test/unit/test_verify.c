@@ -150,16 +150,16 @@ check_uncalibrated(void)
 		check(min_matches(verifier, look) == expected[look], "flat prior: %d of %d must match (%d)",
 			  expected[look], problem.looks.hashes[look], min_matches(verifier, look));
 	check(verifier->first_cut == expected[0], "flat prior: the first cut is the first look's");
-	check(fabs(pass_probability - 0.896) < 0.0005, "flat prior: survival is 0.896 (%.4f)",
+	check(fabs(pass_probability - 0.896) < 0.0005, "flat prior: pass probability is 0.896 (%.4f)",
 		  pass_probability);
 
 	problem.prior = &skewed;
 	verifier = verifier_uncalibrated(&bayes_rule, &problem, 0.03);
 	pass_probability = verifier_pass_probability(verifier, 0.7);
-	check(fabs(pass_probability - 0.274) < 0.0005, "Beta(1, 10) prior: survival is 0.274 (%.4f)",
-		  pass_probability);
+	check(fabs(pass_probability - 0.274) < 0.0005,
+		  "Beta(1, 10) prior: pass probability is 0.274 (%.4f)", pass_probability);
 	check(fabs(simulated_pass_probability(verifier, 0.7) - 0.274) < noise(0.274, VERIFIER_TRIALS),
-		  "Beta(1, 10) prior: simulated pairs survive as often");
+		  "Beta(1, 10) prior: simulated pairs pass as often");
 }
 
 /* One calibrated verifier: it keeps its promise, and still drops what is far below. */
@@ -177,10 +177,11 @@ check_budget(const char *prior_name, const Problem *problem, double promised)
 			verifier_pass_probability(verifier, p + (1 - p) * step / 10) >= computed - 1e-9;
 	check(computed >= promised && above_too &&
 			  fabs(simulated - computed) <= noise(computed, VERIFIER_TRIALS),
-		  "%s prior, rate %g: survival %g is kept (%.5f computed, %.5f simulated)", prior_name, p,
-		  promised, computed, simulated);
+		  "%s prior, rate %g: pass probability %g is kept (%.5f computed, %.5f simulated)",
+		  prior_name, p, promised, computed, simulated);
 	check(verifier_pass_probability(verifier, fmax(0, p - 0.25)) < 0.001,
-		  "%s prior, rate %g, survival %g: pairs well below are dropped", prior_name, p, promised);
+		  "%s prior, rate %g, pass probability %g: pairs well below are dropped", prior_name, p,
+		  promised);
 }
 
 /* Calibration, under priors that are fair, misleading or built from nothing. */
@@ -212,7 +213,7 @@ check_calibrated(void)
 
 	problem.agreement = 0.7;
 	check(simulated_pass_probability(verifier_calibrated(&bayes_rule, &problem, 1), 0.7) == 1,
-		  "a verifier that may lose nothing loses nothing");
+		  "a verifier that may miss nothing misses nothing");
 }
 
 /* A verifier made from a bound drops exactly the pairs with more mismatches than that. */
@@ -226,7 +227,7 @@ check_bound(void)
 			  min_matches(verifier, 2) == 468,
 		  "a bound of 300.5 allows 300 mismatches at each look");
 	check(close_to(verifier_pass_probability(verifier, 0.6), binomial_tail(768, 0.6, 468)),
-		  "its survival is a binomial tail");
+		  "its pass probability is a binomial tail");
 }
 
 /* One estimator: its coverage at rates that calibration did not try, and its final cut. */
