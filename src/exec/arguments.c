@@ -8,10 +8,17 @@
 
 #include "exec/arguments.h"
 
+NullableDatum
+argument_next(Arguments *arguments)
+{
+	Assert(arguments->next < arguments->call->nargs);
+	return arguments->call->args[arguments->next++];
+}
+
 Datum
 argument_required(Arguments *arguments, const char *name, const char *example)
 {
-	NullableDatum argument = arguments->call->args[arguments->next++];
+	NullableDatum argument = argument_next(arguments);
 
 	if (argument.isnull)
 		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED), errmsg("%s must not be null", name),
@@ -22,7 +29,7 @@ argument_required(Arguments *arguments, const char *name, const char *example)
 char *
 argument_optional_text(Arguments *arguments)
 {
-	NullableDatum argument = arguments->call->args[arguments->next++];
+	NullableDatum argument = argument_next(arguments);
 
 	return argument.isnull ? NULL : TextDatumGetCString(argument.value);
 }
@@ -30,7 +37,7 @@ argument_optional_text(Arguments *arguments)
 const KernelModel *
 argument_optional_kernel(Arguments *arguments)
 {
-	NullableDatum argument = arguments->call->args[arguments->next++];
+	NullableDatum argument = argument_next(arguments);
 
 	return argument.isnull ? NULL : DatumGetKernelModel(argument.value);
 }

@@ -17,6 +17,9 @@ typedef struct Arguments
 	int next;
 } Arguments;
 
+/* The next argument, which may be NULL. */
+extern NullableDatum argument_next(Arguments *arguments);
+
 /* The next argument.  A NULL is an error that gives its name and an example. */
 extern Datum argument_required(Arguments *arguments, const char *name, const char *example);
 

@@ -7,7 +7,7 @@
 
 #include "settings.h"
 
-/* In sixteenths.  The first four can be in use together, and add up to all. */
+/* In sixteenths.  Rows, keys, results and tasks can be in use together, and add up to all of it. */
 typedef enum BudgetShare
 {
 	BUDGET_ROWS = 2,
@@ -19,6 +19,10 @@ typedef enum BudgetShare
 	BUDGET_VALUES = 4, /* until it is released */
 	BUDGET_SORT = 8	   /* before and after the tasks */
 } BudgetShare;
+
+StaticAssertDecl(BUDGET_ROWS + BUDGET_KEYS + BUDGET_RESULTS + BUDGET_TASKS == 16,
+				 "the shares must add up to bayeslsh.work_mem");
+StaticAssertDecl(BUDGET_VALUES + BUDGET_SORT <= BUDGET_TASKS, "these must fit the tasks' share");
 
 /* In bytes. */
 static inline size_t

@@ -34,7 +34,8 @@ extern void column_prepare_order(Column *column, const char *role);
 extern Datum column_keep(const Column *column, Datum value, MemoryContext context);
 
 /*
- * The bytes of a value, which lie in it or in the current context, and the value of aligned bytes.
+ * column_bytes() gives a value's bytes, which lie in the value or in the current context.
+ * column_datum() turns them back into a value, and needs them aligned.
  */
 extern ColumnBytes column_bytes(const Column *column, const Datum *value);
 extern Datum column_datum(const Column *column, ColumnBytes bytes);
@@ -45,6 +46,7 @@ extern char *column_show(const Column *column, Datum value);
 static inline int
 column_compare(Column *column, Datum a, Datum b)
 {
+	Assert(column->order.comparator != NULL);
 	return column->order.comparator(a, b, &column->order);
 }
 

@@ -59,7 +59,9 @@
 /* Below this many pairs for each item, a bucket is not worth a tile. */
 #define TILE_MIN_PAIRS_PER_ITEM 8
 
-/* The items that stand for at least so many rows are joined exactly, up to so many of them. */
+/*
+ * The most common values are joined exactly: up to MCV_MAX_ITEMS, each with at least MCV_MIN_ROWS.
+ */
 #define MCV_MIN_ROWS 8
 #define MCV_MAX_ITEMS 256
 

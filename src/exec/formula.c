@@ -25,6 +25,7 @@ formula_argument(int number, Oid type)
 {
 	Param *argument = makeNode(Param);
 
+	Assert(number == 0 || number == 1);
 	argument->paramkind = PARAM_EXEC;
 	argument->paramid = number;
 	argument->paramtype = type;

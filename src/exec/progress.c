@@ -53,7 +53,7 @@ progress_begin_parts(Progress *progress, const char *task, double parts)
 	progress->has_parts = true;
 }
 
-/* The notice's message, for a task that has taken so many seconds. */
+/* The notice's message, for a task that has taken "elapsed" seconds. */
 static int
 describe(const Progress *progress, double elapsed)
 {

@@ -8,7 +8,7 @@
 #ifndef BAYESLSH_EXEC_PROGRESS_H
 #define BAYESLSH_EXEC_PROGRESS_H
 
-/* progress_step() reads the clock once in so many calls. */
+/* progress_step() reads the clock once in this many calls. */
 #define PROGRESS_STRIDE 32
 
 typedef struct Progress
@@ -17,11 +17,12 @@ typedef struct Progress
 	double total;
 	double done;
 	uint32 steps;	   /* not yet counted as done */
-	double task_began; /* in seconds, like the next */
+	double task_began; /* in seconds, as is last_notice */
 	double last_notice;
 
 	/*
-	 * If set, this is a part of that one's task.  It speaks for it only if there is no other part.
+	 * If set, this tracks a part of outer's task.  Its own task and work are reported only if outer
+	 * was not begun with progress_begin_parts().
 	 */
 	struct Progress *outer;
 	bool has_parts;
@@ -30,10 +31,10 @@ typedef struct Progress
 /* Start the clock.  The first task is to read the rows. */
 extern void progress_start(Progress *progress);
 
-/* Begin a task of so much work.  Its name is shown as in "scanning pairs". */
+/* Begin a task of "total" units of work.  Its name is shown as in "scanning pairs". */
 extern void progress_begin(Progress *progress, const char *task, double total);
 
-/* Begin one that is done in so many parts, each of which has a Progress of its own. */
+/* Begin a task that is done in a number of parts, each of which has a Progress of its own. */
 extern void progress_begin_parts(Progress *progress, const char *task, double parts);
 
 /* Count some work, which may be none.  This reads the clock. */

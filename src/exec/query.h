@@ -18,8 +18,8 @@ typedef void (*RowCallback)(TupleTableSlot *row, void *argument);
 
 /*
  * Queries are prepared and run between these two calls, during which the transaction is read-only.
- * Neither changes the current memory context.  The first returns what the second takes, and the
- * second puts back every setting that was changed in between.
+ * Neither changes the current memory context.  queries_end() takes the result of queries_begin(),
+ * and puts back every setting that was changed in between.
  */
 extern int queries_begin(void);
 extern void queries_end(int nest_level);

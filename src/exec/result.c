@@ -116,6 +116,8 @@ result_begin(FunctionCallInfo fcinfo, const ResultShape *shape)
 	ReturnSetInfo *info = (ReturnSetInfo *) fcinfo->resultinfo;
 	ResultRows *result = palloc0(sizeof(ResultRows));
 
+	Assert(shape->key_count <= MAX_KEY_COLUMNS);
+	Assert(!shape->is_group || (shape->key_count == 1 && shape->has_similarity));
 	find_places(fcinfo, shape, result->places);
 	InitMaterializedSRF(fcinfo, 0);
 	result->key_count = shape->key_count;
@@ -184,6 +186,7 @@ result_add_array(ResultRows *result, Datum *keys, int count, double resemblance)
 	MemoryContext caller = MemoryContextSwitchTo(result->row_context);
 	Datum values[2] = {0, Float8GetDatum(resemblance)};
 
+	Assert(OidIsValid(array->element_type));
 	for (int i = 0; OidIsValid(result->casts[0].fn_oid) && i < count; i++)
 		keys[i] = FunctionCall1(&result->casts[0], keys[i]);
 	values[0] = PointerGetDatum(construct_array(keys, count, array->element_type, array->typlen,

@@ -23,7 +23,7 @@ typedef struct RowSort
 	TupleTableSlot *out;
 } RowSort;
 
-/* A sort of single values, in their type's default order, within so many bytes of memory. */
+/* A sort of single values, in their type's default order, within "memory" bytes. */
 extern Tuplesortstate *sort_begin_values(SortColumn column, size_t memory);
 
 /* The same for int8s, which callers pack with whatever they sort. */

@@ -3,8 +3,8 @@
  *		Bytes that stay in memory up to a limit, and beyond it go to a temporary file.
  *
  * Each page has one frame that it can be in, so a spill file that fits its frames never touches a
- *file, and one that is used in order reads or writes each page once.  BufFile would do only the
- *latter.
+ * file, and one that is used in order reads or writes each page once.  BufFile would do only the
+ * latter.
  */
 #include "postgres.h"
 
@@ -19,9 +19,10 @@
 #include "utils/resowner.h"
 #include "utils/wait_event.h"
 
+#include "base/bisect.h"
 #include "exec/spill_file.h"
 
-/* The most bytes in one call of the kernel. */
+/* The most bytes in one system call. */
 #define MAX_TRANSFER_BYTES ((size_t) 1 << 20)
 
 typedef struct Frame
@@ -50,7 +51,7 @@ struct SpillFile
 	uint64 length;
 	bool read_only;
 
-	/* The frames are a power of two, and grow to their limit with the spill file. */
+	/* The number of frames is a power of two, and grows with the file up to most_frames. */
 	Frame *frames;
 	size_t frame_count;
 	size_t most_frames;
@@ -118,7 +119,7 @@ spill_dir_close(SpillDir *dir)
 		spill_close(dlist_head_element(SpillFile, node, &dir->files));
 }
 
-/* Give a spill file that has no frames its first. */
+/* Give a spill file its first frame, and set how many it may have. */
 static void
 start_frames(SpillFile *file, size_t memory)
 {
@@ -142,6 +143,7 @@ spill_create(SpillDir *dir, const char *name, size_t memory)
 {
 	SpillFile *file = MemoryContextAllocZero(dir->context, sizeof(SpillFile));
 
+	Assert(strlen(name) < sizeof(file->name));
 	file->dir = dir;
 	strlcpy(file->name, name, sizeof(file->name));
 	start_frames(file, memory);
@@ -263,6 +265,7 @@ clean_frame(SpillFile *file, Frame *frame)
 
 	if (!frame->dirty)
 		return;
+	Assert(offset < file->length);
 	CHECK_FOR_INTERRUPTS();
 	ensure_file(file);
 	bytes = (int) Min(SPILL_PAGE_BYTES, file->length - offset);
@@ -288,7 +291,9 @@ spill_flush(SpillFile *file, size_t memory)
 	start_frames(file, memory);
 }
 
-/* The frame that holds a page.  Until there are all the frames, each page has one to itself. */
+/*
+ * The frame that holds a page.  Until frame_count reaches most_frames, each page has one to itself.
+ */
 static Frame *
 load_frame(SpillFile *file, uint64 page)
 {
@@ -361,27 +366,29 @@ spill_write(SpillFile *file, uint64 offset, const void *from, size_t bytes)
 const void *
 spill_element(SpillFile *file, uint64 number, size_t size)
 {
+	Assert(SPILL_PAGE_BYTES % size == 0);
 	return byte_at(file, number * size, 0);
 }
 
 void *
 spill_change_element(SpillFile *file, uint64 number, size_t size)
 {
+	Assert(SPILL_PAGE_BYTES % size == 0);
 	return byte_at(file, number * size, (number + 1) * size);
+}
+
+static inline uint32
+field_at(SpillField field, uint32 number)
+{
+	const char *element = spill_element(field.file, number, field.element_size);
+
+	return *(const uint32 *) (element + field.offset);
 }
 
 uint32
 spill_find(SpillField field, uint32 first, uint32 end, uint32 value)
 {
-	while (first < end)
-	{
-		uint32 middle = first + (end - first) / 2;
-		const char *element = spill_element(field.file, middle, field.element_size);
-
-		if (*(const uint32 *) (element + field.offset) >= value)
-			end = middle;
-		else
-			first = middle + 1;
-	}
+	Assert(field.offset + sizeof(uint32) <= field.element_size);
+	BISECT(first, end, field_at(field, middle) >= value);
 	return first;
 }

@@ -65,7 +65,7 @@ workers_allowed(int wanted, size_t bytes)
 }
 
 ParallelContext *
-workers_prepare(const char *function, int workers, int chunks, size_t bytes)
+workers_prepare(const char *function, int workers, int allocations, size_t bytes)
 {
 	const char *text = debug_query_string ? debug_query_string : "";
 	const size_t text_bytes = strlen(text) + 1;
@@ -76,10 +76,10 @@ workers_prepare(const char *function, int workers, int chunks, size_t bytes)
 	/* A worker loads the library before it has the session's dynamic_library_path. */
 	EnterParallelMode();
 	context = CreateParallelContext(library_path(), function, workers);
-	shm_toc_estimate_chunk(&context->estimator, bytes + (size_t) chunks * ALIGNOF_BUFFER);
+	shm_toc_estimate_chunk(&context->estimator, bytes + (size_t) allocations * ALIGNOF_BUFFER);
 	shm_toc_estimate_chunk(&context->estimator, sizeof(Statement) + text_bytes);
 	shm_toc_estimate_chunk(&context->estimator, usage_bytes);
-	shm_toc_estimate_keys(&context->estimator, chunks + KEY_COUNT);
+	shm_toc_estimate_keys(&context->estimator, allocations + KEY_COUNT);
 	InitializeParallelDSM(context);
 
 	statement = shm_toc_allocate(context->toc, sizeof(Statement) + text_bytes);
@@ -106,6 +106,7 @@ worker_end(shm_toc *table)
 {
 	Usage *usage = shm_toc_lookup(table, KEY_USAGE, false);
 
+	Assert(IsParallelWorker());
 	InstrEndParallelQuery(&usage[ParallelWorkerNumber].buffers, &usage[ParallelWorkerNumber].wal);
 }
 

@@ -8,16 +8,16 @@
 #include "access/parallel.h"
 
 /*
- * How many of the wanted workers this process may ask for, to share so many bytes.  Fewer may
- * start.
+ * How many of the wanted workers this process may ask for, if they need "bytes" of shared memory.
+ * Fewer may start.
  */
 extern int workers_allowed(int wanted, size_t bytes);
 
 /*
  * Enter parallel mode, and make a context for workers that run a function of this library.  It has
- * room for so many chunks of shared memory, which are of so many bytes in all.
+ * room for "allocations" calls of shm_toc_allocate(), of "bytes" in all.
  */
-extern ParallelContext *workers_prepare(const char *function, int workers, int chunks,
+extern ParallelContext *workers_prepare(const char *function, int workers, int allocations,
 										size_t bytes);
 
 /* A worker's function calls these first and last, to appear as a part of the leader's statement. */

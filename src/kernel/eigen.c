@@ -116,8 +116,11 @@ eigen_decompose(const double *matrix, int order)
 	size_t bytes = (size_t) order * order * sizeof(double);
 	Spectrum spectrum = {order, palloc(order * sizeof(double)),
 						 memcpy(palloc(bytes), matrix, bytes)};
-	int status = solve_alone(&spectrum);
+	int status;
 
+	/* LAPACK would end the process. */
+	Assert(order >= 1);
+	status = solve_alone(&spectrum);
 	CHECK_FOR_INTERRUPTS();
 	if (status != 0)
 		ereport(ERROR, errcode(ERRCODE_EXTERNAL_ROUTINE_EXCEPTION),

@@ -322,6 +322,7 @@ normalised(Kernel *kernel, const KernelValue *a, const KernelValue *b)
 {
 	double similarity = evaluate(kernel, a, b) / (a->norm * b->norm);
 
+	Assert(a->norm > 0 && b->norm > 0);
 	if (fabs(similarity) > 1 + ROUNDING_SLACK)
 		kernel_report_indefinite(
 			kernel, psprintf("For two values, k(a, b) / sqrt(k(a, a) k(b, b)) is %g.", similarity));
@@ -414,6 +415,7 @@ kernel_embed(Kernel *kernel, const KernelValue *value, Embedding *embedding)
 	double similarities[MAX_LANDMARKS];
 	double squares;
 
+	Assert(value->norm > 0 && kernel->model->landmarks <= MAX_LANDMARKS);
 	load_landmarks(kernel);
 	compare_with_landmarks(kernel, value, similarities);
 	squares = nystrom_embed(&basis, similarities, embedding);

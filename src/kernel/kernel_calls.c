@@ -15,7 +15,7 @@
 #include "sketch/simhash.h"
 #include "types/simhash.h"
 
-/* Rows may come with different models.  A call keeps so many open, unless they are large. */
+/* Rows may come with different models.  A call site keeps them open, within these limits. */
 #define MAX_OPEN_MODELS 16
 #define MAX_OPEN_BYTES ((size_t) 32 * 1024 * 1024)
 

@@ -3,8 +3,9 @@
  *		A user's function as a kernel: whether it may be run, and running it.
  *
  * A model is data, so whoever can write to a table chooses the function that its readers run. Hence
- * only a superuser's code and the reader's own run with the reader's rights.  That of a role whose
- * rights the reader has runs as that role, which so gains nothing, and any other is refused.
+ * only a superuser's code and the reader's own run with the reader's rights.  The code of a role
+ * whose rights the reader has runs as that role, which therefore gains nothing.  Any other code is
+ * refused.
  *
  * The owner of the arguments' type counts too, since it writes the type's constraints and casts.
  * Polymorphic functions are refused because a model would then choose that type.
@@ -136,8 +137,8 @@ check_executable(Oid oid, const char *signature)
 }
 
 /*
- * Admit the owner of the function, or of a type if one is given.  The first that is no superuser
- * becomes the author, which must have the rights of any that follow.
+ * Admit the owner of the function, or of a type if one is given.  The first owner that is not a
+ * superuser becomes the author, which must have the rights of any that follow.
  */
 static void
 admit_owner(KernelFunction *function, Oid owner, Oid type)

@@ -41,7 +41,7 @@ extern KernelFunction *kernel_function_open(const char *signature);
 
 /*
  * Whatever casts or reads a value of the function's type may run its author's code, and belongs
- * between these two.  An error undoes the first.  The function may be NULL.
+ * between these two.  An error undoes kernel_function_enter().  The function may be NULL.
  */
 extern KernelCaller kernel_function_enter(const KernelFunction *function);
 extern void kernel_function_leave(KernelCaller caller);

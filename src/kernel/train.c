@@ -24,7 +24,7 @@
 #define GAMMA_SAMPLE 256
 
 /* The arguments of train_kernel(), checked. */
-typedef struct Request
+typedef struct TrainArguments
 {
 	const char *query;
 	KernelKind kind;
@@ -33,7 +33,7 @@ typedef struct Request
 	KernelMethod method;
 	int landmarks;
 	int32 seed;
-} Request;
+} TrainArguments;
 
 /* The kind of kernel that an argument names. */
 static KernelKind
@@ -108,52 +108,52 @@ stored_signature(KernelKind kind, const char *name)
 }
 
 /* Read and check the arguments. */
-static Request
-read_request(FunctionCallInfo fcinfo)
+static TrainArguments
+read_arguments(FunctionCallInfo fcinfo)
 {
 	Arguments arguments = {fcinfo};
-	Request request = {.landmarks = DEFAULT_LANDMARKS};
+	TrainArguments args = {.landmarks = DEFAULT_LANDMARKS};
 	NullableDatum optional;
 	const char *name;
 
-	request.query =
+	args.query =
 		TextDatumGetCString(argument_required(&arguments, "query", "'SELECT embedding FROM t'"));
 	name = TextDatumGetCString(argument_required(&arguments, "kernel", "'rbf'"));
-	request.kind = kind_named(name);
-	request.signature = stored_signature(request.kind, name);
+	args.kind = kind_named(name);
+	args.signature = stored_signature(args.kind, name);
 
-	optional = fcinfo->args[arguments.next++];
+	optional = argument_next(&arguments);
 	if (!optional.isnull)
-		request.gamma = checked_gamma(DatumGetFloat8(optional.value), request.kind, name);
-	request.method =
+		args.gamma = checked_gamma(DatumGetFloat8(optional.value), args.kind, name);
+	args.method =
 		method_named(TextDatumGetCString(argument_required(&arguments, "method", "'anylsh'")));
-	optional = fcinfo->args[arguments.next++];
+	optional = argument_next(&arguments);
 	if (!optional.isnull)
-		request.landmarks = checked_landmarks(DatumGetInt32(optional.value));
-	request.seed = DatumGetInt32(argument_required(&arguments, "seed", "0"));
-	return request;
+		args.landmarks = checked_landmarks(DatumGetInt32(optional.value));
+	args.seed = DatumGetInt32(argument_required(&arguments, "seed", "0"));
+	return args;
 }
 
 /* A model with these landmarks, but no weights yet. */
 static KernelModel *
-draft_model(const Request *request, const Landmark *landmarks, int count)
+draft_model(const TrainArguments *args, const Landmark *landmarks, int count)
 {
-	KernelModel header = {.method = request->method,
-						  .kind = request->kind,
+	KernelModel header = {.method = args->method,
+						  .kind = args->kind,
 						  .landmarks = count,
-						  .seed = request->seed,
-						  .landmark_bytes = request->signature.size,
-						  .gamma = request->gamma};
+						  .seed = args->seed,
+						  .landmark_bytes = args->signature.size,
+						  .gamma = args->gamma};
 	KernelModel *model;
 	char *next;
 
-	if (request->kind != KERNEL_FUNCTION && count > 0)
+	if (args->kind != KERNEL_FUNCTION && count > 0)
 		header.dimensions = landmarks[0].size / sizeof(float);
 	for (int i = 0; i < count; i++)
 		header.landmark_bytes += landmarks[i].size;
 	model = kernelmodel_allocate(&header);
-	next = memcpy(kernelmodel_landmarks(model), request->signature.bytes, request->signature.size);
-	next += request->signature.size;
+	next = memcpy(kernelmodel_landmarks(model), args->signature.bytes, args->signature.size);
+	next += args->signature.size;
 	for (int i = 0; i < count; next += landmarks[i++].size)
 		memcpy(next, landmarks[i].bytes, landmarks[i].size);
 	return model;
@@ -173,21 +173,21 @@ gamma_of(const KernelModel *draft, const Draw *draw)
 
 /* Draw the landmarks, choose a gamma if need be, and return a draft. */
 static KernelModel *
-start_model(Request request)
+start_model(TrainArguments args)
 {
-	bool chooses_gamma = has_gamma(request.kind) && request.gamma == 0;
+	bool chooses_gamma = has_gamma(args.kind) && args.gamma == 0;
 	Draw draw = {
 		/* A model with no landmarks is enough to read values with. */
-		.kernel = kernel_open(draft_model(&request, NULL, 0)),
-		.of_vectors = request.kind != KERNEL_FUNCTION,
-		.seed = request.seed,
-		.wanted = chooses_gamma ? Max(request.landmarks, GAMMA_SAMPLE) : request.landmarks,
-		.max_value_bytes = (MAX_LANDMARK_BYTES - request.signature.size) / request.landmarks,
+		.kernel = kernel_open(draft_model(&args, NULL, 0)),
+		.of_vectors = args.kind != KERNEL_FUNCTION,
+		.seed = args.seed,
+		.wanted = chooses_gamma ? Max(args.landmarks, GAMMA_SAMPLE) : args.landmarks,
+		.max_value_bytes = (MAX_LANDMARK_BYTES - args.signature.size) / args.landmarks,
 	};
 	KernelModel *draft;
 
-	draw_sample(&draw, request.query);
-	draft = draft_model(&request, draw.values, Min(request.landmarks, draw.count));
+	draw_sample(&draw, args.query);
+	draft = draft_model(&args, draw.values, Min(args.landmarks, draw.count));
 	if (chooses_gamma)
 		draft->gamma = gamma_of(draft, &draw);
 	return draft;
@@ -251,7 +251,7 @@ bayeslsh_train_kernel(PG_FUNCTION_ARGS)
 	MemoryContext context =
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh training", ALLOCSET_DEFAULT_SIZES);
 	MemoryContext caller = MemoryContextSwitchTo(context);
-	KernelModel *model = finish_model(start_model(read_request(fcinfo)), caller);
+	KernelModel *model = finish_model(start_model(read_arguments(fcinfo)), caller);
 
 	MemoryContextSwitchTo(caller);
 	MemoryContextDelete(context);

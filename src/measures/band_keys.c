@@ -75,7 +75,7 @@ find_cache(FmgrInfo *function)
 	return cache;
 }
 
-/* An argument that must not be NULL.  NULL keys would only lose every pair, and in silence. */
+/* An argument that must not be NULL.  NULL keys would silently miss every pair. */
 static Datum
 required(NullableDatum argument, const char *name, const char *example)
 {
@@ -127,7 +127,7 @@ choose_measure(const KeyCache *cache, NullableDatum metric)
 	return is_cosine ? &cosine_measure : &jaccard_measure;
 }
 
-/* The goal of a call that has so many signs of projections to use. */
+/* The goal of a call that can use "bits" signs of projections. */
 static KeyGoal
 cosine_goal(const KeyCall *call, int bits)
 {
@@ -166,7 +166,9 @@ find_shape(const KeyCall *call, KeyGoal goal)
 	return cache->shape;
 }
 
-/* The projector for the call's seed, and vectors of so many dimensions, or sets for 0. */
+/*
+ * The projector for the call's seed, and for vectors of these dimensions, or for sets if that is 0.
+ */
 static Projector *
 find_projector(const KeyCall *call, size_t dimensions)
 {
@@ -202,6 +204,7 @@ keys_of_hashes(const KeyCall *call, KeyShape shape, const uint32 *hashes)
 	int64 keys[KEYS_MAX_BANDS];
 	Datum datums[KEYS_MAX_BANDS];
 
+	Assert(shape.bands > 0 && shape.bands <= KEYS_MAX_BANDS);
 	keys_fill(shape, call->seed, hashes, keys);
 	for (int band = 0; band < shape.bands; band++)
 		datums[band] = Int64GetDatum(keys[band]);

@@ -1,6 +1,6 @@
 /*
  * operation.c
- *		The SQL functions of the measures: similarities, tests and distances.
+ *		The SQL functions of the measures: similarities, predicates and distances.
  */
 #include "postgres.h"
 

@@ -15,8 +15,8 @@
 typedef enum OperationForm
 {
 	FORM_SIMILARITY,
-	FORM_AT_LEAST,	   /* a test whose threshold is its third argument */
-	FORM_SETTING_TEST, /* a test whose threshold is threshold_setting() */
+	FORM_AT_LEAST,	   /* a predicate whose threshold is its third argument */
+	FORM_SETTING_TEST, /* a predicate whose threshold is threshold_setting() */
 	FORM_DISTANCE
 } OperationForm;
 

@@ -1,6 +1,6 @@
 /*
  * planning.c
- *		How many rows pass a test, and what a measure costs.
+ *		The selectivity of a predicate, and the cost of a measure.
  */
 #include "postgres.h"
 
@@ -31,8 +31,8 @@
 #define USUAL_THRESHOLD 0.7
 
 /*
- * A whole histogram takes longer to try than an index scan, so this first tries one value in so
- * many.
+ * Scoring a whole histogram takes longer than an index scan.  So every HISTOGRAM_STRIDE-th value is
+ * scored first, and the others only if one of those passes.
  */
 #define HISTOGRAM_STRIDE 6
 
@@ -41,85 +41,87 @@ static const int usual_bytes[] = {
 	[VALUE_TEXT] = 64,		  [VALUE_TSVECTOR] = 256, [VALUE_ARRAY] = 256,
 	[VALUE_FEATURESET] = 512, [VALUE_MINHASH] = 1024, [VALUE_SIMHASH] = 1024};
 
-/* A call to a test. */
-typedef struct Test
+/* A call to a predicate, such as jaccard_at_least(a, b, 0.8). */
+typedef struct Predicate
 {
 	Oid function;
 	Operation operation;
 	List *values; /* its first two arguments */
 	double threshold;
 	bool threshold_known;
-} Test;
+} Predicate;
 
-/* Describe a call to one of our tests. */
-static Test
-read_test(PlannerInfo *root, Oid function, List *arguments)
+/* Describe a call to one of our predicates. */
+static Predicate
+read_predicate(PlannerInfo *root, Oid function, List *arguments)
 {
-	Test test = {.function = function, .threshold = USUAL_THRESHOLD};
+	Predicate predicate = {.function = function, .threshold = USUAL_THRESHOLD};
 	Node *threshold;
 
-	if (!operation_of_function(function, &test.operation))
+	if (!operation_of_function(function, &predicate.operation))
 		elog(ERROR, "function %u is not a measure", function);
-	test.values = list_make2(linitial(arguments), lsecond(arguments));
-	if (test.operation.form == FORM_SETTING_TEST)
+	predicate.values = list_make2(linitial(arguments), lsecond(arguments));
+	if (predicate.operation.form == FORM_SETTING_TEST)
 	{
-		test.threshold = threshold_setting(test.operation.measure);
-		test.threshold_known = true;
+		predicate.threshold = threshold_setting(predicate.operation.measure);
+		predicate.threshold_known = true;
 	}
-	else if (test.operation.form == FORM_AT_LEAST)
+	else if (predicate.operation.form == FORM_AT_LEAST)
 	{
 		threshold = estimate_expression_value(root, lthird(arguments));
-		test.threshold_known = IsA(threshold, Const) && !((Const *) threshold)->constisnull;
-		if (test.threshold_known)
-			test.threshold = DatumGetFloat8(((Const *) threshold)->constvalue);
+		predicate.threshold_known = IsA(threshold, Const) && !((Const *) threshold)->constisnull;
+		if (predicate.threshold_known)
+			predicate.threshold = DatumGetFloat8(((Const *) threshold)->constvalue);
 	}
-	return test;
+	return predicate;
 }
 
 /* The share of pairs that pass, by the threshold alone: 5% at 0.1, 0.15% at 0.5, 0.03% at 0.8. */
 static Selectivity
-share_by_threshold(const Test *test)
+share_by_threshold(const Predicate *predicate)
 {
-	MeasureKind measure = test->operation.measure->kind;
+	MeasureKind measure = predicate->operation.measure->kind;
 
 	/* An inner product has no scale to judge a threshold by. */
-	if (measure == MEASURE_INNER_PRODUCT && test->threshold > 0)
+	if (measure == MEASURE_INNER_PRODUCT && predicate->threshold > 0)
 		return DEFAULT_MATCHING_SEL;
-	return test->threshold > 0 ? pow(EQUAL_SHARE, sqrt(test->threshold)) : 1;
+	return predicate->threshold > 0 ? pow(EQUAL_SHARE, sqrt(predicate->threshold)) : 1;
 }
 
 /*
- * Can the test be tried on values from the statistics?  Not where a value may raise an error, as a
- * vector of other dimensions does: the query's other conditions might never let it get that far.
+ * Can the predicate be tried on values from the statistics?  Not where a value may raise an error,
+ * as a vector of other dimensions does: the query's other conditions might never let it get that
+ * far.
  */
 static bool
-can_try(const Test *test, VariableStatData *column)
+can_try(const Predicate *predicate, VariableStatData *column)
 {
-	const Operation *operation = &test->operation;
+	const Operation *operation = &predicate->operation;
 
-	return test->threshold_known && GetDatabaseEncoding() == PG_UTF8 &&
+	return predicate->threshold_known && GetDatabaseEncoding() == PG_UTF8 &&
 		   (operation->kind == VALUE_TEXT || operation->kind == VALUE_ARRAY) &&
-		   !operation->measure->products && statistic_proc_security_check(column, test->function);
+		   !operation->measure->products &&
+		   statistic_proc_security_check(column, predicate->function);
 }
 
-/* A test of a column against a constant. */
-typedef struct Trial
+/* A predicate that compares a column with a constant, ready to be tried on the column's values. */
+typedef struct ColumnPredicate
 {
 	Scorer *scorer;
 	Datum constant;
 	bool column_first;
 	double threshold;
-} Trial;
+} ColumnPredicate;
 
 /* Does a value of the column pass? */
 static bool
-passes(const Trial *trial, Datum value)
+passes(const ColumnPredicate *on_column, Datum value)
 {
-	Datum first = trial->column_first ? value : trial->constant;
-	Datum second = trial->column_first ? trial->constant : value;
+	Datum first = on_column->column_first ? value : on_column->constant;
+	Datum second = on_column->column_first ? on_column->constant : value;
 
 	CHECK_FOR_INTERRUPTS();
-	return scorer_score(trial->scorer, first, second) >= trial->threshold;
+	return scorer_score(on_column->scorer, first, second) >= on_column->threshold;
 }
 
 /*
@@ -127,7 +129,7 @@ passes(const Trial *trial, Datum value)
  * bounds are a sample of the others, too small to tell any share below about 1% from none.
  */
 static Selectivity
-share_by_trial(const Trial *trial, HeapTuple statistics, Selectivity least_share)
+share_by_statistics(const ColumnPredicate *on_column, HeapTuple statistics, Selectivity least_share)
 {
 	Selectivity others = 1 - ((Form_pg_statistic) GETSTRUCT(statistics))->stanullfrac;
 	Selectivity common = 0;
@@ -140,7 +142,7 @@ share_by_trial(const Trial *trial, HeapTuple statistics, Selectivity least_share
 		for (int i = 0; i < slot.nvalues; i++)
 		{
 			others -= slot.numbers[i];
-			common += passes(trial, slot.values[i]) ? slot.numbers[i] : 0;
+			common += passes(on_column, slot.values[i]) ? slot.numbers[i] : 0;
 		}
 		free_attstatsslot(&slot);
 	}
@@ -150,9 +152,9 @@ share_by_trial(const Trial *trial, HeapTuple statistics, Selectivity least_share
 		int passed = 0;
 
 		for (int i = 0; i < slot.nvalues; i += HISTOGRAM_STRIDE)
-			passed += passes(trial, slot.values[i]);
+			passed += passes(on_column, slot.values[i]);
 		for (int i = 0; passed > 0 && i < slot.nvalues; i++)
-			passed += i % HISTOGRAM_STRIDE != 0 && passes(trial, slot.values[i]);
+			passed += i % HISTOGRAM_STRIDE != 0 && passes(on_column, slot.values[i]);
 
 		/* One match may be the constant itself. */
 		share_of_others = Max(least_share, (passed - 1.0) / (slot.nvalues - 1));
@@ -163,26 +165,29 @@ share_by_trial(const Trial *trial, HeapTuple statistics, Selectivity least_share
 
 /* The share of one relation's rows that pass. */
 static Selectivity
-restriction_share(PlannerInfo *root, const Test *test, int relation)
+restriction_share(PlannerInfo *root, const Predicate *predicate, int relation)
 {
-	Selectivity share = share_by_threshold(test);
+	Selectivity share = share_by_threshold(predicate);
 	VariableStatData column;
 	Node *other;
 	bool column_on_left;
 
-	if (!get_restriction_variable(root, test->values, relation, &column, &other, &column_on_left))
+	if (!get_restriction_variable(root, predicate->values, relation, &column, &other,
+								  &column_on_left))
 		return share;
 
 	if (IsA(other, Const) && ((Const *) other)->constisnull)
 		share = 0;
-	else if (HeapTupleIsValid(column.statsTuple) && IsA(other, Const) && can_try(test, &column))
+	else if (HeapTupleIsValid(column.statsTuple) && IsA(other, Const) &&
+			 can_try(predicate, &column))
 	{
-		Trial trial = {scorer_create(test->operation.measure, test->operation.kind),
-					   ((Const *) other)->constvalue, column_on_left != test->operation.swapped,
-					   test->threshold};
+		ColumnPredicate on_column = {
+			scorer_create(predicate->operation.measure, predicate->operation.kind),
+			((Const *) other)->constvalue, column_on_left != predicate->operation.swapped,
+			predicate->threshold};
 
-		share = share_by_trial(&trial, column.statsTuple, share);
-		scorer_destroy(trial.scorer);
+		share = share_by_statistics(&on_column, column.statsTuple, share);
+		scorer_destroy(on_column.scorer);
 	}
 	else if (HeapTupleIsValid(column.statsTuple))
 		share *= 1 - ((Form_pg_statistic) GETSTRUCT(column.statsTuple))->stanullfrac;
@@ -194,9 +199,9 @@ restriction_share(PlannerInfo *root, const Test *test, int relation)
 
 /* The share of pairs that pass or, for a semijoin or an antijoin, of outer rows with a partner. */
 static Selectivity
-join_share(PlannerInfo *root, const Test *test, const SpecialJoinInfo *join)
+join_share(PlannerInfo *root, const Predicate *predicate, const SpecialJoinInfo *join)
 {
-	Selectivity share = share_by_threshold(test);
+	Selectivity share = share_by_threshold(predicate);
 	RelOptInfo *inner;
 	int relation;
 
@@ -268,10 +273,11 @@ planning_support(Node *request)
 	if (IsA(request, SupportRequestSelectivity))
 	{
 		SupportRequestSelectivity *call = (SupportRequestSelectivity *) request;
-		Test test = read_test(call->root, call->funcid, call->args);
+		Predicate predicate = read_predicate(call->root, call->funcid, call->args);
 
-		call->selectivity = call->is_join ? join_share(call->root, &test, call->sjinfo)
-										  : restriction_share(call->root, &test, call->varRelid);
+		call->selectivity = call->is_join
+								? join_share(call->root, &predicate, call->sjinfo)
+								: restriction_share(call->root, &predicate, call->varRelid);
 		return request;
 	}
 	if (IsA(request, SupportRequestCost) && estimate_cost((SupportRequestCost *) request))
@@ -282,25 +288,26 @@ planning_support(Node *request)
 double
 planning_threshold(PlannerInfo *root, Oid function, List *arguments)
 {
-	Test test = read_test(root, function, arguments);
+	Predicate predicate = read_predicate(root, function, arguments);
 
 	/* One that is out of range is reported when the query runs. */
-	if (!isfinite(test.threshold))
+	if (!isfinite(predicate.threshold))
 		return USUAL_THRESHOLD;
-	if (test.operation.measure->kind == MEASURE_INNER_PRODUCT)
-		return test.threshold;
-	return fmax(0, fmin(test.threshold, 1));
+	if (predicate.operation.measure->kind == MEASURE_INNER_PRODUCT)
+		return predicate.threshold;
+	return fmax(0, fmin(predicate.threshold, 1));
 }
 
-/* The restriction estimator of the operators that are tests. */
+/* The restriction estimator of the operators that are predicates. */
 PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_measure_sel);
 Datum
 bayeslsh_measure_sel(PG_FUNCTION_ARGS)
 {
 	PlannerInfo *root = (PlannerInfo *) PG_GETARG_POINTER(0);
-	Test test = read_test(root, get_opcode(PG_GETARG_OID(1)), (List *) PG_GETARG_POINTER(2));
+	Predicate predicate =
+		read_predicate(root, get_opcode(PG_GETARG_OID(1)), (List *) PG_GETARG_POINTER(2));
 
-	PG_RETURN_FLOAT8(restriction_share(root, &test, PG_GETARG_INT32(3)));
+	PG_RETURN_FLOAT8(restriction_share(root, &predicate, PG_GETARG_INT32(3)));
 }
 
 /* Their join estimator. */
@@ -309,7 +316,8 @@ Datum
 bayeslsh_measure_joinsel(PG_FUNCTION_ARGS)
 {
 	PlannerInfo *root = (PlannerInfo *) PG_GETARG_POINTER(0);
-	Test test = read_test(root, get_opcode(PG_GETARG_OID(1)), (List *) PG_GETARG_POINTER(2));
+	Predicate predicate =
+		read_predicate(root, get_opcode(PG_GETARG_OID(1)), (List *) PG_GETARG_POINTER(2));
 
-	PG_RETURN_FLOAT8(join_share(root, &test, (SpecialJoinInfo *) PG_GETARG_POINTER(4)));
+	PG_RETURN_FLOAT8(join_share(root, &predicate, (SpecialJoinInfo *) PG_GETARG_POINTER(4)));
 }

@@ -10,7 +10,10 @@
 /* Answer a support request for a selectivity or a cost.  Return NULL for any other. */
 extern Node *planning_support(Node *request);
 
-/* The threshold to plan for, in a call to a test.  It is valid, and a guess if it is not known. */
+/*
+ * The threshold to plan for, in a call to a predicate.  It is valid, and a guess if it is not
+ * known.
+ */
 extern double planning_threshold(PlannerInfo *root, Oid function, List *arguments);
 
 #endif

@@ -29,7 +29,7 @@
 /* The ends of an interval are found to within 2^-44. */
 #define BISECTIONS 44
 
-typedef struct Posterior
+typedef struct SketchPosterior
 {
 	double hashes; /* how many independent ones the sketches are worth */
 	double matches;
@@ -37,14 +37,14 @@ typedef struct Posterior
 	double estimate;
 	double log_total; /* of the part of the Beta distribution that is not cut off */
 	bool empty;		  /* one of the values was, so the similarity is known to be 0 */
-} Posterior;
+} SketchPosterior;
 
 /*
  * The logarithm of the Beta distribution's tail beyond a similarity below 1.  Sketches that agree
  * less often than chance leave all of the posterior in a tail that can be as small as 2^-16385.
  */
 static double
-log_tail(const Posterior *posterior, double similarity)
+log_tail(const SketchPosterior *posterior, double similarity)
 {
 	double miss_rate = (1 - posterior->chance) * (1 - similarity);
 	double matches = posterior->matches;
@@ -67,10 +67,10 @@ log_tail(const Posterior *posterior, double similarity)
 }
 
 /* The posterior for two minhashes. */
-static Posterior
+static SketchPosterior
 minhash_posterior(const Minhash *a, const Minhash *b)
 {
-	Posterior posterior;
+	SketchPosterior posterior;
 	int matches;
 
 	minhash_check_comparable(a, b);
@@ -88,10 +88,10 @@ minhash_posterior(const Minhash *a, const Minhash *b)
 }
 
 /* Likewise for two simhashes.  Super-Bit's bits are treated as independent, and vary less. */
-static Posterior
+static SketchPosterior
 simhash_posterior(const Simhash *a, const Simhash *b)
 {
-	Posterior posterior = {.hashes = a->bits, .empty = a->size == 0 || b->size == 0};
+	SketchPosterior posterior = {.hashes = a->bits, .empty = a->size == 0 || b->size == 0};
 
 	simhash_check_comparable(a, b);
 	posterior.matches = simhash_matches(a, b);
@@ -101,7 +101,7 @@ simhash_posterior(const Simhash *a, const Simhash *b)
 
 /* The chance that the similarity is at least this high. */
 static double
-chance_of_reaching(const Posterior *posterior, double similarity)
+chance_of_reaching(const SketchPosterior *posterior, double similarity)
 {
 	if (similarity <= 0)
 		return 1;
@@ -112,7 +112,7 @@ chance_of_reaching(const Posterior *posterior, double similarity)
 
 /* The similarity between low and high that is reached with this chance. */
 static double
-similarity_reached(const Posterior *posterior, double chance, double low, double high)
+similarity_reached(const SketchPosterior *posterior, double chance, double low, double high)
 {
 	for (int i = 0; i < BISECTIONS; i++)
 	{
@@ -131,7 +131,7 @@ similarity_reached(const Posterior *posterior, double chance, double low, double
  * would leave out the estimate too, as it would for equal sketches.  Then it ends at the estimate.
  */
 static void
-find_interval(const Posterior *posterior, double confidence, double *low, double *high)
+find_interval(const SketchPosterior *posterior, double confidence, double *low, double *high)
 {
 	double estimate = posterior->estimate;
 	double above_estimate = chance_of_reaching(posterior, estimate);
@@ -176,7 +176,7 @@ PGDLLEXPORT PG_FUNCTION_INFO_V1(bayeslsh_minhash_interval);
 Datum
 bayeslsh_minhash_interval(PG_FUNCTION_ARGS)
 {
-	Posterior posterior = minhash_posterior(PG_GETARG_MINHASH(0), PG_GETARG_MINHASH(1));
+	SketchPosterior posterior = minhash_posterior(PG_GETARG_MINHASH(0), PG_GETARG_MINHASH(1));
 	double low;
 	double high;
 
@@ -191,7 +191,7 @@ bayeslsh_simhash_interval(PG_FUNCTION_ARGS)
 {
 	Simhash *a = PG_GETARG_SIMHASH(0);
 	Simhash *b = PG_GETARG_SIMHASH(1);
-	Posterior posterior = simhash_posterior(a, b);
+	SketchPosterior posterior = simhash_posterior(a, b);
 	double estimate = simhash_score(&cosine_measure, a, b);
 	double low;
 	double high;
@@ -209,7 +209,7 @@ Datum
 bayeslsh_minhash_probability(PG_FUNCTION_ARGS)
 {
 	double threshold = PG_GETARG_FLOAT8(2);
-	Posterior posterior = minhash_posterior(PG_GETARG_MINHASH(0), PG_GETARG_MINHASH(1));
+	SketchPosterior posterior = minhash_posterior(PG_GETARG_MINHASH(0), PG_GETARG_MINHASH(1));
 
 	threshold_check(&jaccard_measure, threshold);
 	PG_RETURN_FLOAT8(chance_of_reaching(&posterior, threshold));
@@ -221,7 +221,7 @@ Datum
 bayeslsh_simhash_probability(PG_FUNCTION_ARGS)
 {
 	double threshold = PG_GETARG_FLOAT8(2);
-	Posterior posterior = simhash_posterior(PG_GETARG_SIMHASH(0), PG_GETARG_SIMHASH(1));
+	SketchPosterior posterior = simhash_posterior(PG_GETARG_SIMHASH(0), PG_GETARG_SIMHASH(1));
 
 	threshold_check(&cosine_measure, threshold);
 	if (posterior.empty)

@@ -15,7 +15,7 @@
 /* Narrower hashes have too few values for the correction in estimate_resemblance(). */
 #define MIN_SKETCH_BITS 8
 
-/* Past so many different hashes at one position, that correction is below 1e-13. */
+/* Past this many different hashes at one position, that correction is below 1e-13. */
 #define MAX_DIFFERENT 8
 
 /* The elements of an array of sets or sketches, and how many: 0 if any is NULL. */
@@ -78,23 +78,25 @@ bayeslsh_featureset_resemblance(PG_FUNCTION_ARGS)
 static bool
 check_sketches(const Minhash **sketches, int count)
 {
-	const Minhash *model = sketches[0];
+	const Minhash *reference = sketches[0];
 	bool all_have_features = true;
 
 	for (int i = 0; i < count; i++)
 	{
-		minhash_check_comparable(model, sketches[i]);
+		minhash_check_comparable(reference, sketches[i]);
 
-		/* That of the empty set goes with both plain and weighted ones, so it is no model. */
-		if (model->size == 0)
-			model = sketches[i];
+		/*
+		 * The empty set's sketch goes with both plain and weighted ones, so compare with another.
+		 */
+		if (reference->size == 0)
+			reference = sketches[i];
 		all_have_features &= sketches[i]->size > 0;
 	}
-	if (model->bits < MIN_SKETCH_BITS)
+	if (reference->bits < MIN_SKETCH_BITS)
 		ereport(
 			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 			errmsg("resemblance needs sketches with hashes of at least %d bits", MIN_SKETCH_BITS),
-			errdetail("The number of bits is %d.", model->bits),
+			errdetail("The number of bits is %d.", reference->bits),
 			errhint("Make them with to_minhash(value, bits => %d), or compare two at a time "
 					"with jaccard_similarity().",
 					MIN_SKETCH_BITS));

@@ -18,7 +18,7 @@
 
 /*
  * To remember a value is to copy it, which is wasted on the side that changes with every call.  So
- * after a few misses in a row, only one value in so many is remembered.
+ * after EAGER_MISSES misses in a row, only one value in RETRY_INTERVAL is remembered.
  */
 #define EAGER_MISSES 2
 #define RETRY_INTERVAL 16
@@ -33,7 +33,7 @@ typedef union Operand
 } Operand;
 
 /* What is remembered of one of the two values. */
-typedef struct Side
+typedef struct ScorerSide
 {
 	MemoryContext context; /* holds the value and the operand */
 	struct varlena *value; /* as it was passed, perhaps toasted; NULL if there is none */
@@ -41,13 +41,13 @@ typedef struct Side
 	bool is_group;
 	bool fixed;
 	uint32 misses; /* since the last hit */
-} Side;
+} ScorerSide;
 
 struct Scorer
 {
 	const Measure *measure;
 	ValueKind kind;
-	Side sides[2];
+	ScorerSide sides[2];
 };
 
 Scorer *
@@ -75,12 +75,13 @@ scorer_destroy(Scorer *scorer)
 void
 scorer_fix(Scorer *scorer, int side)
 {
+	Assert(side == 0 || side == 1);
 	scorer->sides[side].fixed = true;
 }
 
 /* Read a value into the current context.  The operand may point into the value. */
 static void
-read_operand(const Scorer *scorer, const Side *side, Datum value, Operand *operand)
+read_operand(const Scorer *scorer, const ScorerSide *side, Datum value, Operand *operand)
 {
 	if (side->is_group)
 	{
@@ -107,7 +108,7 @@ read_operand(const Scorer *scorer, const Side *side, Datum value, Operand *opera
 
 /* Is this the value that a side remembers? */
 static bool
-is_remembered(const Side *side, const struct varlena *value)
+is_remembered(const ScorerSide *side, const struct varlena *value)
 {
 	if (!side->value)
 		return false;
@@ -117,7 +118,7 @@ is_remembered(const Side *side, const struct varlena *value)
 
 /* Read a value into a side's own memory. */
 static void
-remember(const Scorer *scorer, Side *side, const struct varlena *value)
+remember(const Scorer *scorer, ScorerSide *side, const struct varlena *value)
 {
 	MemoryContext caller_context = MemoryContextSwitchTo(side->context);
 	struct varlena *copy;
@@ -131,9 +132,9 @@ remember(const Scorer *scorer, Side *side, const struct varlena *value)
 	MemoryContextSwitchTo(caller_context);
 }
 
-/* The operand for a value: the side's, or else the spare one. */
+/* The operand for a value: the side's, or else one that is read into "uncached". */
 static const Operand *
-find_operand(const Scorer *scorer, Side *side, Datum datum, Operand *spare)
+find_operand(const Scorer *scorer, ScorerSide *side, Datum datum, Operand *uncached)
 {
 	const struct varlena *value = (struct varlena *) DatumGetPointer(datum);
 
@@ -151,8 +152,8 @@ find_operand(const Scorer *scorer, Side *side, Datum datum, Operand *spare)
 		remember(scorer, side, value);
 		return &side->operand;
 	}
-	read_operand(scorer, side, datum, spare);
-	return spare;
+	read_operand(scorer, side, datum, uncached);
+	return uncached;
 }
 
 /* A vector's elements as doubles, which is what a cast to float8[] would give. */
@@ -192,9 +193,9 @@ score_contents(const Scorer *scorer, const Content *a, const Content *b)
 double
 scorer_score(Scorer *scorer, Datum first, Datum second)
 {
-	Operand spares[2];
-	const Operand *a = find_operand(scorer, &scorer->sides[0], first, &spares[0]);
-	const Operand *b = find_operand(scorer, &scorer->sides[1], second, &spares[1]);
+	Operand uncached[2];
+	const Operand *a = find_operand(scorer, &scorer->sides[0], first, &uncached[0]);
+	const Operand *b = find_operand(scorer, &scorer->sides[1], second, &uncached[1]);
 
 	if (scorer->sides[1].is_group)
 		return b->group.members > 0 ? resemblance_with(&b->group, &a->content, 0) : NAN;

@@ -1,6 +1,6 @@
 /*
  * thresholds.c
- *		The thresholds of tests.
+ *		The thresholds of predicates.
  */
 #include "postgres.h"
 

@@ -27,7 +27,7 @@ extern int64 read_field(Literal *literal);
 /* Read the first field, and refuse any other version, since it may have other fields. */
 extern bool read_version(Literal *literal, const TextForm *form, Refusal refusal);
 
-/* Read the last field, which is so many bytes in hexadecimal, and check the literal. */
+/* Read the last field, which is "size" bytes in hexadecimal, and check the literal. */
 extern bool read_data(Literal *literal, const TextForm *form, uint8 *data, size_t size,
 					  struct Node *context);
 

@@ -3,7 +3,7 @@
  *		The kernelmodel type: a kernel, its landmarks, and a basis of their span.
  *
  * doc/formats.md specifies its bytes.  A model is plain data, which anyone may have written: input
- * checks its form, and types/kernel.h checks the function that it names, whenever it is used.
+ * checks its form, and kernel/kernel.h checks the function that it names, whenever it is used.
  */
 #ifndef BAYESLSH_TYPES_KERNELMODEL_H
 #define BAYESLSH_TYPES_KERNELMODEL_H

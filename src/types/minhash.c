@@ -135,6 +135,7 @@ minhash_hash_at(const Minhash *sketch, int position)
 	const uint8 *bytes = sketch->data + first_bit / 8;
 	uint32 hash = 0;
 
+	Assert(position >= 0 && position < sketch->hashes);
 	for (int i = 0; i * 8 < sketch->bits; i++)
 		hash |= (uint32) bytes[i] << (i * 8);
 	return (hash >> (first_bit % 8)) & hash_mask(sketch->bits);
@@ -176,6 +177,8 @@ minhash_lower_minima(Minhash *sketch, const Minhash *other)
 	uint32 *minima = (uint32 *) sketch->data;
 	const uint32 *others = (const uint32 *) other->data;
 
+	Assert(other->bits == MINHASH_RAW_BITS &&
+		   minhash_data_size(other) == minhash_data_size(sketch));
 	for (int i = 0; i < other->hashes; i++)
 		if (stored_minimum(others[i]) < stored_minimum(minima[i]))
 			minima[i] = others[i];
@@ -193,6 +196,7 @@ minhash_matches(const Minhash *a, const Minhash *b)
 {
 	if (a->size == 0 || b->size == 0)
 		return 0;
+	Assert(a->hashes == b->hashes && a->bits == b->bits);
 	return a->hashes - packed_mismatches(a->data, b->data, minhash_data_size(a), a->bits);
 }
 

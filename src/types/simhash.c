@@ -140,6 +140,7 @@ simhash_matches(const Simhash *a, const Simhash *b)
 {
 	if (a->size == 0 || b->size == 0)
 		return 0;
+	Assert(a->bits == b->bits);
 	return a->bits - packed_mismatches(a->data, b->data, simhash_data_size(a), 1);
 }
 

@@ -18,6 +18,15 @@
 #include "types/value.h"
 #include "types/vector.h"
 
+/* Why an array is no vector, whatever the type of its elements. */
+typedef enum ShapeFault
+{
+	SHAPE_VALID,
+	SHAPE_NESTED,
+	SHAPE_TOO_LONG,
+	SHAPE_HAS_NULLS
+} ShapeFault;
+
 /* Is this one of the built-in types of number? */
 static bool
 is_number(Oid type)
@@ -39,10 +48,16 @@ vector_element_is_numeric(Oid element_type)
 	return is_number(base_type(element_type));
 }
 
+static bool
+dimensions_differ(size_t a, size_t b)
+{
+	return a != b && a > 0 && b > 0;
+}
+
 void
 vector_check_dimensions(size_t a, size_t b)
 {
-	if (a != b && a > 0 && b > 0)
+	if (dimensions_differ(a, b))
 		ereport(
 			ERROR, errcode(ERRCODE_DATA_EXCEPTION),
 			errmsg("cannot compare vectors of different dimensions"),
@@ -51,29 +66,65 @@ vector_check_dimensions(size_t a, size_t b)
 				"Give both the same length.  To compare arrays of integers as sets, use to_featureset()."));
 }
 
+/* The length of an array's first dimension. */
+static int
+outer_length(const ArrayType *array)
+{
+	return ARR_NDIM(array) > 0 ? ARR_DIMS(array)[0] : 0;
+}
+
+/* This reads only the array's header and its bitmap of nulls. */
+static ShapeFault
+shape_fault(ArrayType *array)
+{
+	if (ARR_NDIM(array) > 1)
+		return SHAPE_NESTED;
+	if (outer_length(array) > MAX_DIMENSIONS)
+		return SHAPE_TOO_LONG;
+	return ARR_HASNULL(array) && array_contains_nulls(array) ? SHAPE_HAS_NULLS : SHAPE_VALID;
+}
+
+bool
+vector_shape_is_refused(ArrayType *array, const ArrayType *other)
+{
+	return shape_fault(array) != SHAPE_VALID ||
+		   dimensions_differ(outer_length(array), outer_length(other));
+}
+
+/* The position of an array's first null, counted from 0.  It must have one. */
+static int
+first_null(const ArrayType *array)
+{
+	const bits8 *present = ARR_NULLBITMAP(array);
+	int position = 0;
+
+	while (present[position / 8] & (1 << (position % 8)))
+		position++;
+	return position;
+}
+
 /* The dimensions of the vector in an array.  Raise an error if no vector has its shape. */
 static size_t
 checked_dimensions(ArrayType *array)
 {
-	int count = ARR_NDIM(array) > 0 ? ARR_DIMS(array)[0] : 0;
-	const bits8 *present = ARR_NULLBITMAP(array);
+	ShapeFault fault = shape_fault(array);
+	int count = outer_length(array);
 
-	if (ARR_NDIM(array) > 1)
+	if (fault == SHAPE_NESTED)
 		ereport(ERROR, errcode(ERRCODE_ARRAY_SUBSCRIPT_ERROR),
 				errmsg("a vector must be a one-dimensional array"),
 				errdetail("The array has %d dimensions.", ARR_NDIM(array)),
 				errhint("Flatten it with ARRAY(SELECT unnest(value))."));
-	if (count > MAX_DIMENSIONS)
+	if (fault == SHAPE_TOO_LONG)
 		ereport(ERROR, errcode(ERRCODE_PROGRAM_LIMIT_EXCEEDED),
 				errmsg("vector has too many dimensions"),
 				errdetail("It has %d, and the limit is %d.", count, MAX_DIMENSIONS),
 				errhint("Store a longer vector as to_featureset(positions, weights)."));
-	for (int i = 0; present && i < count; i++)
-		if (!(present[i / 8] & (1 << (i % 8))))
-			ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
-					errmsg("a vector must not contain nulls"),
-					errdetail("Element %d is null.", i + 1),
-					errhint("Replace nulls with array_replace(value, NULL, '0')."));
+	if (fault == SHAPE_HAS_NULLS)
+		ereport(ERROR, errcode(ERRCODE_NULL_VALUE_NOT_ALLOWED),
+				errmsg("a vector must not contain nulls"),
+				errdetail("Element %d is null.", first_null(array) + 1),
+				errhint("Replace nulls with array_replace(value, NULL, '0')."));
 	return count;
 }
 

@@ -2,8 +2,8 @@
  * module.c
  *		The only code that is linked to LAPACK.
  *
- * It is a library of its own, so that a session that does not train never loads LAPACK.
- * It is no module of the server's: ../eigen.c loads it.
+ * It is a library of its own, so that a session that does not train never loads LAPACK.  The server
+ * does not know of it: ../eigen.c loads it.
  */
 #include "postgres.h"
 
