@@ -13,7 +13,6 @@
 #include "utils/rel.h"
 
 #include "index/layout.h"
-#include "index/storage/page.h"
 #include "sketch/band.h"
 #include "sketch/simhash.h"
 #include "types/vector.h"
@@ -93,16 +92,16 @@ layout_band_votes(const Layout *layout)
 }
 
 double
-bands_for_votes(double agreement, int band_hashes, int votes, double loss)
+bands_for_votes(double agreement, int band_hashes, int votes, double miss_probability)
 {
 	double miss = bands_miss(agreement, band_hashes, 1);
-	double count = bands_needed(agreement, band_hashes, loss);
+	double count = bands_needed(agreement, band_hashes, miss_probability);
 
 	if (count > MAX_BANDS)
 		return INFINITY;
 
 	/* Add bands while the chance that none agrees, or only one, is too great. */
-	while (votes > 1 && pow(miss, count - 1) * (miss + count * (1 - miss)) > loss)
+	while (votes > 1 && pow(miss, count - 1) * (miss + count * (1 - miss)) > miss_probability)
 		count++;
 	return count;
 }
@@ -232,8 +231,9 @@ choose_directory(Layout *layout, Oid type, double threshold)
 Layout
 layout_choose(Oid type, const bytea *parsed_options)
 {
-	Options defaults = {.metric = METRIC_BY_TYPE, .scheme = SCHEME_AUTO};
-	const Options *options = parsed_options ? (const Options *) parsed_options : &defaults;
+	IndexOptions defaults = {.metric = METRIC_BY_TYPE, .scheme = SCHEME_AUTO};
+	const IndexOptions *options =
+		parsed_options ? (const IndexOptions *) parsed_options : &defaults;
 	Layout layout = {.seed = options->seed};
 	int bits = options->bits;
 
@@ -242,27 +242,8 @@ layout_choose(Oid type, const bytea *parsed_options)
 	choose_directory(&layout, type, options->threshold);
 	if (bits == 0)
 		bits = layout_hashes_angles(&layout) ? DEFAULT_ANGLE_BITS : DEFAULT_MINHASH_BITS;
-	layout.blocks = (bits + CHUNK_BITS - 1) / CHUNK_BITS;
+	layout.chunks = (bits + CHUNK_BITS - 1) / CHUNK_BITS;
 	if (value_kind(type) == VALUE_TEXT)
 		strlcpy(layout.unicode_version, utf8proc_unicode_version(), sizeof(layout.unicode_version));
 	return layout;
-}
-
-void
-layout_check_unicode(Relation index, const Layout *layout)
-{
-	static Oid last_warned;
-
-	if (layout->unicode_version[0] == '\0' || RelationGetRelid(index) == last_warned ||
-		strcmp(layout->unicode_version, utf8proc_unicode_version()) == 0)
-		return;
-	last_warned = RelationGetRelid(index);
-	ereport(
-		WARNING,
-		errmsg("index \"%s\" was built with another version of Unicode",
-			   RelationGetRelationName(index)),
-		errdetail("It was built with %s, and utf8proc now has %s.  Rows with characters that only "
-				  "one of them assigns may be missed.",
-				  layout->unicode_version, utf8proc_unicode_version()),
-		errhint_reindex(index));
 }

@@ -37,16 +37,13 @@ typedef struct Layout
 	uint8 directory; /* a DirectoryKind */
 	uint8 form;		 /* a ValueForm */
 	uint8 metric;	 /* a MeasureKind */
-	uint8 scheme;	 /* a Scheme; under SCHEME_AUTO, rows may be bitmaps or rounded */
-	uint8 blocks;
+	uint8 scheme;	 /* a Scheme; under SCHEME_AUTO, rows may be bitmaps or RaBitQ codes */
+	uint8 chunks;
 	char unicode_version[12]; /* by which text was folded; empty for other types */
 } Layout;
 
 /* Settle the layout of a new index.  Raise an error for options that make no sense for its type. */
 extern Layout layout_choose(Oid type, const bytea *parsed_options);
-
-/* Warn, once, if text is no longer folded as it was for this index. */
-extern void layout_check_unicode(Relation index, const Layout *layout);
 
 /* The type of the indexed values, and how it is read. */
 extern Oid index_value_type(Relation index);
@@ -54,9 +51,9 @@ extern ValueKind index_value_kind(Relation index);
 
 extern const Measure *layout_measure(const Layout *layout);
 
-/* Does the index keep vectors as rounded rotations, once it has a centre? */
+/* Does the index keep vectors as RaBitQ codes, once it has a centre? */
 static inline bool
-layout_rounds(const Layout *layout)
+layout_uses_rabitq(const Layout *layout)
 {
 	return layout->form == READ_AS_VECTOR && layout->scheme == SCHEME_AUTO;
 }
@@ -64,13 +61,20 @@ layout_rounds(const Layout *layout)
 /* Are the hashes the signs of projections, or the like, rather than minima? */
 extern bool layout_hashes_angles(const Layout *layout);
 
-/* The least chance that a band's hash agrees for a row that passes a test; 0 if bands know none. */
+/*
+ * The least chance that a band's hash agrees for a row that passes a predicate; 0 if bands know
+ * none.
+ */
 extern double layout_band_agreement(const Layout *layout, const Measure *measure, double threshold);
 
 /* In how many bands a candidate must agree with the query, where there are enough of them. */
 extern int layout_band_votes(const Layout *layout);
 
-/* The fewest bands of which one or two agree, but for this loss.  They may be infinitely many. */
-extern double bands_for_votes(double agreement, int band_hashes, int votes, double loss);
+/*
+ * The fewest bands of which one or two agree, but for this miss probability.  They may be
+ * infinitely many.
+ */
+extern double bands_for_votes(double agreement, int band_hashes, int votes,
+							  double miss_probability);
 
 #endif

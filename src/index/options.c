@@ -49,7 +49,7 @@ options_define(void)
 		"\"superbit\", \"srp\", \"sign_alsh\", \"l2_alsh\" and \"mh_alsh\".",
 		AccessExclusiveLock);
 	add_int_reloption(option_kind, "bits", "The length of a sketch", 0, 64,
-					  INDEX_MAX_BLOCKS * CHUNK_BITS, AccessExclusiveLock);
+					  INDEX_MAX_CHUNKS * CHUNK_BITS, AccessExclusiveLock);
 	add_int_reloption(option_kind, "seed", "Picks the hash functions", 0, PG_INT32_MIN,
 					  PG_INT32_MAX, AccessExclusiveLock);
 	add_real_reloption(option_kind, "threshold",
@@ -61,14 +61,14 @@ bytea *
 bayeslsh_options(Datum options, bool validate)
 {
 	static const relopt_parse_elt members[] = {
-		{"metric", RELOPT_TYPE_ENUM, offsetof(Options, metric)},
-		{"scheme", RELOPT_TYPE_ENUM, offsetof(Options, scheme)},
-		{"bits", RELOPT_TYPE_INT, offsetof(Options, bits)},
-		{"seed", RELOPT_TYPE_INT, offsetof(Options, seed)},
-		{"threshold", RELOPT_TYPE_REAL, offsetof(Options, threshold)},
+		{"metric", RELOPT_TYPE_ENUM, offsetof(IndexOptions, metric)},
+		{"scheme", RELOPT_TYPE_ENUM, offsetof(IndexOptions, scheme)},
+		{"bits", RELOPT_TYPE_INT, offsetof(IndexOptions, bits)},
+		{"seed", RELOPT_TYPE_INT, offsetof(IndexOptions, seed)},
+		{"threshold", RELOPT_TYPE_REAL, offsetof(IndexOptions, threshold)},
 	};
 
-	return build_reloptions(options, validate, option_kind, sizeof(Options), members,
+	return build_reloptions(options, validate, option_kind, sizeof(IndexOptions), members,
 							lengthof(members));
 }
 

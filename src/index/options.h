@@ -8,12 +8,12 @@
 #include "settings.h"
 #include "simd/ops.h"
 
-/* The longest sketch, in blocks of 256 bits. */
-#define INDEX_MAX_BLOCKS 32
+/* The longest sketch, in chunks of 256 bits. */
+#define INDEX_MAX_CHUNKS 32
 
 #define METRIC_BY_TYPE (-1)
 
-typedef struct Options
+typedef struct IndexOptions
 {
 	int32 vl_len_; /* varlena header; do not touch directly */
 	int metric;
@@ -21,7 +21,7 @@ typedef struct Options
 	int bits; /* 0 for the default */
 	int seed;
 	double threshold; /* likewise */
-} Options;
+} IndexOptions;
 
 /* Register the options, once for each backend. */
 extern void options_define(void);

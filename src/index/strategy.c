@@ -21,11 +21,12 @@ static const Strategy strategies[STRATEGY_COUNT] = {
 	{"<#>", &inner_product_measure, FORM_DISTANCE, false},
 	{"<%>", &resemblance_measure, FORM_DISTANCE, false}};
 
-static const CarriedTest carried_tests[] = {{"jaccard", &jaccard_measure, true},
-											{"contained in", &containment_measure, true},
-											{"contains", &containment_measure, false},
-											{"cosine", &cosine_measure, true},
-											{"inner product", &inner_product_measure, true}};
+static const CarriedPredicate carried_predicates[] = {
+	{"jaccard", &jaccard_measure, true},
+	{"contained in", &containment_measure, true},
+	{"contains", &containment_measure, false},
+	{"cosine", &cosine_measure, true},
+	{"inner product", &inner_product_measure, true}};
 
 const Strategy *
 strategy_by_number(int number)
@@ -63,23 +64,23 @@ operator_of_function(Oid function, const Operation *operation)
 }
 
 const char *
-carried_test_name(const Measure *measure, bool row_is_first)
+carried_predicate_name(const Measure *measure, bool row_is_first)
 {
 	bool symmetric = measure->kind != MEASURE_CONTAINMENT;
 
-	for (size_t i = 0; i < lengthof(carried_tests); i++)
-		if (carried_tests[i].measure == measure &&
-			(symmetric || carried_tests[i].row_is_first == row_is_first))
-			return carried_tests[i].name;
+	for (size_t i = 0; i < lengthof(carried_predicates); i++)
+		if (carried_predicates[i].measure == measure &&
+			(symmetric || carried_predicates[i].row_is_first == row_is_first))
+			return carried_predicates[i].name;
 	elog(ERROR, "measure \"%s\" has no test", measure->name);
 }
 
-const CarriedTest *
-carried_test_by_name(const char *name)
+const CarriedPredicate *
+carried_predicate_by_name(const char *name)
 {
-	for (size_t i = 0; i < lengthof(carried_tests); i++)
-		if (strcmp(name, carried_tests[i].name) == 0)
-			return &carried_tests[i];
+	for (size_t i = 0; i < lengthof(carried_predicates); i++)
+		if (strcmp(name, carried_predicates[i].name) == 0)
+			return &carried_predicates[i];
 	return NULL;
 }
 

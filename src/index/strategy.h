@@ -2,9 +2,9 @@
  * strategy.h
  *		The operators that a family of the index can hold.
  *
- * A test with a threshold has three arguments, and an index condition has room for two.  So the
- * planner is given "column ~>= ROW(test, query, threshold)" in its place.  That operator is the
- * carrier.  It is true of every row, and leaves the answer to the test itself.
+ * A predicate with a threshold has three arguments, and an index condition has room for two.  So
+ * the planner is given "column ~>= ROW(predicate, query, threshold)" in its place.  That operator
+ * is the carrier.  It is true of every row, and leaves the answer to the predicate itself.
  */
 #ifndef BAYESLSH_INDEX_STRATEGY_H
 #define BAYESLSH_INDEX_STRATEGY_H
@@ -39,22 +39,22 @@ extern Oid operator_of_function(Oid function, const Operation *operation);
 /* The fields of the carrier's record: a text, a value, and a float8. */
 typedef enum CarrierField
 {
-	CARRIER_TEST,
+	CARRIER_PREDICATE,
 	CARRIER_QUERY,
 	CARRIER_THRESHOLD,
 	CARRIER_FIELDS
 } CarrierField;
 
-typedef struct CarriedTest
+typedef struct CarriedPredicate
 {
 	const char *name;
 	const Measure *measure;
 	bool row_is_first;
-} CarriedTest;
+} CarriedPredicate;
 
-/* Between a test and its name in the record.  An unknown name gives NULL. */
-extern const char *carried_test_name(const Measure *measure, bool row_is_first);
-extern const CarriedTest *carried_test_by_name(const char *name);
+/* Between a predicate and its name in the record.  An unknown name gives NULL. */
+extern const char *carried_predicate_name(const Measure *measure, bool row_is_first);
+extern const CarriedPredicate *carried_predicate_by_name(const char *name);
 
 /* Is this the carrier's function? */
 extern bool is_carrier(const FmgrInfo *function);

@@ -25,6 +25,7 @@
 #include "compat.h"
 #include "index/check/inspect.h"
 #include "index/check/structure.h"
+#include "exec/sort.h"
 
 /* The columns of the sort that brings the slots into the table's order. */
 typedef enum CheckColumn
@@ -41,90 +42,81 @@ typedef struct Holders
 	Slot slot; /* of the last */
 } Holders;
 
-typedef struct Checker
+typedef struct IndexCheck
 {
-	Hasher *hasher;
+	IndexState *state;
 	MemoryContext row_context;
 	bloom_filter *entries;
 
-	Tuplesortstate *sort;
-	TupleTableSlot *input;
-	TupleTableSlot *next; /* the first of the sort that has not been taken; empty at its end */
+	RowSort sort; /* its "out" is the first row that has not been taken, and empty at the end */
 
 	/* HOT chains bring a block's TIDs out of order, so its slots are taken all at once. */
 	BlockNumber block;
 	Holders holders[MaxHeapTuplesPerPage + 1];
-} Checker;
+} IndexCheck;
 
-/* A checker in the current context.  Its sort and its filter share maintenance_work_mem. */
-static Checker *
-checker_create(Relation index)
+/* A check in the current context.  Its sort and its filter share maintenance_work_mem. */
+static IndexCheck *
+check_create(Relation index)
 {
-	Checker *checker = palloc0(sizeof(Checker));
-	TupleDesc columns = CreateTemplateTupleDesc(SORT_COLUMNS);
+	IndexCheck *check = palloc0(sizeof(IndexCheck));
+	const SortColumn columns[SORT_COLUMNS] = {{INT8OID}, {INT8OID}};
 	uint64 entries;
 
-	checker->hasher = hasher_create(index);
-	checker->block = InvalidBlockNumber;
-	checker->row_context =
+	check->state = index_state_create(index);
+	check->block = InvalidBlockNumber;
+	check->row_context =
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh check row", ALLOCSET_DEFAULT_SIZES);
 
 	/* The seed changes, so that a second check finds what a false positive hid from the first. */
-	entries = LOG_ENTRIES + meta_entries(&checker->hasher->meta, 0);
-	checker->entries = bloom_create((int64) entries, maintenance_work_mem / 2,
-									pg_prng_uint64(&pg_global_prng_state));
+	entries = PENDING_ENTRIES + meta_entries(&check->state->meta, 0);
+	check->entries = bloom_create((int64) entries, maintenance_work_mem / 2,
+								  pg_prng_uint64(&pg_global_prng_state));
 
-	TupleDescInitEntry(columns, SORT_TID + 1, "tid", INT8OID, -1, 0);
-	TupleDescInitEntry(columns, SORT_SLOT + 1, "slot", INT8OID, -1, 0);
-	checker->input = MakeSingleTupleTableSlot(columns, &TTSOpsVirtual);
-	checker->next = MakeSingleTupleTableSlot(columns, &TTSOpsMinimalTuple);
-	checker->sort = tuplesort_begin_heap(
-		columns, 1, &(AttrNumber){SORT_TID + 1}, &(Oid){Int8LessOperator}, &(Oid){InvalidOid},
-		&(bool){false}, maintenance_work_mem / 2, NULL, TUPLESORT_NONE);
-	return checker;
+	check->sort =
+		row_sort_begin(columns, SORT_COLUMNS, 1, maintenance_work_mem * (size_t) 1024 / 2);
+	return check;
 }
 
 /* Note a live slot. */
 static void
 note_row(void *argument, ItemPointer tid, Slot slot)
 {
-	Checker *checker = argument;
-	TupleTableSlot *input = ExecClearTuple(checker->input);
+	IndexCheck *check = argument;
+	TupleTableSlot *input = check->sort.in;
 
 	input->tts_values[SORT_TID] = Int64GetDatum(itemptr_encode(tid));
 	input->tts_values[SORT_SLOT] = Int64GetDatum((int64) slot);
-	input->tts_isnull[SORT_TID] = input->tts_isnull[SORT_SLOT] = false;
-	tuplesort_puttupleslot(checker->sort, ExecStoreVirtualTuple(input));
+	row_sort_put(&check->sort);
 }
 
 /* Note an entry of the directory. */
 static void
 note_entry(void *argument, Entry entry)
 {
-	bloom_add_element(((Checker *) argument)->entries, (unsigned char *) &entry, sizeof(entry));
+	bloom_add_element(((IndexCheck *) argument)->entries, (unsigned char *) &entry, sizeof(entry));
 }
 
 /* Take the slots that name a block of the table, which comes after those taken before. */
 static void
-take_block(Checker *checker, BlockNumber block)
+take_block(IndexCheck *check, BlockNumber block)
 {
-	TupleTableSlot *next = checker->next;
+	TupleTableSlot *next = check->sort.out;
 
-	checker->block = block;
-	memset(checker->holders, 0, sizeof(checker->holders));
-	for (; !TupIsNull(next); tuplesort_gettupleslot(checker->sort, true, false, next, NULL))
+	check->block = block;
+	memset(check->holders, 0, sizeof(check->holders));
+	for (; !TupIsNull(next); row_sort_next(&check->sort))
 	{
 		ItemPointerData tid;
 		Holders *holders;
 
 		CHECK_FOR_INTERRUPTS();
-		slot_getallattrs(next);
 		itemptr_decode(&tid, DatumGetInt64(next->tts_values[SORT_TID]));
 		if (ItemPointerGetBlockNumber(&tid) > block)
 			break;
 		if (ItemPointerGetBlockNumber(&tid) < block)
 			continue;
-		holders = &checker->holders[ItemPointerGetOffsetNumber(&tid)];
+		holders = &check->holders[ItemPointerGetOffsetNumber(&tid)];
 		holders->count++;
 		holders->slot = DatumGetInt64(next->tts_values[SORT_SLOT]);
 	}
@@ -132,78 +124,78 @@ take_block(Checker *checker, BlockNumber block)
 
 /* Raise the error for a row that the index has got wrong. */
 static void
-report_row(const Checker *checker, ItemPointer tid, const char *fault)
+report_row(const IndexCheck *check, ItemPointer tid, const char *fault)
 {
-	index_corrupted(checker->hasher->index, "The row at (%u,%u) %s.",
-					ItemPointerGetBlockNumber(tid), ItemPointerGetOffsetNumber(tid), fault);
+	index_corrupted(check->state->index, "The row at (%u,%u) %s.", ItemPointerGetBlockNumber(tid),
+					ItemPointerGetOffsetNumber(tid), fault);
 }
 
 /* Copy the one slot that holds a row. */
 static Slot
-find_row(Checker *checker, ItemPointer tid, Row *row)
+find_row(IndexCheck *check, ItemPointer tid, IndexRow *row)
 {
-	const Hasher *hasher = checker->hasher;
-	const Holders *holders = &checker->holders[ItemPointerGetOffsetNumber(tid)];
+	const IndexState *state = check->state;
+	const Holders *holders = &check->holders[ItemPointerGetOffsetNumber(tid)];
 	uint8 position;
 	Buffer buffer;
 
-	if (ItemPointerGetBlockNumber(tid) != checker->block)
-		take_block(checker, ItemPointerGetBlockNumber(tid));
+	if (ItemPointerGetBlockNumber(tid) != check->block)
+		take_block(check, ItemPointerGetBlockNumber(tid));
 	if (holders->count != 1)
-		report_row(checker, tid, holders->count == 0 ? "is missing" : "is in more than one slot");
+		report_row(check, tid, holders->count == 0 ? "is missing" : "is in more than one slot");
 
 	position = slot_position(holders->slot);
-	buffer = head_read(hasher->index, slot_group(holders->slot), BUFFER_LOCK_SHARE);
+	buffer = head_read(state->index, slot_segment(holders->slot), BUFFER_LOCK_SHARE);
 	head_get_row(page_contents(buffer), position, row);
 	UnlockReleaseBuffer(buffer);
-	group_read_rest(hasher->index, &hasher->meta.layout, slot_group(holders->slot), &position, row,
-					1);
+	segment_read_rest(state->index, &state->meta.layout, slot_segment(holders->slot), &position,
+					  row, 1);
 	return holders->slot;
 }
 
 /* Can a value have been stored as this kind of row?  A vector may have come before the centre. */
 static bool
-kind_fits(Hasher *hasher, const Reading *reading, RowKind kind)
+kind_fits(IndexState *state, const Reading *reading, RowKind kind)
 {
-	RowKind now = hasher_row_kind(hasher, reading);
+	RowKind now = encode_row_kind(state, reading);
 	bool is_early =
-		hasher->meta.layout.form == READ_AS_VECTOR && row_is_hashed(now) && kind == ROW_SPARE;
+		state->meta.layout.form == READ_AS_VECTOR && row_is_hashed(now) && kind == ROW_FALLBACK;
 
-	return (kind == now || is_early) && (!row_is_hashed(kind) || hasher_family(hasher, kind));
+	return (kind == now || is_early) && (!row_is_hashed(kind) || index_state_family(state, kind));
 }
 
 /* Check a slot against the value, not NULL, that it stands for. */
 static void
-check_value(Checker *checker, Datum value, Slot slot, Row *stored)
+check_value(IndexCheck *check, Datum value, Slot slot, IndexRow *stored)
 {
-	Hasher *hasher = checker->hasher;
-	const Layout *layout = &hasher->meta.layout;
-	Reading reading = reading_of(layout, hasher->kind, value);
-	Row expected;
+	IndexState *state = check->state;
+	const Layout *layout = &state->meta.layout;
+	Reading reading = reading_of(layout, state->kind, value);
+	IndexRow expected;
 	Keys keys;
 
 	reading.content.is_second = true;
-	model_check(hasher->index, &hasher->meta, &reading);
-	if (!kind_fits(hasher, &reading, stored->kind))
-		report_row(checker, &stored->tid, "is in a slot of the wrong kind");
+	model_check(state->index, &state->meta, &reading);
+	if (!kind_fits(state, &reading, stored->kind))
+		report_row(check, &stored->tid, "is in a slot of the wrong kind");
 
-	hasher_sketch(hasher, &reading, stored->kind, &expected);
+	encode_sketch(state, &reading, stored->kind, &expected);
 	if (row_is_hashed(stored->kind) &&
 		(stored->size != expected.size || stored->radius != expected.radius ||
 		 stored->first_fit != expected.first_fit ||
-		 (layout->blocks > 1 &&
+		 (layout->chunks > 1 &&
 		  (stored->fit.along != expected.fit.along || stored->fit.across != expected.fit.across)) ||
-		 memcmp(stored->blocks, expected.blocks, layout->blocks * sizeof(SketchChunk)) != 0))
-		report_row(checker, &stored->tid, "has a sketch that its value does not give");
+		 memcmp(stored->chunks, expected.chunks, layout->chunks * sizeof(SketchChunk)) != 0))
+		report_row(check, &stored->tid, "has a sketch that its value does not give");
 
-	keys = hasher_keys(hasher, &reading, stored->kind, layout->band_count);
+	keys = encode_keys(state, &reading, stored->kind, layout->band_count);
 	for (size_t i = 0; i < keys.count; i++)
 	{
 		Entry entry = entry_of(keys.keys[i], slot);
 
 		CHECK_FOR_INTERRUPTS();
-		if (bloom_lacks_element(checker->entries, (unsigned char *) &entry, sizeof(entry)))
-			report_row(checker, &stored->tid, "lacks an entry in the directory");
+		if (bloom_lacks_element(check->entries, (unsigned char *) &entry, sizeof(entry)))
+			report_row(check, &stored->tid, "lacks an entry in the directory");
 	}
 }
 
@@ -211,19 +203,19 @@ check_value(Checker *checker, Datum value, Slot slot, Row *stored)
 static void
 check_row(Relation index, ItemPointer tid, Datum *values, bool *is_null, bool alive, void *argument)
 {
-	Checker *checker = argument;
-	MemoryContext caller = MemoryContextSwitchTo(checker->row_context);
-	Row stored;
-	Slot slot = find_row(checker, tid, &stored);
+	IndexCheck *check = argument;
+	MemoryContext caller = MemoryContextSwitchTo(check->row_context);
+	IndexRow stored;
+	Slot slot = find_row(check, tid, &stored);
 
 	if (!is_null[0])
-		check_value(checker, values[0], slot, &stored);
+		check_value(check, values[0], slot, &stored);
 	else if (stored.kind != ROW_NULL)
-		report_row(checker, tid, "is in a slot of the wrong kind");
-	if (!(checker->hasher->meta.row_kinds & (1 << stored.kind)))
-		report_row(checker, tid, "is of a kind that the metapage does not list");
+		report_row(check, tid, "is in a slot of the wrong kind");
+	if (!(check->state->meta.row_kinds & (1 << stored.kind)))
+		report_row(check, tid, "is of a kind that the metapage does not list");
 	MemoryContextSwitchTo(caller);
-	MemoryContextReset(checker->row_context);
+	MemoryContextReset(check->row_context);
 }
 
 /* Raise an error if the snapshot may see rows that the index was right to leave out. */
@@ -245,24 +237,22 @@ check_index(Relation table, Relation index)
 {
 	Snapshot snapshot = RegisterSnapshot(GetTransactionSnapshot());
 	IndexInfo *info = BuildIndexInfo(index);
-	Checker *checker;
+	IndexCheck *check;
 
 	check_snapshot(index, snapshot);
-	checker = checker_create(index);
-	structure_check(index, (StructureVisitor){note_row, note_entry, checker});
-	tuplesort_performsort(checker->sort);
-	tuplesort_gettupleslot(checker->sort, true, false, checker->next, NULL);
+	check = check_create(index);
+	structure_check(index, (StructureVisitor){note_row, note_entry, check});
+	tuplesort_performsort(check->sort.state);
+	row_sort_next(&check->sort);
 
 	/* As in a concurrent build, this sees what the snapshot does.  It must start at block 0. */
 	info->ii_Concurrent = true;
 
 	/* A caller that brings its own scan must allow synchronising, whatever that scan does. */
-	table_index_build_scan(table, index, info, true, false, check_row, checker,
+	table_index_build_scan(table, index, info, true, false, check_row, check,
 						   table_beginscan_strat(table, snapshot, 0, NULL, true, false));
 
-	ExecDropSingleTupleTableSlot(checker->next);
-	ExecDropSingleTupleTableSlot(checker->input);
-	tuplesort_end(checker->sort);
+	tuplesort_end(check->sort.state);
 	UnregisterSnapshot(snapshot);
 }
 

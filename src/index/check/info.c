@@ -46,7 +46,7 @@ describe_meta(const Meta *meta, Datum *values, bool *nulls)
 
 	values[INFO_METRIC] = CStringGetTextDatum(layout_measure(layout)->name);
 	values[INFO_THRESHOLD] = Float8GetDatum(layout->threshold);
-	values[INFO_BITS] = Int32GetDatum(layout->blocks * CHUNK_BITS);
+	values[INFO_BITS] = Int32GetDatum(layout->chunks * CHUNK_BITS);
 	values[INFO_SCHEME] = CStringGetTextDatum(options_scheme_name(layout->scheme));
 	values[INFO_SEED] = Int32GetDatum(layout->seed);
 	values[INFO_UNMERGED_ROWS] = Int64GetDatum((int64) meta->unmerged_rows);
@@ -66,20 +66,20 @@ describe_meta(const Meta *meta, Datum *values, bool *nulls)
 static void
 describe_slots(Relation index, const Meta *meta, Datum *values)
 {
-	GroupWalk walk = group_walk(meta, NULL);
+	SegmentWalk walk = segment_walk(meta, NULL);
 	int64 counts[ROW_KINDS] = {0};
 	Buffer buffer;
 
-	while (BufferIsValid(buffer = group_walk_next(index, &walk, BUFFER_LOCK_SHARE)))
+	while (BufferIsValid(buffer = segment_walk_next(index, &walk, BUFFER_LOCK_SHARE)))
 	{
 		const Head *head = page_contents(buffer);
 
-		for (int position = 0; position < GROUP_ROWS; position++)
+		for (int position = 0; position < SEGMENT_ROWS; position++)
 			counts[head->kinds[position]]++;
 		UnlockReleaseBuffer(buffer);
 	}
-	values[INFO_ROWS] =
-		Int64GetDatum((int64) meta->group_count * GROUP_ROWS - counts[ROW_DEAD] - counts[ROW_FREE]);
+	values[INFO_ROWS] = Int64GetDatum((int64) meta->segment_count * SEGMENT_ROWS -
+									  counts[ROW_DEAD] - counts[ROW_FREE]);
 	values[INFO_DEAD_SLOTS] = Int64GetDatum(counts[ROW_DEAD]);
 	values[INFO_FREE_SLOTS] = Int64GetDatum(counts[ROW_FREE]);
 }

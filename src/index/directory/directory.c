@@ -7,6 +7,7 @@
 #include "miscadmin.h"
 
 #include "index/directory/directory.h"
+#include "base/bisect.h"
 
 DirectoryView *
 directory_view(Relation index, const Keys *keys)
@@ -15,28 +16,19 @@ directory_view(Relation index, const Keys *keys)
 
 	view->index = index;
 	meta_read(index, &view->meta);
-	view->log = palloc(meta_log_entries(&view->meta) * sizeof(Entry));
-	view->log_count = log_read(index, &view->meta, keys, view->log);
+	view->pending = palloc(meta_pending_entries(&view->meta) * sizeof(Entry));
+	view->pending_count = pending_read(index, &view->meta, keys, view->pending);
 	return view;
 }
 
-/* The position of the first entry of the log whose key is at least this. */
+/* The position of the first entry of the pending list whose key is at least this. */
 static size_t
-search_log(const DirectoryView *view, uint32 key)
+search_pending(const DirectoryView *view, uint32 key)
 {
-	size_t low = 0;
-	size_t high = view->log_count;
+	size_t first = 0;
 
-	while (low < high)
-	{
-		size_t middle = low + (high - low) / 2;
-
-		if (entry_key(view->log[middle]) >= key)
-			high = middle;
-		else
-			low = middle + 1;
-	}
-	return low;
+	BISECT(first, view->pending_count, entry_key(view->pending[middle]) >= key);
+	return first;
 }
 
 KeyRanges
@@ -52,8 +44,8 @@ directory_find(DirectoryView *view, uint32 key)
 
 		if (i == runs)
 		{
-			range[0] = search_log(view, key);
-			range[1] = search_log(view, key + 1);
+			range[0] = search_pending(view, key);
+			range[1] = search_pending(view, key + 1);
 		}
 		else if (!run_find(view->index, &view->meta.runs[i], key, range))
 			view->lost_page = true;
@@ -89,7 +81,7 @@ directory_read(DirectoryView *view, KeyRanges ranges, SlotCallback callback, voi
 		}
 	}
 	for (uint64 j = ranges.ranges[runs][0]; j < ranges.ranges[runs][1]; j++)
-		callback(entry_slot(view->log[j]), argument);
+		callback(entry_slot(view->pending[j]), argument);
 }
 
 bool

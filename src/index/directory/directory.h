@@ -13,12 +13,12 @@ typedef struct DirectoryView
 {
 	Relation index;
 	Meta meta;
-	Entry *log; /* sorted */
-	size_t log_count;
+	Entry *pending; /* sorted */
+	size_t pending_count;
 	bool lost_page;
 } DirectoryView;
 
-/* Where one key's entries lie: in each run, and last in the sorted log. */
+/* Where one key's entries lie: in each run, and last in the sorted pending list. */
 typedef struct KeyRanges
 {
 	uint64 total;

@@ -1,6 +1,6 @@
 /*
  * merge.c
- *		Merging the log and the newest runs into one run.
+ *		Merging the pending list and the newest runs into one run.
  */
 #include "postgres.h"
 
@@ -12,6 +12,7 @@
 
 #include "compat.h"
 #include "index/directory/merge.h"
+#include "base/bisect.h"
 
 /* A run is merged with what is newer unless it is over this many times as long. */
 #define TIER_RATIO 3
@@ -24,19 +25,19 @@ typedef struct Merge
 {
 	Relation index;
 	BufferAccessStrategy strategy;
-	uint32 first_run; /* it replaces the log, and the runs from this one on */
+	uint32 first_run; /* it replaces the pending list, and the runs from this one on */
 	SlotList dropped;
 } Merge;
 
-/* The sorted log, or a run, as far as it has been read. */
-typedef struct Source
+/* The sorted pending list, or a run, as far as it has been read. */
+typedef struct MergeSource
 {
-	const Run *run; /* NULL for the log */
+	const Run *run; /* NULL for the pending list */
 	uint64 position;
 	Entry *next;
 	Entry *end;
 	Entry *buffer;
-} Source;
+} MergeSource;
 
 bool
 merge_lock(Relation index, bool wait)
@@ -55,17 +56,17 @@ merge_unlock(Relation index)
 
 /* Are inserts held up until this merge ends?  Then vacuum must not take its time. */
 static bool
-log_is_full(Relation index)
+pending_is_full(Relation index)
 {
 	Meta meta;
 
 	meta_read(index, &meta);
-	return meta_log_entries(&meta) == LOG_ENTRIES;
+	return meta_pending_entries(&meta) == PENDING_ENTRIES;
 }
 
 /* Make sure that a source has a next entry.  Returns false if it is at its end. */
 static bool
-refill(const Merge *merge, Source *source)
+refill(const Merge *merge, MergeSource *source)
 {
 	Relation index = merge->index;
 	uint64 before = source->position;
@@ -75,7 +76,7 @@ refill(const Merge *merge, Source *source)
 	if (!source->run || source->position == source->run->entries)
 		return false;
 	CHECK_FOR_INTERRUPTS();
-	if (VacuumCostActive && !log_is_full(index))
+	if (VacuumCostActive && !pending_is_full(index))
 		compat_vacuum_delay_point();
 	if (!run_read(index, source->run, &source->position, source->run->entries, source->buffer,
 				  merge->strategy))
@@ -89,8 +90,8 @@ refill(const Merge *merge, Source *source)
 static int
 compare_sources(Datum a, Datum b, void *argument)
 {
-	Entry first = *((const Source *) DatumGetPointer(a))->next;
-	Entry second = *((const Source *) DatumGetPointer(b))->next;
+	Entry first = *((const MergeSource *) DatumGetPointer(a))->next;
+	Entry second = *((const MergeSource *) DatumGetPointer(b))->next;
 
 	return (first < second) - (first > second);
 }
@@ -98,11 +99,10 @@ compare_sources(Datum a, Datum b, void *argument)
 static bool
 is_listed(SlotList list, Slot slot)
 {
-	size_t low = 0;
+	size_t position = 0;
 
-	for (size_t length = list.count; length > 1; length -= length / 2)
-		low += list.slots[low + length / 2] <= slot ? length / 2 : 0;
-	return list.count > 0 && list.slots[low] == slot;
+	BISECT(position, list.count, list.slots[middle] >= slot);
+	return position < list.count && list.slots[position] == slot;
 }
 
 /* Write the merged entries into a reserved run. */
@@ -114,19 +114,20 @@ write_merged(const Merge *merge, const Meta *meta, Run reserved)
 
 	for (uint32 i = merge->first_run; i <= meta->run_count; i++)
 	{
-		Source *source = palloc0(sizeof(Source));
+		MergeSource *source = palloc0(sizeof(MergeSource));
 
 		source->run = i < meta->run_count ? &meta->runs[i] : NULL;
-		source->buffer = palloc((source->run ? RUN_PAGE_MAX_ENTRIES : LOG_ENTRIES) * sizeof(Entry));
+		source->buffer =
+			palloc((source->run ? RUN_PAGE_MAX_ENTRIES : PENDING_ENTRIES) * sizeof(Entry));
 		source->next = source->end = source->buffer;
 		if (!source->run)
-			source->end += log_read(merge->index, meta, NULL, source->buffer);
+			source->end += pending_read(merge->index, meta, NULL, source->buffer);
 		if (refill(merge, source))
 			binaryheap_add(heap, PointerGetDatum(source));
 	}
 	while (!binaryheap_empty(heap))
 	{
-		Source *source = (Source *) DatumGetPointer(binaryheap_first(heap));
+		MergeSource *source = (MergeSource *) DatumGetPointer(binaryheap_first(heap));
 		Entry entry = *source->next++;
 
 		if (!is_listed(merge->dropped, entry_slot(entry)))
@@ -160,7 +161,7 @@ perform(const Merge *merge, Buffer buffer, Meta *before)
 	while (after.run_count > merge->first_run)
 		meta_free(&after, after.runs[--after.run_count].extent);
 	run_publish(&after, run);
-	after.log_start = before->log_end;
+	after.pending_start = before->pending_end;
 	after.unmerged_rows -= before->unmerged_rows;
 	meta_write(index, buffer, &after);
 	UnlockReleaseBuffer(buffer);
@@ -168,11 +169,11 @@ perform(const Merge *merge, Buffer buffer, Meta *before)
 }
 
 void
-merge_log(Relation index, uint64 min_entries, bool in_a_hurry, BufferAccessStrategy strategy)
+merge_pending(Relation index, uint64 min_entries, bool in_a_hurry, BufferAccessStrategy strategy)
 {
 	Meta meta;
 	Buffer buffer = meta_lock(index, &meta);
-	uint64 entries = meta_log_entries(&meta);
+	uint64 entries = meta_pending_entries(&meta);
 	uint32 first_run = meta.run_count;
 
 	if (entries < min_entries)
@@ -199,7 +200,7 @@ merge_tidy(Relation index)
 	Meta meta;
 	Buffer buffer = meta_lock(index, &meta);
 
-	meta_free_pending(&meta);
+	meta_free_reserved(&meta);
 	meta_write(index, buffer, &meta);
 	UnlockReleaseBuffer(buffer);
 }

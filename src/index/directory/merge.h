@@ -1,6 +1,6 @@
 /*
  * merge.h
- *		Merging the log and the newest runs into one run.
+ *		Merging the pending list and the newest runs into one run.
  */
 #ifndef BAYESLSH_INDEX_DIRECTORY_MERGE_H
 #define BAYESLSH_INDEX_DIRECTORY_MERGE_H
@@ -20,11 +20,14 @@ extern void merge_unlock(Relation index);
 
 /* The functions below need that lock. */
 
-/* Merge the log, if it has so many entries.  An inserter hurries, and leaves large runs be. */
-extern void merge_log(Relation index, uint64 min_entries, bool in_a_hurry,
-					  BufferAccessStrategy strategy);
+/*
+ * Merge the pending list, if it has so many entries.  An inserter hurries, and leaves large runs
+ * be.
+ */
+extern void merge_pending(Relation index, uint64 min_entries, bool in_a_hurry,
+						  BufferAccessStrategy strategy);
 
-/* Free the extent that a merge left pending when it failed. */
+/* Free the extent that a merge left reserved when it failed. */
 extern void merge_tidy(Relation index);
 
 /* Merge everything, and leave out the entries of these slots. */

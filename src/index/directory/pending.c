@@ -20,35 +20,36 @@
 static BlockNumber
 block_at(const Meta *meta, uint64 position)
 {
-	return meta->log.first + position / LOG_PAGE_ENTRIES % LOG_PAGES;
+	return meta->pending.first + position / PENDING_PAGE_ENTRIES % PENDING_PAGES;
 }
 
 size_t
-log_append(Relation index, Buffer meta_buffer, Meta *meta, Slot slot, Keys keys)
+pending_append(Relation index, Buffer meta_buffer, Meta *meta, Slot slot, Keys keys)
 {
-	size_t offset = meta->log_end % LOG_PAGE_ENTRIES;
-	size_t room = Min(LOG_ENTRIES - meta_log_entries(meta), LOG_PAGE_ENTRIES - offset);
+	size_t offset = meta->pending_end % PENDING_PAGE_ENTRIES;
+	size_t room = Min(PENDING_ENTRIES - meta_pending_entries(meta), PENDING_PAGE_ENTRIES - offset);
 	size_t count = Min(keys.count, room);
-	bool is_new_page = offset == 0 && meta->log_end < LOG_ENTRIES;
+	bool is_new_page = offset == 0 && meta->pending_end < PENDING_ENTRIES;
 
 	/* When the ring is nearly full, the page that it enters still has the oldest entries. */
-	bool is_spent = offset == 0 && room == LOG_PAGE_ENTRIES;
+	bool is_spent = offset == 0 && room == PENDING_PAGE_ENTRIES;
 	GenericXLogState *record;
 	PageRole role;
 	Buffer buffer;
 	Entry *entries;
 
+	Assert(meta_pending_entries(meta) <= PENDING_ENTRIES);
 	if (count == 0)
 		return 0;
-	if (meta->log.pages == 0)
-		meta->log = meta_allocate(index, meta, LOG_PAGES);
-	role = (PageRole){PAGE_LOG, meta->log.first};
+	if (meta->pending.pages == 0)
+		meta->pending = meta_allocate(index, meta, PENDING_PAGES);
+	role = (PageRole){PAGE_PENDING, meta->pending.first};
 	buffer = is_new_page
-				 ? page_claim(index, block_at(meta, meta->log_end), NULL)
-				 : page_read(index, block_at(meta, meta->log_end), role, BUFFER_LOCK_EXCLUSIVE);
+				 ? page_claim(index, block_at(meta, meta->pending_end), NULL)
+				 : page_read(index, block_at(meta, meta->pending_end), role, BUFFER_LOCK_EXCLUSIVE);
 
 	record = GenericXLogStart(index);
-	meta->log_end += count;
+	meta->pending_end += count;
 	meta->unmerged_rows += count == keys.count;
 	meta_change(record, meta_buffer, meta);
 	entries = is_spent ? page_change_anew(record, buffer, role, 0) : page_change(record, buffer);
@@ -61,7 +62,7 @@ log_append(Relation index, Buffer meta_buffer, Meta *meta, Slot slot, Keys keys)
 }
 
 size_t
-log_read(Relation index, const Meta *meta, const Keys *wanted, Entry *entries)
+pending_read(Relation index, const Meta *meta, const Keys *wanted, Entry *entries)
 {
 	uint8 filter[FILTER_BITS / 8];
 	size_t count = 0;
@@ -70,13 +71,13 @@ log_read(Relation index, const Meta *meta, const Keys *wanted, Entry *entries)
 	for (size_t i = 0; wanted && i < wanted->count; i++)
 		filter[wanted->keys[i] % FILTER_BITS / 8] |= 1 << (wanted->keys[i] % 8);
 
-	for (uint64 position = meta->log_start; position < meta->log_end;)
+	for (uint64 position = meta->pending_start; position < meta->pending_end;)
 	{
 		Buffer buffer = page_read(index, block_at(meta, position),
-								  (PageRole){PAGE_LOG, meta->log.first}, BUFFER_LOCK_SHARE);
+								  (PageRole){PAGE_PENDING, meta->pending.first}, BUFFER_LOCK_SHARE);
 		const Entry *page = page_contents(buffer);
-		size_t offset = position % LOG_PAGE_ENTRIES;
-		size_t end = Min(LOG_PAGE_ENTRIES, offset + (meta->log_end - position));
+		size_t offset = position % PENDING_PAGE_ENTRIES;
+		size_t end = Min(PENDING_PAGE_ENTRIES, offset + (meta->pending_end - position));
 
 		for (size_t i = offset; i < end; i++)
 		{

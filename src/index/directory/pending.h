@@ -28,23 +28,28 @@ entry_slot(Entry entry)
 	return entry & ((UINT64_C(1) << SLOT_BITS) - 1);
 }
 
-/* Every lookup reads the whole log, and every merge has a fixed cost.  This is the balance. */
-#define LOG_PAGES 64
+/*
+ * Every lookup reads the whole pending list, and every merge has a fixed cost.  This is the
+ * balance.
+ */
+#define PENDING_PAGES 64
 
 /* Pages are only half filled, since each insert's WAL record compares all that is on one. */
-#define LOG_PAGE_ENTRIES (PAGE_BYTES / 2 / sizeof(Entry))
-#define LOG_ENTRIES (LOG_PAGES * LOG_PAGE_ENTRIES)
+#define PENDING_PAGE_ENTRIES (PAGE_BYTES / 2 / sizeof(Entry))
+#define PENDING_ENTRIES (PENDING_PAGES * PENDING_PAGE_ENTRIES)
 
 /*
- * Append entries for as many of the keys as fit on the log's current page, and write the metapage,
- * which the caller has locked.  Returns how many that is; none if the log is full.
+ * Append entries for as many of the keys as fit on the pending list's current page, and write the
+ * metapage, which the caller has locked.  Returns how many that is; none if the pending list is
+ * full.
  */
-extern size_t log_append(Relation index, Buffer meta_buffer, Meta *meta, Slot slot, Keys keys);
+extern size_t pending_append(Relation index, Buffer meta_buffer, Meta *meta, Slot slot, Keys keys);
 
 /*
- * Write the entries that were in the log when the metapage was copied, sorted, and return how many
- * they are.  Given keys, it may leave out the entries of others.  There must be room for all.
+ * Write the entries that were in the pending list when the metapage was copied, sorted, and return
+ * how many they are.  Given keys, it may leave out the entries of others.  There must be room for
+ * all.
  */
-extern size_t log_read(Relation index, const Meta *meta, const Keys *wanted, Entry *entries);
+extern size_t pending_read(Relation index, const Meta *meta, const Keys *wanted, Entry *entries);
 
 #endif

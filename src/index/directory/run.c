@@ -9,6 +9,7 @@
 #include "port/pg_bswap.h"
 
 #include "index/directory/run.h"
+#include "base/bisect.h"
 
 #ifdef WORDS_BIGENDIAN
 #define LITTLE_ENDIAN_64(word) pg_bswap64(word)
@@ -60,9 +61,9 @@ run_reserve(Relation index, Meta *meta, uint64 entries)
 {
 	Run run = {.entries = entries, .slot_bits = pg_ceil_log2_32(meta->end_block) + POSITION_BITS};
 
-	/* An extent that is still pending was left by a merge that failed. */
-	meta_free_pending(meta);
-	run.extent = meta->pending = meta_allocate(index, meta, run_pages_used(&run));
+	/* An extent that is still reserved was left by a merge that failed. */
+	meta_free_reserved(meta);
+	run.extent = meta->reserved = meta_allocate(index, meta, run_pages_used(&run));
 	return run;
 }
 
@@ -71,7 +72,8 @@ run_publish(Meta *meta, Run run)
 {
 	uint32 used = run_pages_used(&run);
 
-	meta->pending = (Extent){0, 0};
+	Assert(run.extent.first == meta->reserved.first && used <= meta->reserved.pages);
+	meta->reserved = (Extent){0, 0};
 	meta_free(meta, (Extent){run.extent.first + used, run.extent.pages - used});
 	run.extent.pages = used;
 	if (run.entries > 0)
@@ -120,6 +122,7 @@ run_writer_add(RunWriter *writer, Entry entry)
 	Run *run = &writer->run;
 	uint64 word = LITTLE_ENDIAN_64((uint64) entry_key(entry) << run->slot_bits | entry_slot(entry));
 
+	Assert(entry_slot(entry) >> run->slot_bits == 0);
 	memcpy(writer->page.data + writer->filled, &word, sizeof(word));
 	run->entries++;
 	writer->filled += entry_bytes(run);
@@ -161,16 +164,9 @@ narrow(Bracket *bracket, const Run *run, const char *contents, uint64 first, uin
 		bracket->low = high;
 	else
 	{
-		for (low++, high--; low < high;)
-		{
-			uint64 middle = low + (high - low) / 2;
-
-			if (entry_key(unpack(run, contents, middle - first)) >= bracket->key)
-				high = middle;
-			else
-				low = middle + 1;
-		}
-		bracket->low = bracket->high = high;
+		low++;
+		BISECT(low, high - 1, entry_key(unpack(run, contents, middle - first)) >= bracket->key);
+		bracket->low = bracket->high = low;
 	}
 }
 

@@ -7,69 +7,69 @@
 #include "base/mix.h"
 #include "index/encode/bitmap.h"
 
-/* The first block, or the others taken together. */
-typedef struct Part
+/* The first chunk, or the others taken together. */
+typedef struct BitmapPart
 {
-	int first_block;
-	int blocks;
+	int first_chunk;
+	int chunks;
 
 	/* The bits that one feature or more set, and those that two or more did. */
-	SketchChunk once[INDEX_MAX_BLOCKS];
-	SketchChunk twice[INDEX_MAX_BLOCKS];
+	SketchChunk once[INDEX_MAX_CHUNKS];
+	SketchChunk twice[INDEX_MAX_CHUNKS];
 	int once_count;
 	int twice_count;
 	int further; /* the features that neither accounts for */
-} Part;
+} BitmapPart;
 
-struct SmallQuery
+struct BitmapQuery
 {
-	Part first;
-	Part rest;
+	BitmapPart first;
+	BitmapPart rest;
 };
 
 /* Set a bit.  Returns false if it was set already. */
 static bool
-set_bit(SketchChunk *blocks, uint32 bit)
+set_bit(SketchChunk *chunks, uint32 bit)
 {
-	uint64 *word = &blocks[bit / CHUNK_BITS].words[bit % CHUNK_BITS / 64];
+	uint64 *word = &chunks[bit / CHUNK_BITS].words[bit % CHUNK_BITS / 64];
 	uint64 before = *word;
 
 	*word |= UINT64_C(1) << (bit % 64);
 	return *word != before;
 }
 
-/* A feature's bit among so many blocks, which are the first or else follow it. */
+/* A feature's bit among so many chunks, which are the first or else follow it. */
 static uint32
-bit_of(const Layout *layout, int64 feature, int first_block, int blocks)
+bit_of(const Layout *layout, int64 feature, int first_chunk, int chunks)
 {
 	uint64 hash = random_at(feature, (uint32) layout->seed);
 
-	return ((first_block == 0 ? hash >> 32 : (uint32) hash) * blocks * CHUNK_BITS) >> 32;
+	return ((first_chunk == 0 ? hash >> 32 : (uint32) hash) * chunks * CHUNK_BITS) >> 32;
 }
 
 void
-small_sketch(const Layout *layout, const Content *set, Row *row)
+bitmap_encode(const Layout *layout, const Content *set, IndexRow *row)
 {
 	int collisions = 0;
 
-	memset(row->blocks, 0, layout->blocks * sizeof(SketchChunk));
+	memset(row->chunks, 0, layout->chunks * sizeof(SketchChunk));
 	for (size_t i = 0; i < set->count; i++)
 	{
-		collisions += !set_bit(row->blocks, bit_of(layout, set->features[i], 0, 1));
-		if (layout->blocks > 1)
-			set_bit(row->blocks + 1, bit_of(layout, set->features[i], 1, layout->blocks - 1));
+		collisions += !set_bit(row->chunks, bit_of(layout, set->features[i], 0, 1));
+		if (layout->chunks > 1)
+			set_bit(row->chunks + 1, bit_of(layout, set->features[i], 1, layout->chunks - 1));
 	}
 	row->radius = (float) collisions;
 }
 
 static void
-fill_part(Part *part, const Layout *layout, const Content *set, int first_block, int blocks)
+fill_part(BitmapPart *part, const Layout *layout, const Content *set, int first_chunk, int chunks)
 {
-	part->first_block = first_block;
-	part->blocks = blocks;
-	for (size_t i = 0; blocks > 0 && i < set->count; i++)
+	part->first_chunk = first_chunk;
+	part->chunks = chunks;
+	for (size_t i = 0; chunks > 0 && i < set->count; i++)
 	{
-		uint32 bit = bit_of(layout, set->features[i], first_block, blocks);
+		uint32 bit = bit_of(layout, set->features[i], first_chunk, chunks);
 
 		if (set_bit(part->once, bit))
 			part->once_count++;
@@ -80,25 +80,26 @@ fill_part(Part *part, const Layout *layout, const Content *set, int first_block,
 	}
 }
 
-SmallQuery *
-small_query_create(const Layout *layout, const Content *set)
+BitmapQuery *
+bitmap_query_create(const Layout *layout, const Content *set)
 {
-	SmallQuery *query = palloc0(sizeof(SmallQuery));
+	BitmapQuery *query = palloc0(sizeof(BitmapQuery));
 
 	fill_part(&query->first, layout, set, 0, 1);
-	fill_part(&query->rest, layout, set, 1, layout->blocks - 1);
+	fill_part(&query->rest, layout, set, 1, layout->chunks - 1);
 	return query;
 }
 
 /*
- * Shared features set the same bits.  A common bit stands for one of them, and for more only if
- * both sets have more there.  The common bits follow from the bits that agree and those that are
+ * Shared features set the same bits.  A common bit stands for one of them, and for more only
+ * if both sets have more there.  The common bits follow from the bits that agree and those that are
  * set.
  */
 static inline float
-most_shared(const Part *part, float size, float collisions, float agree_once, float agree_twice)
+most_shared(const BitmapPart *part, float size, float collisions, float agree_once,
+			float agree_twice)
 {
-	float clear = (float) (part->blocks * CHUNK_BITS) - (size - collisions);
+	float clear = (float) (part->chunks * CHUNK_BITS) - (size - collisions);
 	float once = (agree_once + (float) part->once_count - clear) / 2;
 	float more = (agree_twice + (float) part->twice_count - clear) / 2 + (float) part->further;
 
@@ -106,25 +107,25 @@ most_shared(const Part *part, float size, float collisions, float agree_once, fl
 }
 
 void
-small_shared_all(const SmallQuery *query, const Head *head, const Head *upcoming,
-				 float *restrict shared)
+bitmap_overlaps(const BitmapQuery *query, const Head *head, const Head *upcoming,
+				float *restrict shared)
 {
-	uint16 once[GROUP_ROWS];
-	uint16 twice[GROUP_ROWS];
+	uint16 once[SEGMENT_ROWS];
+	uint16 twice[SEGMENT_ROWS];
 
 	/* Between them, the two passes prefetch the whole of the next head. */
-	simd->match_adjacent(head->blocks, GROUP_ROWS, query->first.once, upcoming, once);
-	simd->match_adjacent(head->blocks, GROUP_ROWS, query->first.twice, upcoming->blocks, twice);
-	for (int i = 0; i < GROUP_ROWS; i++)
+	simd->match_adjacent(head->chunks, SEGMENT_ROWS, query->first.once, upcoming, once);
+	simd->match_adjacent(head->chunks, SEGMENT_ROWS, query->first.twice, upcoming->chunks, twice);
+	for (int i = 0; i < SEGMENT_ROWS; i++)
 		shared[i] = most_shared(&query->first, head->sizes[i], head->radii[i], once[i], twice[i]);
 }
 
 /* The bound from one part of a row. */
 static float
-shared_by_part(const Part *part, const Row *row)
+shared_by_part(const BitmapPart *part, const IndexRow *row)
 {
-	static const SketchChunk nothing[INDEX_MAX_BLOCKS];
-	const ChunkRun run = {row->blocks + part->first_block, 0, part->blocks, 1};
+	static const SketchChunk nothing[INDEX_MAX_CHUNKS];
+	const ChunkRun run = {row->chunks + part->first_chunk, 0, part->chunks, 1};
 	uint16 clear;
 	uint16 once;
 	uint16 twice;
@@ -132,12 +133,12 @@ shared_by_part(const Part *part, const Row *row)
 	simd->match_one(&run, nothing, 1, &clear);
 	simd->match_one(&run, part->once, 1, &once);
 	simd->match_one(&run, part->twice, 1, &twice);
-	return most_shared(part, row->size, row->size - (float) (part->blocks * CHUNK_BITS - clear),
+	return most_shared(part, row->size, row->size - (float) (part->chunks * CHUNK_BITS - clear),
 					   once, twice);
 }
 
 float
-small_shared(const SmallQuery *query, const Row *row, bool all_blocks)
+bitmap_overlap(const BitmapQuery *query, const IndexRow *row, bool all_chunks)
 {
-	return shared_by_part(all_blocks && query->rest.blocks > 0 ? &query->rest : &query->first, row);
+	return shared_by_part(all_chunks && query->rest.chunks > 0 ? &query->rest : &query->first, row);
 }

@@ -4,6 +4,10 @@
  */
 #include "postgres.h"
 
+#include <utf8proc.h>
+
+#include "utils/rel.h"
+
 #include "index/encode/bitmap.h"
 #include "index/encode/state.h"
 #include "sketch/asymmetric.h"
@@ -21,17 +25,37 @@
 /* An asymmetric scheme takes vectors of up to this many times the largest size that it learnt. */
 #define SIZE_HEADROOM 1.2
 
-Hasher *
-hasher_create(Relation index)
+/* Warn, once, if text is no longer folded as it was for this index. */
+static void
+check_unicode(Relation index, const Layout *layout)
 {
-	Hasher *hasher = palloc0(sizeof(Hasher));
+	static Oid last_warned;
 
-	hasher->index = index;
-	hasher->kind = index_value_kind(index);
-	hasher->context = CurrentMemoryContext;
-	meta_read(index, &hasher->meta);
-	layout_check_unicode(index, &hasher->meta.layout);
-	return hasher;
+	if (layout->unicode_version[0] == '\0' || RelationGetRelid(index) == last_warned ||
+		strcmp(layout->unicode_version, utf8proc_unicode_version()) == 0)
+		return;
+	last_warned = RelationGetRelid(index);
+	ereport(
+		WARNING,
+		errmsg("index \"%s\" was built with another version of Unicode",
+			   RelationGetRelationName(index)),
+		errdetail("It was built with %s, and utf8proc now has %s.  Rows with characters that only "
+				  "one of them assigns may be missed.",
+				  layout->unicode_version, utf8proc_unicode_version()),
+		errhint_reindex(index));
+}
+
+IndexState *
+index_state_create(Relation index)
+{
+	IndexState *state = palloc0(sizeof(IndexState));
+
+	state->index = index;
+	state->kind = index_value_kind(index);
+	state->context = CurrentMemoryContext;
+	meta_read(index, &state->meta);
+	check_unicode(index, &state->meta.layout);
+	return state;
 }
 
 static bool
@@ -42,23 +66,23 @@ is_asymmetric_for_vectors(const Layout *layout)
 
 /* The projector that the families of angles share. */
 static Projector *
-projector(Hasher *hasher)
+projector(IndexState *state)
 {
-	const Meta *meta = &hasher->meta;
+	const Meta *meta = &state->meta;
 
-	if (!hasher->projector)
-		hasher->projector = meta->layout.scheme == SCHEME_SRP
-								? gaussian_projector(meta->layout.seed)
-								: hadamard_projector(meta->layout.seed, meta->model.dimensions);
-	return hasher->projector;
+	if (!state->projector)
+		state->projector = meta->layout.scheme == SCHEME_SRP
+							   ? gaussian_projector(meta->layout.seed)
+							   : hadamard_projector(meta->layout.seed, meta->model.dimensions);
+	return state->projector;
 }
 
 /* The main family of a complete model. */
 static Family *
-create_main(Hasher *hasher)
+create_main(IndexState *state)
 {
-	const Layout *layout = &hasher->meta.layout;
-	const Model *model = &hasher->meta.model;
+	const Layout *layout = &state->meta.layout;
+	const Model *model = &state->meta.model;
 	const Measure *overlap = &inner_product_measure;
 
 	if (layout->form == READ_AS_MINHASH)
@@ -66,7 +90,7 @@ create_main(Hasher *hasher)
 										minhash_chance((const Minhash *) model->sketch));
 	if (layout->form == READ_AS_SIMHASH)
 		return resampled_simhash_family(overlap, layout->seed);
-	switch (layout_rounds(layout) ? SCHEME_SUPERBIT : (Scheme) layout->scheme)
+	switch (layout_uses_rabitq(layout) ? SCHEME_SUPERBIT : (Scheme) layout->scheme)
 	{
 		case SCHEME_ONE_PERMUTATION:
 			return one_permutation_family(overlap, layout->seed, DENSIFY_IMPROVED);
@@ -83,49 +107,49 @@ create_main(Hasher *hasher)
 		case SCHEME_SUPERBIT:
 		case SCHEME_SRP:
 			if (layout->form == READ_AS_SET)
-				return simhash_family(overlap, projector(hasher));
-			hasher->centre = model_centre(hasher->index, model);
-			return centred_family(overlap, projector(hasher), hasher->centre);
+				return simhash_family(overlap, projector(state));
+			state->centre = model_centre(state->index, model);
+			return centred_family(overlap, projector(state), state->centre);
 		default:
 			return minhash_family(overlap, layout->seed);
 	}
 }
 
 Family *
-hasher_family(Hasher *hasher, RowKind kind)
+index_state_family(IndexState *state, RowKind kind)
 {
-	const Meta *meta = &hasher->meta;
-	MemoryContext caller = MemoryContextSwitchTo(hasher->context);
+	const Meta *meta = &state->meta;
+	MemoryContext caller = MemoryContextSwitchTo(state->context);
 
-	if (kind != ROW_SPARE && !hasher->main && meta->model.complete)
-		hasher->main = create_main(hasher);
-	if (kind == ROW_SPARE && !hasher->spare && meta->layout.form == READ_AS_SET)
-		hasher->spare = weighted_minhash_family(&inner_product_measure, meta->layout.seed);
-	if (kind == ROW_SPARE && !hasher->spare && meta->model.dimensions > 0)
-		hasher->spare = simhash_family(&inner_product_measure, projector(hasher));
+	if (kind != ROW_FALLBACK && !state->main && meta->model.complete)
+		state->main = create_main(state);
+	if (kind == ROW_FALLBACK && !state->fallback && meta->layout.form == READ_AS_SET)
+		state->fallback = weighted_minhash_family(&inner_product_measure, meta->layout.seed);
+	if (kind == ROW_FALLBACK && !state->fallback && meta->model.dimensions > 0)
+		state->fallback = simhash_family(&inner_product_measure, projector(state));
 	MemoryContextSwitchTo(caller);
-	return kind == ROW_SPARE ? hasher->spare : hasher->main;
+	return kind == ROW_FALLBACK ? state->fallback : state->main;
 }
 
 Quantiser *
-hasher_quantiser(Hasher *hasher)
+index_state_quantiser(IndexState *state)
 {
-	MemoryContext caller = MemoryContextSwitchTo(hasher->context);
+	MemoryContext caller = MemoryContextSwitchTo(state->context);
 
-	if (!layout_rounds(&hasher->meta.layout) || !hasher_family(hasher, ROW_MAIN))
-		index_corrupted(hasher->index, "A slot has a kind that the metapage rules out.");
-	if (!hasher->quantiser)
-		hasher->quantiser =
-			quantiser_create(projector(hasher), hasher->centre, hasher->meta.layout.blocks);
+	if (!layout_uses_rabitq(&state->meta.layout) || !index_state_family(state, ROW_MAIN))
+		index_corrupted(state->index, "A slot has a kind that the metapage rules out.");
+	if (!state->quantiser)
+		state->quantiser =
+			quantiser_create(projector(state), state->centre, state->meta.layout.chunks);
 	MemoryContextSwitchTo(caller);
-	return hasher->quantiser;
+	return state->quantiser;
 }
 
 RowKind
-hasher_row_kind(Hasher *hasher, const Reading *reading)
+encode_row_kind(IndexState *state, const Reading *reading)
 {
-	const Layout *layout = &hasher->meta.layout;
-	const Model *model = &hasher->meta.model;
+	const Layout *layout = &state->meta.layout;
+	const Model *model = &state->meta.model;
 	double size = reading->content.size;
 
 	if (size == 0)
@@ -133,56 +157,57 @@ hasher_row_kind(Hasher *hasher, const Reading *reading)
 	if (!(size >= MIN_ROW_SIZE && size <= MAX_ROW_SIZE))
 		return ROW_OPAQUE;
 	if (reading->content.weights && !layout_hashes_angles(layout))
-		return reading->has_negative_weight ? ROW_OPAQUE : ROW_SPARE;
-	if (layout->form == READ_AS_SET && layout->scheme == SCHEME_AUTO && size <= SMALL_SET_FEATURES)
-		return ROW_SMALL;
+		return reading->has_negative_weight ? ROW_OPAQUE : ROW_FALLBACK;
+	if (layout->form == READ_AS_SET && layout->scheme == SCHEME_AUTO && size <= BITMAP_MAX_FEATURES)
+		return ROW_BITMAP;
 	if (!model->complete ||
 		(is_asymmetric_for_vectors(layout) && size > model->largest_size * SIZE_HEADROOM))
-		return ROW_SPARE;
-	return layout_rounds(layout) ? ROW_ROUNDED : ROW_MAIN;
+		return ROW_FALLBACK;
+	return layout_uses_rabitq(layout) ? ROW_RABITQ : ROW_MAIN;
 }
 
 void
-hasher_sketch(Hasher *hasher, const Reading *reading, RowKind kind, Row *row)
+encode_sketch(IndexState *state, const Reading *reading, RowKind kind, IndexRow *row)
 {
-	int blocks = hasher->meta.layout.blocks;
+	int chunks = state->meta.layout.chunks;
 	Family *family;
 
 	row->kind = kind;
 	row->size = row->radius = 0;
 	row->first_fit = 0;
 	row->fit = (Fit){0};
-	row->blocks[0] = (SketchChunk){{0}};
+	row->chunks[0] = (SketchChunk){{0}};
 	if (!row_is_hashed(kind))
 		return;
 
 	row->size = (float) reading->content.size;
-	if (kind == ROW_SMALL)
+	if (kind == ROW_BITMAP)
 	{
-		small_sketch(&hasher->meta.layout, &reading->content, row);
+		bitmap_encode(&state->meta.layout, &reading->content, row);
 		return;
 	}
-	family = hasher_family(hasher, kind);
-	if (kind != ROW_SPARE && hasher->centre)
-		row->radius = (float) centre_radius(hasher->centre, &reading->content);
-	if (kind == ROW_ROUNDED)
+	family = index_state_family(state, kind);
+	if (kind != ROW_FALLBACK && state->centre)
+		row->radius = (float) centre_radius(state->centre, &reading->content);
+	if (kind == ROW_RABITQ)
 	{
-		quantiser_encode(hasher_quantiser(hasher), &reading->content, row->blocks, &row->first_fit,
-						 &row->fit);
+		quantiser_encode(index_state_quantiser(state), &reading->content, row->chunks,
+						 &row->first_fit, &row->fit);
 		return;
 	}
-	for (int first = 0; first < blocks; first += FAMILY_MAX_UNITS)
+	for (int first = 0; first < chunks; first += FAMILY_MAX_UNITS)
 		family_sketch(family, &reading->content,
-					  (UnitRun){PURPOSE_VERIFY, first, Min(FAMILY_MAX_UNITS, blocks - first)},
-					  row->blocks + first);
+					  (UnitRun){PURPOSE_VERIFY, first, Min(FAMILY_MAX_UNITS, chunks - first)},
+					  row->chunks + first);
 }
 
 /* The keys of the first bands.  They use neither a centre nor padding, so no scale affects them. */
 static Keys
-band_keys(Hasher *hasher, const Reading *reading, RowKind kind, int bands)
+band_keys(IndexState *state, const Reading *reading, RowKind kind, int bands)
 {
-	const Layout *layout = &hasher->meta.layout;
-	Family *family = hasher_family(hasher, layout->form == READ_AS_VECTOR ? ROW_SPARE : kind);
+	const Layout *layout = &state->meta.layout;
+	Family *family =
+		index_state_family(state, layout->form == READ_AS_VECTOR ? ROW_FALLBACK : kind);
 	int units = family_chunks_for(family, bands * layout->band_hashes);
 	int bits = layout->band_hashes * family->hash_bits;
 	uint8 *bytes = palloc0(units * family_unit_bytes(family) + sizeof(uint64));
@@ -200,15 +225,15 @@ band_keys(Hasher *hasher, const Reading *reading, RowKind kind, int bands)
 }
 
 Keys
-hasher_keys(Hasher *hasher, const Reading *reading, RowKind kind, int bands)
+encode_keys(IndexState *state, const Reading *reading, RowKind kind, int bands)
 {
-	const Layout *layout = &hasher->meta.layout;
+	const Layout *layout = &state->meta.layout;
 	Keys keys = {NULL, 0};
 
 	if (kind == ROW_EMPTY || layout->directory == DIRECTORY_NONE)
 		return keys;
 	if (layout->directory == DIRECTORY_OF_BANDS && row_is_hashed(kind))
-		return band_keys(hasher, reading, kind, bands);
+		return band_keys(state, reading, kind, bands);
 
 	keys.count = layout->directory == DIRECTORY_OF_BANDS ? 1 : reading->content.count;
 	keys.keys = palloc(keys.count * sizeof(uint32));
@@ -220,20 +245,20 @@ hasher_keys(Hasher *hasher, const Reading *reading, RowKind kind, int bands)
 }
 
 Keys
-hasher_new_row(Hasher *hasher, Datum value, bool is_null, ItemPointer tid, Row *row)
+encode_new_row(IndexState *state, Datum value, bool is_null, ItemPointer tid, IndexRow *row)
 {
 	Reading reading;
 
 	row->tid = *tid;
 	if (is_null)
 	{
-		hasher_sketch(hasher, NULL, ROW_NULL, row);
+		encode_sketch(state, NULL, ROW_NULL, row);
 		return (Keys){NULL, 0};
 	}
-	reading = reading_of(&hasher->meta.layout, hasher->kind, value);
+	reading = reading_of(&state->meta.layout, state->kind, value);
 	reading.content.is_second = true;
-	model_learn(hasher->index, &hasher->meta, &reading);
-	model_check(hasher->index, &hasher->meta, &reading);
-	hasher_sketch(hasher, &reading, hasher_row_kind(hasher, &reading), row);
-	return hasher_keys(hasher, &reading, row->kind, hasher->meta.layout.band_count);
+	model_learn(state->index, &state->meta, &reading);
+	model_check(state->index, &state->meta, &reading);
+	encode_sketch(state, &reading, encode_row_kind(state, &reading), row);
+	return encode_keys(state, &reading, row->kind, state->meta.layout.band_count);
 }

@@ -24,7 +24,8 @@ typedef struct Keys
 	size_t count;
 } Keys;
 
-typedef struct Hasher
+/* What a backend needs to encode the values of one index. */
+typedef struct IndexState
 {
 	Relation index;
 	ValueKind kind;
@@ -33,31 +34,32 @@ typedef struct Hasher
 
 	/* Each is made when it is first needed. */
 	Family *main;
-	Family *spare;
+	Family *fallback;
 	Projector *projector;
 	Centre *centre;
 	Quantiser *quantiser;
-} Hasher;
+} IndexState;
 
-/* A hasher that lives in the current context. */
-extern Hasher *hasher_create(Relation index);
+/* An index state that lives in the current context. */
+extern IndexState *index_state_create(Relation index);
 
 /* The family of a hashed kind, or NULL if the model is not ready for such rows. */
-extern Family *hasher_family(Hasher *hasher, RowKind kind);
+extern Family *index_state_family(IndexState *state, RowKind kind);
 
-/* For ROW_ROUNDED.  The model must be complete. */
-extern Quantiser *hasher_quantiser(Hasher *hasher);
+/* For ROW_RABITQ.  The model must be complete. */
+extern Quantiser *index_state_quantiser(IndexState *state);
 
 /* What kind of row a value makes. */
-extern RowKind hasher_row_kind(Hasher *hasher, const Reading *reading);
+extern RowKind encode_row_kind(IndexState *state, const Reading *reading);
 
 /* Hash a value as a kind of row whose family is ready and can read it.  The TID is left alone. */
-extern void hasher_sketch(Hasher *hasher, const Reading *reading, RowKind kind, Row *row);
+extern void encode_sketch(IndexState *state, const Reading *reading, RowKind kind, IndexRow *row);
 
 /* Its keys as such a row, in the current context: those of the first bands, or of its features. */
-extern Keys hasher_keys(Hasher *hasher, const Reading *reading, RowKind kind, int bands);
+extern Keys encode_keys(IndexState *state, const Reading *reading, RowKind kind, int bands);
 
 /* Do all that for a new row, having learnt from it. */
-extern Keys hasher_new_row(Hasher *hasher, Datum value, bool is_null, ItemPointer tid, Row *row);
+extern Keys encode_new_row(IndexState *state, Datum value, bool is_null, ItemPointer tid,
+						   IndexRow *row);
 
 #endif

@@ -31,7 +31,7 @@
 
 #define DIRECTORY_PAGES 200
 
-/* A test fetches this many rows for each that passes, and a few more that only look alike. */
+/* A predicate fetches this many rows for each that passes, and a few more that only look alike. */
 #define FETCHES_PER_MATCH 2
 #define STRAY_FETCHES 5
 
@@ -54,64 +54,64 @@ typedef struct Costing
 	double loop_count;
 } Costing;
 
-/* What a path's tests come to. */
-typedef struct Tests
+/* What a path's predicates come to. */
+typedef struct PredicateCosts
 {
 	Cost search;	   /* to find the rows to fetch */
 	Selectivity share; /* of the table's rows that are fetched */
 	bool listed;	   /* the directory names them, so an ordered scan need not read the heads */
-} Tests;
+} PredicateCosts;
 
-/* How a scan for this probe would go. */
+/* How a scan for this query would go. */
 static Forecast
-forecast_probe(const Costing *costing, const Probe *probe)
+forecast_query(const Costing *costing, const ScanQuery *query)
 {
 	Forecast forecast;
 	Relation index;
 
 	if (costing->index->hypothetical)
 		return (Forecast){settings.recall < 1 ? PRUNING_SKETCHES : PRUNING_NONE,
-						  ceil(costing->index->tuples / GROUP_ROWS)};
+						  ceil(costing->index->tuples / SEGMENT_ROWS)};
 
 	/* The planner holds a lock already. */
 	index = index_open(costing->index->indexoid, NoLock);
-	forecast = scan_forecast(index, probe);
+	forecast = scan_forecast(index, query);
 	index_close(index, NoLock);
 	return forecast;
 }
 
 /* Describe an operator with the indexed value on its left.  Return false if it is not a measure. */
 static bool
-describe_operator(Oid operator_id, Probe *probe)
+describe_operator(Oid operator_id, ScanQuery *query)
 {
 	Operation operation;
 
 	if (!operation_of_function(get_opcode(operator_id), &operation))
 		return false;
-	probe->measure = operation.measure;
-	probe->row_is_first = !operation.swapped;
-	probe->threshold = operation.form == FORM_DISTANCE ? NAN : threshold_setting(operation.measure);
+	query->measure = operation.measure;
+	query->row_is_first = !operation.swapped;
+	query->threshold = operation.form == FORM_DISTANCE ? NAN : threshold_setting(operation.measure);
 	return true;
 }
 
 /* Describe an index clause.  Return false for one that was written with the carrier. */
 static bool
-describe_clause(const Costing *costing, const IndexClause *clause, Probe *probe)
+describe_clause(const Costing *costing, const IndexClause *clause, ScanQuery *query)
 {
 	Expr *condition = linitial_node(RestrictInfo, clause->indexquals)->clause;
 	const FuncExpr *call = (FuncExpr *) clause->rinfo->clause;
 	Operation operation;
 
 	if (IsA(condition, ScalarArrayOpExpr))
-		return describe_operator(((ScalarArrayOpExpr *) condition)->opno, probe);
-	if (IsA(condition, OpExpr) && describe_operator(((OpExpr *) condition)->opno, probe))
+		return describe_operator(((ScalarArrayOpExpr *) condition)->opno, query);
+	if (IsA(condition, OpExpr) && describe_operator(((OpExpr *) condition)->opno, query))
 		return true;
 	if (!IsA(call, FuncExpr) || !operation_of_function(call->funcid, &operation))
 		return false;
 
-	probe->measure = operation.measure;
-	probe->row_is_first = match_index_to_operand(linitial(call->args), 0, costing->index);
-	probe->threshold = planning_threshold(costing->root, call->funcid, call->args);
+	query->measure = operation.measure;
+	query->row_is_first = match_index_to_operand(linitial(call->args), 0, costing->index);
+	query->threshold = planning_threshold(costing->root, call->funcid, call->args);
 	return true;
 }
 
@@ -165,9 +165,12 @@ share_passing(const Costing *costing, List *conditions)
 								  (int) costing->index->rel->relid, JOIN_INNER, NULL);
 }
 
-/* A scan searches by its best test, and every test that the sketches can judge spares it rows. */
-static Tests
-cost_tests(const Costing *costing)
+/*
+ * A scan searches by its best predicate, and every predicate that the sketches can judge spares it
+ * rows.
+ */
+static PredicateCosts
+cost_predicates(const Costing *costing)
 {
 	Forecast best = {PRUNING_NONE, costing->index->pages};
 	List *pruning = NIL;
@@ -178,13 +181,13 @@ cost_tests(const Costing *costing)
 	foreach(cell, costing->path->indexclauses)
 	{
 		const IndexClause *clause = lfirst(cell);
-		Probe probe = {0};
+		ScanQuery query = {0};
 		Forecast forecast;
 
 		scans *= scans_of_clause(costing, clause);
-		if (!describe_clause(costing, clause, &probe))
+		if (!describe_clause(costing, clause, &query))
 			continue;
-		forecast = forecast_probe(costing, &probe);
+		forecast = forecast_query(costing, &query);
 		if (forecast.pruning >= best.pruning)
 			best = forecast;
 		if (forecast.pruning != PRUNING_NONE)
@@ -193,7 +196,8 @@ cost_tests(const Costing *costing)
 	if (pruning != NIL)
 		share = fmin(share, FETCHES_PER_MATCH * share_passing(costing, pruning) +
 								STRAY_FETCHES * scans / Max(costing->index->rel->tuples, 1));
-	return (Tests){scans * search_cost(costing, best), share, best.pruning == PRUNING_DIRECTORY};
+	return (PredicateCosts){scans * search_cost(costing, best), share,
+							best.pruning == PRUNING_DIRECTORY};
 }
 
 /* The cost of scoring one row that has been read. */
@@ -232,7 +236,7 @@ keep_orderings(IndexPath *path, int count)
 
 /*
  * Does row security hide some of the table?  An ordered scan scores rows before any condition sees
- * them.  The planner keeps tests away from hidden rows, but takes no such care over ORDER BY.
+ * them.  The planner keeps predicates away from hidden rows, but takes no such care over ORDER BY.
  */
 static bool
 has_hidden_rows(const Costing *costing)
@@ -242,31 +246,31 @@ has_hidden_rows(const Costing *costing)
 
 /*
  * The cost of an ordered scan up to its first row, or a negative number if the scan should not be
- * ordered.  The planner makes one path that both tests and orders, so we choose between that and
- * leaving the few rows that pass to a sort.
+ * ordered.  The planner makes one path that both filters and orders, so we choose between that
+ * and leaving the few rows that pass to a sort.
  */
 static Cost
-first_row_cost(const Costing *costing, Tests tests)
+first_row_cost(const Costing *costing, PredicateCosts predicates)
 {
-	double candidates = tests.share * costing->index->rel->tuples;
-	Probe probe = {0};
+	double candidates = predicates.share * costing->index->rel->tuples;
+	ScanQuery query = {0};
 	Forecast forecast;
 	double reranks;
 	Cost cost;
 
 	if (has_hidden_rows(costing) ||
 		(settings.recall < 1 && !query_tolerates_disorder(costing->root)) ||
-		!describe_operator(linitial_node(OpExpr, costing->path->indexorderbys)->opno, &probe))
+		!describe_operator(linitial_node(OpExpr, costing->path->indexorderbys)->opno, &query))
 		return -1;
 
-	forecast = forecast_probe(costing, &probe);
+	forecast = forecast_query(costing, &query);
 	reranks = forecast.pruning == PRUNING_NONE
 				  ? candidates
 				  : FIRST_RERANKS + candidates * forecast.loose_share * LOOSE_ROWS_RERANKED;
-	cost = (tests.listed ? tests.search : search_cost(costing, forecast)) +
+	cost = (predicates.listed ? predicates.search : search_cost(costing, forecast)) +
 		   rerank_cost(costing, fmin(candidates, reranks));
 	if (costing->path->indexclauses != NIL &&
-		tests.search + rerank_cost(costing, candidates) <= cost)
+		predicates.search + rerank_cost(costing, candidates) <= cost)
 		return -1;
 	return cost;
 }
@@ -277,8 +281,8 @@ bayeslsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count, Co
 					   double *pages)
 {
 	Costing costing = {root, path, path->indexinfo, loop_count};
-	Tests tests = cost_tests(&costing);
-	Cost first_row = path->indexorderbys != NIL ? first_row_cost(&costing, tests) : -1;
+	PredicateCosts predicates = cost_predicates(&costing);
+	Cost first_row = path->indexorderbys != NIL ? first_row_cost(&costing, predicates) : -1;
 	Cost per_row = cpu_index_tuple_cost;
 
 	keep_orderings(path, first_row >= 0 ? 1 : 0);
@@ -288,7 +292,7 @@ bayeslsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count, Co
 		per_row += RERANKS_PER_RESULT * score_cost(&costing);
 	}
 	else if (path->indexclauses != NIL)
-		*startup_cost = tests.search;
+		*startup_cost = predicates.search;
 	else
 		*startup_cost = compat_forbid_path(&path->path);
 
@@ -299,8 +303,8 @@ bayeslsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count, Co
 	*startup_cost +=
 		index_other_operands_eval_cost(root, path->indexorderbys) +
 		index_other_operands_eval_cost(root, get_quals_from_indexclauses(path->indexclauses));
-	*total_cost = *startup_cost + per_row * tests.share * costing.index->rel->tuples;
-	*selectivity = tests.share;
+	*total_cost = *startup_cost + per_row * predicates.share * costing.index->rel->tuples;
+	*selectivity = predicates.share;
 	*correlation = 0;
 	*pages = costing.index->pages;
 }

@@ -6,27 +6,28 @@
 
 #include "index/planner/forecast.h"
 #include "index/scan/lookup.h"
+#include "verify/recall.h"
 
-/* The share of rows that are hashed rather than kept as bitmaps, by the groups at either end. */
+/* The share of rows that are hashed rather than kept as bitmaps, by the segments at either end. */
 static double
 hashed_share(Relation index, const Meta *meta)
 {
-	const BlockNumber groups[] = {meta->first_group, meta->last_group};
+	const BlockNumber segments[] = {meta->first_segment, meta->last_segment};
 	int hashed = 0;
 	int live = 0;
 
-	if (!(meta->row_kinds & (1 << ROW_MAIN | 1 << ROW_SPARE)))
+	if (!(meta->row_kinds & (1 << ROW_MAIN | 1 << ROW_FALLBACK)))
 		return 0;
-	if (!(meta->row_kinds & (1 << ROW_SMALL)))
+	if (!(meta->row_kinds & (1 << ROW_BITMAP)))
 		return 1;
-	for (size_t i = 0; i < lengthof(groups); i++)
+	for (size_t i = 0; i < lengthof(segments); i++)
 	{
-		Buffer buffer = head_read(index, groups[i], BUFFER_LOCK_SHARE);
+		Buffer buffer = head_read(index, segments[i], BUFFER_LOCK_SHARE);
 		const uint8 *kinds = ((const Head *) page_contents(buffer))->kinds;
 
-		for (int position = 0; position < GROUP_ROWS; position++)
+		for (int position = 0; position < SEGMENT_ROWS; position++)
 		{
-			hashed += kinds[position] == ROW_MAIN || kinds[position] == ROW_SPARE;
+			hashed += kinds[position] == ROW_MAIN || kinds[position] == ROW_FALLBACK;
 			live += row_is_live(kinds[position]);
 		}
 		UnlockReleaseBuffer(buffer);
@@ -35,25 +36,26 @@ hashed_share(Relation index, const Meta *meta)
 }
 
 Forecast
-scan_forecast(Relation index, const Probe *probe)
+scan_forecast(Relation index, const ScanQuery *query)
 {
-	bool is_order = isnan(probe->threshold);
+	bool is_order = isnan(query->threshold);
 	Forecast forecast = {PRUNING_NONE};
 	const Layout *layout;
 	Meta meta;
 
 	meta_read(index, &meta);
 	layout = &meta.layout;
-	forecast.head_pages = meta.group_count;
-	if (!index_bounds(layout, index_value_kind(index), probe->measure))
+	forecast.head_pages = meta.segment_count;
+	if (!index_bounds(layout, index_value_kind(index), query->measure))
 		return forecast;
 
-	if (!is_order && lookup_serves_test(layout, probe, scan_loss()))
+	if (!is_order && lookup_serves_predicate(layout, query, scan_miss_probability(settings.recall)))
 		forecast.pruning = PRUNING_DIRECTORY;
-	else if (scan_loss() > 0 || meta.row_kinds >> ROW_MAIN == 1 << (ROW_SMALL - ROW_MAIN) ||
-			 lookup_serves_order(layout, probe))
+	else if (scan_miss_probability(settings.recall) > 0 ||
+			 meta.row_kinds >> ROW_MAIN == 1 << (ROW_BITMAP - ROW_MAIN) ||
+			 lookup_serves_order(layout, query))
 		forecast.pruning = PRUNING_SKETCHES;
-	if (is_order && !layout_hashes_angles(layout) && !lookup_serves_order(layout, probe))
+	if (is_order && !layout_hashes_angles(layout) && !lookup_serves_order(layout, query))
 		forecast.loose_share = hashed_share(index, &meta);
 	return forecast;
 }

@@ -21,7 +21,7 @@ typedef struct Forecast
 	double loose_share; /* of the rows: those that only MinHash bounds for an order */
 } Forecast;
 
-/* Only the probe's measure, row_is_first and threshold are read. */
-extern Forecast scan_forecast(Relation index, const Probe *probe);
+/* Only the query's measure, row_is_first and threshold are read. */
+extern Forecast scan_forecast(Relation index, const ScanQuery *query);
 
 #endif

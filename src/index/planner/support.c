@@ -1,6 +1,7 @@
 /*
  * support.c
- *		The planner's support function for the measures, which turns tests into index conditions.
+ *		The planner's support function for the measures, which turns predicates into index
+ *		conditions.
  */
 #include "postgres.h"
 
@@ -17,13 +18,13 @@
 #include "index/strategy.h"
 #include "measures/planning.h"
 
-/* ROW(test, query, threshold) */
+/* ROW(predicate, query, threshold) */
 static Expr *
-make_carried_record(const char *test, Node *query, Node *threshold)
+make_carried_record(const char *predicate, Node *query, Node *threshold)
 {
 	RowExpr *record = makeNode(RowExpr);
-	Const *name =
-		makeConst(TEXTOID, -1, DEFAULT_COLLATION_OID, -1, CStringGetTextDatum(test), false, false);
+	Const *name = makeConst(TEXTOID, -1, DEFAULT_COLLATION_OID, -1, CStringGetTextDatum(predicate),
+							false, false);
 
 	record->args = list_make3(name, query, threshold);
 	record->colnames = list_make3(makeString("test"), makeString("query"), makeString("threshold"));
@@ -33,7 +34,10 @@ make_carried_record(const char *test, Node *query, Node *threshold)
 	return (Expr *) record;
 }
 
-/* The carrier for a call to a test, or InvalidOid if the family lacks that measure for its type. */
+/*
+ * The carrier for a call to a predicate, or InvalidOid if the family lacks that measure for its
+ * type.
+ */
 static Oid
 find_carrier(const SupportRequestIndexCondition *request, const Operation *operation)
 {
@@ -48,8 +52,8 @@ find_carrier(const SupportRequestIndexCondition *request, const Operation *opera
 }
 
 /*
- * The family's own operator for a test that reads a setting, or InvalidOid.  The planner asks about
- * one if its collation is not the index's, which is nothing to a measure.
+ * The family's own operator for a predicate that reads a setting, or InvalidOid.  The planner asks
+ * about one if its collation is not the index's, which is nothing to a measure.
  */
 static Oid
 find_member(const SupportRequestIndexCondition *request, const Operation *operation)
@@ -85,8 +89,9 @@ index_conditions(SupportRequestIndexCondition *request)
 	if (request->lossy)
 	{
 		operator_id = find_carrier(request, &operation);
-		right = make_carried_record(carried_test_name(operation.measure, request->indexarg == 0),
-									(Node *) right, lthird(arguments));
+		right =
+			make_carried_record(carried_predicate_name(operation.measure, request->indexarg == 0),
+								(Node *) right, lthird(arguments));
 	}
 	else
 		operator_id = find_member(request, &operation);

@@ -16,12 +16,6 @@
 /* More than a size or a radius loses by being a float, relative to the sizes. */
 #define ROUNDING 1e-5
 
-double
-scan_loss(void)
-{
-	return scan_miss_probability(settings.recall);
-}
-
 /* Does the index read values as this measure does? */
 static bool
 index_reads_for(const Layout *layout, ValueKind kind, const Measure *measure)
@@ -38,319 +32,320 @@ index_bounds(const Layout *layout, ValueKind kind, const Measure *measure)
 		   (kind != VALUE_FEATURESET || !layout_hashes_angles(layout) || measure->products);
 }
 
-Bounder *
-bounder_create(Hasher *hasher, Probe probe)
+QueryBounds *
+query_bounds_create(IndexState *state, ScanQuery query)
 {
-	Bounder *bounder = palloc0(sizeof(Bounder));
-	const Layout *layout = &hasher->meta.layout;
+	QueryBounds *bounds = palloc0(sizeof(QueryBounds));
+	const Layout *layout = &state->meta.layout;
 
-	bounder->hasher = hasher;
-	bounder->probe = probe;
-	bounder->can_read = index_reads_for(layout, hasher->kind, probe.measure);
-	bounder->query_kind = ROW_OPAQUE;
-	if (bounder->can_read)
+	bounds->state = state;
+	bounds->query = query;
+	bounds->can_read = index_reads_for(layout, state->kind, query.measure);
+	bounds->query_kind = ROW_OPAQUE;
+	if (bounds->can_read)
 	{
-		bounder->reading = reading_of(layout, hasher->kind, probe.query);
-		model_check(hasher->index, &hasher->meta, &bounder->reading);
-		bounder->query_kind = hasher_row_kind(hasher, &bounder->reading);
+		bounds->reading = reading_of(layout, state->kind, query.value);
+		model_check(state->index, &state->meta, &bounds->reading);
+		bounds->query_kind = encode_row_kind(state, &bounds->reading);
 	}
-	if (hasher->meta.row_kinds & (1 << ROW_SMALL) && bounder_can_use(bounder, ROW_SMALL))
-		bounder->small = small_query_create(layout, &bounder->reading.content);
-	return bounder;
+	if (state->meta.row_kinds & (1 << ROW_BITMAP) && query_can_bound(bounds, ROW_BITMAP))
+		bounds->bitmap = bitmap_query_create(layout, &bounds->reading.content);
+	return bounds;
 }
 
 bool
-bounder_can_use(const Bounder *bounder, RowKind kind)
+query_can_bound(const QueryBounds *bounds, RowKind kind)
 {
-	const Layout *layout = &bounder->hasher->meta.layout;
+	const Layout *layout = &bounds->state->meta.layout;
 
-	if (!row_is_hashed(bounder->query_kind) ||
-		!index_bounds(layout, bounder->hasher->kind, bounder->probe.measure))
+	if (!row_is_hashed(bounds->query_kind) ||
+		!index_bounds(layout, bounds->state->kind, bounds->query.measure))
 		return false;
 	if (layout->form != READ_AS_SET)
 		return true;
 
 	/* Weighted MinHash takes any query, but knows only minima.  Plain MinHash takes no weights. */
-	if (kind == ROW_SPARE)
-		return !bounder->probe.measure->products;
-	return bounder->query_kind != ROW_SPARE ||
-		   (kind == ROW_SMALL && !bounder->probe.measure->products);
+	if (kind == ROW_FALLBACK)
+		return !bounds->query.measure->products;
+	return bounds->query_kind != ROW_FALLBACK ||
+		   (kind == ROW_BITMAP && !bounds->query.measure->products);
 }
 
 /* The similarity of a row of some size, given its overlap with the query. */
 static double
-similarity_at(const Bounder *bounder, double overlap, double query_size, double row_size)
+similarity_at(const QueryBounds *bounds, double overlap, double query_size, double row_size)
 {
-	return probe_similarity(&bounder->probe, overlap, query_size, row_size);
+	return query_similarity(&bounds->query, overlap, query_size, row_size);
 }
 
 /* The bound that a chance of collision gives for a row. */
 static double
-similarity_bound(const Bounder *bounder, const Evidence *evidence, double collision, Scale row)
+similarity_bound(const QueryBounds *bounds, const Evidence *evidence, double collision, Scale row)
 {
-	const Measure *measure = bounder->probe.measure;
-	Scale query = {evidence->query.size, evidence->query.radius};
-	double most = sqrt(query.size * row.size);
-	double overlap = evidence->family->similarity(evidence->family, collision, query, row);
+	const Measure *measure = bounds->query.measure;
+	Scale own = {evidence->sketch.size, evidence->sketch.radius};
+	double most = sqrt(own.size * row.size);
+	double overlap = evidence->family->similarity(evidence->family, collision, own, row);
 
-	if (!layout_hashes_angles(&bounder->hasher->meta.layout))
-		most = fmin(query.size, row.size);
+	if (!layout_hashes_angles(&bounds->state->meta.layout))
+		most = fmin(own.size, row.size);
 
 	/* Stored sketches estimate a Jaccard similarity of up to 1, whatever their sets' sizes. */
-	if (bounder->hasher->meta.layout.form == READ_AS_MINHASH && measure->kind == MEASURE_JACCARD)
-		most = (query.size + row.size) / 2;
-	return similarity_at(bounder, fmin(overlap, most) + most * ROUNDING, query.size, row.size);
+	if (bounds->state->meta.layout.form == READ_AS_MINHASH && measure->kind == MEASURE_JACCARD)
+		most = (own.size + row.size) / 2;
+	return similarity_at(bounds, fmin(overlap, most) + most * ROUNDING, own.size, row.size);
 }
 
 /* The bound of a small set that shares at most so many features with the query. */
 static double
-small_bound(const Bounder *bounder, double shared, double row_size)
+bitmap_bound(const QueryBounds *bounds, double shared, double row_size)
 {
-	double query_size = bounder->reading.content.size;
+	double query_size = bounds->reading.content.size;
 
-	return similarity_at(bounder, Min(shared, query_size) * (1 + ROUNDING), query_size, row_size);
+	return similarity_at(bounds, Min(shared, query_size) * (1 + ROUNDING), query_size, row_size);
 }
 
 /* Fill the table that bounds a whole head, if the scales of its rows do not matter. */
 static void
-prepare_first(const Bounder *bounder, Evidence *evidence)
+prepare_first(const QueryBounds *bounds, Evidence *evidence)
 {
 	const Family *family = evidence->family;
-	bool angles = layout_hashes_angles(&bounder->hasher->meta.layout);
+	bool angles = layout_hashes_angles(&bounds->state->meta.layout);
 
 	evidence->has_first_table =
 		!family->least_collision && !family->asymmetric &&
-		bounder->probe.measure->kind == (angles ? MEASURE_COSINE : MEASURE_JACCARD);
+		bounds->query.measure->kind == (angles ? MEASURE_COSINE : MEASURE_JACCARD);
 	for (int matches = 0; evidence->has_first_table && matches <= family_unit_hashes(family);
 		 matches++)
 		evidence->first_table[matches] = (float) similarity_bound(
-			bounder, evidence, collision_bound(family, evidence->rates[0], matches),
-			(Scale){.size = evidence->query.size});
+			bounds, evidence, collision_bound(family, evidence->rates[0], matches),
+			(Scale){.size = evidence->sketch.size});
 }
 
-/* Hash the query for ROW_MAIN or ROW_SPARE, if that can tell anything. */
+/* Hash the query for ROW_MAIN or ROW_FALLBACK, if that can tell anything. */
 static void
-prepare_evidence(Bounder *bounder, RowKind kind, Evidence *evidence)
+prepare_evidence(QueryBounds *bounds, RowKind kind, Evidence *evidence)
 {
 	MemoryContext caller;
 	int hashes;
 
 	evidence->ready = true;
-	if (bounder_can_use(bounder, kind))
-		evidence->family = hasher_family(bounder->hasher, kind);
+	if (query_can_bound(bounds, kind))
+		evidence->family = index_state_family(bounds->state, kind);
 	if (!evidence->family)
 		return;
 
-	caller = MemoryContextSwitchTo(GetMemoryChunkContext(bounder));
-	hasher_sketch(bounder->hasher, &bounder->reading, kind, &evidence->query);
+	caller = MemoryContextSwitchTo(GetMemoryChunkContext(bounds));
+	encode_sketch(bounds->state, &bounds->reading, kind, &evidence->sketch);
 	hashes = family_unit_hashes(evidence->family);
-	evidence->rates[0] = rate_bounds(hashes, bounder->loss / 2);
+	evidence->rates[0] = rate_bounds(hashes, bounds->miss_probability / 2);
 	evidence->rates[1] =
-		rate_bounds(hashes * bounder->hasher->meta.layout.blocks, bounder->loss / 2);
-	prepare_first(bounder, evidence);
+		rate_bounds(hashes * bounds->state->meta.layout.chunks, bounds->miss_probability / 2);
+	prepare_first(bounds, evidence);
 	MemoryContextSwitchTo(caller);
 }
 
 /* What hashes say about rows of a kind, or NULL.  It is prepared when one is first met. */
 static Evidence *
-evidence_for(Bounder *bounder, RowKind kind)
+evidence_for(QueryBounds *bounds, RowKind kind)
 {
-	Evidence *evidence = &bounder->evidence[kind == ROW_SPARE];
+	Evidence *evidence = &bounds->evidence[kind == ROW_FALLBACK];
 
-	if (kind != ROW_MAIN && kind != ROW_SPARE)
+	if (kind != ROW_MAIN && kind != ROW_FALLBACK)
 		return NULL;
 	if (!evidence->ready)
-		prepare_evidence(bounder, kind, evidence);
+		prepare_evidence(bounds, kind, evidence);
 	return evidence->family ? evidence : NULL;
 }
 
 bool
-bounder_knows_zero(const Bounder *bounder, RowKind kind)
+similarity_is_zero(const QueryBounds *bounds, RowKind kind)
 {
-	return bounder->can_read && (kind == ROW_EMPTY || bounder->query_kind == ROW_EMPTY);
+	return bounds->can_read && (kind == ROW_EMPTY || bounds->query_kind == ROW_EMPTY);
 }
 
 /* The bound of a row when no hashes help. */
 static double
-bound_by_kind(const Bounder *bounder, RowKind kind)
+bound_by_kind(const QueryBounds *bounds, RowKind kind)
 {
 	if (!row_is_live(kind) || kind == ROW_NULL)
 		return NO_SIMILARITY;
-	if (bounder_knows_zero(bounder, kind))
+	if (similarity_is_zero(bounds, kind))
 		return 0;
-	return bounder->probe.measure->kind == MEASURE_INNER_PRODUCT ? INFINITY : 1;
+	return bounds->query.measure->kind == MEASURE_INNER_PRODUCT ? INFINITY : 1;
 }
 
-/* The query for rounded rows, or NULL if they say nothing about it. */
+/* The query for RaBitQ codes, or NULL if they say nothing about it. */
 static const QuantisedQuery *
-rounded_query(Bounder *bounder)
+rabitq_query(QueryBounds *bounds)
 {
-	Hasher *hasher = bounder->hasher;
+	IndexState *state = bounds->state;
 	MemoryContext caller;
 
-	if (bounder->rounded || bounder->loss == 0 || !bounder_can_use(bounder, ROW_ROUNDED))
-		return bounder->rounded;
+	if (bounds->rabitq || bounds->miss_probability == 0 || !query_can_bound(bounds, ROW_RABITQ))
+		return bounds->rabitq;
 
 	/* The scan may have begun before the centre was fixed. */
-	if (!hasher->meta.model.complete)
+	if (!state->meta.model.complete)
 		return NULL;
-	caller = MemoryContextSwitchTo(GetMemoryChunkContext(bounder));
-	bounder->rounded = quantised_query(hasher_quantiser(hasher), &bounder->reading.content,
-									   -normal_quantile(bounder->loss / 2));
-	bounder->radius = (float) centre_radius(hasher->centre, &bounder->reading.content);
+	caller = MemoryContextSwitchTo(GetMemoryChunkContext(bounds));
+	bounds->rabitq = quantised_query(index_state_quantiser(state), &bounds->reading.content,
+									 -normal_quantile(bounds->miss_probability / 2));
+	bounds->radius = (float) centre_radius(state->centre, &bounds->reading.content);
 	MemoryContextSwitchTo(caller);
-	return bounder->rounded;
+	return bounds->rabitq;
 }
 
 void
-bounder_prepare(Bounder *bounder)
+query_bounds_prepare(QueryBounds *bounds)
 {
-	uint32 kinds = bounder->hasher->meta.row_kinds;
+	uint32 kinds = bounds->state->meta.row_kinds;
 
-	for (RowKind kind = ROW_MAIN; kind <= ROW_SPARE; kind++)
+	for (RowKind kind = ROW_MAIN; kind <= ROW_FALLBACK; kind++)
 		if (kinds & (1 << kind))
-			evidence_for(bounder, kind);
-	if (kinds & (1 << ROW_ROUNDED))
-		rounded_query(bounder);
+			evidence_for(bounds, kind);
+	if (kinds & (1 << ROW_RABITQ))
+		rabitq_query(bounds);
 }
 
 /* Turn bounds on the cosines at the centre into bounds on the similarity, by the law of cosines. */
 static inline void
-bound_by_angles(const Bounder *bounder, const float *sizes, const float *radii, int count,
-				float *restrict bounds)
+bound_by_angles(const QueryBounds *bounds, const float *sizes, const float *radii, int count,
+				float *restrict upper)
 {
-	const float radius = bounder->radius;
+	const float radius = bounds->radius;
 	const float base = 1 - radius * radius / 2 + (float) ROUNDING;
-	const float length = (float) sqrt(bounder->reading.content.size);
+	const float length = (float) sqrt(bounds->reading.content.size);
 
 	for (int i = 0; i < count; i++)
-		bounds[i] = base + radii[i] * (radius * bounds[i] - radii[i] / 2);
-	for (int i = 0; bounder->probe.measure->kind == MEASURE_INNER_PRODUCT && i < count; i++)
-		bounds[i] *= length * sqrtf(sizes[i]);
+		upper[i] = base + radii[i] * (radius * upper[i] - radii[i] / 2);
+	for (int i = 0; bounds->query.measure->kind == MEASURE_INNER_PRODUCT && i < count; i++)
+		upper[i] *= length * sqrtf(sizes[i]);
 }
 
-/* The bound of a rounded row.  A code of one block has no other fit than its first. */
+/* The bound of a RaBitQ code.  A code of one chunk has no other fit than its first. */
 static float
-rounded_bound(const Bounder *bounder, const Row *row, bool all_blocks)
+rabitq_bound(const QueryBounds *bounds, const IndexRow *row, bool all_chunks)
 {
 	float bound;
 
-	if (all_blocks && bounder->hasher->meta.layout.blocks > 1)
-		bound = quantised_cosine(bounder->rounded, row->blocks, row->fit);
+	if (all_chunks && bounds->state->meta.layout.chunks > 1)
+		bound = quantised_cosine(bounds->rabitq, row->chunks, row->fit);
 	else
 		quantised_first_cosines(
-			bounder->rounded, (FirstChunks){1, row->blocks, &row->first_fit, row->blocks}, &bound);
-	bound_by_angles(bounder, &row->size, &row->radius, 1, &bound);
+			bounds->rabitq, (FirstChunks){1, row->chunks, &row->first_fit, row->chunks}, &bound);
+	bound_by_angles(bounds, &row->size, &row->radius, 1, &bound);
 	return bound;
 }
 
 /* Bound every slot of a head as if it held a small set. */
 static void
-bound_small(const Bounder *bounder, const Head *head, const Head *upcoming, float *restrict bounds)
+bound_bitmaps(const QueryBounds *bounds, const Head *head, const Head *upcoming,
+			  float *restrict upper)
 {
-	const float size = (float) bounder->reading.content.size;
+	const float size = (float) bounds->reading.content.size;
 
-	small_shared_all(bounder->small, head, upcoming, bounds);
-	if (bounder->probe.measure->kind == MEASURE_JACCARD)
-		for (int i = 0; i < GROUP_ROWS; i++)
+	bitmap_overlaps(bounds->bitmap, head, upcoming, upper);
+	if (bounds->query.measure->kind == MEASURE_JACCARD)
+		for (int i = 0; i < SEGMENT_ROWS; i++)
 		{
-			float shared = Min(bounds[i], size);
+			float shared = Min(upper[i], size);
 
-			bounds[i] = shared * (float) (1 + ROUNDING) / (size + head->sizes[i] - shared);
+			upper[i] = shared * (float) (1 + ROUNDING) / (size + head->sizes[i] - shared);
 		}
 	else
-		for (int i = 0; i < GROUP_ROWS; i++)
-			if (head->kinds[i] == ROW_SMALL)
-				bounds[i] = (float) small_bound(bounder, bounds[i], head->sizes[i]);
+		for (int i = 0; i < SEGMENT_ROWS; i++)
+			if (head->kinds[i] == ROW_BITMAP)
+				upper[i] = (float) bitmap_bound(bounds, upper[i], head->sizes[i]);
 }
 
 /* Bound the slots of a head that are of one kind.  What it writes for others is arbitrary. */
 static void
-bound_kind(const Bounder *bounder, const Head *head, const Head *upcoming, RowKind kind,
-		   float *bounds)
+bound_kind(const QueryBounds *bounds, const Head *head, const Head *upcoming, RowKind kind,
+		   float *upper)
 {
-	const Evidence *evidence = &bounder->evidence[kind == ROW_SPARE];
-	const Family *family = kind == ROW_MAIN || kind == ROW_SPARE ? evidence->family : NULL;
-	uint16 matches[GROUP_ROWS];
+	const Evidence *evidence = &bounds->evidence[kind == ROW_FALLBACK];
+	const Family *family = kind == ROW_MAIN || kind == ROW_FALLBACK ? evidence->family : NULL;
+	uint16 matches[SEGMENT_ROWS];
 
-	if (kind == ROW_SMALL && bounder->small)
+	if (kind == ROW_BITMAP && bounds->bitmap)
 	{
-		bound_small(bounder, head, upcoming, bounds);
+		bound_bitmaps(bounds, head, upcoming, upper);
 		return;
 	}
-	if (kind == ROW_ROUNDED && bounder->rounded)
+	if (kind == ROW_RABITQ && bounds->rabitq)
 	{
 		quantised_first_cosines(
-			bounder->rounded,
-			(FirstChunks){GROUP_ROWS, head->blocks, head->first_fits, upcoming->blocks}, bounds);
+			bounds->rabitq,
+			(FirstChunks){SEGMENT_ROWS, head->chunks, head->first_fits, upcoming->chunks}, upper);
 		prefetch_bytes(upcoming->radii, sizeof(upcoming->radii));
-		bound_by_angles(bounder, head->sizes, head->radii, GROUP_ROWS, bounds);
+		bound_by_angles(bounds, head->sizes, head->radii, SEGMENT_ROWS, upper);
 		return;
 	}
 	if (!family)
 	{
-		for (int i = 0; i < GROUP_ROWS; i++)
-			bounds[i] = (float) bound_by_kind(bounder, kind);
+		for (int i = 0; i < SEGMENT_ROWS; i++)
+			upper[i] = (float) bound_by_kind(bounds, kind);
 		return;
 	}
 	prefetch_bytes(head->sizes, sizeof(Head) - offsetof(Head, sizes));
-	simd->match_one(&(ChunkRun){head->blocks, 1, 1, family_chunk_bits(family)},
-					evidence->query.blocks, GROUP_ROWS, matches);
+	simd->match_one(&(ChunkRun){head->chunks, 1, 1, family_chunk_bits(family)},
+					evidence->sketch.chunks, SEGMENT_ROWS, matches);
 	if (evidence->has_first_table)
-		for (int i = 0; i < GROUP_ROWS; i++)
-			bounds[i] = evidence->first_table[matches[i]];
+		for (int i = 0; i < SEGMENT_ROWS; i++)
+			upper[i] = evidence->first_table[matches[i]];
 	else
-		for (int i = 0; i < GROUP_ROWS; i++)
-			bounds[i] = head->kinds[i] != kind
-							? 0
-							: (float) similarity_bound(
-								  bounder, evidence,
-								  collision_bound(family, evidence->rates[0], matches[i]),
-								  (Scale){head->sizes[i], head->radii[i]});
+		for (int i = 0; i < SEGMENT_ROWS; i++)
+			upper[i] =
+				head->kinds[i] != kind
+					? 0
+					: (float) similarity_bound(
+						  bounds, evidence, collision_bound(family, evidence->rates[0], matches[i]),
+						  (Scale){head->sizes[i], head->radii[i]});
 }
 
 void
-bounder_first_all(const Bounder *bounder, const Head *head, const Head *upcoming, float *bounds)
+bound_head(const QueryBounds *bounds, const Head *head, const Head *upcoming, float *upper)
 {
 	/* In most heads, every slot is like the one before it. */
-	if (memcmp(head->kinds, head->kinds + 1, GROUP_ROWS - 1) == 0)
+	if (memcmp(head->kinds, head->kinds + 1, SEGMENT_ROWS - 1) == 0)
 	{
-		bound_kind(bounder, head, upcoming, head->kinds[0], bounds);
+		bound_kind(bounds, head, upcoming, head->kinds[0], upper);
 		return;
 	}
-	memset(bounds, 0, GROUP_ROWS * sizeof(float));
+	memset(upper, 0, SEGMENT_ROWS * sizeof(float));
 	for (RowKind kind = 0; kind < ROW_KINDS; kind++)
 	{
-		float of_kind[GROUP_ROWS];
+		float of_kind[SEGMENT_ROWS];
 
-		if (!memchr(head->kinds, kind, GROUP_ROWS))
+		if (!memchr(head->kinds, kind, SEGMENT_ROWS))
 			continue;
-		bound_kind(bounder, head, upcoming, kind, of_kind);
-		for (int i = 0; i < GROUP_ROWS; i++)
+		bound_kind(bounds, head, upcoming, kind, of_kind);
+		for (int i = 0; i < SEGMENT_ROWS; i++)
 		{
-			float either[] = {bounds[i], of_kind[i]};
+			float either[] = {upper[i], of_kind[i]};
 
-			bounds[i] = either[head->kinds[i] == kind];
+			upper[i] = either[head->kinds[i] == kind];
 		}
 	}
 }
 
 double
-bounder_row(Bounder *bounder, const Row *row, bool all_blocks)
+bound_row(QueryBounds *bounds, const IndexRow *row, bool all_chunks)
 {
-	const Evidence *evidence = evidence_for(bounder, row->kind);
-	int blocks = all_blocks ? bounder->hasher->meta.layout.blocks : 1;
+	const Evidence *evidence = evidence_for(bounds, row->kind);
+	int chunks = all_chunks ? bounds->state->meta.layout.chunks : 1;
 	uint16 matches;
 
-	if (row->kind == ROW_SMALL && bounder->small)
-		return small_bound(bounder, small_shared(bounder->small, row, all_blocks), row->size);
-	if (row->kind == ROW_ROUNDED && rounded_query(bounder))
-		return rounded_bound(bounder, row, all_blocks);
+	if (row->kind == ROW_BITMAP && bounds->bitmap)
+		return bitmap_bound(bounds, bitmap_overlap(bounds->bitmap, row, all_chunks), row->size);
+	if (row->kind == ROW_RABITQ && rabitq_query(bounds))
+		return rabitq_bound(bounds, row, all_chunks);
 	if (!evidence)
-		return bound_by_kind(bounder, row->kind);
-	simd->match_one(&(ChunkRun){row->blocks, 0, blocks, family_chunk_bits(evidence->family)},
-					evidence->query.blocks, 1, &matches);
-	return similarity_bound(bounder, evidence,
-							collision_bound(evidence->family, evidence->rates[all_blocks], matches),
+		return bound_by_kind(bounds, row->kind);
+	simd->match_one(&(ChunkRun){row->chunks, 0, chunks, family_chunk_bits(evidence->family)},
+					evidence->sketch.chunks, 1, &matches);
+	return similarity_bound(bounds, evidence,
+							collision_bound(evidence->family, evidence->rates[all_chunks], matches),
 							(Scale){row->size, row->radius});
 }

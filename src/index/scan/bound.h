@@ -20,58 +20,55 @@ typedef struct Evidence
 {
 	bool ready;
 	Family *family; /* NULL if they say nothing about this query */
-	Row query;
-	RateBounds *rates[2]; /* for the first block and for all */
+	IndexRow sketch;
+	RateBounds *rates[2]; /* for the first chunk and for all */
 
-	/* The bound by the matches in the first block, if those alone decide it. */
+	/* The bound by the matches in the first chunk, if those alone decide it. */
 	bool has_first_table;
 	float first_table[CHUNK_BITS + 1];
 } Evidence;
 
-typedef struct Bounder
+typedef struct QueryBounds
 {
-	Hasher *hasher;
-	Probe probe;
-	double loss;	 /* the chance that either of a row's two bounds is wrong */
-	bool can_read;	 /* the index reads values as the measure does */
-	Reading reading; /* of the query, if so */
+	IndexState *state;
+	ScanQuery query;
+	double miss_probability; /* the chance that either of a row's two bounds is wrong */
+	bool can_read;			 /* the index reads values as the measure does */
+	Reading reading;		 /* of the query, if so */
 	RowKind query_kind;
-	Evidence evidence[2]; /* for ROW_MAIN and ROW_SPARE */
-	SmallQuery *small;	  /* for ROW_SMALL; NULL if bitmaps say nothing about this query */
+	Evidence evidence[2]; /* for ROW_MAIN and ROW_FALLBACK */
+	BitmapQuery *bitmap;  /* for ROW_BITMAP; NULL if bitmaps say nothing about this query */
 
-	/* For ROW_ROUNDED, once prepared. */
-	QuantisedQuery *rounded;
+	/* For ROW_RABITQ, once prepared. */
+	QuantisedQuery *rabitq;
 	float radius;
-} Bounder;
-
-/* The chance with which a scan may miss a row. */
-extern double scan_loss(void);
+} QueryBounds;
 
 /* Does the index read values as this measure does, and can its main family bound it? */
 extern bool index_bounds(const Layout *layout, ValueKind kind, const Measure *measure);
 
 /* This raises an error if the query cannot be compared with the indexed values. */
-extern Bounder *bounder_create(Hasher *hasher, Probe probe);
+extern QueryBounds *query_bounds_create(IndexState *state, ScanQuery query);
 
 /* Can rows of a hashed kind be compared with the query's hashes? */
-extern bool bounder_can_use(const Bounder *bounder, RowKind kind);
+extern bool query_can_bound(const QueryBounds *bounds, RowKind kind);
 
 /* Is the similarity of a row that is not NULL just 0, since it or the query is empty? */
-extern bool bounder_knows_zero(const Bounder *bounder, RowKind kind);
+extern bool similarity_is_zero(const QueryBounds *bounds, RowKind kind);
 
-/* Set the loss before calling any of the functions below. */
+/* Set the miss probability before calling any of the functions below. */
 
 /* Hash the query for every kind of row that the index has.  That can take long. */
-extern void bounder_prepare(Bounder *bounder);
+extern void query_bounds_prepare(QueryBounds *bounds);
 
 /*
- * The bound of each slot of a head, from its first block.  The upcoming head is only prefetched.
+ * The bound of each slot of a head, from its first chunk.  The upcoming head is only prefetched.
  * The head may be locked, since this uses only what has been prepared.
  */
-extern void bounder_first_all(const Bounder *bounder, const Head *head, const Head *upcoming,
-							  float *bounds);
+extern void bound_head(const QueryBounds *bounds, const Head *head, const Head *upcoming,
+					   float *upper);
 
-/* The bound of one row, from its first block or from all.  This prepares what it needs. */
-extern double bounder_row(Bounder *bounder, const Row *row, bool all_blocks);
+/* The bound of one row, from its first chunk or from all.  This prepares what it needs. */
+extern double bound_row(QueryBounds *bounds, const IndexRow *row, bool all_chunks);
 
 #endif

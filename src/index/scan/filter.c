@@ -1,6 +1,6 @@
 /*
  * filter.c
- *		Passing the rows of an index through a scan's test, and bounding them for its order.
+ *		Passing the rows of an index through a scan's predicate, and bounding them for its order.
  */
 #include "postgres.h"
 
@@ -9,242 +9,246 @@
 
 #include "compat.h"
 #include "index/scan/filter.h"
+#include "verify/recall.h"
 
-Sieve *
-sieve_create(IndexScanDesc scan, Hasher *hasher, Bounder *test, Bounder *order, Row *rows)
+ScanFilter *
+filter_create(IndexScanDesc scan, IndexState *state, QueryBounds *predicate, QueryBounds *order,
+			  IndexRow *rows)
 {
-	Sieve *sieve = palloc(sizeof(Sieve));
-	double loss = scan_loss();
+	ScanFilter *filter = palloc(sizeof(ScanFilter));
+	double miss_probability = scan_miss_probability(settings.recall);
 
-	*sieve = (Sieve){.hasher = hasher,
-					 .table = scan->heapRelation,
-					 .snapshot = scan->xs_snapshot,
-					 .test = test,
-					 .order = order,
-					 .rows = rows};
-	sieve->walk = group_walk(&hasher->meta, NULL);
-	if (test)
-		sieve->listed = lookup_test(test, &loss, &sieve->list);
-	if (test && order)
-		loss /= 2;
-	if (test)
-		test->loss = loss;
+	*filter = (ScanFilter){.state = state,
+						   .table = scan->heapRelation,
+						   .snapshot = scan->xs_snapshot,
+						   .predicate = predicate,
+						   .order = order,
+						   .rows = rows};
+	filter->walk = segment_walk(&state->meta, NULL);
+	if (predicate)
+		filter->listed = lookup_predicate(predicate, &miss_probability, &filter->list);
+	if (predicate && order)
+		miss_probability /= 2;
+	if (predicate)
+		predicate->miss_probability = miss_probability;
 	if (order)
 	{
-		order->loss = loss;
-		sieve->shares = lookup_shares(order);
+		order->miss_probability = miss_probability;
+		filter->shares = lookup_shares(order);
 	}
-	if (sieve->listed || sieve->shares)
-		meta_test_snapshot(hasher->index, sieve->snapshot);
+	if (filter->listed || filter->shares)
+		meta_test_snapshot(state->index, filter->snapshot);
 
 	/* Under a head's lock, hashing would hold up writers and could not be cancelled. */
-	if (test && !sieve->listed)
-		bounder_prepare(test);
-	if (order && !sieve->listed)
-		bounder_prepare(order);
-	return sieve;
+	if (predicate && !filter->listed)
+		query_bounds_prepare(predicate);
+	if (order && !filter->listed)
+		query_bounds_prepare(order);
+	return filter;
 }
 
 /* Lower a row's bound for the order to what the directory says, unless it is NULL. */
 static double
-with_share(const Sieve *sieve, Slot slot, double bound)
+with_share(const ScanFilter *filter, Slot slot, double bound)
 {
-	return sieve->shares && bound > 0 ? Min(bound, shares_bound(sieve->shares, slot)) : bound;
+	return filter->shares && bound > 0 ? Min(bound, shares_bound(filter->shares, slot)) : bound;
 }
 
-/* Pick the listed slots of the next group. */
+/* Pick the listed slots of the next segment. */
 static void
-pick_listed(Sieve *sieve, Picks *picks)
+pick_listed(ScanFilter *filter, SlotBatch *batch)
 {
-	SlotList *list = &sieve->list;
+	SlotList *list = &filter->list;
 
-	picks->group = slot_group(list->slots[0]);
-	for (; list->count > 0 && slot_group(list->slots[0]) == picks->group;
+	batch->segment = slot_segment(list->slots[0]);
+	for (; list->count > 0 && slot_segment(list->slots[0]) == batch->segment;
 		 list->slots++, list->count--)
 	{
-		if (slot_position(list->slots[0]) >= GROUP_ROWS)
-			index_corrupted(sieve->hasher->index, "The directory lists a slot that block %u lacks.",
-							picks->group);
-		picks->positions[picks->count++] = slot_position(list->slots[0]);
+		if (slot_position(list->slots[0]) >= SEGMENT_ROWS)
+			index_corrupted(filter->state->index, "The directory lists a slot that block %u lacks.",
+							batch->segment);
+		batch->positions[batch->count++] = slot_position(list->slots[0]);
 	}
 }
 
 /* Pick the slots of a head that pass the first look. */
 static void
-pick_passing(Sieve *sieve, const Head *head, const Head *upcoming, Picks *picks)
+pick_passing(ScanFilter *filter, const Head *head, const Head *upcoming, SlotBatch *batch)
 {
-	const float threshold = (float) sieve->test->probe.threshold;
-	float bounds[GROUP_ROWS];
+	const float threshold = (float) filter->predicate->query.threshold;
+	float bounds[SEGMENT_ROWS];
 	int passing = 0;
 
 	/* In most heads none does, and counting them is done in vectors. */
-	bounder_first_all(sieve->test, head, upcoming, bounds);
-	for (int position = 0; position < GROUP_ROWS; position++)
+	bound_head(filter->predicate, head, upcoming, bounds);
+	for (int position = 0; position < SEGMENT_ROWS; position++)
 		passing += bounds[position] >= threshold;
-	for (int position = 0; picks->count < passing; position++)
+	for (int position = 0; batch->count < passing; position++)
 		if (bounds[position] >= threshold)
-			picks->positions[picks->count++] = position;
+			batch->positions[batch->count++] = position;
 }
 
 /* Pick every slot.  Refining drops those that hold no row. */
 static void
-pick_all(Picks *picks)
+pick_all(SlotBatch *batch)
 {
-	for (int position = 0; position < GROUP_ROWS; position++)
-		picks->positions[position] = position;
-	picks->count = GROUP_ROWS;
+	for (int position = 0; position < SEGMENT_ROWS; position++)
+		batch->positions[position] = position;
+	batch->count = SEGMENT_ROWS;
 }
 
 bool
-sieve_pick(Sieve *sieve, Picks *picks, float *bounds)
+filter_next_batch(ScanFilter *filter, SlotBatch *batch, float *bounds)
 {
-	Relation index = sieve->hasher->index;
+	Relation index = filter->state->index;
 	const Head *upcoming;
 	const Head *head;
 	Buffer buffer;
 
 	CHECK_FOR_INTERRUPTS();
-	picks->count = 0;
-	if (sieve->listed)
+	batch->count = 0;
+	if (filter->listed)
 	{
-		if (sieve->list.count == 0)
+		if (filter->list.count == 0)
 			return false;
-		pick_listed(sieve, picks);
+		pick_listed(filter, batch);
 
 		/* They are few, so all of them are looked at closely at once. */
-		for (int i = 0; bounds && i < picks->count; i++)
-			bounds[picks->positions[i]] = INFINITY;
+		for (int i = 0; bounds && i < batch->count; i++)
+			bounds[batch->positions[i]] = INFINITY;
 		return true;
 	}
 
-	buffer = group_walk_next(index, &sieve->walk, BUFFER_LOCK_SHARE);
+	buffer = segment_walk_next(index, &filter->walk, BUFFER_LOCK_SHARE);
 	if (!BufferIsValid(buffer))
 		return false;
-	compat_test_for_old_snapshot(sieve->snapshot, index, buffer);
-	picks->group = BufferGetBlockNumber(buffer);
+	compat_test_for_old_snapshot(filter->snapshot, index, buffer);
+	batch->segment = BufferGetBlockNumber(buffer);
 	head = page_contents(buffer);
-	upcoming = sieve->walk.left > 0 ? page_prefetch(index, sieve->walk.next) : NULL;
+	upcoming = filter->walk.left > 0 ? page_prefetch(index, filter->walk.next) : NULL;
 	if (!upcoming)
 		upcoming = head;
-	if (sieve->test)
-		pick_passing(sieve, head, upcoming, picks);
+	if (filter->predicate)
+		pick_passing(filter, head, upcoming, batch);
 	else
-		pick_all(picks);
-	if (bounds && picks->count > 0)
-		bounder_first_all(sieve->order, head, upcoming, bounds);
+		pick_all(batch);
+	if (bounds && batch->count > 0)
+		bound_head(filter->order, head, upcoming, bounds);
 	UnlockReleaseBuffer(buffer);
 
-	for (int i = 0; bounds && sieve->shares && i < picks->count; i++)
+	for (int i = 0; bounds && filter->shares && i < batch->count; i++)
 	{
-		int position = picks->positions[i];
+		int position = batch->positions[i];
 
 		bounds[position] =
-			(float) with_share(sieve, slot_at(picks->group, position), bounds[position]);
+			(float) with_share(filter, slot_at(batch->segment, position), bounds[position]);
 	}
 	return true;
 }
 
-/* Might a live row pass the test? */
+/* Might a live row pass the predicate? */
 static bool
-may_pass(Sieve *sieve, const Row *row, bool all_blocks)
+may_pass(ScanFilter *filter, const IndexRow *row, bool all_chunks)
 {
-	return !sieve->test || (row->kind != ROW_NULL && bounder_row(sieve->test, row, all_blocks) >=
-														 sieve->test->probe.threshold);
+	return !filter->predicate ||
+		   (row->kind != ROW_NULL &&
+			bound_row(filter->predicate, row, all_chunks) >= filter->predicate->query.threshold);
 }
 
 /*
- * A row's bound for the order.  If it could exceed the bound from the first block, then which rows
+ * A row's bound for the order.  If it could exceed the bound from the first chunk, then which rows
  * come late would depend on when they were refined, and so on where the build put them.
  */
 static double
-order_bound(Sieve *sieve, const Row *row)
+order_bound(ScanFilter *filter, const IndexRow *row)
 {
-	double bound = bounder_row(sieve->order, row, true);
+	double bound = bound_row(filter->order, row, true);
 
-	return row->kind == ROW_SMALL ? bound : fmin(bound, bounder_row(sieve->order, row, false));
+	return row->kind == ROW_BITMAP ? bound : fmin(bound, bound_row(filter->order, row, false));
 }
 
 /* Does the table reach as far as this TID?  It may grow during a scan, but cannot shrink. */
 static bool
-is_within_table(Sieve *sieve, ItemPointer tid)
+is_within_table(ScanFilter *filter, ItemPointer tid)
 {
 	BlockNumber block = ItemPointerGetBlockNumber(tid);
 
-	if (!sieve->table)
+	if (!filter->table)
 		return true;
-	if (block >= sieve->table_blocks)
-		sieve->table_blocks = RelationGetNumberOfBlocks(sieve->table);
-	return block < sieve->table_blocks;
+	if (block >= filter->table_blocks)
+		filter->table_blocks = RelationGetNumberOfBlocks(filter->table);
+	return block < filter->table_blocks;
 }
 
 /* Keep the picks that hold a row, and copy what their head has of them. */
 static void
-copy_live_rows(Sieve *sieve, Picks *picks)
+copy_live_rows(ScanFilter *filter, SlotBatch *batch)
 {
-	Relation index = sieve->hasher->index;
-	Buffer buffer = head_read(index, picks->group, BUFFER_LOCK_SHARE);
+	Relation index = filter->state->index;
+	Buffer buffer = head_read(index, batch->segment, BUFFER_LOCK_SHARE);
 	const Head *head = page_contents(buffer);
 	int count = 0;
 
-	compat_test_for_old_snapshot(sieve->snapshot, index, buffer);
-	for (int i = 0; i < picks->count; i++)
-		head_prefetch_row(head, picks->positions[i]);
-	for (int i = 0; i < picks->count; i++)
+	compat_test_for_old_snapshot(filter->snapshot, index, buffer);
+	for (int i = 0; i < batch->count; i++)
+		head_prefetch_row(head, batch->positions[i]);
+	for (int i = 0; i < batch->count; i++)
 	{
-		int position = picks->positions[i];
+		int position = batch->positions[i];
 
 		if (!row_is_live(head->kinds[position]))
 			continue;
-		head_check_tid(index, picks->group, head, position);
-		head_get_row(head, position, &sieve->rows[count]);
-		picks->positions[count++] = position;
+		head_check_tid(index, batch->segment, head, position);
+		head_get_row(head, position, &filter->rows[count]);
+		batch->positions[count++] = position;
 	}
 	UnlockReleaseBuffer(buffer);
-	picks->count = count;
+	batch->count = count;
 }
 
 /* Give listed rows the first look that a walk has given the others. */
 static void
-keep_passing_rows(Sieve *sieve, Picks *picks)
+keep_passing_rows(ScanFilter *filter, SlotBatch *batch)
 {
 	int count = 0;
 
-	for (int i = 0; i < picks->count; i++)
+	for (int i = 0; i < batch->count; i++)
 	{
-		if (!may_pass(sieve, &sieve->rows[i], false))
+		if (!may_pass(filter, &filter->rows[i], false))
 			continue;
-		memmove(&sieve->rows[count], &sieve->rows[i], offsetof(Row, blocks) + sizeof(SketchChunk));
-		picks->positions[count++] = picks->positions[i];
+		memmove(&filter->rows[count], &filter->rows[i],
+				offsetof(IndexRow, chunks) + sizeof(SketchChunk));
+		batch->positions[count++] = batch->positions[i];
 	}
-	picks->count = count;
+	batch->count = count;
 }
 
 int
-sieve_refine(Sieve *sieve, Picks *picks, Survivor *survivors)
+filter_refine(ScanFilter *filter, SlotBatch *batch, Candidate *candidates)
 {
-	Relation index = sieve->hasher->index;
-	Row *rows = sieve->rows;
-	int survivor_count = 0;
+	Relation index = filter->state->index;
+	IndexRow *rows = filter->rows;
+	int candidate_count = 0;
 
-	if (picks->count == 0)
+	if (batch->count == 0)
 		return 0;
-	copy_live_rows(sieve, picks);
-	if (sieve->listed)
-		keep_passing_rows(sieve, picks);
-	group_read_rest(index, &sieve->hasher->meta.layout, picks->group, picks->positions, rows,
-					picks->count);
-	for (int i = 0; i < picks->count; i++)
+	copy_live_rows(filter, batch);
+	if (filter->listed)
+		keep_passing_rows(filter, batch);
+	segment_read_rest(index, &filter->state->meta.layout, batch->segment, batch->positions, rows,
+					  batch->count);
+	for (int i = 0; i < batch->count; i++)
 	{
-		Survivor survivor = {rows[i].tid, rows[i].kind, NO_SIMILARITY};
+		Candidate candidate = {rows[i].tid, rows[i].kind, NO_SIMILARITY};
 
-		if (!may_pass(sieve, &rows[i], true))
+		if (!may_pass(filter, &rows[i], true))
 			continue;
-		if (!is_within_table(sieve, &survivor.tid))
-			index_corrupted(index, "Block %u has a TID beyond the table's end.", picks->group);
-		if (sieve->order)
-			survivor.bound = with_share(sieve, slot_at(picks->group, picks->positions[i]),
-										order_bound(sieve, &rows[i]));
-		survivors[survivor_count++] = survivor;
+		if (!is_within_table(filter, &candidate.tid))
+			index_corrupted(index, "Block %u has a TID beyond the table's end.", batch->segment);
+		if (filter->order)
+			candidate.bound = with_share(filter, slot_at(batch->segment, batch->positions[i]),
+										 order_bound(filter, &rows[i]));
+		candidates[candidate_count++] = candidate;
 	}
-	return survivor_count;
+	return candidate_count;
 }

@@ -1,6 +1,6 @@
 /*
  * filter.h
- *		Passing the rows of an index through a scan's test, and bounding them for its order.
+ *		Passing the rows of an index through a scan's predicate, and bounding them for its order.
  */
 #ifndef BAYESLSH_INDEX_SCAN_FILTER_H
 #define BAYESLSH_INDEX_SCAN_FILTER_H
@@ -9,54 +9,54 @@
 
 #include "index/scan/lookup.h"
 
-/* Some slots of one group, in ascending order. */
-typedef struct Picks
+/* Some slots of one segment, in ascending order. */
+typedef struct SlotBatch
 {
-	BlockNumber group;
+	BlockNumber segment;
 	int count;
-	uint8 positions[GROUP_ROWS];
-} Picks;
+	uint8 positions[SEGMENT_ROWS];
+} SlotBatch;
 
 /* A row that passed, with its bound for the order.  That is NO_SIMILARITY if it is NULL. */
-typedef struct Survivor
+typedef struct Candidate
 {
 	ItemPointerData tid;
 	uint8 kind; /* a RowKind */
 	double bound;
-} Survivor;
+} Candidate;
 
-typedef struct Sieve
+typedef struct ScanFilter
 {
-	Hasher *hasher;
-	Bounder *test;	/* NULL if every row passes */
-	Bounder *order; /* NULL if there is none */
-	Shares *shares; /* for the order; may be NULL */
+	IndexState *state;
+	QueryBounds *predicate; /* NULL if every row passes */
+	QueryBounds *order;		/* NULL if there is none */
+	Shares *shares;			/* for the order; may be NULL */
 
 	/* The rows come from the directory's list, or else from a walk. */
 	bool listed;
 	SlotList list;
-	GroupWalk walk;
+	SegmentWalk walk;
 
-	Row *rows; /* room for a group's */
+	IndexRow *rows; /* room for a segment's */
 
 	Snapshot snapshot;
 
 	/* TIDs are checked against the table's length, as last seen.  A bitmap scan has no table. */
 	Relation table;
 	BlockNumber table_blocks;
-} Sieve;
+} ScanFilter;
 
-/* Either bounder may be NULL.  rows must have room for a group. */
-extern Sieve *sieve_create(IndexScanDesc scan, Hasher *hasher, Bounder *test, Bounder *order,
-						   Row *rows);
+/* The predicate or the order may be NULL.  rows must have room for a segment. */
+extern ScanFilter *filter_create(IndexScanDesc scan, IndexState *state, QueryBounds *predicate,
+								 QueryBounds *order, IndexRow *rows);
 
 /*
- * Pick the slots of the next group that may pass.  If bounds is given, write the order's bound for
- * each, by position.  Returns false after the last group.
+ * Pick the slots of the next segment that may pass.  If bounds is given, write the order's bound
+ * for each, by position.  Returns false after the last segment.
  */
-extern bool sieve_pick(Sieve *sieve, Picks *picks, float *bounds);
+extern bool filter_next_batch(ScanFilter *filter, SlotBatch *batch, float *bounds);
 
 /* Look at all of the picked rows' hashes, and return how many survive. */
-extern int sieve_refine(Sieve *sieve, Picks *picks, Survivor *survivors);
+extern int filter_refine(ScanFilter *filter, SlotBatch *batch, Candidate *candidates);
 
 #endif

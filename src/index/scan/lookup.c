@@ -1,6 +1,6 @@
 /*
  * lookup.c
- *		Asking the directory which rows may pass a test, or what each row shares with a query.
+ *		Asking the directory which rows may pass a predicate, or what each row shares with a query.
  */
 #include "postgres.h"
 
@@ -25,15 +25,15 @@
 /* Fetching a row costs about as much as reading this many entries. */
 #define ENTRIES_PER_FETCH 200
 
-typedef struct Share
+typedef struct SlotShare
 {
 	Slot slot;
 	double weight;
 	char status;
-} Share;
+} SlotShare;
 
 #define SH_PREFIX share
-#define SH_ELEMENT_TYPE Share
+#define SH_ELEMENT_TYPE SlotShare
 #define SH_KEY_TYPE Slot
 #define SH_KEY slot
 #define SH_HASH_KEY(table, key) ((uint32) mix64(key))
@@ -63,30 +63,31 @@ typedef struct FeatureRows
 } FeatureRows;
 
 bool
-lookup_serves_order(const Layout *layout, const Probe *probe)
+lookup_serves_order(const Layout *layout, const ScanQuery *query)
 {
 	/* The share of the query that a row has is its containment, and bounds the other two. */
 	return layout->directory == DIRECTORY_OF_FEATURES &&
-		   (probe->measure->kind == MEASURE_JACCARD ||
-			probe->measure->kind == MEASURE_RESEMBLANCE ||
-			(probe->measure->kind == MEASURE_CONTAINMENT && !probe->row_is_first));
+		   (query->measure->kind == MEASURE_JACCARD ||
+			query->measure->kind == MEASURE_RESEMBLANCE ||
+			(query->measure->kind == MEASURE_CONTAINMENT && !query->row_is_first));
 }
 
-/* The bands that a test needs, if so many must agree and it may lose so much. */
+/* The bands that a predicate needs, if a candidate must agree in "votes" of them. */
 static double
-bands_for(const Layout *layout, const Probe *probe, int votes, double loss)
+bands_for(const Layout *layout, const ScanQuery *query, int votes, double miss_probability)
 {
-	if (layout->directory != DIRECTORY_OF_BANDS || loss <= 0)
+	if (layout->directory != DIRECTORY_OF_BANDS || miss_probability <= 0)
 		return INFINITY;
-	return bands_for_votes(layout_band_agreement(layout, probe->measure, probe->threshold),
-						   layout->band_hashes, votes, directory_miss_probability(loss));
+	return bands_for_votes(layout_band_agreement(layout, query->measure, query->threshold),
+						   layout->band_hashes, votes,
+						   directory_miss_probability(miss_probability));
 }
 
 bool
-lookup_serves_test(const Layout *layout, const Probe *probe, double loss)
+lookup_serves_predicate(const Layout *layout, const ScanQuery *query, double miss_probability)
 {
-	return (lookup_serves_order(layout, probe) && probe->threshold > 0) ||
-		   bands_for(layout, probe, 1, loss) <= layout->band_count;
+	return (lookup_serves_order(layout, query) && query->threshold > 0) ||
+		   bands_for(layout, query, 1, miss_probability) <= layout->band_count;
 }
 
 static void
@@ -105,28 +106,28 @@ sorted_slots(FeatureList *list)
 
 /* The keys that vote for every row that may pass.  Returns false if some kind has none. */
 static bool
-query_band_keys(Bounder *test, int bands, int votes, Keys *keys)
+query_band_keys(QueryBounds *predicate, int bands, int votes, Keys *keys)
 {
-	Hasher *hasher = test->hasher;
-	uint32 kinds = hasher->meta.row_kinds;
+	IndexState *state = predicate->state;
+	uint32 kinds = state->meta.row_kinds;
 
-	if (kinds & (1 << ROW_SMALL | 1 << ROW_ROUNDED))
+	if (kinds & (1 << ROW_BITMAP | 1 << ROW_RABITQ))
 		kinds |= 1 << ROW_MAIN;
 	*keys = (Keys){palloc((2 * bands + votes) * sizeof(uint32)), 0};
 	for (int i = 0; i < votes && kinds & (1 << ROW_OPAQUE); i++)
 		keys->keys[keys->count++] = OPAQUE_KEY;
-	for (RowKind kind = ROW_MAIN; kind <= ROW_SPARE; kind++)
+	for (RowKind kind = ROW_MAIN; kind <= ROW_FALLBACK; kind++)
 	{
 		if (!(kinds & (1 << kind)))
 			continue;
-		if (!bounder_can_use(test, kind))
+		if (!query_can_bound(predicate, kind))
 			return false;
-		memcpy(keys->keys + keys->count, hasher_keys(hasher, &test->reading, kind, bands).keys,
+		memcpy(keys->keys + keys->count, encode_keys(state, &predicate->reading, kind, bands).keys,
 			   bands * sizeof(uint32));
 		keys->count += bands;
 
 		/* Both kinds of vector have the same keys. */
-		if (hasher->meta.layout.form == READ_AS_VECTOR)
+		if (state->meta.layout.form == READ_AS_VECTOR)
 			break;
 	}
 	return true;
@@ -145,7 +146,9 @@ keep_elected(FeatureList *list, int votes)
 	list->count = kept;
 }
 
-/* The rows that a directory of bands lists.  Unlike the groups, they are the same for any build. */
+/*
+ * The rows that a directory of bands lists.  Unlike the segments, they are the same for any build.
+ */
 static double
 listed_rows(const Meta *meta)
 {
@@ -157,21 +160,23 @@ listed_rows(const Meta *meta)
  * as rare as to share one that is twice as wide, and takes far fewer bands.
  */
 static bool
-lookup_bands(Bounder *test, double loss, SlotList *slots)
+lookup_bands(QueryBounds *predicate, double miss_probability, SlotList *slots)
 {
-	const Meta *meta = &test->hasher->meta;
+	const Meta *meta = &predicate->state->meta;
 	double rows = listed_rows(meta);
 	int votes = layout_band_votes(&meta->layout);
 	Keys keys;
 
-	if (bands_for(&meta->layout, &test->probe, votes, loss) > meta->layout.band_count)
+	if (bands_for(&meta->layout, &predicate->query, votes, miss_probability) >
+		meta->layout.band_count)
 		votes = 1;
-	if (!query_band_keys(test, (int) bands_for(&meta->layout, &test->probe, votes, loss), votes,
-						 &keys))
+	if (!query_band_keys(predicate,
+						 (int) bands_for(&meta->layout, &predicate->query, votes, miss_probability),
+						 votes, &keys))
 		return false;
 	for (int try = 0; try < MAX_TRIES; try++)
 	{
-		DirectoryView *view = directory_view(test->hasher->index, &keys);
+		DirectoryView *view = directory_view(predicate->state->index, &keys);
 		FeatureList found = {0};
 
 		for (size_t i = 0; i < keys.count; i++)
@@ -198,8 +203,8 @@ add_share(Slot slot, void *argument)
 {
 	Shares *shares = argument;
 	bool found = true;
-	Share *share = shares->admits ? share_insert(shares->table, slot, &found)
-								  : share_lookup(shares->table, slot);
+	SlotShare *share = shares->admits ? share_insert(shares->table, slot, &found)
+									  : share_lookup(shares->table, slot);
 
 	if (share)
 		share->weight = (found ? share->weight : 0) + shares->weight;
@@ -219,7 +224,7 @@ static size_t
 still_possible(Shares *shares, double needed, FeatureList *found)
 {
 	share_iterator iterator;
-	const Share *share;
+	const SlotShare *share;
 	size_t count = 0;
 
 	CHECK_FOR_INTERRUPTS();
@@ -269,34 +274,34 @@ read_lists(DirectoryView *view, FeatureRows *lists, size_t count, double needed,
 
 /* The weight that a row needs, less what rounding in the sums could lose. */
 static double
-needed_weight(const Bounder *bounder, double threshold)
+needed_weight(const QueryBounds *bounds, double threshold)
 {
-	return bounder->reading.content.size * (threshold - MEASURE_SLACK);
+	return bounds->reading.content.size * (threshold - MEASURE_SLACK);
 }
 
 /* The shares of the rows that can reach a threshold, or NULL. */
 static Shares *
-find_shares(Bounder *bounder, double threshold)
+find_shares(QueryBounds *bounds, double threshold)
 {
-	const Content *query = &bounder->reading.content;
+	const Content *content = &bounds->reading.content;
 	FeatureRows *lists;
 	Keys keys;
 
-	if (!row_is_hashed(bounder->query_kind))
+	if (!row_is_hashed(bounds->query_kind))
 		return NULL;
-	keys = hasher_keys(bounder->hasher, &bounder->reading, bounder->query_kind, 0);
+	keys = encode_keys(bounds->state, &bounds->reading, bounds->query_kind, 0);
 	lists = host_alloc(keys.count * sizeof(FeatureRows));
 	for (int try = 0; try < MAX_TRIES; try++)
 	{
-		DirectoryView *view = directory_view(bounder->hasher->index, &keys);
+		DirectoryView *view = directory_view(bounds->state->index, &keys);
 		Shares *shares = palloc(sizeof(Shares));
 
 		*shares = (Shares){share_create(CurrentMemoryContext, 256, NULL),
-						   Max(query->size, bounder->probe.union_size), query->size};
+						   Max(content->size, bounds->query.union_size), content->size};
 		for (size_t i = 0; i < keys.count; i++)
 			lists[i] = (FeatureRows){directory_find(view, keys.keys[i]),
-									 query->weights ? query->weights[i] : 1};
-		read_lists(view, lists, keys.count, needed_weight(bounder, threshold), shares);
+									 content->weights ? content->weights[i] : 1};
+		read_lists(view, lists, keys.count, needed_weight(bounds, threshold), shares);
 		if (directory_view_holds(view))
 			return shares;
 		share_destroy(shares->table);
@@ -305,41 +310,42 @@ find_shares(Bounder *bounder, double threshold)
 }
 
 bool
-lookup_test(Bounder *test, double *loss, SlotList *slots)
+lookup_predicate(QueryBounds *predicate, double *miss_probability, SlotList *slots)
 {
-	const Layout *layout = &test->hasher->meta.layout;
-	double threshold = test->probe.threshold;
+	const Layout *layout = &predicate->state->meta.layout;
+	double threshold = predicate->query.threshold;
 	FeatureList found = {0};
 	Shares *shares;
 
-	if (!test->can_read || !lookup_serves_test(layout, &test->probe, *loss))
+	if (!predicate->can_read ||
+		!lookup_serves_predicate(layout, &predicate->query, *miss_probability))
 		return false;
 	if (layout->directory == DIRECTORY_OF_BANDS)
 	{
-		if (!lookup_bands(test, *loss, slots))
+		if (!lookup_bands(predicate, *miss_probability, slots))
 			return false;
-		*loss = miss_probability_after_directory(*loss);
+		*miss_probability = miss_probability_after_directory(*miss_probability);
 		return true;
 	}
-	shares = find_shares(test, threshold);
+	shares = find_shares(predicate, threshold);
 	if (!shares)
 		return false;
-	still_possible(shares, needed_weight(test, threshold), &found);
+	still_possible(shares, needed_weight(predicate, threshold), &found);
 	*slots = sorted_slots(&found);
 	return true;
 }
 
 Shares *
-lookup_shares(Bounder *order)
+lookup_shares(QueryBounds *order)
 {
-	return lookup_serves_order(&order->hasher->meta.layout, &order->probe) ? find_shares(order, 0)
-																		   : NULL;
+	return lookup_serves_order(&order->state->meta.layout, &order->query) ? find_shares(order, 0)
+																		  : NULL;
 }
 
 double
 shares_bound(const Shares *shares, Slot slot)
 {
-	const Share *share = share_lookup(shares->table, slot);
+	const SlotShare *share = share_lookup(shares->table, slot);
 
 	return share ? Min(1, share->weight / shares->total + MEASURE_SLACK) : 0;
 }

@@ -1,6 +1,6 @@
 /*
  * lookup.h
- *		Asking the directory which rows may pass a test, or what each row shares with a query.
+ *		Asking the directory which rows may pass a predicate, or what each row shares with a query.
  */
 #ifndef BAYESLSH_INDEX_SCAN_LOOKUP_H
 #define BAYESLSH_INDEX_SCAN_LOOKUP_H
@@ -11,20 +11,21 @@
 /* For each slot, the most of the query's weight that its row can have. */
 typedef struct Shares Shares;
 
-/* Can the layout's directory serve such a test, and lose no more than this? */
-extern bool lookup_serves_test(const Layout *layout, const Probe *probe, double loss);
+/* Can the layout's directory serve such a predicate, within this miss probability? */
+extern bool lookup_serves_predicate(const Layout *layout, const ScanQuery *query,
+									double miss_probability);
 
 /* Can it serve such a distance? */
-extern bool lookup_serves_order(const Layout *layout, const Probe *probe);
+extern bool lookup_serves_order(const Layout *layout, const ScanQuery *query);
 
 /*
- * List the slots that may pass the test, and lower the loss to what it did not take.  Returns false
- * if the directory cannot tell, or if reading every head is the better way.
+ * List the slots that may pass the predicate, and lower the miss probability to what it did not
+ * take.  Returns false if the directory cannot tell, or if reading every head is the better way.
  */
-extern bool lookup_test(Bounder *test, double *loss, SlotList *slots);
+extern bool lookup_predicate(QueryBounds *predicate, double *miss_probability, SlotList *slots);
 
 /* The shares of every row, or NULL if the directory cannot tell. */
-extern Shares *lookup_shares(Bounder *order);
+extern Shares *lookup_shares(QueryBounds *order);
 
 /* A certain bound on a row's similarity. */
 extern double shares_bound(const Shares *shares, Slot slot);

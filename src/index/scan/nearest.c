@@ -1,8 +1,8 @@
 /*
  * nearest.c
- *		Returning the rows of a sieve from the nearest to the furthest.
+ *		Returning the rows of a filter from the nearest to the furthest.
  *
- * What is known of a row gets better in three steps: a bound from its first block, a bound from
+ * What is known of a row gets better in three steps: a bound from its first chunk, a bound from
  * its whole sketch, and its exact similarity.  The row that looks best always takes its next step,
  * and one that looks best with its exact similarity is returned.  So a row comes late only if one
  * of its bounds was wrong, and every row comes in the end.
@@ -20,59 +20,59 @@
 #include "index/scan/nearest.h"
 #include "measures/operation.h"
 
-/* A rank is a first bound cut to 16 bits.  Lower is better. */
-#define RANKS (1 << 16)
-#define RANK_NONE (RANKS - 1)
+/* A level is a first bound cut to 16 bits.  Lower is better. */
+#define LEVELS (1 << 16)
+#define LEVEL_NONE (LEVELS - 1)
 
 /* A batch has at least so many rows, and this share of those before it. */
 #define LEAST_BATCH_ROWS 128
 #define BATCH_SHARE 0.5
 
-/* Batches are sized by the ranks of one row in so many. */
+/* Batches are sized by the levels of one row in so many. */
 #define SAMPLE_STRIDE 12
 
-/* The sample's counts are allocated for so many ranks at a time. */
-#define RANGE_RANKS 256
+/* The sample's counts are allocated for so many levels at a time. */
+#define RANGE_LEVELS 256
 
-typedef struct RankedGroup
+typedef struct LevelledSegment
 {
-	BlockNumber group;
-	uint16 ranks[GROUP_ROWS]; /* RANK_NONE once promoted */
-} RankedGroup;
+	BlockNumber segment;
+	uint16 levels[SEGMENT_ROWS]; /* LEVEL_NONE once promoted */
+} LevelledSegment;
 
 /* A row that has passed the first step. */
-typedef struct Contender
+typedef struct NearestRow
 {
 	double similarity; /* or its bound */
 	ItemPointerData tid;
 	uint8 kind; /* a RowKind */
 	bool exact;
-} Contender;
+} NearestRow;
 
 struct Nearest
 {
-	Sieve *sieve;
+	ScanFilter *filter;
 	Reranker *reranker;
 	const Measure *measure;
 
-	RankedGroup *groups;
-	uint16 *best_ranks; /* by group */
-	uint32 group_count;
-	uint32 *sampled[RANKS / RANGE_RANKS]; /* by rank, for the few ranges that occur */
-	uint32 next_rank; /* the best that a row at the first step has; RANK_NONE if there is none */
+	LevelledSegment *segments;
+	uint16 *best_levels; /* by segment */
+	uint32 segment_count;
+	uint32 *sampled[LEVELS / RANGE_LEVELS]; /* by level, for the few ranges that occur */
+	uint32 next_level; /* the best that a row at the first step has; LEVEL_NONE if there is none */
 	double promoted;
 
-	/* A binary heap of our own, since it takes many rows of which few are looked at again. */
-	Scratch contenders;
-	size_t contender_count;
+	/* A heap of NearestRows. */
+	Scratch queue;
+	size_t queued;
 };
 
 /*
- * Ranks go by the distance, whose top bits are finest near the query.  Cutting a float that has
+ * Levels go by the distance, whose top bits are finest near the query.  Cutting a float that has
  * been made to sort as an integer rounds it down, towards the better.
  */
 static inline uint16
-rank_of(float zero_distance, float bound)
+level_of(float zero_distance, float bound)
 {
 	float distance = zero_distance - bound;
 	uint32 bits;
@@ -81,11 +81,11 @@ rank_of(float zero_distance, float bound)
 	return (bits ^ ((uint32) ((int32) bits >> 31) | 0x80000000U)) >> 16;
 }
 
-/* The best similarity that a rank stands for. */
+/* The best similarity that a level stands for. */
 static double
-rank_bound(const Nearest *nearest, uint32 rank)
+level_bound(const Nearest *nearest, uint32 level)
 {
-	uint32 bits = rank << 16;
+	uint32 bits = level << 16;
 	float distance;
 
 	bits = bits >> 31 ? bits << 1 >> 1 : ~bits;
@@ -102,7 +102,7 @@ rank_bound(const Nearest *nearest, uint32 rank)
  * bounds go by TID: if both are wrong, the rows' order must not depend on where the build put them.
  */
 static inline bool
-goes_before(const Contender *a, const Contender *b)
+goes_before(const NearestRow *a, const NearestRow *b)
 {
 	if (a->similarity != b->similarity)
 		return a->similarity > b->similarity;
@@ -112,152 +112,133 @@ goes_before(const Contender *a, const Contender *b)
 		   itemptr_encode(unconstify(ItemPointerData *, &b->tid));
 }
 
+#define HEAP_PREFIX queue
+#define HEAP_ELEMENT NearestRow
+#define HEAP_ABOVE goes_before
+#include "base/heap_template.h"
+
 static void
-add_contender(Nearest *nearest, Contender contender)
+enqueue(Nearest *nearest, NearestRow row)
 {
-	size_t position = nearest->contender_count++;
-	Contender *heap =
-		scratch_of(&nearest->contenders, nearest->contender_count * sizeof(Contender));
+	NearestRow *heap = scratch_of(&nearest->queue, (nearest->queued + 1) * sizeof(NearestRow));
 
-	for (; position > 0 && goes_before(&contender, &heap[(position - 1) / 2]);
-		 position = (position - 1) / 2)
-		heap[position] = heap[(position - 1) / 2];
-	heap[position] = contender;
+	queue_push(heap, nearest->queued++, row);
 }
 
-static Contender
-take_best_contender(Nearest *nearest)
-{
-	Contender *heap = nearest->contenders.memory;
-	Contender best = heap[0];
-	size_t count = --nearest->contender_count;
-	size_t position = 0;
-
-	for (size_t child = 1; child < count; position = child, child = 2 * child + 1)
-	{
-		child += child + 1 < count && goes_before(&heap[child + 1], &heap[child]);
-		if (!goes_before(&heap[child], &heap[count]))
-			break;
-		heap[position] = heap[child];
-	}
-	heap[position] = heap[count];
-	return best;
-}
-
-/* The best rank in a group.  Signed numbers let compilers vectorise this for any x86. */
+/* The best level in a segment.  Signed numbers let compilers vectorise this for any x86. */
 static uint16
-best_rank(const RankedGroup *ranked)
+best_level(const LevelledSegment *levelled)
 {
 	int16 best = PG_INT16_MAX;
 
-	for (int position = 0; position < GROUP_ROWS; position++)
+	for (int position = 0; position < SEGMENT_ROWS; position++)
 	{
-		int16 rank = (int16) (ranked->ranks[position] ^ 0x8000);
+		int16 level = (int16) (levelled->levels[position] ^ 0x8000);
 
-		best = Min(best, rank);
+		best = Min(best, level);
 	}
 	return (uint16) best ^ 0x8000;
 }
 
-/* Add a group, with the ranks of the picked slots. */
+/* Add a segment, with the levels of the picked slots. */
 static void
-add_group(Nearest *nearest, const Picks *picks, const float *restrict bounds)
+add_segment(Nearest *nearest, const SlotBatch *batch, const float *restrict bounds)
 {
-	RankedGroup *ranked = &nearest->groups[nearest->group_count];
+	LevelledSegment *levelled = &nearest->segments[nearest->segment_count];
 	float zero_distance = (float) operation_distance(nearest->measure, 0);
 
-	ranked->group = picks->group;
-	if (picks->count == GROUP_ROWS)
-		for (int position = 0; position < GROUP_ROWS; position++)
-			ranked->ranks[position] = rank_of(zero_distance, bounds[position]);
+	levelled->segment = batch->segment;
+	if (batch->count == SEGMENT_ROWS)
+		for (int position = 0; position < SEGMENT_ROWS; position++)
+			levelled->levels[position] = level_of(zero_distance, bounds[position]);
 	else
 	{
-		memset(ranked->ranks, 0xff, sizeof(ranked->ranks));
-		for (int i = 0; i < picks->count; i++)
-			ranked->ranks[picks->positions[i]] =
-				rank_of(zero_distance, bounds[picks->positions[i]]);
+		memset(levelled->levels, 0xff, sizeof(levelled->levels));
+		for (int i = 0; i < batch->count; i++)
+			levelled->levels[batch->positions[i]] =
+				level_of(zero_distance, bounds[batch->positions[i]]);
 	}
-	for (int position = 0; position < GROUP_ROWS; position += SAMPLE_STRIDE)
+	for (int position = 0; position < SEGMENT_ROWS; position += SAMPLE_STRIDE)
 	{
-		uint32 **range = &nearest->sampled[ranked->ranks[position] / RANGE_RANKS];
+		uint32 **range = &nearest->sampled[levelled->levels[position] / RANGE_LEVELS];
 
 		if (!*range)
-			*range = palloc0(RANGE_RANKS * sizeof(uint32));
-		(*range)[ranked->ranks[position] % RANGE_RANKS]++;
+			*range = palloc0(RANGE_LEVELS * sizeof(uint32));
+		(*range)[levelled->levels[position] % RANGE_LEVELS]++;
 	}
-	nearest->best_ranks[nearest->group_count] = best_rank(ranked);
-	nearest->next_rank = Min(nearest->next_rank, nearest->best_ranks[nearest->group_count]);
-	nearest->group_count++;
+	nearest->best_levels[nearest->segment_count] = best_level(levelled);
+	nearest->next_level = Min(nearest->next_level, nearest->best_levels[nearest->segment_count]);
+	nearest->segment_count++;
 }
 
 Nearest *
-nearest_begin(Sieve *sieve, Reranker *reranker)
+nearest_begin(ScanFilter *filter, Reranker *reranker)
 {
 	Nearest *nearest = palloc0(sizeof(Nearest));
-	size_t most_groups = sieve->listed ? sieve->list.count : sieve->walk.left;
-	float bounds[GROUP_ROWS];
-	Picks picks;
+	size_t most_segments = filter->listed ? filter->list.count : filter->walk.left;
+	float bounds[SEGMENT_ROWS];
+	SlotBatch batch;
 
-	nearest->sieve = sieve;
+	nearest->filter = filter;
 	nearest->reranker = reranker;
-	nearest->measure = sieve->order->probe.measure;
-	nearest->contenders = scratch_create();
-	nearest->groups = host_alloc(most_groups * sizeof(RankedGroup));
-	nearest->best_ranks = host_alloc(most_groups * sizeof(uint16));
-	nearest->next_rank = RANK_NONE;
-	while (sieve_pick(sieve, &picks, bounds))
-		if (picks.count > 0)
-			add_group(nearest, &picks, bounds);
+	nearest->measure = filter->order->query.measure;
+	nearest->queue = scratch_create();
+	nearest->segments = host_alloc(most_segments * sizeof(LevelledSegment));
+	nearest->best_levels = host_alloc(most_segments * sizeof(uint16));
+	nearest->next_level = LEVEL_NONE;
+	while (filter_next_batch(filter, &batch, bounds))
+		if (batch.count > 0)
+			add_segment(nearest, &batch, bounds);
 	return nearest;
 }
 
-/* Make contenders of a group's rows whose ranks are below end. */
+/* Queue a segment's rows whose levels are below end. */
 static void
-promote_group(Nearest *nearest, RankedGroup *ranked, uint16 end)
+promote_segment(Nearest *nearest, LevelledSegment *levelled, uint16 end)
 {
-	Survivor survivors[GROUP_ROWS];
-	Picks picks;
+	Candidate candidates[SEGMENT_ROWS];
+	SlotBatch batch;
 	int count = 0;
 
-	picks.group = ranked->group;
-	for (int position = 0; position < GROUP_ROWS; position++)
-		if (unlikely(ranked->ranks[position] < end))
+	batch.segment = levelled->segment;
+	for (int position = 0; position < SEGMENT_ROWS; position++)
+		if (unlikely(levelled->levels[position] < end))
 		{
-			ranked->ranks[position] = RANK_NONE;
-			picks.positions[count++] = position;
+			levelled->levels[position] = LEVEL_NONE;
+			batch.positions[count++] = position;
 		}
-	picks.count = count;
+	batch.count = count;
 	nearest->promoted += count;
-	count = sieve_refine(nearest->sieve, &picks, survivors);
+	count = filter_refine(nearest->filter, &batch, candidates);
 	for (int i = 0; i < count; i++)
-		add_contender(nearest, (Contender){survivors[i].bound, survivors[i].tid, survivors[i].kind,
-										   survivors[i].bound == NO_SIMILARITY});
+		enqueue(nearest, (NearestRow){candidates[i].bound, candidates[i].tid, candidates[i].kind,
+									  candidates[i].bound == NO_SIMILARITY});
 }
 
-/* Make contenders of the next batch. */
+/* Queue the next batch. */
 static void
 promote_batch(Nearest *nearest)
 {
 	double wanted = Max(LEAST_BATCH_ROWS, nearest->promoted * BATCH_SHARE);
-	uint32 end = nearest->next_rank;
+	uint32 end = nearest->next_level;
 
-	for (double rows = 0; end < RANK_NONE && rows < wanted; end++)
+	for (double rows = 0; end < LEVEL_NONE && rows < wanted; end++)
 	{
-		const uint32 *range = nearest->sampled[end / RANGE_RANKS];
+		const uint32 *range = nearest->sampled[end / RANGE_LEVELS];
 
 		if (range)
-			rows += (double) range[end % RANGE_RANKS] * SAMPLE_STRIDE;
+			rows += (double) range[end % RANGE_LEVELS] * SAMPLE_STRIDE;
 	}
-	nearest->next_rank = RANK_NONE;
-	for (uint32 i = 0; i < nearest->group_count; i++)
+	nearest->next_level = LEVEL_NONE;
+	for (uint32 i = 0; i < nearest->segment_count; i++)
 	{
-		if (nearest->best_ranks[i] < end)
+		if (nearest->best_levels[i] < end)
 		{
 			CHECK_FOR_INTERRUPTS();
-			promote_group(nearest, &nearest->groups[i], end);
-			nearest->best_ranks[i] = best_rank(&nearest->groups[i]);
+			promote_segment(nearest, &nearest->segments[i], end);
+			nearest->best_levels[i] = best_level(&nearest->segments[i]);
 		}
-		nearest->next_rank = Min(nearest->next_rank, nearest->best_ranks[i]);
+		nearest->next_level = Min(nearest->next_level, nearest->best_levels[i]);
 	}
 }
 
@@ -266,12 +247,12 @@ nearest_next(Nearest *nearest, ItemPointer tid, double *similarity)
 {
 	for (;;)
 	{
-		const Contender *top = nearest->contender_count ? nearest->contenders.memory : NULL;
-		Contender best;
+		const NearestRow *top = nearest->queued ? nearest->queue.memory : NULL;
+		NearestRow best;
 
 		CHECK_FOR_INTERRUPTS();
-		if (nearest->next_rank < RANK_NONE &&
-			(!top || top->similarity < rank_bound(nearest, nearest->next_rank)))
+		if (nearest->next_level < LEVEL_NONE &&
+			(!top || top->similarity < level_bound(nearest, nearest->next_level)))
 		{
 			promote_batch(nearest);
 			continue;
@@ -282,7 +263,7 @@ nearest_next(Nearest *nearest, ItemPointer tid, double *similarity)
 			return false;
 		}
 
-		best = take_best_contender(nearest);
+		best = queue_pop(nearest->queue.memory, nearest->queued--);
 		if (best.exact)
 		{
 			*tid = best.tid;
@@ -290,8 +271,8 @@ nearest_next(Nearest *nearest, ItemPointer tid, double *similarity)
 			return true;
 		}
 		best.exact = true;
-		if (bounder_knows_zero(nearest->sieve->order, best.kind) ||
+		if (similarity_is_zero(nearest->filter->order, best.kind) ||
 			rerank(nearest->reranker, best.tid, best.kind, &best.similarity))
-			add_contender(nearest, best);
+			enqueue(nearest, best);
 	}
 }

@@ -37,7 +37,7 @@ check_fields(Relation index, TupleDesc fields)
 	Oid query_type;
 
 	if (fields->natts != CARRIER_FIELDS ||
-		TupleDescAttr(fields, CARRIER_TEST)->atttypid != TEXTOID ||
+		TupleDescAttr(fields, CARRIER_PREDICATE)->atttypid != TEXTOID ||
 		TupleDescAttr(fields, CARRIER_QUERY)->attisdropped ||
 		TupleDescAttr(fields, CARRIER_THRESHOLD)->atttypid != FLOAT8OID)
 		report_bad_record("The record must hold a text, a query and a float8.");
@@ -49,21 +49,22 @@ check_fields(Relation index, TupleDesc fields)
 								   format_type_be(index_value_type(index))));
 }
 
-/* The test that a record names.  Raise an error unless the indexed values have its measure. */
-static const CarriedTest *
-find_test(Relation index, const char *name)
+/* The predicate that a record names.  Raise an error unless the indexed values have its measure. */
+static const CarriedPredicate *
+find_predicate(Relation index, const char *name)
 {
-	const CarriedTest *test = carried_test_by_name(name);
+	const CarriedPredicate *predicate = carried_predicate_by_name(name);
 
-	if (!test || index_value_kind(index) == (test->measure->products ? VALUE_TEXT : VALUE_SIMHASH))
+	if (!predicate ||
+		index_value_kind(index) == (predicate->measure->products ? VALUE_TEXT : VALUE_SIMHASH))
 		report_bad_record(
 			psprintf("Type %s has no test \"%s\".", format_type_be(index_value_type(index)), name));
-	return test;
+	return predicate;
 }
 
 /* Read the carrier's record.  Anyone can write that operator, so nothing in it is trusted. */
-static Probe
-probe_of_record(Relation index, Datum record)
+static ScanQuery
+query_of_record(Relation index, Datum record)
 {
 	HeapTupleHeader header = DatumGetHeapTupleHeader(record);
 	HeapTupleData tuple = {.t_len = HeapTupleHeaderGetDatumLength(header), .t_data = header};
@@ -71,33 +72,34 @@ probe_of_record(Relation index, Datum record)
 		lookup_rowtype_tupdesc(HeapTupleHeaderGetTypeId(header), HeapTupleHeaderGetTypMod(header));
 	Datum values[CARRIER_FIELDS];
 	bool nulls[CARRIER_FIELDS];
-	const CarriedTest *test;
-	Probe probe;
+	const CarriedPredicate *predicate;
+	ScanQuery query;
 
 	check_fields(index, fields);
 	heap_deform_tuple(&tuple, fields, values, nulls);
 	ReleaseTupleDesc(fields);
 
-	test = find_test(index, nulls[CARRIER_TEST] ? "" : TextDatumGetCString(values[CARRIER_TEST]));
-	probe = (Probe){.measure = test->measure,
-					.row_is_first = test->row_is_first,
-					.is_null = nulls[CARRIER_QUERY] || nulls[CARRIER_THRESHOLD],
-					.query = values[CARRIER_QUERY],
-					.threshold = 1};
-	if (!probe.is_null)
+	predicate = find_predicate(
+		index, nulls[CARRIER_PREDICATE] ? "" : TextDatumGetCString(values[CARRIER_PREDICATE]));
+	query = (ScanQuery){.measure = predicate->measure,
+						.row_is_first = predicate->row_is_first,
+						.is_null = nulls[CARRIER_QUERY] || nulls[CARRIER_THRESHOLD],
+						.value = values[CARRIER_QUERY],
+						.threshold = 1};
+	if (!query.is_null)
 	{
-		probe.threshold = DatumGetFloat8(values[CARRIER_THRESHOLD]);
-		threshold_check(probe.measure, probe.threshold);
+		query.threshold = DatumGetFloat8(values[CARRIER_THRESHOLD]);
+		threshold_check(query.measure, query.threshold);
 	}
-	return probe;
+	return query;
 }
 
 /*
  * Read the array that a row should resemble.  What the row shares with all of its sets is what it
  * shares with their intersection, so that serves as the query.
  */
-static Probe
-probe_of_sets(Datum sets)
+static ScanQuery
+query_of_sets(Datum sets)
 {
 	SetGroup group = set_group_of_array(sets);
 	WeightedList shared = {0};
@@ -109,25 +111,25 @@ probe_of_sets(Datum sets)
 		else
 			feature_list_append(&shared.list, group.in_all.features[i]);
 	}
-	return (Probe){.measure = &resemblance_measure,
-				   .row_is_first = true,
-				   .is_null = group.members == 0,
-				   .query = PointerGetDatum(featureset_from_list(&shared)),
-				   .threshold = NAN,
-				   .sets = sets,
-				   .union_size = group.in_any.size};
+	return (ScanQuery){.measure = &resemblance_measure,
+					   .row_is_first = true,
+					   .is_null = group.members == 0,
+					   .value = PointerGetDatum(featureset_from_list(&shared)),
+					   .threshold = NAN,
+					   .sets = sets,
+					   .union_size = group.in_any.size};
 }
 
-Probe
-probe_of_key(Relation index, const ScanKeyData *key)
+ScanQuery
+query_of_key(Relation index, const ScanKeyData *key)
 {
 	bool is_null = (key->sk_flags & SK_ISNULL) != 0;
 	bool is_order = (key->sk_flags & SK_ORDER_BY) != 0;
 	Operation operation;
 
 	if (is_carrier(&key->sk_func) && !is_order)
-		return is_null ? (Probe){.measure = &jaccard_measure, .is_null = true, .threshold = 1}
-					   : probe_of_record(index, key->sk_argument);
+		return is_null ? (ScanQuery){.measure = &jaccard_measure, .is_null = true, .threshold = 1}
+					   : query_of_record(index, key->sk_argument);
 
 	if (!operation_of_function(key->sk_func.fn_oid, &operation) ||
 		operation.form != (is_order ? FORM_DISTANCE : FORM_SETTING_TEST) ||
@@ -138,11 +140,11 @@ probe_of_key(Relation index, const ScanKeyData *key)
 				errhint("Check the index's operator class with amvalidate()."));
 
 	if (operation.measure->kind == MEASURE_RESEMBLANCE && !is_null)
-		return probe_of_sets(PointerGetDatum(PG_DETOAST_DATUM(key->sk_argument)));
-	return (Probe){.measure = operation.measure,
-				   .row_is_first = !operation.swapped,
-				   .is_null = is_null,
-				   .query = key->sk_argument,
-				   .threshold = is_order ? NAN : threshold_setting(operation.measure),
-				   .recheck = !is_order};
+		return query_of_sets(PointerGetDatum(PG_DETOAST_DATUM(key->sk_argument)));
+	return (ScanQuery){.measure = operation.measure,
+					   .row_is_first = !operation.swapped,
+					   .is_null = is_null,
+					   .value = key->sk_argument,
+					   .threshold = is_order ? NAN : threshold_setting(operation.measure),
+					   .recheck = !is_order};
 }

@@ -14,16 +14,16 @@
 /* A backend keeps this many tables of rates. */
 #define KEPT_TABLES 64
 
-/* For each number of matches, the rate of agreement that is exceeded with probability loss. */
+/* For each number of matches, the rate of agreement that is exceeded with miss_probability. */
 struct RateBounds
 {
 	int hashes;
-	double loss;
+	double miss_probability;
 	double rates[FLEXIBLE_ARRAY_MEMBER]; /* 0 until needed */
 };
 
 RateBounds *
-rate_bounds(int hashes, double loss)
+rate_bounds(int hashes, double miss_probability)
 {
 	static MemoryContext context;
 	static RateBounds *kept[KEPT_TABLES];
@@ -32,7 +32,7 @@ rate_bounds(int hashes, double loss)
 	RateBounds *table;
 
 	for (int i = 0; i < count; i++)
-		if (kept[i]->hashes == hashes && kept[i]->loss == loss)
+		if (kept[i]->hashes == hashes && kept[i]->miss_probability == miss_probability)
 			return kept[i];
 
 	/* Start afresh.  Open scans may still use the old tables, but none outlives the transaction. */
@@ -46,7 +46,7 @@ rate_bounds(int hashes, double loss)
 		context = AllocSetContextCreate(TopMemoryContext, "bayeslsh rates", ALLOCSET_SMALL_SIZES);
 	table = MemoryContextAllocZero(context, bytes);
 	table->hashes = hashes;
-	table->loss = loss;
+	table->miss_probability = miss_probability;
 	kept[count++] = table;
 	return table;
 }
@@ -57,6 +57,6 @@ collision_bound(const Family *family, RateBounds *table, int matches)
 	double chance = family_chance(family, family_chunk_bits(family));
 
 	if (table->rates[matches] == 0)
-		table->rates[matches] = beta_upper_rate(matches, table->hashes, table->loss);
+		table->rates[matches] = beta_upper_rate(matches, table->hashes, table->miss_probability);
 	return fmin(1, fmax(0, (table->rates[matches] - chance) / (1 - chance)));
 }

@@ -20,12 +20,12 @@ struct Reranker
 {
 	IndexScanDesc scan;
 	IndexInfo *info;
-	EState *state;
+	EState *estate;
 	IndexFetchTableData *fetch;
 	TupleTableSlot *row;
 
 	/* For the current query. */
-	Probe probe;
+	ScanQuery query;
 	ValueKind kind;
 	bool other_measure; /* than those that the index hashes for */
 	Scorer *scorer;
@@ -38,10 +38,10 @@ reranker_create(IndexScanDesc scan)
 
 	reranker->scan = scan;
 	reranker->info = BuildIndexInfo(scan->indexRelation);
-	reranker->state = CreateExecutorState();
+	reranker->estate = CreateExecutorState();
 	reranker->fetch = table_index_fetch_begin(scan->heapRelation);
 	reranker->row = table_slot_create(scan->heapRelation, NULL);
-	GetPerTupleExprContext(reranker->state)->ecxt_scantuple = reranker->row;
+	GetPerTupleExprContext(reranker->estate)->ecxt_scantuple = reranker->row;
 	return reranker;
 }
 
@@ -50,7 +50,7 @@ reranker_destroy(Reranker *reranker)
 {
 	ExecDropSingleTupleTableSlot(reranker->row);
 	table_index_fetch_end(reranker->fetch);
-	FreeExecutorState(reranker->state);
+	FreeExecutorState(reranker->estate);
 }
 
 void
@@ -61,39 +61,39 @@ reranker_release(Reranker *reranker)
 }
 
 void
-reranker_start(Reranker *reranker, const Bounder *order)
+reranker_start(Reranker *reranker, const QueryBounds *order)
 {
-	const Probe *probe = &order->probe;
+	const ScanQuery *query = &order->query;
 
-	reranker->probe = *probe;
-	reranker->kind = order->hasher->kind;
+	reranker->query = *query;
+	reranker->kind = order->state->kind;
 	reranker->other_measure =
-		!index_bounds(&order->hasher->meta.layout, reranker->kind, probe->measure);
-	reranker->scorer = scorer_create(probe->measure, reranker->kind);
-	scorer_fix(reranker->scorer, probe->row_is_first ? 1 : 0);
+		!index_bounds(&order->state->meta.layout, reranker->kind, query->measure);
+	reranker->scorer = scorer_create(query->measure, reranker->kind);
+	scorer_fix(reranker->scorer, query->row_is_first ? 1 : 0);
 }
 
 /* The similarity of a value and the query. */
 static double
 score(const Reranker *reranker, Datum value)
 {
-	const Probe *probe = &reranker->probe;
+	const ScanQuery *query = &reranker->query;
 
-	if (probe->measure->kind == MEASURE_RESEMBLANCE)
-		return scorer_score(reranker->scorer, value, probe->sets);
-	return probe->row_is_first ? scorer_score(reranker->scorer, value, probe->query)
-							   : scorer_score(reranker->scorer, probe->query, value);
+	if (query->measure->kind == MEASURE_RESEMBLANCE)
+		return scorer_score(reranker->scorer, value, query->sets);
+	return query->row_is_first ? scorer_score(reranker->scorer, value, query->value)
+							   : scorer_score(reranker->scorer, query->value, value);
 }
 
 /* Is an array of integers no vector, or one of other dimensions than the query? */
 static bool
-has_bad_shape(ArrayType *array, const ArrayType *query)
+has_bad_shape(ArrayType *array, const ArrayType *other)
 {
 	if (ARR_NDIM(array) == 0)
 		return false;
 	return ARR_NDIM(array) > 1 || ARR_DIMS(array)[0] > MAX_DIMENSIONS ||
 		   array_contains_nulls(array) ||
-		   (ARR_NDIM(query) > 0 && ARR_DIMS(array)[0] != ARR_DIMS(query)[0]);
+		   (ARR_NDIM(other) > 0 && ARR_DIMS(array)[0] != ARR_DIMS(other)[0]);
 }
 
 /*
@@ -103,16 +103,16 @@ has_bad_shape(ArrayType *array, const ArrayType *query)
 static bool
 is_refused(const Reranker *reranker, Datum value, RowKind kind)
 {
-	const Probe *probe = &reranker->probe;
+	const ScanQuery *query = &reranker->query;
 
 	if (reranker->kind == VALUE_FEATURESET && (reranker->other_measure || kind == ROW_OPAQUE))
 	{
 		const FeatureSet *set = DatumGetFeatureSet(value);
 
-		return weights_are_refused(featureset_weights(set), featureset_count(set), probe->measure);
+		return weights_are_refused(featureset_weights(set), featureset_count(set), query->measure);
 	}
-	if (reranker->kind == VALUE_ARRAY && reranker->other_measure && probe->measure->products)
-		return has_bad_shape(DatumGetArrayTypeP(value), DatumGetArrayTypeP(probe->query));
+	if (reranker->kind == VALUE_ARRAY && reranker->other_measure && query->measure->products)
+		return has_bad_shape(DatumGetArrayTypeP(value), DatumGetArrayTypeP(query->value));
 	return false;
 }
 
@@ -128,9 +128,9 @@ rerank(Reranker *reranker, ItemPointerData tid, RowKind kind, double *similarity
 								 &call_again, NULL))
 		return false;
 
-	ResetPerTupleExprContext(reranker->state);
-	caller = MemoryContextSwitchTo(GetPerTupleMemoryContext(reranker->state));
-	FormIndexDatum(reranker->info, reranker->row, reranker->state, &value, &is_null);
+	ResetPerTupleExprContext(reranker->estate);
+	caller = MemoryContextSwitchTo(GetPerTupleMemoryContext(reranker->estate));
+	FormIndexDatum(reranker->info, reranker->row, reranker->estate, &value, &is_null);
 	if (is_null)
 		*similarity = NO_SIMILARITY;
 	else if (is_refused(reranker, value, kind))

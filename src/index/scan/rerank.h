@@ -20,7 +20,7 @@ extern void reranker_destroy(Reranker *reranker);
 extern void reranker_release(Reranker *reranker);
 
 /* Set the query.  Its working memory is the current context, until the next such call. */
-extern void reranker_start(Reranker *reranker, const Bounder *order);
+extern void reranker_start(Reranker *reranker, const QueryBounds *order);
 
 /*
  * Score a row that is not known to score 0.  Returns false if the scan's snapshot cannot see it.

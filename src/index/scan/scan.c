@@ -2,8 +2,8 @@
  * scan.c
  *		Scanning an index.
  *
- * Of several tests, a scan prunes by the one that the index serves best.  The executor applies all
- * of them exactly.
+ * Of several predicates, a scan prunes by the one that the index serves best.  The executor applies
+ * all of them exactly.
  */
 #include "postgres.h"
 
@@ -17,24 +17,25 @@
 #include "index/callbacks.h"
 #include "index/scan/nearest.h"
 #include "measures/operation.h"
+#include "verify/recall.h"
 
-typedef struct Search
+typedef struct ScanOpaque
 {
 	MemoryContext context;
-	Hasher *hasher;
-	Row *rows;
+	IndexState *state;
+	IndexRow *rows;
 	Reranker *reranker;
 
 	/* For the current keys. */
 	MemoryContext key_context;
 	bool started;
 	bool recheck;
-	Sieve *sieve;	  /* NULL if no row can pass */
-	Nearest *nearest; /* NULL if the rows need no order */
-	Survivor survivors[GROUP_ROWS];
-	int survivor_count;
-	int next_survivor;
-} Search;
+	ScanFilter *filter; /* NULL if no row can pass */
+	Nearest *nearest;	/* NULL if the rows need no order */
+	Candidate candidates[SEGMENT_ROWS];
+	int candidate_count;
+	int next_candidate;
+} ScanOpaque;
 
 IndexScanDesc
 bayeslsh_begin_scan(Relation index, int key_count, int order_count)
@@ -42,14 +43,14 @@ bayeslsh_begin_scan(Relation index, int key_count, int order_count)
 	IndexScanDesc scan = RelationGetIndexScan(index, key_count, order_count);
 	MemoryContext context =
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh scan", ALLOCSET_DEFAULT_SIZES);
-	Search *state = MemoryContextAllocZero(context, sizeof(Search));
+	ScanOpaque *opaque = MemoryContextAllocZero(context, sizeof(ScanOpaque));
 
 	if (order_count > 1)
 		elog(ERROR, "a bayeslsh index orders by one distance at a time");
-	state->context = context;
-	state->key_context =
+	opaque->context = context;
+	opaque->key_context =
 		AllocSetContextCreate(context, "bayeslsh scan keys", ALLOCSET_DEFAULT_SIZES);
-	scan->opaque = state;
+	scan->opaque = opaque;
 	if (order_count > 0)
 	{
 		scan->xs_orderbyvals = MemoryContextAllocZero(context, sizeof(Datum));
@@ -62,57 +63,59 @@ bayeslsh_begin_scan(Relation index, int key_count, int order_count)
 void
 bayeslsh_rescan(IndexScanDesc scan, ScanKey keys, int key_count, ScanKey orders, int order_count)
 {
-	Search *state = scan->opaque;
+	ScanOpaque *opaque = scan->opaque;
 
 	if (keys && scan->numberOfKeys > 0)
 		memmove(scan->keyData, keys, scan->numberOfKeys * sizeof(ScanKeyData));
 	if (orders && scan->numberOfOrderBys > 0)
 		memmove(scan->orderByData, orders, scan->numberOfOrderBys * sizeof(ScanKeyData));
-	state->started = false;
-	if (state->reranker)
-		reranker_release(state->reranker);
+	opaque->started = false;
+	if (opaque->reranker)
+		reranker_release(opaque->reranker);
 }
 
 void
 bayeslsh_end_scan(IndexScanDesc scan)
 {
-	Search *state = scan->opaque;
+	ScanOpaque *opaque = scan->opaque;
 
-	if (state->reranker)
-		reranker_destroy(state->reranker);
-	MemoryContextDelete(state->context);
+	if (opaque->reranker)
+		reranker_destroy(opaque->reranker);
+	MemoryContextDelete(opaque->context);
 }
 
-/* How well the index serves a test: more is better. */
+/* How well the index serves a predicate: more is better. */
 static double
-merit(const Hasher *hasher, const Probe *probe)
+merit(const IndexState *state, const ScanQuery *query)
 {
-	const Layout *layout = &hasher->meta.layout;
+	const Layout *layout = &state->meta.layout;
 
-	if (!index_bounds(layout, hasher->kind, probe->measure))
+	if (!index_bounds(layout, state->kind, query->measure))
 		return -INFINITY;
-	return (lookup_serves_test(layout, probe, scan_loss()) ? 4 : 0) + Min(probe->threshold, 1);
+	return (lookup_serves_predicate(layout, query, scan_miss_probability(settings.recall)) ? 4
+																						   : 0) +
+		   Min(query->threshold, 1);
 }
 
-/* Choose the test to prune by, if there is any.  Returns false if no row can pass. */
+/* Choose the predicate to prune by, if there is any.  Returns false if no row can pass. */
 static bool
-choose_test(IndexScanDesc scan, Bounder **test)
+choose_predicate(IndexScanDesc scan, QueryBounds **predicate)
 {
-	Search *state = scan->opaque;
-	Probe best = {0};
+	ScanOpaque *opaque = scan->opaque;
+	ScanQuery best = {0};
 
-	state->recheck = false;
+	opaque->recheck = false;
 	for (int i = 0; i < scan->numberOfKeys; i++)
 	{
-		Probe probe = probe_of_key(scan->indexRelation, &scan->keyData[i]);
+		ScanQuery query = query_of_key(scan->indexRelation, &scan->keyData[i]);
 
-		if (probe.is_null)
+		if (query.is_null)
 			return false;
-		state->recheck |= probe.recheck;
-		if (i == 0 || merit(state->hasher, &probe) > merit(state->hasher, &best))
-			best = probe;
+		opaque->recheck |= query.recheck;
+		if (i == 0 || merit(opaque->state, &query) > merit(opaque->state, &best))
+			best = query;
 	}
-	*test = scan->numberOfKeys > 0 ? bounder_create(state->hasher, best) : NULL;
+	*predicate = scan->numberOfKeys > 0 ? query_bounds_create(opaque->state, best) : NULL;
 	return true;
 }
 
@@ -120,60 +123,60 @@ choose_test(IndexScanDesc scan, Bounder **test)
 static void
 start(IndexScanDesc scan)
 {
-	Search *state = scan->opaque;
-	MemoryContext caller = MemoryContextSwitchTo(state->context);
-	Probe order = {.is_null = true};
-	Bounder *test;
+	ScanOpaque *opaque = scan->opaque;
+	MemoryContext caller = MemoryContextSwitchTo(opaque->context);
+	ScanQuery order = {.is_null = true};
+	QueryBounds *predicate;
 
 	if (!IsMVCCSnapshot(scan->xs_snapshot) || scan->xs_want_itup)
 		elog(ERROR, "a bayeslsh scan needs an MVCC snapshot, and returns no values");
 	pgstat_count_index_scan(scan->indexRelation);
 	compat_count_search(scan);
-	if (state->hasher)
-		meta_read(scan->indexRelation, &state->hasher->meta);
+	if (opaque->state)
+		meta_read(scan->indexRelation, &opaque->state->meta);
 	else
 	{
-		state->hasher = hasher_create(scan->indexRelation);
-		state->rows = palloc(GROUP_ROWS * sizeof(Row));
-		state->reranker = scan->numberOfOrderBys > 0 ? reranker_create(scan) : NULL;
+		opaque->state = index_state_create(scan->indexRelation);
+		opaque->rows = palloc(SEGMENT_ROWS * sizeof(IndexRow));
+		opaque->reranker = scan->numberOfOrderBys > 0 ? reranker_create(scan) : NULL;
 	}
 
-	MemoryContextReset(state->key_context);
-	MemoryContextSwitchTo(state->key_context);
-	state->sieve = NULL;
-	state->nearest = NULL;
-	state->survivor_count = state->next_survivor = 0;
+	MemoryContextReset(opaque->key_context);
+	MemoryContextSwitchTo(opaque->key_context);
+	opaque->filter = NULL;
+	opaque->nearest = NULL;
+	opaque->candidate_count = opaque->next_candidate = 0;
 	if (scan->numberOfOrderBys > 0)
-		order = probe_of_key(scan->indexRelation, &scan->orderByData[0]);
+		order = query_of_key(scan->indexRelation, &scan->orderByData[0]);
 
 	/* Every distance from NULL is NULL, so then any order will do. */
-	if (choose_test(scan, &test))
-		state->sieve =
-			sieve_create(scan, state->hasher, test,
-						 order.is_null ? NULL : bounder_create(state->hasher, order), state->rows);
-	if (state->sieve && !order.is_null)
+	if (choose_predicate(scan, &predicate))
+		opaque->filter = filter_create(
+			scan, opaque->state, predicate,
+			order.is_null ? NULL : query_bounds_create(opaque->state, order), opaque->rows);
+	if (opaque->filter && !order.is_null)
 	{
-		reranker_start(state->reranker, state->sieve->order);
-		state->nearest = nearest_begin(state->sieve, state->reranker);
+		reranker_start(opaque->reranker, opaque->filter->order);
+		opaque->nearest = nearest_begin(opaque->filter, opaque->reranker);
 	}
-	state->started = true;
+	opaque->started = true;
 	MemoryContextSwitchTo(caller);
 }
 
 /* The next row that may pass, in no order. */
 static bool
-next_survivor(Search *state, ItemPointer tid)
+next_candidate(ScanOpaque *opaque, ItemPointer tid)
 {
-	while (state->next_survivor == state->survivor_count)
+	while (opaque->next_candidate == opaque->candidate_count)
 	{
-		Picks picks;
+		SlotBatch batch;
 
-		if (!state->sieve || !sieve_pick(state->sieve, &picks, NULL))
+		if (!opaque->filter || !filter_next_batch(opaque->filter, &batch, NULL))
 			return false;
-		state->survivor_count = sieve_refine(state->sieve, &picks, state->survivors);
-		state->next_survivor = 0;
+		opaque->candidate_count = filter_refine(opaque->filter, &batch, opaque->candidates);
+		opaque->next_candidate = 0;
 	}
-	*tid = state->survivors[state->next_survivor++].tid;
+	*tid = opaque->candidates[opaque->next_candidate++].tid;
 	return true;
 }
 
@@ -181,27 +184,27 @@ next_survivor(Search *state, ItemPointer tid)
 static void
 store_distance(IndexScanDesc scan, double similarity)
 {
-	const Search *state = scan->opaque;
+	const ScanOpaque *opaque = scan->opaque;
 	IndexOrderByDistance distance = {.isnull = similarity == NO_SIMILARITY};
 
 	if (!distance.isnull)
-		distance.value = operation_distance(state->sieve->order->probe.measure, similarity);
+		distance.value = operation_distance(opaque->filter->order->query.measure, similarity);
 	index_store_float8_orderby_distances(scan, &(Oid){FLOAT8OID}, &distance, false);
 }
 
 bool
 bayeslsh_get_tuple(IndexScanDesc scan, ScanDirection direction)
 {
-	Search *state = scan->opaque;
+	ScanOpaque *opaque = scan->opaque;
 	double similarity = NO_SIMILARITY;
 
-	if (!state->started)
+	if (!opaque->started)
 		start(scan);
-	if (state->nearest ? !nearest_next(state->nearest, &scan->xs_heaptid, &similarity)
-					   : !next_survivor(state, &scan->xs_heaptid))
+	if (opaque->nearest ? !nearest_next(opaque->nearest, &scan->xs_heaptid, &similarity)
+						: !next_candidate(opaque, &scan->xs_heaptid))
 		return false;
 
-	scan->xs_recheck = state->recheck;
+	scan->xs_recheck = opaque->recheck;
 	if (scan->numberOfOrderBys > 0)
 		store_distance(scan, similarity);
 	return true;
@@ -210,12 +213,12 @@ bayeslsh_get_tuple(IndexScanDesc scan, ScanDirection direction)
 int64
 bayeslsh_get_bitmap(IndexScanDesc scan, TIDBitmap *bitmap)
 {
-	Search *state = scan->opaque;
+	ScanOpaque *opaque = scan->opaque;
 	ItemPointerData tid;
 	int64 count = 0;
 
 	start(scan);
-	for (; next_survivor(state, &tid); count++)
-		tbm_add_tuples(bitmap, &tid, 1, state->recheck);
+	for (; next_candidate(opaque, &tid); count++)
+		tbm_add_tuples(bitmap, &tid, 1, opaque->recheck);
 	return count;
 }

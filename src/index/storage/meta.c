@@ -34,9 +34,9 @@ meta_create(Relation index, ForkNumber fork)
 		.magic = META_MAGIC,
 		.version = INDEX_VERSION,
 		.layout = layout_choose(index_value_type(index), index->rd_options),
-		.first_group = InvalidBlockNumber,
-		.last_group = InvalidBlockNumber,
-		.insert_group = InvalidBlockNumber,
+		.first_segment = InvalidBlockNumber,
+		.last_segment = InvalidBlockNumber,
+		.insert_segment = InvalidBlockNumber,
 		.end_block = META_BLOCK + 1,
 	};
 	Buffer buffer;
@@ -98,7 +98,7 @@ meta_is_current(Relation index, const Meta *meta)
 uint64
 meta_entries(const Meta *meta, uint32 first_run)
 {
-	uint64 entries = meta_log_entries(meta);
+	uint64 entries = meta_pending_entries(meta);
 
 	for (uint32 i = first_run; i < Min(meta->run_count, MAX_RUNS); i++)
 		entries += meta->runs[i].entries;
@@ -126,6 +126,9 @@ meta_lock(Relation index, Meta *meta)
 void
 meta_change(GenericXLogState *record, Buffer buffer, Meta *meta)
 {
+	Assert(BufferGetBlockNumber(buffer) == META_BLOCK);
+	Assert(meta->run_count <= MAX_RUNS && meta->free_count <= MAX_FREE_EXTENTS);
+	Assert(meta->generation >= ((const Meta *) page_contents(buffer))->generation);
 	meta->checksum = checksum_of(meta);
 	memcpy(page_change(record, buffer), meta, sizeof(Meta));
 }
@@ -192,6 +195,7 @@ meta_free(Meta *meta, Extent extent)
 
 	if (extent.pages == 0)
 		return;
+	Assert(extent.first > META_BLOCK && extent.first + extent.pages <= meta->end_block);
 	while (position < meta->free_count && meta->free[position].first < extent.first)
 		position++;
 
@@ -228,8 +232,8 @@ meta_free(Meta *meta, Extent extent)
 }
 
 void
-meta_free_pending(Meta *meta)
+meta_free_reserved(Meta *meta)
 {
-	meta_free(meta, meta->pending);
-	meta->pending = (Extent){0, 0};
+	meta_free(meta, meta->reserved);
+	meta->reserved = (Extent){0, 0};
 }

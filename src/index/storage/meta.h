@@ -53,20 +53,20 @@ typedef struct Meta
 	Layout layout;
 	Model model;
 
-	BlockNumber first_group; /* InvalidBlockNumber while there is none */
-	BlockNumber last_group;
-	BlockNumber insert_group; /* where the last row went */
-	uint32 group_count;
+	BlockNumber first_segment; /* InvalidBlockNumber while there is none */
+	BlockNumber last_segment;
+	BlockNumber insert_segment; /* where the last row went */
+	uint32 segment_count;
 
-	uint64 generation; /* changes before any page of the log or of a run is reused */
-	Extent log;		   /* no pages until it is first needed */
-	uint64 log_start;  /* positions count every entry that was ever logged */
-	uint64 log_end;
+	uint64 generation;	  /* changes before any page of the pending list or of a run is reused */
+	Extent pending;		  /* no pages until it is first needed */
+	uint64 pending_start; /* positions count every entry that was ever pending */
+	uint64 pending_end;
 	uint64 unmerged_rows;
 	uint32 run_count;
 
 	BlockNumber end_block; /* all from here on is free */
-	Extent pending;
+	Extent reserved;	   /* for the run that a merge is writing */
 	uint32 free_count;
 	uint32 unused;
 
@@ -84,12 +84,12 @@ extern void meta_read(Relation index, Meta *meta);
 extern bool meta_is_current(Relation index, const Meta *meta);
 
 static inline uint64
-meta_log_entries(const Meta *meta)
+meta_pending_entries(const Meta *meta)
 {
-	return meta->log_end - meta->log_start;
+	return meta->pending_end - meta->pending_start;
 }
 
-/* The entries in the log, and in the runs from one on. */
+/* The entries in the pending list, and in the runs from one on. */
 extern uint64 meta_entries(const Meta *meta, uint32 first_run);
 
 /* Raise "snapshot too old" if the directory may have lost entries that a snapshot needs. */
@@ -105,6 +105,6 @@ extern void meta_write(Relation index, Buffer buffer, Meta *meta);
 /* Take space from the copy, or give it back. */
 extern Extent meta_allocate(Relation index, Meta *meta, uint64 pages);
 extern void meta_free(Meta *meta, Extent extent);
-extern void meta_free_pending(Meta *meta);
+extern void meta_free_reserved(Meta *meta);
 
 #endif

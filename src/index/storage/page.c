@@ -45,7 +45,7 @@ hint_at_read_error(void *index)
 {
 	int code = geterrcode();
 
-	/* A block in a segment that does not exist gets either of the last two. */
+	/* A block in a file that does not exist gets either of the last two. */
 	if (code == ERRCODE_DATA_CORRUPTED || code == ERRCODE_UNDEFINED_FILE ||
 		code == ERRCODE_INTERNAL_ERROR)
 		errhint_reindex(index);

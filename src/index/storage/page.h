@@ -15,7 +15,7 @@ typedef enum PageKind
 	PAGE_META = 1,
 	PAGE_HEAD,
 	PAGE_REST,
-	PAGE_LOG,
+	PAGE_PENDING,
 	PAGE_RUN,
 	PAGE_CENTRE
 } PageKind;

@@ -1,6 +1,6 @@
 /*
  * segment.c
- *		Groups of slots.
+ *		Segments of slots.
  */
 #include "postgres.h"
 
@@ -12,37 +12,37 @@
 
 StaticAssertDecl(sizeof(Head) <= PAGE_BYTES, "a head does not fit a block");
 
-StaticAssertDecl(INDEX_MAX_BLOCKS <= QUANTISER_MAX_CHUNKS, "a sketch is too long to be a code");
+StaticAssertDecl(INDEX_MAX_CHUNKS <= QUANTISER_MAX_CHUNKS, "a sketch is too long to be a code");
 
-/* The bytes of a sketch's blocks that are not in the head. */
+/* The bytes of a sketch's chunks that are not in the head. */
 static size_t
 later_bytes(const Layout *layout)
 {
-	return (layout->blocks - 1) * sizeof(SketchChunk);
+	return (layout->chunks - 1) * sizeof(SketchChunk);
 }
 
 /* The bytes of a slot on a rest page: those, and then the fit if rows may have one. */
 static size_t
 rest_bytes(const Layout *layout)
 {
-	return later_bytes(layout) + (layout_rounds(layout) ? sizeof(Fit) : 0);
+	return later_bytes(layout) + (layout_uses_rabitq(layout) ? sizeof(Fit) : 0);
 }
 
 /* Copy a row's part of a rest page. */
 static void
-rest_get_row(const Layout *layout, const char *place, Row *row)
+rest_get_row(const Layout *layout, const char *place, IndexRow *row)
 {
-	memcpy(&row->blocks[1], place, later_bytes(layout));
-	if (layout_rounds(layout))
+	memcpy(&row->chunks[1], place, later_bytes(layout));
+	if (layout_uses_rabitq(layout))
 		memcpy(&row->fit, place + later_bytes(layout), sizeof(Fit));
 }
 
 /* The inverse. */
 static void
-rest_set_row(const Layout *layout, char *place, const Row *row)
+rest_set_row(const Layout *layout, char *place, const IndexRow *row)
 {
-	memcpy(place, &row->blocks[1], later_bytes(layout));
-	if (layout_rounds(layout))
+	memcpy(place, &row->chunks[1], later_bytes(layout));
+	if (layout_uses_rabitq(layout))
 		memcpy(place + later_bytes(layout), &row->fit, sizeof(Fit));
 }
 
@@ -55,9 +55,9 @@ rest_rows(const Layout *layout)
 
 /* The page that has them for a position. */
 static BlockNumber
-rest_block(const Layout *layout, BlockNumber group, int position)
+rest_block(const Layout *layout, BlockNumber segment, int position)
 {
-	return group + 1 + position / rest_rows(layout);
+	return segment + 1 + position / rest_rows(layout);
 }
 
 /* Where they lie on it. */
@@ -68,22 +68,23 @@ rest_of(const Layout *layout, void *contents, int position)
 }
 
 uint32
-group_pages(const Layout *layout)
+segment_pages(const Layout *layout)
 {
-	return layout->blocks == 1 ? 1 : rest_block(layout, 0, GROUP_ROWS - 1) + 1;
+	return layout->chunks == 1 ? 1 : rest_block(layout, 0, SEGMENT_ROWS - 1) + 1;
 }
 
 Buffer
-head_read_extended(Relation index, BlockNumber group, int lock_mode, BufferAccessStrategy strategy)
+head_read_extended(Relation index, BlockNumber segment, int lock_mode,
+				   BufferAccessStrategy strategy)
 {
 	Buffer buffer =
-		page_read_extended(index, group, (PageRole){PAGE_HEAD, group}, lock_mode, strategy);
+		page_read_extended(index, segment, (PageRole){PAGE_HEAD, segment}, lock_mode, strategy);
 	const Head *head = page_contents(buffer);
 	uint64 invalid = 0;
 	int position = 0;
 
 	/* Eight at a time: a kind is invalid if it is large, or becomes so by adding this. */
-	for (; position + 8 <= GROUP_ROWS; position += 8)
+	for (; position + 8 <= SEGMENT_ROWS; position += 8)
 	{
 		uint64 kinds;
 
@@ -91,27 +92,27 @@ head_read_extended(Relation index, BlockNumber group, int lock_mode, BufferAcces
 		invalid |= (kinds | (kinds + UINT64_C(0x0101010101010101) * (0x80 - ROW_KINDS))) &
 				   UINT64_C(0x8080808080808080);
 	}
-	for (; position < GROUP_ROWS; position++)
+	for (; position < SEGMENT_ROWS; position++)
 		invalid |= head->kinds[position] >= ROW_KINDS;
 	if (invalid)
-		index_corrupted(index, "Block %u has a slot of an unknown kind.", group);
+		index_corrupted(index, "Block %u has a slot of an unknown kind.", segment);
 	return buffer;
 }
 
 Buffer
-head_read(Relation index, BlockNumber group, int lock_mode)
+head_read(Relation index, BlockNumber segment, int lock_mode)
 {
-	return head_read_extended(index, group, lock_mode, NULL);
+	return head_read_extended(index, segment, lock_mode, NULL);
 }
 
-GroupWalk
-group_walk(const Meta *meta, BufferAccessStrategy strategy)
+SegmentWalk
+segment_walk(const Meta *meta, BufferAccessStrategy strategy)
 {
-	return (GroupWalk){meta->first_group, meta->group_count, strategy};
+	return (SegmentWalk){meta->first_segment, meta->segment_count, strategy};
 }
 
 Buffer
-group_walk_next(Relation index, GroupWalk *walk, int lock_mode)
+segment_walk_next(Relation index, SegmentWalk *walk, int lock_mode)
 {
 	Buffer buffer;
 
@@ -125,17 +126,17 @@ group_walk_next(Relation index, GroupWalk *walk, int lock_mode)
 }
 
 void
-head_check_tid(Relation index, BlockNumber group, const Head *head, int position)
+head_check_tid(Relation index, BlockNumber segment, const Head *head, int position)
 {
 	const ItemPointerData *tid = &head->tids[position];
 
 	if (!ItemPointerIsValid(tid) || ItemPointerGetOffsetNumber(tid) > MaxHeapTuplesPerPage ||
 		ItemPointerGetBlockNumber(tid) == InvalidBlockNumber)
-		index_corrupted(index, "Slot %d of block %u has an invalid TID.", position, group);
+		index_corrupted(index, "Slot %d of block %u has an invalid TID.", position, segment);
 }
 
 void
-head_get_row(const Head *head, int position, Row *row)
+head_get_row(const Head *head, int position, IndexRow *row)
 {
 	row->tid = head->tids[position];
 	row->kind = head->kinds[position];
@@ -143,13 +144,13 @@ head_get_row(const Head *head, int position, Row *row)
 	row->radius = head->radii[position];
 	row->first_fit = head->first_fits[position];
 	row->fit = (Fit){0};
-	row->blocks[0] = head->blocks[position];
+	row->chunks[0] = head->chunks[position];
 }
 
 void
 head_prefetch_row(const Head *head, int position)
 {
-	prefetch_bytes(&head->blocks[position], sizeof(SketchChunk));
+	prefetch_bytes(&head->chunks[position], sizeof(SketchChunk));
 	__builtin_prefetch(&head->sizes[position]);
 	__builtin_prefetch(&head->radii[position]);
 	__builtin_prefetch(&head->tids[position]);
@@ -157,26 +158,26 @@ head_prefetch_row(const Head *head, int position)
 
 /* The inverse of head_get_row(), on a page that is being changed. */
 static void
-head_set_row(Head *head, int position, const Row *row)
+head_set_row(Head *head, int position, const IndexRow *row)
 {
 	head->tids[position] = row->tid;
 	head->kinds[position] = row->kind;
 	head->sizes[position] = row->size;
 	head->radii[position] = row->radius;
 	head->first_fits[position] = row->first_fit;
-	head->blocks[position] = row->blocks[0];
-	page_use(head, &head->blocks[position + 1]);
+	head->chunks[position] = row->chunks[0];
+	page_use(head, &head->chunks[position + 1]);
 }
 
 void
-group_read_rest(Relation index, const Layout *layout, BlockNumber group, const uint8 *positions,
-				Row *rows, int count)
+segment_read_rest(Relation index, const Layout *layout, BlockNumber segment, const uint8 *positions,
+				  IndexRow *rows, int count)
 {
-	for (int first = 0, end; first < count && layout->blocks > 1; first = end)
+	for (int first = 0, end; first < count && layout->chunks > 1; first = end)
 	{
-		BlockNumber block = rest_block(layout, group, positions[first]);
-		int next_page_position = (int) (block - group) * rest_rows(layout);
-		Buffer buffer = page_read(index, block, (PageRole){PAGE_REST, group}, BUFFER_LOCK_SHARE);
+		BlockNumber block = rest_block(layout, segment, positions[first]);
+		int next_page_position = (int) (block - segment) * rest_rows(layout);
+		Buffer buffer = page_read(index, block, (PageRole){PAGE_REST, segment}, BUFFER_LOCK_SHARE);
 		void *contents = page_contents(buffer);
 
 		for (end = first; end < count && positions[end] < next_page_position; end++)
@@ -187,9 +188,10 @@ group_read_rest(Relation index, const Layout *layout, BlockNumber group, const u
 	}
 }
 
-/* Write the rest pages of a new group. */
+/* Write the rest pages of a new segment. */
 static void
-write_rest_pages(Relation index, const Layout *layout, Extent extent, const Row *rows, int count)
+write_rest_pages(Relation index, const Layout *layout, Extent extent, const IndexRow *rows,
+				 int count)
 {
 	int position = 0;
 
@@ -207,31 +209,33 @@ write_rest_pages(Relation index, const Layout *layout, Extent extent, const Row 
 }
 
 BlockNumber
-group_append(Relation index, Buffer meta_buffer, Meta *meta, const Row *rows, int count)
+segment_append(Relation index, Buffer meta_buffer, Meta *meta, const IndexRow *rows, int count)
 {
-	Extent extent = meta_allocate(index, meta, group_pages(&meta->layout));
+	Extent extent = meta_allocate(index, meta, segment_pages(&meta->layout));
 	Buffer previous = InvalidBuffer;
 	GenericXLogState *record;
 	Buffer buffer;
 	Head *head;
 
+	Assert(count > 0 && count <= SEGMENT_ROWS);
+
 	/* Until the last record, the extent is still free as far as anyone else knows. */
 	write_rest_pages(index, &meta->layout, extent, rows, count);
-	if (meta->group_count > 0)
-		previous = head_read(index, meta->last_group, BUFFER_LOCK_EXCLUSIVE);
+	if (meta->segment_count > 0)
+		previous = head_read(index, meta->last_segment, BUFFER_LOCK_EXCLUSIVE);
 	buffer = page_claim(index, extent.first, NULL);
 
 	record = GenericXLogStart(index);
-	if (meta->group_count++ == 0)
-		meta->first_group = extent.first;
-	meta->last_group = meta->insert_group = extent.first;
+	if (meta->segment_count++ == 0)
+		meta->first_segment = extent.first;
+	meta->last_segment = meta->insert_segment = extent.first;
 	for (int position = 0; position < count; position++)
 		meta->row_kinds |= 1 << rows[position].kind;
 	meta_change(record, meta_buffer, meta);
 	if (BufferIsValid(previous))
 		((Head *) page_change(record, previous))->next = extent.first;
 	head = page_change_anew(record, buffer, (PageRole){PAGE_HEAD, extent.first},
-							offsetof(Head, blocks));
+							offsetof(Head, chunks));
 	head->next = InvalidBlockNumber;
 	for (int position = 0; position < count; position++)
 		head_set_row(head, position, &rows[position]);
@@ -244,11 +248,12 @@ group_append(Relation index, Buffer meta_buffer, Meta *meta, const Row *rows, in
 }
 
 bool
-group_add_row(Relation index, const Layout *layout, BlockNumber group, const Row *row, Slot *slot)
+segment_add_row(Relation index, const Layout *layout, BlockNumber segment, const IndexRow *row,
+				Slot *slot)
 {
-	Buffer buffer = head_read(index, group, BUFFER_LOCK_EXCLUSIVE);
+	Buffer buffer = head_read(index, segment, BUFFER_LOCK_EXCLUSIVE);
 	const uint8 *kinds = ((const Head *) page_contents(buffer))->kinds;
-	const uint8 *vacant = memchr(kinds, ROW_FREE, GROUP_ROWS);
+	const uint8 *vacant = memchr(kinds, ROW_FREE, SEGMENT_ROWS);
 	Buffer rest = InvalidBuffer;
 	GenericXLogState *record;
 	int position;
@@ -259,9 +264,9 @@ group_add_row(Relation index, const Layout *layout, BlockNumber group, const Row
 		return false;
 	}
 	position = (int) (vacant - kinds);
-	if (layout->blocks > 1 && row_is_hashed(row->kind))
-		rest = page_read(index, rest_block(layout, group, position), (PageRole){PAGE_REST, group},
-						 BUFFER_LOCK_EXCLUSIVE);
+	if (layout->chunks > 1 && row_is_hashed(row->kind))
+		rest = page_read(index, rest_block(layout, segment, position),
+						 (PageRole){PAGE_REST, segment}, BUFFER_LOCK_EXCLUSIVE);
 
 	record = GenericXLogStart(index);
 	head_set_row(page_change(record, buffer), position, row);
@@ -278,6 +283,6 @@ group_add_row(Relation index, const Layout *layout, BlockNumber group, const Row
 	if (BufferIsValid(rest))
 		UnlockReleaseBuffer(rest);
 	UnlockReleaseBuffer(buffer);
-	*slot = slot_at(group, position);
+	*slot = slot_at(segment, position);
 	return true;
 }

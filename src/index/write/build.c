@@ -26,11 +26,11 @@ typedef enum BuildPhase
 	PHASE_WRITING
 } BuildPhase;
 
-typedef struct Sampler
+typedef struct ModelSampler
 {
 	Builder *builder;
 	int sampled; /* at the current place */
-} Sampler;
+} ModelSampler;
 
 char *
 bayeslsh_build_phase_name(int64 phase)
@@ -60,16 +60,16 @@ static void
 sample_row(Relation index, ItemPointer tid, Datum *values, bool *is_null, bool alive,
 		   void *argument)
 {
-	Sampler *sampler = argument;
+	ModelSampler *sampler = argument;
 	Builder *builder = sampler->builder;
-	Hasher *hasher = builder->hasher;
+	IndexState *state = builder->state;
 	MemoryContext caller = MemoryContextSwitchTo(builder->row_context);
 
 	if (!is_null[0] && sampler->sampled++ < SAMPLE_ROWS_PER_PLACE)
 	{
-		Reading reading = reading_of(&hasher->meta.layout, hasher->kind, values[0]);
+		Reading reading = reading_of(&state->meta.layout, state->kind, values[0]);
 
-		model_learn(index, &hasher->meta, &reading);
+		model_learn(index, &state->meta, &reading);
 	}
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(builder->row_context);
@@ -85,7 +85,7 @@ sample_table(Builder *builder, BlockNumber blocks)
 	for (uint64 place = 0; place < places; place++)
 		table_index_build_range_scan(builder->heap, builder->index, builder->info, false, false,
 									 false, blocks * place / places, 1, sample_row,
-									 &(Sampler){builder, 0}, NULL);
+									 &(ModelSampler){builder, 0}, NULL);
 }
 
 /*
@@ -95,59 +95,59 @@ sample_table(Builder *builder, BlockNumber blocks)
 static void
 complete_model(Builder *builder, BlockNumber blocks)
 {
-	BuildState *state = builder->state;
+	BuildState *build = builder->build;
 
-	while (!builder->hasher->meta.model.complete && state->first_block < blocks)
+	while (!builder->state->meta.model.complete && build->first_block < blocks)
 	{
-		BlockNumber count = Min(state->first_block / 4 + 1, blocks - state->first_block);
+		BlockNumber count = Min(build->first_block / 4 + 1, blocks - build->first_block);
 
-		builder_sketch_blocks(builder, state->first_block, count, false);
-		state->first_block += count;
+		builder_sketch_blocks(builder, build->first_block, count, false);
+		build->first_block += count;
 	}
 }
 
-/* Write the groups of all rows, and the spill files of their entries. */
+/* Write the segments of all rows, and the spill files of their entries. */
 static void
 sketch_table(Builder *builder, BlockNumber blocks)
 {
-	BuildState *state = builder->state;
+	BuildState *build = builder->build;
 
 	enter_phase(PHASE_SKETCHING);
 	complete_model(builder, blocks);
-	if (state->participants > 1 && state->first_block < blocks)
+	if (build->participants > 1 && build->first_block < blocks)
 	{
 		/* The parallel scan counts the tuples of the first blocks again. */
-		state->heap_tuples = 0;
-		state->file_count = parallel_build_step(builder, STEP_SKETCH, state->participants - 1);
+		build->heap_tuples = 0;
+		build->file_count = parallel_build_step(builder, STEP_SKETCH, build->participants - 1);
 	}
 	else
 	{
-		if (state->first_block < blocks)
-			builder_sketch_blocks(builder, state->first_block, blocks - state->first_block, true);
+		if (build->first_block < blocks)
+			builder_sketch_blocks(builder, build->first_block, blocks - build->first_block, true);
 		builder_end_sketching(builder, false);
-		state->file_count = 1;
+		build->file_count = 1;
 	}
-	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, (int64) state->rows);
+	pgstat_progress_update_param(PROGRESS_CREATEIDX_TUPLES_DONE, (int64) build->rows);
 }
 
 /* Merge the spill files into the only run. */
 static void
 write_directory(Builder *builder)
 {
-	BuildState *state = builder->state;
+	BuildState *build = builder->build;
 	Meta meta;
 	Meta stored;
 	Buffer buffer;
 
-	/* Nobody else can use the index yet, so the extent need not be pending on disk. */
+	/* Nobody else can use the index yet, so the extent need not be reserved on disk. */
 	enter_phase(PHASE_WRITING);
 	meta_read(builder->index, &meta);
-	state->run = run_reserve(builder->index, &meta, state->entries);
-	if (state->file_count > 1 && state->run.extent.pages > 1)
-		parallel_build_step(builder, STEP_WRITE, state->file_count - 1);
+	build->run = run_reserve(builder->index, &meta, build->entries);
+	if (build->file_count > 1 && build->run.extent.pages > 1)
+		parallel_build_step(builder, STEP_WRITE, build->file_count - 1);
 	else
 		builder_write_ranges(builder);
-	run_publish(&meta, state->run);
+	run_publish(&meta, build->run);
 	buffer = meta_lock(builder->index, &stored);
 	meta_write(builder->index, buffer, &meta);
 	UnlockReleaseBuffer(buffer);
@@ -160,8 +160,8 @@ bayeslsh_build(Relation heap, Relation index, IndexInfo *info)
 	MemoryContext caller = MemoryContextSwitchTo(
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh build", ALLOCSET_DEFAULT_SIZES));
 	BlockNumber blocks = RelationGetNumberOfBlocks(heap);
-	BuildState state = {0};
-	Builder builder = {heap, index, info, &state};
+	BuildState build = {0};
+	Builder builder = {heap, index, info, &build};
 
 	if (RelationGetNumberOfBlocks(index) != 0)
 		elog(ERROR, "index \"%s\" already contains data", RelationGetRelationName(index));
@@ -171,19 +171,19 @@ bayeslsh_build(Relation heap, Relation index, IndexInfo *info)
 				errdetail("Its scans may miss a row, and do not see rows that are not committed."),
 				errhint("Look for similar rows in a trigger."));
 	meta_create(index, MAIN_FORKNUM);
-	state.participants = 1 + (blocks > 0 ? parallel_build_workers(heap, index) : 0);
-	SpinLockInit(&state.mutex);
+	build.participants = 1 + (blocks > 0 ? parallel_build_workers(heap, index) : 0);
+	SpinLockInit(&build.mutex);
 	builder.spill_dir = spill_dir_create();
 	builder_begin(&builder);
 
-	if (builder.hasher->meta.layout.form == READ_AS_VECTOR)
+	if (builder.state->meta.layout.form == READ_AS_VECTOR)
 		sample_table(&builder, blocks);
 	sketch_table(&builder, blocks);
 	write_directory(&builder);
 
-	result->heap_tuples = state.heap_tuples;
-	result->index_tuples = (double) state.rows;
-	info->ii_BrokenHotChain |= state.broken_hot_chain;
+	result->heap_tuples = build.heap_tuples;
+	result->index_tuples = (double) build.rows;
+	info->ii_BrokenHotChain |= build.broken_hot_chain;
 	spill_dir_close(builder.spill_dir);
 	MemoryContextDelete(MemoryContextSwitchTo(caller));
 	return result;

@@ -17,16 +17,16 @@
 #define ROWS_PER_REPORT 256
 
 /* Participants that take several ranges each finish at about the same time. */
-#define RANGES_PER_MEMBER 16
+#define RANGES_PER_PARTICIPANT 16
 
 /*
- * A quarter of a participant's memory.  The loader has two, the sorter one and the spill file one.
- * A merger has the two that the loader had.
+ * A quarter of a participant's memory.  The writer has two, the sorter one and the spill file one.
+ * A merger has the two that the writer had.
  */
 static size_t
 quarter_of_memory(const Builder *builder)
 {
-	return maintenance_work_mem * (size_t) 1024 / builder->state->participants / 4;
+	return maintenance_work_mem * (size_t) 1024 / builder->build->participants / 4;
 }
 
 static char *
@@ -43,7 +43,7 @@ builder_begin(Builder *builder)
 
 	/* A spill file that others will read must go to its file anyway. */
 	builder->file = spill_create(builder->spill_dir, file_name(builder->participant),
-								 builder->state->participants > 1 ? 0 : quarter);
+								 builder->build->participants > 1 ? 0 : quarter);
 	builder->context =
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh sketching", ALLOCSET_DEFAULT_SIZES);
 	builder->row_context =
@@ -51,20 +51,20 @@ builder_begin(Builder *builder)
 	builder->sorter = sorter_create(builder->file, quarter);
 
 	caller = MemoryContextSwitchTo(builder->context);
-	builder->hasher = hasher_create(builder->index);
-	builder->loader = loader_create(builder->hasher, 2 * quarter, builder->sorter);
+	builder->state = index_state_create(builder->index);
+	builder->writer = segment_writer_create(builder->state, 2 * quarter, builder->sorter);
 	MemoryContextSwitchTo(caller);
 }
 
-/* Add this participant's rows to the state's. */
+/* Add this participant's rows to the build's. */
 static void
 report_rows(Builder *builder)
 {
-	BuildState *state = builder->state;
+	BuildState *build = builder->build;
 
-	SpinLockAcquire(&state->mutex);
-	builder->rows_known = state->rows += builder->rows_pending;
-	SpinLockRelease(&state->mutex);
+	SpinLockAcquire(&build->mutex);
+	builder->rows_known = build->rows += builder->rows_pending;
+	SpinLockRelease(&build->mutex);
 	builder->rows_pending = 0;
 }
 
@@ -74,14 +74,14 @@ add_row(Relation index, ItemPointer tid, Datum *values, bool *is_null, bool aliv
 	Builder *builder = argument;
 	MemoryContext caller;
 	Keys keys;
-	Row row;
+	IndexRow row;
 
 	/* A parallel scan cannot leave out any blocks. */
-	if (ItemPointerGetBlockNumber(tid) < builder->state->first_block)
+	if (ItemPointerGetBlockNumber(tid) < builder->build->first_block)
 		return;
 	caller = MemoryContextSwitchTo(builder->row_context);
-	keys = hasher_new_row(builder->hasher, values[0], is_null[0], tid, &row);
-	loader_add(builder->loader, &row, keys);
+	keys = encode_new_row(builder->state, values[0], is_null[0], tid, &row);
+	segment_writer_add(builder->writer, &row, keys);
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(builder->row_context);
 
@@ -92,16 +92,16 @@ add_row(Relation index, ItemPointer tid, Datum *values, bool *is_null, bool aliv
 									 (int64) (builder->rows_known + builder->rows_pending));
 }
 
-/* Add what a scan of the table has found to the state. */
+/* Add what a scan of the table has found to the build's totals. */
 static void
 report_scan(Builder *builder, double heap_tuples)
 {
-	BuildState *state = builder->state;
+	BuildState *build = builder->build;
 
-	SpinLockAcquire(&state->mutex);
-	state->heap_tuples += heap_tuples;
-	state->broken_hot_chain |= builder->info->ii_BrokenHotChain;
-	SpinLockRelease(&state->mutex);
+	SpinLockAcquire(&build->mutex);
+	build->heap_tuples += heap_tuples;
+	build->broken_hot_chain |= builder->info->ii_BrokenHotChain;
+	SpinLockRelease(&build->mutex);
 }
 
 void
@@ -123,26 +123,26 @@ builder_sketch_share(Builder *builder, ParallelTableScanDesc scan)
 void
 builder_end_sketching(Builder *builder, bool share_file)
 {
-	BuildState *state = builder->state;
+	BuildState *build = builder->build;
 	uint64 entries;
 
-	loader_flush(builder->loader);
+	segment_writer_flush(builder->writer);
 	report_rows(builder);
 	MemoryContextDelete(builder->context);
 
-	entries = sorter_end(builder->sorter, state->participants, 2 * quarter_of_memory(builder));
+	entries = sorter_end(builder->sorter, build->participants, 2 * quarter_of_memory(builder));
 	if (share_file)
 		spill_flush(builder->file, 0);
-	SpinLockAcquire(&state->mutex);
-	state->entries += entries;
-	SpinLockRelease(&state->mutex);
+	SpinLockAcquire(&build->mutex);
+	build->entries += entries;
+	SpinLockRelease(&build->mutex);
 }
 
 /* Write the pages of the run that begin with a key of one of so many equal ranges. */
 static void
 write_range(Builder *builder, Merger *merger, uint64 range, uint64 ranges)
 {
-	const Run *run = &builder->state->run;
+	const Run *run = &builder->build->run;
 	uint64 end = run_next_page(run, merger_seek(merger, ((range + 1) << KEY_BITS) / ranges));
 	uint64 position = merger_seek(merger, (range << KEY_BITS) / ranges);
 	uint64 first = run_next_page(run, position);
@@ -158,22 +158,22 @@ write_range(Builder *builder, Merger *merger, uint64 range, uint64 ranges)
 void
 builder_write_ranges(Builder *builder)
 {
-	BuildState *state = builder->state;
-	uint32 ranges = state->file_count > 1 ? state->file_count * RANGES_PER_MEMBER : 1;
-	SpillFile **files = palloc(state->file_count * sizeof(SpillFile *));
+	BuildState *build = builder->build;
+	uint32 ranges = build->file_count > 1 ? build->file_count * RANGES_PER_PARTICIPANT : 1;
+	SpillFile **files = palloc(build->file_count * sizeof(SpillFile *));
 	Merger *merger;
 
-	for (int i = 0; i < state->file_count; i++)
+	for (int i = 0; i < build->file_count; i++)
 		files[i] =
-			state->file_count > 1 ? spill_open(builder->spill_dir, file_name(i), 0) : builder->file;
-	merger = merger_create(files, state->file_count, 2 * quarter_of_memory(builder));
+			build->file_count > 1 ? spill_open(builder->spill_dir, file_name(i), 0) : builder->file;
+	merger = merger_create(files, build->file_count, 2 * quarter_of_memory(builder));
 	for (;;)
 	{
 		uint32 range;
 
-		SpinLockAcquire(&state->mutex);
-		range = state->next_range++;
-		SpinLockRelease(&state->mutex);
+		SpinLockAcquire(&build->mutex);
+		range = build->next_range++;
+		SpinLockRelease(&build->mutex);
 		if (range >= ranges)
 			break;
 		write_range(builder, merger, range, ranges);

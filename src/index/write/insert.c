@@ -13,55 +13,56 @@
 #include "index/callbacks.h"
 #include "index/directory/merge.h"
 
-/* How often an insert looks for room in a full log. */
+/* How often an insert looks for room in a full pending list. */
 #define NAP_MILLISECONDS 5
 
 /* What one statement's inserts share. */
 typedef struct Inserter
 {
-	Hasher *hasher;
+	IndexState *state;
 	MemoryContext row_context;
 } Inserter;
 
-/* A group that vacuum found to have free slots, or InvalidBlockNumber. */
+/* A segment that vacuum found to have free slots, or InvalidBlockNumber. */
 static BlockNumber
-group_with_room(Relation index, const Meta *meta)
+segment_with_room(Relation index, const Meta *meta)
 {
 	for (;;)
 	{
-		BlockNumber group = GetFreeIndexPage(index);
+		BlockNumber segment = GetFreeIndexPage(index);
 		Buffer buffer;
 
-		if (group == InvalidBlockNumber)
-			return group;
+		if (segment == InvalidBlockNumber)
+			return segment;
 
 		/* The map is not logged, so after a crash it may name anything. */
-		if (group >= Min(meta->end_block, RelationGetNumberOfBlocks(index)))
+		if (segment >= Min(meta->end_block, RelationGetNumberOfBlocks(index)))
 			continue;
-		buffer = page_try_read(index, group, (PageRole){PAGE_HEAD, group}, NULL);
+		buffer = page_try_read(index, segment, (PageRole){PAGE_HEAD, segment}, NULL);
 		if (BufferIsValid(buffer))
 		{
 			UnlockReleaseBuffer(buffer);
-			return group;
+			return segment;
 		}
 	}
 }
 
 /* Put the row in a slot.  The caller has the metapage locked. */
 static Slot
-place_row(Relation index, Buffer meta_buffer, Meta *meta, const Row *row)
+place_row(Relation index, Buffer meta_buffer, Meta *meta, const IndexRow *row)
 {
-	BlockNumber group = meta->insert_group;
+	BlockNumber segment = meta->insert_segment;
 	Slot slot = 0;
 
-	while (group != InvalidBlockNumber && !group_add_row(index, &meta->layout, group, row, &slot))
-		group = group_with_room(index, meta);
-	if (group == InvalidBlockNumber)
-		return slot_at(group_append(index, meta_buffer, meta, row, 1), 0);
+	while (segment != InvalidBlockNumber &&
+		   !segment_add_row(index, &meta->layout, segment, row, &slot))
+		segment = segment_with_room(index, meta);
+	if (segment == InvalidBlockNumber)
+		return slot_at(segment_append(index, meta_buffer, meta, row, 1), 0);
 
-	if (group != meta->insert_group || !(meta->row_kinds & (1 << row->kind)))
+	if (segment != meta->insert_segment || !(meta->row_kinds & (1 << row->kind)))
 	{
-		meta->insert_group = group;
+		meta->insert_segment = segment;
 		meta->row_kinds |= 1 << row->kind;
 		meta_write(index, meta_buffer, meta);
 	}
@@ -69,21 +70,21 @@ place_row(Relation index, Buffer meta_buffer, Meta *meta, const Row *row)
 }
 
 /*
- * Merge the log once it is half full.  Wait for another's merge only if there is no room at all,
- * and not in the lock's queue: that would cancel an autovacuum, whose merge might then never
- * finish.
+ * Merge the pending list once it is half full.  Wait for another's merge only if there is no room
+ * at all, and not in the lock's queue: that would cancel an autovacuum, whose merge might then
+ * never finish.
  */
 static void
 merge_if_due(Relation index, const Meta *meta)
 {
-	uint64 entries = meta_log_entries(meta);
+	uint64 entries = meta_pending_entries(meta);
 
-	if (entries >= LOG_ENTRIES / 2 && merge_lock(index, false))
+	if (entries >= PENDING_ENTRIES / 2 && merge_lock(index, false))
 	{
-		merge_log(index, LOG_ENTRIES / 2, true, NULL);
+		merge_pending(index, PENDING_ENTRIES / 2, true, NULL);
 		merge_unlock(index);
 	}
-	else if (entries == LOG_ENTRIES)
+	else if (entries == PENDING_ENTRIES)
 	{
 		(void) WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, NAP_MILLISECONDS,
 						 PG_WAIT_EXTENSION);
@@ -102,9 +103,9 @@ lock_for_new_row(Relation index, Meta *meta)
 	for (;;)
 	{
 		Buffer buffer = meta_lock(index, meta);
-		BlockNumber end = meta->pending.first + meta->pending.pages;
+		BlockNumber end = meta->reserved.first + meta->reserved.pages;
 
-		if (meta->pending.pages == 0 || RelationGetNumberOfBlocks(index) >= end)
+		if (meta->reserved.pages == 0 || RelationGetNumberOfBlocks(index) >= end)
 			return buffer;
 		UnlockReleaseBuffer(buffer);
 
@@ -121,7 +122,7 @@ lock_for_new_row(Relation index, Meta *meta)
 
 /* Add a row and its keys. */
 static void
-add_row(Relation index, const Row *row, Keys keys)
+add_row(Relation index, const IndexRow *row, Keys keys)
 {
 	Meta meta;
 	Buffer buffer = lock_for_new_row(index, &meta);
@@ -129,13 +130,13 @@ add_row(Relation index, const Row *row, Keys keys)
 
 	for (;;)
 	{
-		size_t logged = log_append(index, buffer, &meta, slot, keys);
+		size_t added = pending_append(index, buffer, &meta, slot, keys);
 
 		UnlockReleaseBuffer(buffer);
 		merge_if_due(index, &meta);
-		if (logged == keys.count)
+		if (added == keys.count)
 			return;
-		keys = (Keys){keys.keys + logged, keys.count - logged};
+		keys = (Keys){keys.keys + added, keys.count - added};
 		CHECK_FOR_INTERRUPTS();
 		buffer = meta_lock(index, &meta);
 	}
@@ -148,19 +149,19 @@ bayeslsh_insert(Relation index, Datum *values, bool *is_null, ItemPointer tid, R
 	Inserter *inserter = info->ii_AmCache;
 	MemoryContext caller = MemoryContextSwitchTo(info->ii_Context);
 	Keys keys;
-	Row row;
+	IndexRow row;
 
 	if (!inserter)
 	{
 		inserter = palloc(sizeof(Inserter));
-		inserter->hasher = hasher_create(index);
+		inserter->state = index_state_create(index);
 		inserter->row_context =
 			AllocSetContextCreate(info->ii_Context, "bayeslsh insert", ALLOCSET_DEFAULT_SIZES);
 		info->ii_AmCache = inserter;
 	}
 	MemoryContextSwitchTo(inserter->row_context);
-	inserter->hasher->index = index;
-	keys = hasher_new_row(inserter->hasher, values[0], is_null[0], tid, &row);
+	inserter->state->index = index;
+	keys = encode_new_row(inserter->state, values[0], is_null[0], tid, &row);
 	add_row(index, &row, keys);
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(inserter->row_context);

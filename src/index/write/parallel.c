@@ -19,21 +19,21 @@
 #include "index/write/parallel.h"
 
 /* The planner leaves each participant far more, unless the table has a parallel_workers option. */
-#define MEMBER_LEAST_KILOBYTES 1024
+#define PARTICIPANT_MIN_KILOBYTES 1024
 
 #define KEY_SHARED UINT64_C(0xBA7E100000000001)
 #define KEY_SCAN UINT64_C(0xBA7E100000000002)
 #define KEY_COUNT 2
 
-typedef struct Shared
+typedef struct ParallelBuild
 {
-	BuildState state;
+	BuildState build;
 	BuildStep step;
 	Oid heap;
 	Oid index;
 	bool concurrent;
 	FileSet files;
-} Shared;
+} ParallelBuild;
 
 PGDLLEXPORT void bayeslsh_build_worker(dsm_segment *segment, shm_toc *table);
 
@@ -42,14 +42,15 @@ parallel_build_workers(Relation heap, Relation index)
 {
 	int wanted;
 
-	/* Participants exchange their entries through files, which one alone might have done without.
+	/*
+	 * Participants exchange their entries through files, which one alone might have done without.
 	 */
 	if (temp_file_limit >= 0 && temp_file_limit < maintenance_work_mem)
 		return 0;
 
 	/* This also rules out temporary tables, and expressions that are not parallel safe. */
 	wanted = plan_create_index_workers(RelationGetRelid(heap), RelationGetRelid(index));
-	return workers_allowed(Min(wanted, maintenance_work_mem / MEMBER_LEAST_KILOBYTES - 1), 0);
+	return workers_allowed(Min(wanted, maintenance_work_mem / PARTICIPANT_MIN_KILOBYTES - 1), 0);
 }
 
 /* Do a participant's part of a step. */
@@ -68,12 +69,12 @@ take_part(Builder *builder, BuildStep step, shm_toc *table, bool has_company)
 void
 bayeslsh_build_worker(dsm_segment *segment, shm_toc *table)
 {
-	Shared *shared = shm_toc_lookup(table, KEY_SHARED, false);
+	ParallelBuild *shared = shm_toc_lookup(table, KEY_SHARED, false);
 
 	/* These are the locks that the leader holds. */
 	LOCKMODE heap_lock = shared->concurrent ? ShareUpdateExclusiveLock : ShareLock;
 	LOCKMODE index_lock = shared->concurrent ? RowExclusiveLock : AccessExclusiveLock;
-	Builder builder = {.state = &shared->state, .participant = 1 + ParallelWorkerNumber};
+	Builder builder = {.build = &shared->build, .participant = 1 + ParallelWorkerNumber};
 
 	worker_begin(table);
 	builder.heap = table_open(shared->heap, heap_lock);
@@ -97,20 +98,20 @@ static ParallelContext *
 prepare(const Builder *leader, BuildStep step, int workers, Snapshot snapshot)
 {
 	size_t scan_bytes = table_parallelscan_estimate(leader->heap, snapshot);
-	ParallelContext *context =
-		workers_prepare("bayeslsh_build_worker", workers, KEY_COUNT, sizeof(Shared) + scan_bytes);
-	Shared *shared = shm_toc_allocate(context->toc, sizeof(Shared));
+	ParallelContext *context = workers_prepare("bayeslsh_build_worker", workers, KEY_COUNT,
+											   sizeof(ParallelBuild) + scan_bytes);
+	ParallelBuild *shared = shm_toc_allocate(context->toc, sizeof(ParallelBuild));
 	ParallelTableScanDesc scan = shm_toc_allocate(context->toc, scan_bytes);
 
-	*shared = (Shared){
-		.state = *leader->state,
+	*shared = (ParallelBuild){
+		.build = *leader->build,
 		.step = step,
 		.heap = RelationGetRelid(leader->heap),
 		.index = RelationGetRelid(leader->index),
 		.concurrent = leader->info->ii_Concurrent,
 		.files = *spill_dir_fileset(leader->spill_dir),
 	};
-	SpinLockInit(&shared->state.mutex);
+	SpinLockInit(&shared->build.mutex);
 	table_parallelscan_initialize(leader->heap, scan, snapshot);
 	shm_toc_insert(context->toc, KEY_SHARED, shared);
 	shm_toc_insert(context->toc, KEY_SCAN, scan);
@@ -124,20 +125,20 @@ parallel_build_step(Builder *leader, BuildStep step, int workers)
 	Snapshot snapshot =
 		leader->info->ii_Concurrent ? RegisterSnapshot(GetTransactionSnapshot()) : SnapshotAny;
 	ParallelContext *context = prepare(leader, step, workers, snapshot);
-	Shared *shared = shm_toc_lookup(context->toc, KEY_SHARED, false);
-	BuildState *own_state = leader->state;
+	ParallelBuild *shared = shm_toc_lookup(context->toc, KEY_SHARED, false);
+	BuildState *own_build = leader->build;
 	int launched;
 
 	LaunchParallelWorkers(context);
 	launched = context->nworkers_launched;
 	ereport(DEBUG1, errmsg_internal("a step of an index build has %d parallel workers", launched));
-	leader->state = &shared->state;
+	leader->build = &shared->build;
 	take_part(leader, step, context->toc, launched > 0);
 	workers_wait(context);
 
-	*own_state = shared->state;
-	SpinLockInit(&own_state->mutex);
-	leader->state = own_state;
+	*own_build = shared->build;
+	SpinLockInit(&own_build->mutex);
+	leader->build = own_build;
 	workers_end(context);
 	if (IsMVCCSnapshot(snapshot))
 		UnregisterSnapshot(snapshot);

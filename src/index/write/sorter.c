@@ -2,8 +2,8 @@
  * sorter.c
  *		Sorting the entries of a new directory.
  *
- * A spill file begins with the offset of its first chunk.  Each chunk is a count and so many
- *ascending entries.  Those that lie before the first have been merged into later ones.
+ * A spill file begins with the offset of its first batch.  Each batch is a count and so many
+ * ascending entries.  Those that lie before the first have been merged into later ones.
  */
 #include "postgres.h"
 
@@ -11,28 +11,29 @@
 #include "utils/memutils.h"
 
 #include "index/write/sorter.h"
+#include "base/bisect.h"
 
 #define FIRST_CAPACITY 1024
 
 /* Sorting so many entries cannot be cancelled, and takes a fraction of a second. */
-#define MAX_CHUNK_ENTRIES ((size_t) 1 << 23)
+#define MAX_BATCH_ENTRIES ((size_t) 1 << 23)
 
 #define DIGITS 3
 #define DIGIT_BITS ((KEY_BITS + DIGITS - 1) / DIGITS)
 #define DIGIT_VALUES (1 << DIGIT_BITS)
 
-/* What a merger reads of a chunk at a time. */
+/* What a merger reads of a batch at a time. */
 #define MIN_READ_BYTES SPILL_PAGE_BYTES
 #define MAX_READ_BYTES (8 * SPILL_PAGE_BYTES)
 
-/* Greater than any entry, since no group has a slot at the last position. */
+/* Greater than any entry, since no segment has a slot at the last position. */
 #define NO_ENTRY PG_UINT64_MAX
 
 struct Sorter
 {
 	MemoryContext context;
 	SpillFile *file;
-	int chunk_count;
+	int batch_count;
 	uint64 total;
 
 	Entry *entries; /* followed by as much room for sorting them */
@@ -41,8 +42,8 @@ struct Sorter
 	size_t max_capacity;
 };
 
-/* A chunk, as far as it has been read. */
-typedef struct Chunk
+/* A batch, as far as it has been read. */
+typedef struct SortedBatch
 {
 	SpillFile *file;
 	uint64 offset; /* of its entries */
@@ -51,23 +52,23 @@ typedef struct Chunk
 	Entry *buffer;
 	Entry *next;
 	Entry *end;
-} Chunk;
+} SortedBatch;
 
-/* The least entry that a chunk has left. */
-typedef struct Contender
+/* The least entry that a batch has left. */
+typedef struct BatchHead
 {
 	Entry entry;
-	uint64 chunk;
-} Contender;
+	uint64 batch;
+} BatchHead;
 
-/* A tournament, whose node n plays the winners of 2n and 2n + 1.  The leaves are the chunks. */
+/* A tournament, whose node n plays the winners of 2n and 2n + 1.  The leaves are the batches. */
 struct Merger
 {
-	Chunk *chunks;
+	SortedBatch *batches;
 	int count;
 	size_t buffer_entries;
-	Contender *losers;
-	Contender winner;
+	BatchHead *losers;
+	BatchHead winner;
 };
 
 static uint64
@@ -79,33 +80,33 @@ read_word(SpillFile *file, uint64 offset)
 	return word;
 }
 
-/* Give a merger up to so many of a spill file's chunks.  Returns the offset of the next. */
+/* Give a merger up to so many of a spill file's batches.  Returns the offset of the next. */
 static uint64
-take_chunks(Merger *merger, SpillFile *file, int most)
+take_batches(Merger *merger, SpillFile *file, int most)
 {
 	uint64 offset = read_word(file, 0);
 
 	for (int i = 0; i < most && offset < spill_length(file); i++)
 	{
-		Chunk chunk = {file, offset + sizeof(uint64), read_word(file, offset)};
+		SortedBatch batch = {file, offset + sizeof(uint64), read_word(file, offset)};
 
-		merger->chunks = host_realloc(merger->chunks, (merger->count + 1) * sizeof(Chunk));
-		merger->chunks[merger->count++] = chunk;
-		offset = chunk.offset + chunk.count * sizeof(Entry);
+		merger->batches = host_realloc(merger->batches, (merger->count + 1) * sizeof(SortedBatch));
+		merger->batches[merger->count++] = batch;
+		offset = batch.offset + batch.count * sizeof(Entry);
 	}
 	return offset;
 }
 
-/* Share out a merger's memory, once it has all its chunks. */
+/* Share out a merger's memory, once it has all its batches. */
 static void
 allocate_buffers(Merger *merger, size_t memory)
 {
 	size_t bytes = memory / Max(1, merger->count) / MIN_READ_BYTES * MIN_READ_BYTES;
 
 	merger->buffer_entries = Max(MIN_READ_BYTES, Min(bytes, MAX_READ_BYTES)) / sizeof(Entry);
-	merger->losers = palloc(merger->count * sizeof(Contender));
+	merger->losers = palloc(merger->count * sizeof(BatchHead));
 	for (int i = 0; i < merger->count; i++)
-		merger->chunks[i].buffer = palloc(merger->buffer_entries * sizeof(Entry));
+		merger->batches[i].buffer = palloc(merger->buffer_entries * sizeof(Entry));
 }
 
 Merger *
@@ -114,42 +115,42 @@ merger_create(SpillFile *const *files, int count, size_t memory)
 	Merger *merger = palloc0(sizeof(Merger));
 
 	for (int i = 0; i < count; i++)
-		take_chunks(merger, files[i], PG_INT32_MAX);
+		take_batches(merger, files[i], PG_INT32_MAX);
 	allocate_buffers(merger, memory);
 	return merger;
 }
 
-/* Take the next entry of a chunk. */
-static inline Contender
-next_of_chunk(Merger *merger, uint64 number)
+/* Take the next entry of a batch. */
+static inline BatchHead
+next_of_batch(Merger *merger, uint64 number)
 {
-	Chunk *chunk = &merger->chunks[number];
+	SortedBatch *batch = &merger->batches[number];
 
-	if (unlikely(chunk->next == chunk->end))
+	if (unlikely(batch->next == batch->end))
 	{
-		size_t count = Min(merger->buffer_entries, chunk->count - chunk->position);
+		size_t count = Min(merger->buffer_entries, batch->count - batch->position);
 
 		if (count == 0)
-			return (Contender){NO_ENTRY, number};
+			return (BatchHead){NO_ENTRY, number};
 		CHECK_FOR_INTERRUPTS();
-		spill_read(chunk->file, chunk->offset + chunk->position * sizeof(Entry), chunk->buffer,
+		spill_read(batch->file, batch->offset + batch->position * sizeof(Entry), batch->buffer,
 				   count * sizeof(Entry));
-		chunk->position += count;
-		chunk->next = chunk->buffer;
-		chunk->end = chunk->buffer + count;
+		batch->position += count;
+		batch->next = batch->buffer;
+		batch->end = batch->buffer + count;
 	}
-	return (Contender){*chunk->next++, number};
+	return (BatchHead){*batch->next++, number};
 }
 
 /* Play all the matches under a node, and return the winner. */
-static Contender
+static BatchHead
 play(Merger *merger, int node)
 {
-	Contender left;
-	Contender right;
+	BatchHead left;
+	BatchHead right;
 
 	if (node >= merger->count)
-		return next_of_chunk(merger, node - merger->count);
+		return next_of_batch(merger, node - merger->count);
 	left = play(merger, 2 * node);
 	right = play(merger, 2 * node + 1);
 	merger->losers[node] = left.entry < right.entry ? right : left;
@@ -163,21 +164,14 @@ merger_seek(Merger *merger, uint32 key)
 
 	for (int i = 0; i < merger->count; i++)
 	{
-		Chunk *chunk = &merger->chunks[i];
+		SortedBatch *batch = &merger->batches[i];
 
 		CHECK_FOR_INTERRUPTS();
-		chunk->position = 0;
-		for (uint64 high = key > 0 ? chunk->count : 0; chunk->position < high;)
-		{
-			uint64 middle = chunk->position + (high - chunk->position) / 2;
-
-			if (entry_key(read_word(chunk->file, chunk->offset + middle * sizeof(Entry))) >= key)
-				high = middle;
-			else
-				chunk->position = middle + 1;
-		}
-		chunk->next = chunk->end = chunk->buffer;
-		before += chunk->position;
+		batch->position = 0;
+		BISECT(batch->position, key > 0 ? batch->count : 0,
+			   entry_key(read_word(batch->file, batch->offset + middle * sizeof(Entry))) >= key);
+		batch->next = batch->end = batch->buffer;
+		before += batch->position;
 	}
 	if (merger->count > 0)
 		merger->winner = play(merger, 1);
@@ -188,18 +182,18 @@ Entry
 merger_next(Merger *merger)
 {
 	Entry least = merger->winner.entry;
-	Contender rising = next_of_chunk(merger, merger->winner.chunk);
+	BatchHead rising = next_of_batch(merger, merger->winner.batch);
 
 	/* Each match is a toss of a coin, so the two change places without a branch. */
-	for (uint64 node = (merger->count + rising.chunk) / 2; node > 0; node /= 2)
+	for (uint64 node = (merger->count + rising.batch) / 2; node > 0; node /= 2)
 	{
-		Contender *loser = &merger->losers[node];
+		BatchHead *loser = &merger->losers[node];
 		uint64 mask = -(uint64) (loser->entry < rising.entry);
-		Contender change = {(loser->entry ^ rising.entry) & mask,
-							(loser->chunk ^ rising.chunk) & mask};
+		BatchHead change = {(loser->entry ^ rising.entry) & mask,
+							(loser->batch ^ rising.batch) & mask};
 
-		*loser = (Contender){loser->entry ^ change.entry, loser->chunk ^ change.chunk};
-		rising = (Contender){rising.entry ^ change.entry, rising.chunk ^ change.chunk};
+		*loser = (BatchHead){loser->entry ^ change.entry, loser->batch ^ change.batch};
+		rising = (BatchHead){rising.entry ^ change.entry, rising.batch ^ change.batch};
 	}
 	merger->winner = rising;
 	Assert(least != NO_ENTRY);
@@ -210,16 +204,16 @@ Sorter *
 sorter_create(SpillFile *file, size_t memory)
 {
 	Sorter *sorter = palloc0(sizeof(Sorter));
-	uint64 first_chunk = sizeof(uint64);
+	uint64 first_batch = sizeof(uint64);
 
 	sorter->context =
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh sort", ALLOCSET_DEFAULT_SIZES);
 	sorter->file = file;
 	sorter->max_capacity =
-		Max(FIRST_CAPACITY, Min(memory / (2 * sizeof(Entry)), MAX_CHUNK_ENTRIES));
+		Max(FIRST_CAPACITY, Min(memory / (2 * sizeof(Entry)), MAX_BATCH_ENTRIES));
 	sorter->capacity = FIRST_CAPACITY;
 	sorter->entries = MemoryContextAlloc(sorter->context, 2 * sorter->capacity * sizeof(Entry));
-	spill_append(file, &first_chunk, sizeof(first_chunk));
+	spill_append(file, &first_batch, sizeof(first_batch));
 	return sorter;
 }
 
@@ -258,16 +252,16 @@ sort_by_key(Entry *from, Entry *to, size_t count)
 	return from;
 }
 
-/* Move the entries that are in memory to a new chunk. */
+/* Move the entries that are in memory to a new batch. */
 static void
-write_chunk(Sorter *sorter)
+write_batch(Sorter *sorter)
 {
 	uint64 count = sorter->count;
 
 	spill_append(sorter->file, &count, sizeof(count));
 	spill_append(sorter->file, sort_by_key(sorter->entries, sorter->entries + count, count),
 				 count * sizeof(Entry));
-	sorter->chunk_count++;
+	sorter->batch_count++;
 	sorter->total += count;
 	sorter->count = 0;
 }
@@ -278,7 +272,7 @@ sorter_add(Sorter *sorter, Entry entry)
 	if (unlikely(sorter->count == sorter->capacity))
 	{
 		if (sorter->capacity == sorter->max_capacity)
-			write_chunk(sorter);
+			write_batch(sorter);
 		else
 		{
 			sorter->capacity = Min(2 * sorter->capacity, sorter->max_capacity);
@@ -288,12 +282,12 @@ sorter_add(Sorter *sorter, Entry entry)
 	sorter->entries[sorter->count++] = entry;
 }
 
-/* Replace the first chunks of a spill file by one at its end. */
+/* Replace the first batches of a spill file by one at its end. */
 static void
-merge_first_chunks(SpillFile *file, int count, size_t memory)
+merge_first_batches(SpillFile *file, int count, size_t memory)
 {
 	Merger merger = {0};
-	uint64 first_chunk = take_chunks(&merger, file, count);
+	uint64 first_batch = take_batches(&merger, file, count);
 	uint64 left;
 
 	allocate_buffers(&merger, memory);
@@ -302,7 +296,7 @@ merge_first_chunks(SpillFile *file, int count, size_t memory)
 	spill_append(file, &left, sizeof(left));
 	for (; left > 0; left--)
 		spill_append(file, &(Entry){merger_next(&merger)}, sizeof(Entry));
-	spill_write(file, 0, &first_chunk, sizeof(first_chunk));
+	spill_write(file, 0, &first_batch, sizeof(first_batch));
 }
 
 uint64
@@ -314,14 +308,14 @@ sorter_end(Sorter *sorter, int files, size_t memory)
 	uint64 total;
 
 	if (sorter->count > 0)
-		write_chunk(sorter);
-	while (sorter->chunk_count > allowed)
+		write_batch(sorter);
+	while (sorter->batch_count > allowed)
 	{
-		int count = Min(at_once, sorter->chunk_count - allowed + 1);
+		int count = Min(at_once, sorter->batch_count - allowed + 1);
 
 		MemoryContextReset(sorter->context);
-		merge_first_chunks(sorter->file, count, memory);
-		sorter->chunk_count -= count - 1;
+		merge_first_batches(sorter->file, count, memory);
+		sorter->batch_count -= count - 1;
 	}
 	total = sorter->total;
 	MemoryContextDelete(MemoryContextSwitchTo(caller));

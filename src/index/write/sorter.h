@@ -1,6 +1,6 @@
 /*
  * sorter.h
- *		Sorting the entries of a new directory: into chunks in spill files, which are then merged.
+ *		Sorting the entries of a new directory: into batches in spill files, which are then merged.
  *
  * With tuplesort, this would take as long as all the rest of a build, and only one process could
  * merge.  Here any number can, each from a key of its own.

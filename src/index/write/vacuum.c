@@ -38,7 +38,12 @@ set_kinds(Relation index, Buffer buffer, const uint8 *positions, int count, RowK
 	record = GenericXLogStart(index);
 	head = page_change(record, buffer);
 	for (int i = 0; i < count; i++)
+	{
+		/* A slot goes from live to dead to free. */
+		Assert(kind == ROW_DEAD ? row_is_live(head->kinds[positions[i]])
+								: head->kinds[positions[i]] == ROW_DEAD);
 		head->kinds[positions[i]] = kind;
+	}
 	GenericXLogFinish(record);
 }
 
@@ -47,23 +52,23 @@ bayeslsh_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats,
 					 IndexBulkDeleteCallback is_dead, void *argument)
 {
 	Meta meta;
-	GroupWalk walk;
+	SegmentWalk walk;
 	Buffer buffer;
 
 	if (!stats)
 		stats = palloc0(sizeof(IndexBulkDeleteResult));
 	meta_read(info->index, &meta);
-	walk = group_walk(&meta, info->strategy);
+	walk = segment_walk(&meta, info->strategy);
 	if (info->report_progress)
-		pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_TOTAL, meta.group_count);
-	while (BufferIsValid(buffer = group_walk_next(info->index, &walk, BUFFER_LOCK_EXCLUSIVE)))
+		pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_TOTAL, meta.segment_count);
+	while (BufferIsValid(buffer = segment_walk_next(info->index, &walk, BUFFER_LOCK_EXCLUSIVE)))
 	{
 		Head *head = page_contents(buffer);
-		uint8 dead[GROUP_ROWS];
+		uint8 dead[SEGMENT_ROWS];
 		int count = 0;
 
 		/* CREATE INDEX CONCURRENTLY learns what is indexed from these calls, so none is skipped. */
-		for (int position = 0; position < GROUP_ROWS; position++)
+		for (int position = 0; position < SEGMENT_ROWS; position++)
 		{
 			if (!row_is_live(head->kinds[position]))
 				continue;
@@ -75,7 +80,7 @@ bayeslsh_bulk_delete(IndexVacuumInfo *info, IndexBulkDeleteResult *stats,
 		UnlockReleaseBuffer(buffer);
 		stats->tuples_removed += count;
 		if (info->report_progress)
-			pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_DONE, meta.group_count - walk.left);
+			pgstat_progress_update_param(PROGRESS_SCAN_BLOCKS_DONE, meta.segment_count - walk.left);
 		compat_vacuum_delay_point();
 	}
 	return stats;
@@ -98,18 +103,18 @@ take_stock(const IndexVacuumInfo *info, const Meta *meta, double *live, double *
 	size_t most = vacuum_memory() / (2 * sizeof(Slot));
 	Scratch space = scratch_create();
 	SlotList list = {space.memory, 0};
-	GroupWalk walk = group_walk(meta, info->strategy);
+	SegmentWalk walk = segment_walk(meta, info->strategy);
 	Buffer buffer;
 
 	*live = *dead = 0;
-	while (BufferIsValid(buffer = group_walk_next(index, &walk, BUFFER_LOCK_SHARE)))
+	while (BufferIsValid(buffer = segment_walk_next(index, &walk, BUFFER_LOCK_SHARE)))
 	{
 		const Head *head = page_contents(buffer);
-		BlockNumber group = BufferGetBlockNumber(buffer);
+		BlockNumber segment = BufferGetBlockNumber(buffer);
 		bool has_room = false;
 
-		list.slots = scratch_of(&space, (list.count + GROUP_ROWS) * sizeof(Slot));
-		for (int position = 0; position < GROUP_ROWS; position++)
+		list.slots = scratch_of(&space, (list.count + SEGMENT_ROWS) * sizeof(Slot));
+		for (int position = 0; position < SEGMENT_ROWS; position++)
 		{
 			RowKind kind = head->kinds[position];
 
@@ -117,11 +122,11 @@ take_stock(const IndexVacuumInfo *info, const Meta *meta, double *live, double *
 			*dead += kind == ROW_DEAD;
 			has_room |= kind == ROW_FREE;
 			if (kind == ROW_DEAD && list.count < most)
-				list.slots[list.count++] = slot_at(group, position);
+				list.slots[list.count++] = slot_at(segment, position);
 		}
 		UnlockReleaseBuffer(buffer);
 		if (has_room)
-			RecordFreeIndexPage(index, group);
+			RecordFreeIndexPage(index, segment);
 		compat_vacuum_delay_point();
 	}
 	sort_slots(list.slots, list.count);
@@ -136,16 +141,16 @@ free_slots(const IndexVacuumInfo *info, SlotList list)
 
 	for (size_t next = 0; next < list.count;)
 	{
-		BlockNumber group = slot_group(list.slots[next]);
-		Buffer buffer = head_read_extended(index, group, BUFFER_LOCK_EXCLUSIVE, info->strategy);
-		uint8 positions[GROUP_ROWS];
+		BlockNumber segment = slot_segment(list.slots[next]);
+		Buffer buffer = head_read_extended(index, segment, BUFFER_LOCK_EXCLUSIVE, info->strategy);
+		uint8 positions[SEGMENT_ROWS];
 		int count = 0;
 
-		for (; next < list.count && slot_group(list.slots[next]) == group; next++)
+		for (; next < list.count && slot_segment(list.slots[next]) == segment; next++)
 			positions[count++] = slot_position(list.slots[next]);
 		set_kinds(index, buffer, positions, count, ROW_FREE);
 		UnlockReleaseBuffer(buffer);
-		RecordFreeIndexPage(index, group);
+		RecordFreeIndexPage(index, segment);
 		compat_vacuum_delay_point();
 	}
 }
@@ -174,7 +179,7 @@ bayeslsh_vacuum_cleanup(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
 		if (frees)
 			merge_without(index, list, info->strategy);
 		else
-			merge_log(index, 1, false, info->strategy);
+			merge_pending(index, 1, false, info->strategy);
 		merge_unlock(index);
 	}
 	if (frees)
