@@ -88,7 +88,7 @@ my @damages = (
 	[ 'sketch that its value', sub { put($_[0], $block + $head{sketches}, 'damaged') } ],
 	[ 'sketch that its value', sub { put($_[0], 2 * $block + $contents, 'damaged') } ],
 	[ 'Block 3 is not the page', sub { put($_[0], 3 * $block, "\0" x $block) } ],
-	[ 'list of groups breaks after 2', sub { put($_[0], 4 * $block + $head{next}, pack 'L', 1) } ],
+	[ 'list of segments breaks after 2', sub { put($_[0], 4 * $block + $head{next}, pack 'L', 1) } ],
 	[ 'is out of order', sub { put($_[0], start_of($_[0], 'runs') + 400, "\0" x 16) } ],
 	[ 'has lost a page', sub { put($_[0], start_of($_[0], 'runs') - $contents, "\0" x $block) } ],
 	[ 'lists a slot that block 2', sub { put($_[0], start_of($_[0], 'log'), pack 'Q', 2 << 8) } ],
