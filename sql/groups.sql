@@ -36,18 +36,18 @@ SELECT * FROM similar_groups('TABLE baskets', 4, 0.4, row_type => NULL::record) 
 --
 -- At recall 1 it equals brute force
 --
--- Some rows are copies, some keys occur twice, and half of the rows have weights in one column.
+-- Some rows are duplicates, some keys occur twice, and half of the rows have weights in one column.
 CREATE TABLE samples AS
-SELECT id % 23 + 30 * copy AS key, value, pick(1, id, 8) = 0 AS block,
+SELECT id % 23 + 30 * copy AS key, value, pick(1, id, 8) = 0 AS block_id,
        to_featureset(value) AS plain, CASE id % 2 WHEN 0 THEN weighted(value, id) ELSE to_featureset(value) END AS mixed
 FROM random_sets(3, 26, 14, 30), generate_series(0, CASE id WHEN 1 THEN 3 WHEN 2 THEN 1 WHEN 3 THEN 1 ELSE 0 END) AS copy;
 
 -- Every combination of up to four rows with different keys.
 CREATE TABLE combinations AS
-WITH RECURSIVE grown (keys, one_block, block, plain, mixed) AS (
-    SELECT ARRAY[key::bigint], true, block, ARRAY[plain], ARRAY[mixed] FROM samples
+WITH RECURSIVE grown (keys, one_block, block_id, plain, mixed) AS (
+    SELECT ARRAY[key::bigint], true, block_id, ARRAY[plain], ARRAY[mixed] FROM samples
     UNION ALL
-    SELECT keys || s.key::bigint, one_block AND s.block = g.block, s.block, g.plain || s.plain, g.mixed || s.mixed
+    SELECT keys || s.key::bigint, one_block AND s.block_id = g.block_id, s.block_id, g.plain || s.plain, g.mixed || s.mixed
     FROM grown g JOIN samples s ON s.key > keys[cardinality(keys)] WHERE cardinality(keys) < 4)
 TABLE grown;
 
@@ -59,7 +59,7 @@ CREATE FUNCTION against_brute_force(columns text, size int, threshold float8, co
         FROM combinations,
              resemblance(VARIADIC CASE WHEN columns ~ 'mixed' THEN mixed ELSE plain END
                                   || array_remove(ARRAY[containing], NULL))
-        WHERE cardinality(keys) + num_nonnulls(containing) = size AND (one_block OR columns !~ 'block')
+        WHERE cardinality(keys) + num_nonnulls(containing) = size AND (one_block OR columns !~ 'block_id')
           AND resemblance >= threshold
     ), answer AS (
         SELECT * FROM similar_groups(format('SELECT key, %s FROM samples', columns), size, threshold, 1, containing))
@@ -68,7 +68,7 @@ CREATE FUNCTION against_brute_force(columns text, size int, threshold float8, co
 $$;
 SELECT columns, size, containing IS NOT NULL AS containing, array_agg(groups ORDER BY threshold) AS groups,
        sum(differences) AS differences
-FROM unnest(ARRAY['value', 'plain, block', 'mixed']) AS columns, generate_series(2, 4) AS size,
+FROM unnest(ARRAY['value', 'plain, block_id', 'mixed']) AS columns, generate_series(2, 4) AS size,
      unnest('{0.2, 0.5, 1}'::float8[]) AS threshold,
      unnest(ARRAY[NULL, (SELECT plain FROM samples WHERE key = 31)]) AS containing,
      against_brute_force(columns, size, threshold, containing)
@@ -94,7 +94,7 @@ SELECT count(*) AS groups, bool_and(EXISTS (
            WHERE found = tied)) AS found
 FROM similar_groups('SELECT key, mixed FROM samples', 3, 0.3, recall => 1) AS tied;
 
--- The largest groups take no longer than their number: 34 rows have 561 of 32, copies or not.
+-- The largest groups take no longer than their number: 34 rows have 561 of 32, duplicates or not.
 SELECT (SELECT count(*) FROM similar_groups('SELECT generate_series(1, 34), ARRAY[1]', 32, 1)) AS copies,
        (SELECT count(*) FROM similar_groups('SELECT id, ARRAY[0, id] FROM generate_series(1, 34) id', 32, 1 / 33.0::float8, 1)) AS different,
        (SELECT count(*) FROM similar_groups('SELECT id, ARRAY[0, 1 + id % 5] FROM generate_series(1, 34) id', 32, 0.1, 1)) AS mixed;
@@ -133,7 +133,7 @@ RESET bayeslsh.verifier;
 --
 -- Among 6,000 rows that are like no other, 200 families have four members, the last two identical.
 CREATE TABLE crowd AS
-SELECT id, run AS value, id % 10 = 3 AS block
+SELECT id, run AS value, id % 10 = 3 AS block_id
 FROM (SELECT 10 * family + member, ARRAY(SELECT 100 * family + generate_series(least(member, 2), 19))
       FROM generate_series(1, 200) AS family, generate_series(0, 3) AS member
       UNION ALL
@@ -141,7 +141,7 @@ FROM (SELECT 10 * family + member, ARRAY(SELECT 100 * family + generate_series(l
       UNION ALL VALUES (0, NULL::int[]), (1, '{}')) AS rows (id, run);
 SET bayeslsh.work_mem = '1MB';
 
--- Any three of a family resemble each other by 18/19 or 18/20.  Blocks leave one such three.
+-- Any three of a family resemble each other by 18/19 or 18/20.  Blocking leaves one such three.
 SELECT round(resemblance::numeric, 3) AS resemblance, count(*), bool_and(ids[1] / 10 = ids[3] / 10) AS families
 FROM similar_groups('SELECT id, value FROM crowd', 3, 0.9, recall => 1) GROUP BY 1 ORDER BY 1;
 SELECT count(*) FROM similar_groups('TABLE crowd', 3, 0.9, recall => 1);
@@ -174,7 +174,8 @@ SELECT * FROM similar_groups('TABLE baskets', 3, 0.5, row_type => NULL::record) 
 \set VERBOSITY sqlstate
 SET statement_timeout = '200ms';
 
--- Copies that make too many groups, copies that make none, and many parts of groups but no whole one.
+-- Duplicates that make too many groups, duplicates that make none, and many parts of groups but no
+-- whole one.
 SELECT count(*) FROM similar_groups('SELECT generate_series(1, 1000), ARRAY[1]', 10, 0.5);
 SELECT count(*) FROM similar_groups('SELECT generate_series(1, 1000) % 9, ARRAY[1]', 10, 0.5);
 SELECT count(*) FROM similar_groups('SELECT id, ARRAY[0, id] FROM generate_series(1, 200) id', 30, 0.05);

@@ -64,7 +64,7 @@ BEGIN
     USING thresholds, counts, query, other_query, metric;
 END $$;
 
--- A small input is counted exactly: with copies, blocking columns and keys that repeat.
+-- A small input is counted exactly: with duplicates, blocking columns and keys that repeat.
 CREATE TABLE small AS
 SELECT 3 * id + copy AS id, to_featureset(value) AS value
 FROM random_sets(1, 200, 12, 60), generate_series(0, pick(8, id, 3)) AS copy;
@@ -83,7 +83,8 @@ SELECT * FROM small_differences WHERE metric IN ('containment', 'inner_product')
 RESET bayeslsh.scheme;
 
 -- A large one is within a factor of 2 wherever there are 10,000 pairs.  Among its billion pairs, the
--- similar ones are in small families, one cluster of 200, and the variants of a value with 150 copies.
+-- similar ones are in small families, one cluster of 200, and the variants of a value with 150
+-- duplicates.
 CREATE TABLE large AS
 SELECT id, ARRAY(SELECT CASE WHEN pick(id, place, 5) = 0 THEN -pick(id, -place, 100000)
                              ELSE pick(id / 8, place, 100000) END

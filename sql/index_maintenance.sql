@@ -60,7 +60,7 @@ CREATE INDEX items_value ON items USING bayeslsh (value);
 ALTER TABLE items SET LOGGED;
 SELECT bayeslsh_index_check('items_value'), * FROM audit();
 
--- The low threshold makes for many entries, so these inserts merge the log.
+-- The low threshold makes for many entries, so these inserts merge the pending list.
 DROP TABLE items;
 CREATE TEMPORARY TABLE items (LIKE original);
 CREATE INDEX items_value ON items USING bayeslsh (value) WITH (threshold = 0.3);
@@ -95,7 +95,7 @@ FROM unnest(ARRAY[passing('i.value ~= q.value AND i.id % 2 = 0'),
                   nearest('word_shingles(i.body, 2) <%> word_shingles(as_words(q.value), 2)', 10)]) AS query,
      compare(scanned('index', 1, query), scanned('seq', 1, query));
 
--- A query with no test and no distance gets the right answer, whatever the planner is told.
+-- A query with no condition and no distance gets the right answer, whatever the planner is told.
 SET enable_seqscan = off;
 SELECT (SELECT count(*) FROM items) AS rows, (SELECT count(*) FROM items WHERE id % 2 = 0) AS even;
 SET enable_bitmapscan = off;

@@ -40,10 +40,10 @@ SELECT pg_relation_size('altered') > 3 * :size AS grew, * FROM audit();
 -- What the directory spares
 --
 
--- A test reads every head only below the index's threshold.  These rows fill 357.
-DROP TABLE items, probes;
+-- A condition reads every head only below the index's threshold.  These rows fill 357.
+DROP TABLE items, queries;
 CREATE TABLE items AS SELECT id, ARRAY[id, -id, id + 100000] AS value FROM generate_series(1, 59976) AS id;
-CREATE TABLE probes AS SELECT * FROM items WHERE id = 777;
+CREATE TABLE queries AS SELECT * FROM items WHERE id = 777;
 CREATE INDEX bands ON items USING bayeslsh (value);
 SELECT threshold, rows, pages < 100 AS few_pages, pages >= 357 AS every_head
 FROM unnest('{0.5, 0.8, 0.95}'::float8[]) AS threshold,
@@ -51,10 +51,10 @@ FROM unnest('{0.5, 0.8, 0.95}'::float8[]) AS threshold,
 
 -- A part of 100 features is found in wholes of 20,000 from a few pages for each feature, though
 -- its Jaccard similarity with them is 0.005.  The wholes overlap, and the part is in two.
-DROP TABLE items, probes;
+DROP TABLE items, queries;
 CREATE TABLE items AS
 SELECT id, to_featureset(run_of(10000 * id, 20000)) AS value FROM generate_series(1, 60) AS id;
-CREATE TABLE probes AS SELECT 1 AS id, to_featureset(run_of(305000, 80) || run_of(-20, 20)) AS value;
+CREATE TABLE queries AS SELECT 1 AS id, to_featureset(run_of(305000, 80) || run_of(-20, 20)) AS value;
 CREATE INDEX features ON items USING bayeslsh (value) WITH (metric = containment);
 SELECT pg_relation_size('features') / current_setting('block_size')::int > 700 AS large,
        rows, pages <= 5 * 100 AS few_pages

@@ -13,7 +13,7 @@ UPDATE items SET tags = NULL, vector = NULL WHERE id % 500 = 1;
 UPDATE items SET tags = '{}', vector = '{0,0,0,0,0}' WHERE id % 500 = 2;
 CREATE INDEX items_tags ON items USING bayeslsh (tags);
 CREATE INDEX items_vector ON items USING bayeslsh (vector);
-CREATE TABLE probes AS SELECT * FROM items WHERE id = 10;
+CREATE TABLE queries AS SELECT * FROM items WHERE id = 10;
 CREATE TABLE distances (distance) AS
 VALUES ('i.tags <%> q.tags'), ('q.tags <@~> i.tags'), ('i.vector <=> q.vector'), ('i.vector <#> q.vector');
 
@@ -29,13 +29,13 @@ $$;
 SELECT * FROM top_ten('id % 1000 = 7');
 SELECT * FROM top_ten('id % 500 = 1');
 
--- A test that the index applies too, and two of them.
+-- A condition that the index applies too, and two of them.
 SELECT * FROM top_ten('jaccard_at_least(i.tags, q.tags, 0.3)');
 SELECT * FROM top_ten('cosine_at_least(i.vector, q.vector, 0.5) AND inner_product_at_least(i.vector, q.vector, 1)');
 
 -- The nearest 1,000 are deleted, and then vacuumed away.
-DELETE FROM items WHERE id IN (SELECT i.id FROM items i, probes q ORDER BY i.tags <%> q.tags, 1 LIMIT 1000);
-DELETE FROM items WHERE id IN (SELECT i.id FROM items i, probes q ORDER BY i.vector <=> q.vector, 1 LIMIT 1000);
+DELETE FROM items WHERE id IN (SELECT i.id FROM items i, queries q ORDER BY i.tags <%> q.tags, 1 LIMIT 1000);
+DELETE FROM items WHERE id IN (SELECT i.id FROM items i, queries q ORDER BY i.vector <=> q.vector, 1 LIMIT 1000);
 SELECT * FROM top_ten('true');
 VACUUM items;
 SELECT * FROM top_ten('true');
@@ -50,7 +50,7 @@ CREATE FUNCTION to_the_end(recall float8)
 RETURNS TABLE (distance text, each_once boolean, nulls_last boolean, sorted boolean) LANGUAGE sql AS $$
     SELECT distance, missed = 0 AND extra = 0, nulls_last, sorted
     FROM distances,
-         format('SELECT 0, i.* FROM probes q, LATERAL (SELECT id, %s FROM items i ORDER BY 2 LIMIT 100000) i',
+         format('SELECT 0, i.* FROM queries q, LATERAL (SELECT id, %s FROM items i ORDER BY 2 LIMIT 100000) i',
                 distance) AS query,
          scanned('index', recall, query) AS answer, compare(answer, scanned('seq', 1, query)),
          LATERAL (SELECT bool_and(this IS NOT NULL OR next IS NULL), bool_and(this <= next)
@@ -85,8 +85,8 @@ COMMIT;
 RESET enable_seqscan;
 
 -- From NULL, an empty set or a zero vector, every row is equally far.
-TRUNCATE probes;
-INSERT INTO probes VALUES (1, NULL, NULL), (2, '{}', '{0,0,0,0,0}');
+TRUNCATE queries;
+INSERT INTO queries VALUES (1, NULL, NULL), (2, '{}', '{0,0,0,0,0}');
 SELECT * FROM top_ten('true');
 
 --

@@ -11,7 +11,7 @@ SET maintenance_work_mem = '96MB';
 
 -- A build learns nothing in parallel, and every value gets the same hashes in any process.  So even
 -- at a recall that loses rows, these answers do not depend on who built the index.
-CREATE FUNCTION answers(workers int, options text, test text, ordered text) RETURNS similar_pair[]
+CREATE FUNCTION answers(workers int, options text, condition text, ordered text) RETURNS similar_pair[]
 SET max_parallel_maintenance_workers = 0 LANGUAGE plpgsql AS $$
 DECLARE
     pairs similar_pair[];
@@ -23,20 +23,20 @@ BEGIN
     ASSERT (SELECT bool_and(reltuples = (SELECT count(*) FROM items)) FROM pg_class
             WHERE oid = 'built'::regclass
                OR oid = 'items'::regclass AND current_setting('server_version_num')::int < 180000);
-    pairs := scanned('index', 0.3, passing(test)) || unplaced(scanned('index', 0.3, ordered));
+    pairs := scanned('index', 0.3, passing(condition)) || unplaced(scanned('index', 0.3, ordered));
     DROP INDEX built;
     RETURN pairs;
 END $$;
-CREATE FUNCTION differences(options text, test text, ordered text)
+CREATE FUNCTION differences(options text, condition text, ordered text)
 RETURNS TABLE (enough boolean, missed bigint, extra bigint) LANGUAGE sql AS $$
     SELECT pairs > 50, missed, extra
-    FROM compare(answers(2, options, test, ordered), answers(0, options, test, ordered))
+    FROM compare(answers(2, options, condition, ordered), answers(0, options, condition, ordered))
 $$;
 CREATE PROCEDURE plant(source text) SET client_min_messages = warning LANGUAGE plpgsql AS $$
 BEGIN
-    DROP TABLE IF EXISTS items, probes;
+    DROP TABLE IF EXISTS items, queries;
     EXECUTE 'CREATE TABLE items (id, value) WITH (autovacuum_enabled = off) AS ' || source;
-    CREATE TABLE probes AS SELECT * FROM items WHERE id % 50 = 0;
+    CREATE TABLE queries AS SELECT * FROM items WHERE id % 50 = 0;
     INSERT INTO items VALUES (-1, NULL);
 END $$;
 
@@ -61,7 +61,7 @@ SELECT * FROM differences('bits = 256', 'cosine_at_least(i.value, q.value, 0.97)
 -- Memory decides where a build puts vectors, and these have equal lengths, so their bounds tie.
 CALL plant('SELECT id, ARRAY(SELECT sign(sin(id * i * i)) FROM generate_series(1, 40) AS i)
             FROM generate_series(1, 4000) AS id');
-DELETE FROM probes WHERE id > 100;
+DELETE FROM queries WHERE id > 100;
 CREATE FUNCTION whole_order(memory text) RETURNS similar_pair[]
 SET maintenance_work_mem = '1MB' SET max_parallel_maintenance_workers = 0 LANGUAGE plpgsql AS $$
 DECLARE

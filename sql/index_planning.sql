@@ -19,13 +19,13 @@ END
 $$;
 ANALYZE items;
 
--- What a query's plan asks of a bayeslsh index: a test, an order, both, or nothing.
+-- What a query's plan asks of a bayeslsh index: a condition, an order, both, or nothing.
 CREATE FUNCTION pg_temp.uses(query text) RETURNS text LANGUAGE plpgsql AS $$
 DECLARE
     plan jsonb;
 BEGIN
     EXECUTE 'EXPLAIN (FORMAT json) ' || query INTO plan;
-    RETURN coalesce(nullif(concat_ws(', ', CASE WHEN plan @? '$.**."Index Cond"' THEN 'test' END,
+    RETURN coalesce(nullif(concat_ws(', ', CASE WHEN plan @? '$.**."Index Cond"' THEN 'condition' END,
                                            CASE WHEN plan @? '$.**."Order By"' THEN 'order' END), ''), '-');
 END
 $$;
@@ -36,7 +36,7 @@ EXPLAIN (COSTS OFF) SELECT id FROM items WHERE name ~= 'acme';
 EXPLAIN (COSTS OFF) SELECT id FROM items WHERE containment_at_least('acme', name, 0.9);
 EXPLAIN (COSTS OFF) SELECT id FROM items ORDER BY 'acme' <@~> name LIMIT 5;
 
--- Every type has one operator class, which serves all its tests and distances, on either side.
+-- Every type has one operator class, which serves all its conditions and distances, on either side.
 CREATE TEMP TABLE forms AS
 SELECT * FROM (VALUES (false, 'WHERE %s ~= %s'), (false, 'WHERE %s <@~ %s'), (false, 'WHERE %s @>~ %s'),
                       (false, 'WHERE jaccard_at_least(%s, %s, 0.8)'), (false, 'WHERE containment_at_least(%s, %s, 0.8)'),
@@ -112,7 +112,7 @@ EXECUTE alike(md5('7'), NULL);
 EXECUTE alike(md5('7'), 90);
 RESET plan_cache_mode;
 
--- A join probes the index for each row of the other table, which may bring its own threshold.
+-- A join searches the index for each row of the other table, which may bring its own threshold.
 CREATE TEMP TABLE wanted AS SELECT name COLLATE "C", reals, id / 10.0::float8 AS cutoff FROM items WHERE id IN (8, 9);
 ANALYZE wanted;
 EXPLAIN (COSTS OFF) SELECT id FROM wanted w JOIN items i ON jaccard_at_least(w.name, i.name, w.cutoff);
@@ -120,7 +120,7 @@ SELECT id FROM wanted w JOIN items i ON jaccard_at_least(w.name, i.name, w.cutof
 EXPLAIN (COSTS OFF) SELECT id FROM wanted w JOIN items i ON w.name <@~ i.name;
 EXPLAIN (COSTS OFF) SELECT id FROM wanted w, LATERAL (SELECT id FROM items i ORDER BY i.reals <=> w.reals LIMIT 3) nearest;
 
--- Tests combine.  The index is no use if the row itself supplies the query or the threshold, if
+-- Conditions combine.  The index is no use if the row itself supplies the query or the threshold, if
 -- every row passes, or if it knows another measure.
 SELECT pg_temp.uses('SELECT id FROM items WHERE ' || condition), condition
 FROM (VALUES ($$name ~= 'acme' OR jaccard_at_least(tags, '{1,2}', 0.9)$$), ($$name ~= ANY ('{acme,globex}')$$),
@@ -181,7 +181,8 @@ $$;
 RESET enable_bitmapscan;
 RESET enable_seqscan;
 
--- Where the order cannot be used, a test still can.  When few rows pass, sorting them is cheaper anyway.
+-- Where the order cannot be used, a condition still can.  When few rows pass, sorting them is
+-- cheaper anyway.
 SELECT pg_temp.uses(format('SELECT id FROM items WHERE jaccard_at_least(name, %1$L, %2$s) ORDER BY name <%%> %1$L %3$s',
                            'acme', threshold, tail)), threshold, tail
 FROM (VALUES (0.1, 'LIMIT 5'), (0.1, ''), (0.9, 'LIMIT 5')) cases (threshold, tail);

@@ -1,5 +1,5 @@
 --
--- The index: every type answers every test and distance as a sequential scan does
+-- The index: every type answers every condition and distance as a sequential scan does
 --
 \set ECHO none
 \i sql/include/searches.sql

@@ -24,9 +24,9 @@ SELECT id1, id2 FROM similar_pairs('TABLE spots', 0.9, kernel => NULL) ORDER BY 
 -- Against brute force
 --
 
--- Points in 40 clouds.  Six of them have ten more copies, which makes them heavy.
+-- Points in 40 clouds.  Six of them have ten more duplicates, so they are most common values.
 CREATE TABLE points AS
-SELECT id + 1000 * copy AS id, id % 3 AS block,
+SELECT id + 1000 * copy AS id, id % 3 AS block_id,
        ARRAY(SELECT 1 + pick(id % 40, place, 60) + pick(100 + id, place, 160) / 16.0
              FROM generate_series(1, 4) AS place)::real[] AS value
 FROM generate_series(1, 300) AS id, generate_series(0, CASE WHEN id <= 6 THEN 10 ELSE 0 END) AS copy;
@@ -87,13 +87,13 @@ FROM models, compare(kernel_joined('{}', 'SELECT id, value FROM points', 0.95, 1
 ORDER BY 1, 2;
 
 -- The others miss little, whichever way they hash.  Under a named scheme, RBF is embedded too.
-CREATE VIEW ways (settings) AS
+CREATE VIEW strategies (settings) AS
 VALUES ('{"candidates": "scan", "verifier": "bayes"}'::jsonb),
        ('{"candidates": "scan", "verifier": "bayes", "scheme": "superbit"}'),
        ('{"candidates": "bands", "verifier": "bayes"}'),
        ('{"candidates": "bands", "verifier": "bayes", "scheme": "srp"}');
 SELECT settings, count(*) AS models, bool_and(missed <= 0.01 * pairs) AS recalls, sum(extra) AS extra
-FROM ways, models,
+FROM strategies, models,
      compare(kernel_joined(settings, 'SELECT id, value FROM points', 0.95, 0.99, model), truth(formula, 0.95))
 WHERE method = 'anylsh' OR settings ->> 'scheme' = 'superbit'
 GROUP BY 1 ORDER BY 1;
@@ -109,8 +109,8 @@ WHERE a.id = 10 AND b.id = 50 AND (id1, id2) = (10, 50);
 
 -- Two queries, of different types, with a blocking column.
 SELECT * FROM compare(
-    rounded(ARRAY(SELECT p FROM similar_pairs('SELECT id, value, block FROM points WHERE id <= 150',
-                                              'SELECT id, value::numeric[], block FROM points WHERE id > 150',
+    rounded(ARRAY(SELECT p FROM similar_pairs('SELECT id, value, block_id FROM points WHERE id <= 150',
+                                              'SELECT id, value::numeric[], block_id FROM points WHERE id > 150',
                                               0.9, recall => 1, kernel => (TABLE rbf)) p)),
     ARRAY(SELECT p FROM unnest(truth('rbf', 0.9)) p
           WHERE id1 <= 150 AND id2 > 150 AND id1 % 3 = id2 % 1000 % 3));
@@ -150,14 +150,14 @@ FROM generate_series(1, 600) AS pair, generate_series(0, 1) AS side;
 
 SELECT method, settings, 600 - found <= most_failures(600, 0.99) AS recalls
 FROM models,
-     ways,
+     strategies,
      LATERAL (SELECT count(*) FILTER (WHERE id1 / 2 = id2 / 2) AS found
               FROM unnest(kernel_joined(settings, 'TABLE twins', exp(-0.025) - 1e-12, 0.99, model))) AS counts
 WHERE kernel = 'rbf' AND (method = 'anylsh' OR settings ? 'scheme') ORDER BY 1, 2;
 
 -- Identical and nearly identical rows are found even where the kernel with every landmark is all but 0.
 SELECT count(*) AS joins, min(cardinality(pairs)), max(cardinality(pairs))
-FROM models, ways,
+FROM models, strategies,
      kernel_joined(settings, $$SELECT 3 * n + side, ARRAY[5000 + 100 * n, 0, 0, side / 2 * 0.001]::real[]
                      FROM generate_series(1, 50) AS n, generate_series(0, 2) AS side$$, 0.9999, 0.99, model) AS pairs
 WHERE formula = 'rbf';

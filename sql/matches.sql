@@ -35,32 +35,32 @@ SELECT * FROM similar_matches('TABLE leads', 'TABLE firms', best => 2, one_to_on
 SELECT * FROM similar_matches('TABLE leads', 'TABLE firms', -0.1);
 SELECT * FROM similar_matches('SELECT name, name FROM leads', 'TABLE firms');
 
--- Seeded values with many ties, copies, repeated keys, and two blocks.
+-- Seeded values with many ties, duplicates, repeated keys, and two blocking groups.
 CREATE FUNCTION pg_temp.draw(a int, b int, below int) RETURNS int
 RETURN abs(hashtext(a || ':' || b) % below);
 CREATE TEMP TABLE things AS
-SELECT n, n - (n % 37 = 0)::int AS id, n % 2 AS block, members,
-       to_featureset(members, ARRAY(SELECT 1 + pg_temp.draw(m, seed, 4) FROM unnest(members) m)::float8[])
+SELECT n, n - (n % 37 = 0)::int AS id, n % 2 AS block_id, elements,
+       to_featureset(elements, ARRAY(SELECT 1 + pg_temp.draw(m, seed, 4) FROM unnest(elements) m)::float8[])
            AS weighted,
        ARRAY(SELECT (pg_temp.draw(seed % 40, d, 100) + pg_temp.draw(seed, -d, 60) - 70) * (1 + seed % 3)
              FROM generate_series(1, 24) d)::real[] AS vector
 FROM generate_series(1, 400) n,
      LATERAL (SELECT CASE WHEN n % 10 = 0 THEN n % 30 ELSE n END) s (seed),
      LATERAL (SELECT ARRAY(SELECT DISTINCT pg_temp.draw(seed, k, 1 + 3 * k * k)
-                           FROM generate_series(1, 2 + seed % 20) k)) m (members);
+                           FROM generate_series(1, 2 + seed % 20) k)) m (elements);
 
 CREATE TEMP TABLE cases (metric text, measure text, value text);
 INSERT INTO cases VALUES
-    ('jaccard', 'jaccard_similarity', 'members'),
+    ('jaccard', 'jaccard_similarity', 'elements'),
     ('jaccard', 'jaccard_similarity', 'weighted'),
-    ('jaccard', 'jaccard_similarity', 'to_minhash(members)'),
-    ('containment', 'jaccard_containment', 'members'),
+    ('jaccard', 'jaccard_similarity', 'to_minhash(elements)'),
+    ('containment', 'jaccard_containment', 'elements'),
     ('containment', 'jaccard_containment', 'weighted'),
-    ('cosine', 'cosine_similarity', 'to_featureset(members)'),
+    ('cosine', 'cosine_similarity', 'to_featureset(elements)'),
     ('cosine', 'cosine_similarity', 'weighted'),
     ('cosine', 'cosine_similarity', 'vector'),
     ('cosine', 'cosine_similarity', 'to_simhash(vector)'),
-    ('inner_product', 'inner_product', 'to_featureset(members)'),
+    ('inner_product', 'inner_product', 'to_featureset(elements)'),
     ('inner_product', 'inner_product', 'weighted'),
     ('inner_product', 'inner_product', 'vector');
 
@@ -69,20 +69,20 @@ CREATE FUNCTION pg_temp.compare(c cases, self boolean, threshold float8, best in
                                 recall float8, OUT expected bigint, OUT missing bigint, OUT other bigint)
 LANGUAGE plpgsql AS $$
 DECLARE
-    query text := format('SELECT id, %s AS value, block FROM things WHERE n <= 150', c.value);
-    other_query text := format('SELECT id, %s AS value, block FROM things WHERE n > 150', c.value);
+    query text := format('SELECT id, %s AS value, block_id FROM things WHERE n <= 150', c.value);
+    other_query text := format('SELECT id, %s AS value, block_id FROM things WHERE n > 150', c.value);
     truth similar_pair[];
     found similar_pair[];
     used int[] := '{}';
     pair record;
 BEGIN
     FOR pair IN EXECUTE format($q$
-        WITH a AS MATERIALIZED (SELECT n, id, %1$s AS value, block FROM things WHERE n <= 150),
-             b AS MATERIALIZED (SELECT n, id, %1$s AS value, block FROM things WHERE (n <= 150) = $1)
+        WITH a AS MATERIALIZED (SELECT n, id, %1$s AS value, block_id FROM things WHERE n <= 150),
+             b AS MATERIALIZED (SELECT n, id, %1$s AS value, block_id FROM things WHERE (n <= 150) = $1)
         SELECT * FROM (
             SELECT a.n AS n1, b.n AS n2, a.id AS id1, b.id AS id2, s,
                    row_number() OVER (PARTITION BY a.n ORDER BY s DESC, b.id) AS place
-            FROM a JOIN b USING (block), %2$s(a.value, b.value) s
+            FROM a JOIN b USING (block_id), %2$s(a.value, b.value) s
             WHERE s > 0 AND s >= $2 AND a.id <> b.id) ranked
         WHERE place <= $3 OR $4 ORDER BY s DESC, id1, id2$q$, c.value, c.measure)
         USING self, threshold, best, one_to_one
@@ -123,11 +123,11 @@ RESET bayeslsh.candidates;
 
 -- Under tf-idf, the best match is the best of the pairs.
 SELECT count(*) AS rows, count(*) FILTER (WHERE m.id2 = p.id2 AND m.similarity = p.similarity) AS same
-FROM similar_matches('SELECT n, members FROM things WHERE n <= 150',
-                     'SELECT n, members FROM things WHERE n > 150', metric => 'tfidf') m
+FROM similar_matches('SELECT n, elements FROM things WHERE n <= 150',
+                     'SELECT n, elements FROM things WHERE n > 150', metric => 'tfidf') m
 FULL JOIN (SELECT DISTINCT ON (id1) *
-           FROM similar_pairs('SELECT n, members FROM things WHERE n <= 150',
-                              'SELECT n, members FROM things WHERE n > 150', 1e-9, 1, 'tfidf')
+           FROM similar_pairs('SELECT n, elements FROM things WHERE n <= 150',
+                              'SELECT n, elements FROM things WHERE n > 150', 1e-9, 1, 'tfidf')
            ORDER BY id1, similarity DESC, id2) p USING (id1);
 
 -- Many identical rows are matched without listing their pairs.

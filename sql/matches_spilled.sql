@@ -3,26 +3,27 @@
 --
 SET jit = off;
 
--- Seeded values with many ties, copies, repeated keys, and rows without a value or a block.
+-- Seeded values with many ties, duplicates, repeated keys, and rows without a value or a blocking
+-- group.
 CREATE FUNCTION pg_temp.draw(a int, b int, below int) RETURNS int
 RETURN abs(hashtext(a || ':' || b) % below);
 CREATE TEMP TABLE things AS
-SELECT n, n / 4 * 4 + pg_temp.draw(n, 0, 4) AS id, nullif(n / 3 % 97, 0) % 17 AS block, members,
-       to_featureset(members, ARRAY(SELECT 1 + pg_temp.draw(m, seed, 4) FROM unnest(members) m)::float8[])
+SELECT n, n / 4 * 4 + pg_temp.draw(n, 0, 4) AS id, nullif(n / 3 % 97, 0) % 17 AS block_id, elements,
+       to_featureset(elements, ARRAY(SELECT 1 + pg_temp.draw(m, seed, 4) FROM unnest(elements) m)::float8[])
            AS weighted,
-       to_minhash(members, 128) AS sketch,
+       to_minhash(elements, 128) AS sketch,
        ARRAY(SELECT (pg_temp.draw(seed % 40, d, 100) + pg_temp.draw(seed, -d, 60) - 70) * (1 + seed % 3)
              FROM generate_series(1, 16) d)::real[] AS vector
 FROM generate_series(1, 1500) n,
      LATERAL (SELECT CASE WHEN n % 10 < 2 THEN n % 30 ELSE n END) s (seed),
      LATERAL (SELECT ARRAY(SELECT DISTINCT pg_temp.draw(seed, k, 1 + 3 * k * k)
-                           FROM generate_series(1, seed % 20) k)) m (members);
+                           FROM generate_series(1, seed % 20) k)) m (elements);
 INSERT INTO things (n, id) SELECT -n, -n FROM generate_series(1, 3000) n;
 CREATE TEMP TABLE model AS SELECT train_kernel('SELECT vector FROM things WHERE n > 0', 'rbf', landmarks => 8);
 
 CREATE TEMP TABLE cases (metric text, value text);
 INSERT INTO cases VALUES
-    ('jaccard', 'members'), ('jaccard', 'sketch'), ('containment', 'weighted'), ('tfidf', 'members'),
+    ('jaccard', 'elements'), ('jaccard', 'sketch'), ('containment', 'weighted'), ('tfidf', 'elements'),
     ('inner_product', 'vector'), (NULL, 'vector');
 
 -- The matches of a case, under some settings.  Without a metric it uses the kernel.
@@ -30,7 +31,7 @@ CREATE FUNCTION pg_temp.matches(c cases, self boolean, best int, recall float8, 
                                 workers int DEFAULT 0, ordering text DEFAULT 'n')
 RETURNS SETOF similar_pair LANGUAGE plpgsql AS $$
 DECLARE
-    query text := format('SELECT id, %s, block FROM things WHERE %%s ORDER BY %s', c.value, ordering);
+    query text := format('SELECT id, %s, block_id FROM things WHERE %%s ORDER BY %s', c.value, ordering);
 BEGIN
     PERFORM set_config('bayeslsh.work_mem', memory, true);
     PERFORM set_config('max_parallel_workers_per_gather', workers::text, true);
@@ -49,9 +50,9 @@ CREATE AGGREGATE pg_temp.digest(similar_pair) (sfunc = pg_temp.add_match, stype 
 
 -- These rows fit in the default memory, but in 1 MB they need temporary files.
 SET temp_file_limit = 0;
-SELECT count(*) > 0 AS fits FROM pg_temp.matches(('jaccard', 'members'), false, 1, 1, '256MB');
+SELECT count(*) > 0 AS fits FROM pg_temp.matches(('jaccard', 'elements'), false, 1, 1, '256MB');
 \set VERBOSITY sqlstate
-SELECT count(*) FROM pg_temp.matches(('jaccard', 'members'), false, 1, 1, '1MB');
+SELECT count(*) FROM pg_temp.matches(('jaccard', 'elements'), false, 1, 1, '1MB');
 \set VERBOSITY default
 RESET temp_file_limit;
 
@@ -60,7 +61,7 @@ SELECT metric, value, min(whole.count) > 500 AS has_matches, bool_and(whole.dige
 FROM cases c, (VALUES (true, 3), (false, NULL), (true, NULL)) v (self, best),
      LATERAL (SELECT count(*), pg_temp.digest(m) FROM pg_temp.matches(c, self, best, 1, '256MB') m) whole,
      LATERAL (SELECT pg_temp.digest(m) FROM pg_temp.matches(c, self, best, 1, '1MB') m) parts
-WHERE best IS NOT NULL OR self = (value <> 'members')
+WHERE best IS NOT NULL OR self = (value <> 'elements')
 GROUP BY 1, 2 ORDER BY 1, 2;
 
 -- Through sketches, some true matches are lost, but no more than the recall allows.
@@ -78,7 +79,7 @@ SELECT metric, value, bool_and(alone.digest = shared.digest) AS same
 FROM cases c, (VALUES (true, 2), (false, NULL)) v (self, best),
      LATERAL (SELECT pg_temp.digest(m) FROM pg_temp.matches(c, self, best, 0.7, '3MB') m) alone,
      LATERAL (SELECT pg_temp.digest(m) FROM pg_temp.matches(c, self, best, 0.7, '3MB', 1, 'n DESC') m) shared
-WHERE (best IS NULL) = (value = 'members')
+WHERE (best IS NULL) = (value = 'elements')
 GROUP BY 1, 2 ORDER BY 1, 2;
 
 -- Nor where the hashes depend on the longest vector, or where one process holds a large input.
@@ -107,9 +108,9 @@ FULL JOIN (SELECT few.id AS id1, best.*
 
 -- The other way round, one to one, the few run out while the many wait.
 CREATE TEMP VIEW chosen AS
-SELECT * FROM similar_matches('SELECT n, members FROM things WHERE n > 0 UNION ALL
-                               SELECT -n, members || 1000 FROM things WHERE n > 0',
-                              'SELECT n, members || 1001 FROM things WHERE n BETWEEN 1 AND 300',
+SELECT * FROM similar_matches('SELECT n, elements FROM things WHERE n > 0 UNION ALL
+                               SELECT -n, elements || 1000 FROM things WHERE n > 0',
+                              'SELECT n, elements || 1001 FROM things WHERE n BETWEEN 1 AND 300',
                               one_to_one => true, recall => 1);
 RESET bayeslsh.work_mem;
 CREATE TEMP TABLE chosen_in_memory AS TABLE chosen;
@@ -122,7 +123,7 @@ SELECT count(*), count(DISTINCT id2)
 FROM similar_matches($$VALUES (0, 'same')$$, $$SELECT n, 'same' FROM generate_series(1, 70000) n$$,
                      best => 2147483647);
 
--- Copies are matched in the order of their keys, without listing their pairs.
+-- Duplicates are matched in the order of their keys, without listing their pairs.
 SELECT count(*), count(DISTINCT id2), max(abs(id2 - id1))
 FROM similar_matches($$SELECT n, (ARRAY['same a', 'same b'])[1 + n % 2] FROM generate_series(1, 30000) n$$,
                      $$SELECT n, 'same' FROM generate_series(30000, 1, -1) n$$, one_to_one => true);

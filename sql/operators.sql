@@ -5,24 +5,25 @@ SELECT jaccard_containment('acme', 'The Acme Corporation') AS text, jaccard_cont
 -- The cosine and the inner product of plain sets count shared features.
 SELECT cosine_similarity(a, b), inner_product(a, b) FROM CAST('a:1,2 b c d' AS tsvector) a, CAST('a' AS tsvector) b;
 
--- Each measure has a test, which a tie passes, and a distance.
+-- Each measure has a condition, which a tie passes, and a distance.
 SELECT jaccard_at_least(a, b, 0.7) AS tie, jaccard_at_least(a, b, 0.7000001) AS above,
        containment_at_least(a, b, 1) AS part, containment_at_least(b, a, 1) AS whole
 FROM CAST('{1,2,3,4,5,6,7}' AS bigint[]) a, CAST('{1,2,3,4,5,6,7,8,9,10}' AS int[]) b;
 SELECT 'a b' <%> 'a b c d' AS jaccard, 'a b' <@~> 'a b c d' AS part_first, 'a b' <~@> 'a b c d' AS whole_first,
        ARRAY[1,0] <=> ARRAY[-1,0] AS cosine, ARRAY[1,2] <#> ARRAY[3,4] AS inner_product;
 
--- The operators that are tests read their thresholds from settings, also in a prepared statement.
-PREPARE tests AS
+-- The operators that are conditions read their thresholds from settings, also in a prepared
+-- statement.
+PREPARE conditions AS
 SELECT 'a b' ~= 'a b c d' AS similar, 'a b c d' <@~ 'a b c e f' AS contained, 'a b c e f' @>~ 'a b c d' AS contains;
-EXECUTE tests;
+EXECUTE conditions;
 SET bayeslsh.jaccard_threshold = 0.51;
 SET bayeslsh.containment_threshold = 0.75;
-EXECUTE tests;
+EXECUTE conditions;
 SET bayeslsh.jaccard_threshold = 50;
 RESET ALL;
 
--- For every type, the tests and the distances follow from the similarity.
+-- For every type, the conditions and the distances follow from the similarity.
 CREATE TEMP TABLE samples AS
 SELECT array_to_string(numbers, ' ') AS text, numbers::bigint[] AS "array", array_to_tsvector(numbers::text[]) AS tsvector,
        to_featureset(numbers, numbers) AS featureset, to_minhash(numbers) AS minhash,

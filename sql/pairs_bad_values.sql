@@ -35,7 +35,7 @@ SELECT refusal(NULL, $$VALUES (42, array_fill(1::real, '{16385}'))$$);
 SELECT refusal(NULL, $$VALUES (42, '{1e200, 1}'::float8[])$$);
 SELECT refusal(NULL, $$VALUES (42, '{1e-200, 0}'::float8[])$$);
 
--- All vectors have the same dimensions: zero vectors too, in any block and in either query.
+-- All vectors have the same dimensions: zero vectors too, in any blocking group and in either query.
 SELECT refusal(NULL, $$VALUES (1, '{1, 2}'::real[]), (42, '{1, 2, 3}')$$);
 SELECT refusal(NULL, $$VALUES (1, '{0, 0}'::real[], 'a'), (42, '{0, 0, 0}', 'b')$$);
 SELECT refusal(NULL, $$VALUES (1, '{1, 2}'::real[])$$, $$VALUES (42, '{1}'::float8[])$$);

@@ -5,7 +5,7 @@
 \i sql/include/joins.sql
 \set ECHO all
 
--- Tiny sets have many ties and copies; the others fill several tiles, or are long, or are text.
+-- Tiny sets have many ties and duplicates; the others fill several tiles, or are long, or are text.
 CREATE TABLE tiny AS SELECT * FROM random_sets(1, 250, 6, 40);
 CREATE TABLE medium AS SELECT * FROM random_sets(2, 1300, 40, 3000);
 CREATE TABLE long AS SELECT * FROM random_sets(3, 120, 1500, 50000);

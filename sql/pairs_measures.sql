@@ -42,14 +42,15 @@ SELECT * FROM similar_pairs('VALUES (1, ARRAY[1, 2, 2]), (2, ARRAY[2, 2, 1])', 0
 -- Exact joins equal brute force
 --
 
--- Nine of the values have ten more copies, which makes them heavy, and a few have one more.
+-- Nine of the values have ten more duplicates, so they are most common values, and a few have one
+-- more.
 CREATE TABLE copies AS
-SELECT id + 1000 * copy AS id, id AS original, nullif(pick(7, id + 1000 * copy, 4), 3) AS block
+SELECT id + 1000 * copy AS id, id AS original, nullif(pick(7, id + 1000 * copy, 4), 3) AS block_id
 FROM generate_series(1, 150) AS id,
      generate_series(0, CASE WHEN id <= 9 THEN 10 WHEN id <= 20 THEN 1 ELSE 0 END) AS copy;
 
 CREATE TABLE things AS
-SELECT copies.id, block, sets.value AS integers, sets.value::text[] AS strings, words,
+SELECT copies.id, block_id, sets.value AS integers, sets.value::text[] AS strings, words,
        to_tsvector('simple', words) AS lexemes, to_featureset(sets.value) AS plain, weights,
        weighted(sets.value, original, signed => true) AS signed,
        CASE WHEN original % 2 = 0 THEN weights ELSE to_featureset(sets.value) END AS mixed,
@@ -59,7 +60,7 @@ FROM copies JOIN random_sets(1, 150, 25, 300) AS sets ON sets.id = original
             JOIN random_vectors(2, 150, 37) AS vectors ON vectors.id = original
             JOIN random_vectors(3, 150, 2) AS flat ON flat.id = original,
      as_words(sets.value) AS words, weighted(sets.value, original) AS weights;
-INSERT INTO things (id, block) VALUES (0, 1);
+INSERT INTO things (id, block_id) VALUES (0, 1);
 
 -- A join reads "value".  Brute force reads "operand", where the measure's function needs another type.
 CREATE TABLE cases (metric text, value text, operand text, floor float8);
@@ -101,8 +102,8 @@ END;
 SELECT metric, value,
        agrees(cases, '', 'true', NULL, 'true') AS one_query,
        agrees(cases, '', 'id < 100', 'id > 60', 'true') AS two_queries,
-       agrees(cases, ', block', 'true', NULL, 'a.block = b.block') AS one_blocked,
-       agrees(cases, ', block', 'id > 60', 'id < 100', 'a.block = b.block') AS two_blocked
+       agrees(cases, ', block_id', 'true', NULL, 'a.block_id = b.block_id') AS one_blocked,
+       agrees(cases, ', block_id', 'id > 60', 'id < 100', 'a.block_id = b.block_id') AS two_blocked
 FROM cases ORDER BY 1, 2;
 
 -- The two queries may have different types, if they are read alike.

@@ -5,7 +5,7 @@
 \i sql/include/measures.sql
 \set ECHO all
 
--- Pairs exactly at the threshold, as in pairs_promise.  Pairs of sets share no feature, and pairs of
+-- Pairs exactly at the threshold, as in pairs_recall.  Pairs of sets share no feature, and pairs of
 -- vectors point in unrelated directions, so they are lost independently.
 CREATE TABLE sets (shape text, id int, value featureset);
 ALTER TABLE sets ALTER value SET STORAGE EXTERNAL;
@@ -29,7 +29,7 @@ SELECT 'like norms', * FROM planted_products(500, 48, 0.05) UNION ALL
 SELECT 'any norms', * FROM planted_products(500, 48, 1);
 CREATE INDEX ON vectors (shape);
 
--- Each pair is a block of its own, since two vectors of different pairs may be similar too.
+-- Each pair is a blocking group of its own, since two vectors of different pairs may be similar too.
 CREATE TABLE cases AS
 SELECT row_number() OVER () AS number, metric, shape, scheme, query,
        planted_similarity(query, metric) AS threshold,

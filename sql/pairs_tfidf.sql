@@ -11,9 +11,9 @@ INSERT INTO firms VALUES (1, '{acme, ltd}'), (2, '{acme, inc}'), (3, '{apex, ltd
                          (5, '{nadir, ltd}');
 SELECT id1, id2, round(similarity::numeric, 6) FROM similar_pairs('TABLE firms', 0.25, metric => 'tfidf') ORDER BY 1, 2;
 
--- Documents with repeated words, copies, empty ones, NULLs, and NULL blocking keys.
+-- Documents with repeated words, duplicates, empty ones, NULLs, and NULL blocking keys.
 CREATE TABLE documents AS
-SELECT id + 1000 * copy AS id, value AS tokens, nullif(pick(7, id + copy, 4), 3) AS block
+SELECT id + 1000 * copy AS id, value AS tokens, nullif(pick(7, id + copy, 4), 3) AS block_id
 FROM random_sets(4, 200, 30, 150), generate_series(0, CASE WHEN id <= 3 THEN 10 ELSE 0 END) AS copy
 UNION ALL
 SELECT id, CASE WHEN id % 2 = 0 THEN '{}'::int[] END, 1 FROM generate_series(-20, -1) AS id;
@@ -25,20 +25,20 @@ BEGIN ATOMIC
     WITH input AS (SELECT side, documents.*
                    FROM documents JOIN (VALUES (1, first), (2, second)) AS sides (side, ids) ON id <@ ids
                    WHERE tokens IS NOT NULL),
-         counts AS (SELECT side, id, block, token, count(*) FROM input, unnest(tokens) AS token GROUP BY 1, 2, 3, 4),
+         counts AS (SELECT side, id, block_id, token, count(*) FROM input, unnest(tokens) AS token GROUP BY 1, 2, 3, 4),
          weights AS (SELECT *, count * (1 + ln((1 + (SELECT count(*) FROM input))::float8
                                                / (1 + count(*) OVER (PARTITION BY token)))) AS weight
                      FROM counts),
          units AS (SELECT *, weight / sqrt(sum(weight ^ 2) OVER (PARTITION BY side, id)) AS unit FROM weights)
     SELECT a.id::bigint, b.id::bigint, sum(a.unit * b.unit)
     FROM units a JOIN units b USING (token)
-    WHERE CASE WHEN second IS NULL THEN a.id < b.id ELSE a.side < b.side END AND (a.block = b.block OR NOT blocked)
+    WHERE CASE WHEN second IS NULL THEN a.id < b.id ELSE a.side < b.side END AND (a.block_id = b.block_id OR NOT blocked)
     GROUP BY 1, 2 HAVING sum(a.unit * b.unit) >= threshold;
 END;
 
 -- The same counts in each type of value.  A tsvector's are its numbers of positions.
 CREATE TABLE forms AS
-SELECT id, block, tokens AS integers, tokens::text[] AS strings,
+SELECT id, block_id, tokens AS integers, tokens::text[] AS strings,
        to_tsvector('simple', array_to_string(tokens, ' ')) AS lexemes,
        word_shingles(array_to_string(tokens, ' '), 1, counts => true) AS counted
 FROM documents;
@@ -46,7 +46,7 @@ FROM documents;
 -- Rows are counted over both queries, those with a NULL blocking key included.
 SELECT second IS NOT NULL AS two_queries, blocked, count(*) AS joins, verdict.*
 FROM (VALUES ('(,)'::int4range, NULL::int4range), ('(,120)', '(80,)')) AS sides (first, second),
-     (VALUES (false, ''), (true, ', block')) AS blockings (blocked, columns),
+     (VALUES (false, ''), (true, ', block_id')) AS blockings (blocked, columns),
      LATERAL (SELECT array_agg(pair) FROM by_formula(first, second, blocked, 0.45) AS pair) AS formula (truth),
      unnest('{integers, strings, lexemes, counted}'::text[]) AS value,
      format('SELECT id, %s%s FROM forms WHERE id <@ int4range ', value, columns) AS query,
@@ -64,7 +64,7 @@ FROM joined('{}', 'SELECT id, to_featureset(as_words(tokens), counts => true) FR
             recall => 1, metric => 'tfidf') AS truth,
      exact_joins(truth, 'SELECT id, as_words(tokens) FROM documents WHERE id > 0', 0.5, metric => 'tfidf') AS exact;
 
--- A pair exactly at the threshold is returned, and so are copies at a threshold of 1.
+-- A pair exactly at the threshold is returned, and so are duplicates at a threshold of 1.
 SELECT count(*) AS thresholds, sum(missed) AS missed, sum(extra) AS extra
 FROM joined('{"candidates": "scan"}', 'SELECT id, tokens FROM documents', 0.3, recall => 1, metric => 'tfidf') AS scored,
      LATERAL (SELECT percentile_disc('{0.1, 0.3, 0.5, 0.7, 1}'::float8[]) WITHIN GROUP (ORDER BY similarity)

@@ -84,8 +84,8 @@ CREATE TABLE items WITH (autovacuum_enabled = off) AS
 SELECT id, to_featureset(value) AS value FROM random_sets(1, 3000, 40, 2000);
 INSERT INTO items VALUES (-1, NULL), (-2, '{}');
 
--- Each probe is one, two or three rows that are alike.
-CREATE TABLE probes AS
+-- Each query is one, two or three rows that are alike.
+CREATE TABLE queries AS
 SELECT id, ARRAY(SELECT value FROM items ORDER BY value <%> q.value, id LIMIT 1 + q.id % 3) AS value
 FROM items q WHERE id BETWEEN 1 AND 15;
 CREATE INDEX items_value ON items USING bayeslsh (value);
@@ -107,7 +107,7 @@ FROM unnest(ARRAY['SELECT id FROM items ORDER BY %s LIMIT 5', 'SELECT id FROM it
                   'SELECT rank() OVER (ORDER BY distance)
                    FROM (SELECT %s AS distance FROM items ORDER BY 1 LIMIT 5) AS best']) AS query;
 
--- The nearest three of each probe: does the scan equal a sequential one at recall 1, does it miss
+-- The nearest three of each query: does the scan equal a sequential one at recall 1, does it miss
 -- no more than it may at 0.99, and does it then fetch under a tenth of the table?
 CREATE FUNCTION trial(OUT exact boolean, OUT kept boolean, OUT prunes boolean) LANGUAGE plpgsql AS $$
 DECLARE
@@ -117,7 +117,7 @@ DECLARE
     answer similar_pair[] := scanned('index', 0.99, query);
 BEGIN
     fetched := pg_stat_get_xact_blocks_fetched('items'::regclass) - fetched;
-    prunes := fetched < 0.1 * (SELECT count(*) FROM items, probes);
+    prunes := fetched < 0.1 * (SELECT count(*) FROM items, queries);
     kept := (SELECT missed <= most_failures(pairs, 0.99) AND extra = missed FROM compare(unplaced(answer), unplaced(truth)));
     exact := scanned('index', 1, query) = truth;
 END $$;
@@ -127,36 +127,36 @@ DROP INDEX items_value;
 CREATE INDEX items_value ON items USING bayeslsh (value) WITH (metric = 'containment');
 SELECT * FROM trial();
 
--- With weights, in the rows and in the probes.
+-- With weights, in the rows and in the queries.
 DROP INDEX items_value;
-TRUNCATE items, probes;
+TRUNCATE items, queries;
 INSERT INTO items SELECT id, weighted(value, id) FROM random_sets(2, 600, 20, 2000);
 INSERT INTO items VALUES (-1, NULL), (-2, '{}'), (-3, '{1,2,3}');
-INSERT INTO probes
+INSERT INTO queries
 SELECT id, ARRAY(SELECT value FROM items ORDER BY value <%> q.value, id LIMIT 2) FROM items q WHERE id BETWEEN 1 AND 10;
 CREATE INDEX items_value ON items USING bayeslsh (value);
 SELECT * FROM trial();
 
 -- A scan goes on to every row, with its exact distance, also from sets that share nothing or are NULL.
-DELETE FROM probes WHERE id > 2;
-INSERT INTO probes VALUES (-1, NULL), (-2, '{}'), (-3, ARRAY['{1}', NULL]::featureset[]),
+DELETE FROM queries WHERE id > 2;
+INSERT INTO queries VALUES (-1, NULL), (-2, '{}'), (-3, ARRAY['{1}', NULL]::featureset[]),
                           (-4, ARRAY['{1}', '{2}']::featureset[]), (-5, ARRAY['{1,2}', '{1,2,3}']::featureset[]);
 SELECT cardinality(answer) AS rows, missed, extra
-FROM CAST('SELECT q.id, i.* FROM probes q, LATERAL (SELECT id, value <%> q.value FROM items ORDER BY 2 LIMIT 9999) i' AS text) AS query,
+FROM CAST('SELECT q.id, i.* FROM queries q, LATERAL (SELECT id, value <%> q.value FROM items ORDER BY 2 LIMIT 9999) i' AS text) AS query,
      scanned('index', 0.5, query) AS answer, compare(answer, scanned('seq', 1, query));
 
--- The promise, where it is hardest.  Each probe has one best row, and a decoy only just behind it
+-- The promise, where it is hardest.  Each query has one best row, and a decoy only just behind it
 -- that would come first if the best row's bound were too low.  Both are too large for bitmaps.
 DROP INDEX items_value;
-TRUNCATE items, probes;
-INSERT INTO probes
+TRUNCATE items, queries;
+INSERT INTO queries
 SELECT id, ARRAY[to_featureset(run_of(1000 * id, 210)), to_featureset(run_of(1000 * id + 10, 210))]
 FROM generate_series(1, 400) AS id;
 INSERT INTO items SELECT 2 * id + decoy, to_featureset(run_of(1000 * id + 10 + 60 * decoy, 140 - decoy))
-FROM probes, generate_series(0, 1) AS decoy;
+FROM queries, generate_series(0, 1) AS decoy;
 CREATE INDEX items_value ON items USING bayeslsh (value);
-SELECT recall, count(*) AS probes, count(*) FILTER (WHERE id2 <> 2 * id1) <= most_failures(count(*), recall) AS kept
+SELECT recall, count(*) AS queries, count(*) FILTER (WHERE id2 <> 2 * id1) <= most_failures(count(*), recall) AS kept
 FROM unnest('{0.5, 0.9, 0.99}'::float8[]) AS recall,
      unnest(scanned('index', recall,
-         'SELECT q.id, i.id, 0 FROM probes q, LATERAL (SELECT id FROM items ORDER BY value <%> q.value LIMIT 1) i'))
+         'SELECT q.id, i.id, 0 FROM queries q, LATERAL (SELECT id FROM items ORDER BY value <%> q.value LIMIT 1) i'))
 GROUP BY recall ORDER BY recall;

@@ -170,7 +170,7 @@ BEGIN ATOMIC
 END;
 
 -- The same at the default recall.  Pairs that share rows share their luck, so no binomial bound
--- holds here: this catches lost tiles and buckets, and pairs_promise measures the promise.
+-- holds here: this catches lost tiles and buckets, and pairs_recall measures the promise.
 CREATE FUNCTION default_joins(truth similar_pair[], query text, threshold float8,
                               other_query text DEFAULT NULL, metric text DEFAULT NULL)
 RETURNS TABLE (plans bigint, pairs int, nearly_all boolean, extra bigint)

@@ -27,27 +27,28 @@ BEGIN
     RETURN pairs;
 END $$;
 
--- A query for the items that pass a test, for each probe.  The test calls them i and q.
-CREATE FUNCTION passing(test text, items text DEFAULT 'items', probes text DEFAULT 'probes')
+-- A search for the items that pass a condition, for each query row.  The condition calls them i and
+-- q.
+CREATE FUNCTION passing(condition text, items text DEFAULT 'items', queries text DEFAULT 'queries')
 RETURNS text IMMUTABLE LANGUAGE sql
 RETURN format('SELECT q.id, i.id, 0 FROM %s q, LATERAL (SELECT id FROM %s i WHERE %s OFFSET 0) i',
-              probes, items, test);
+              queries, items, condition);
 
 -- One for the nearest items.  Since ties may go either way, it gives places instead of keys.
 CREATE FUNCTION nearest(distance text, count int, items text DEFAULT 'items',
-                        probes text DEFAULT 'probes', filter text DEFAULT 'true')
+                        queries text DEFAULT 'queries', filter text DEFAULT 'true')
 RETURNS text IMMUTABLE LANGUAGE sql
 RETURN format('SELECT q.id, place, distance
                FROM %s q, unnest(ARRAY(SELECT %s FROM %s i WHERE %s ORDER BY 1 LIMIT %s))
                           WITH ORDINALITY AS found (distance, place)',
-              probes, distance, items, filter, count);
+              queries, distance, items, filter, count);
 
 -- The same pairs, whatever their places.
 CREATE FUNCTION unplaced(pairs similar_pair[]) RETURNS similar_pair[]
 IMMUTABLE LANGUAGE sql
 RETURN ARRAY(SELECT (id1, 0, similarity)::similar_pair FROM unnest(pairs));
 
--- Every test and distance, with the column on either side.
+-- Every condition and distance, with the column on either side.
 CREATE VIEW clauses AS
 SELECT metric, is_distance, format(form, one, other) AS clause
 FROM (VALUES ('jaccard', false, 'jaccard_at_least(%s, %s, 0.25)'),
@@ -70,17 +71,17 @@ FROM (VALUES ('jaccard', false, 'jaccard_at_least(%s, %s, 0.25)'),
 -- The right answers about the table "items", from sequential scans.
 CREATE TABLE truths (clause text, is_distance boolean, query text, truth similar_pair[]);
 
--- Make the tables "items" and "probes" from a query, and work out the truths under some metrics.
+-- Make the tables "items" and "queries" from a SELECT, and work out the truths under some metrics.
 -- Each table gets a NULL, and any other value that is given.
 CREATE PROCEDURE load_items(source text, metrics text[], VARIADIC oddities text[] DEFAULT '{}')
 SET client_min_messages = warning LANGUAGE plpgsql AS $$
 BEGIN
-    DROP TABLE IF EXISTS items, probes;
+    DROP TABLE IF EXISTS items, queries;
     EXECUTE format('CREATE TABLE items (id, value) WITH (autovacuum_enabled = off) AS %s', source);
     FOR i IN 0 .. cardinality(oddities) LOOP
         EXECUTE format('INSERT INTO items VALUES (%s, %L)', -i, oddities[i]);
     END LOOP;
-    CREATE TABLE probes AS SELECT * FROM items WHERE id <= 5;
+    CREATE TABLE queries AS SELECT * FROM items WHERE id <= 5;
 
     TRUNCATE truths;
     INSERT INTO truths
@@ -89,12 +90,12 @@ BEGIN
          LATERAL (SELECT CASE WHEN is_distance THEN nearest(clause, 10) ELSE passing(clause) END)
              AS queries (query)
     WHERE metric = ANY (metrics);
-    ASSERT (SELECT bool_and(cardinality(truth) > 0) FROM truths), 'a test passes no row';
+    ASSERT (SELECT bool_and(cardinality(truth) > 0) FROM truths), 'a condition passes no row';
 END $$;
 
 -- Ask the indexes of "items" all that truths has, and name the clauses that they get wrong.  At
--- recall 1 they must agree exactly.  At the default they must add nothing to a test's rows, fill
--- every LIMIT, and miss little: rows share their luck, so index_promise has the binomial bounds.
+-- recall 1 they must agree exactly.  At the default they must add nothing to a condition's rows, fill
+-- every LIMIT, and miss little: rows share their luck, so index_recall has the binomial bounds.
 CREATE FUNCTION audit(OUT scans bigint, OUT wrong text[]) LANGUAGE sql AS $$
     WITH answers AS MATERIALIZED (
         SELECT *, is_distance AND recall < 1 AS any_order, scanned(scan, recall, query) AS answer

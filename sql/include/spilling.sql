@@ -35,7 +35,7 @@ RETURN run(format('SELECT ARRAY(SELECT pair FROM generate_series(0, %1$s - 1) AS
                   shards, recall), r, memory, workers)::similar_pair[];
 
 -- Its generator, and how it would be split.
-CREATE FUNCTION way(r request, memory text, workers int DEFAULT 0, recall float8 DEFAULT 0.99)
+CREATE FUNCTION strategy(r request, memory text, workers int DEFAULT 0, recall float8 DEFAULT 0.99)
 RETURNS text LANGUAGE sql
 RETURN run(format($$SELECT max(method) FILTER (WHERE stage = 'candidates') || ' ' ||
                            max(substring(detail FROM 'in (?:one piece|parts of \w+, with \d+ \w+)'))
@@ -53,12 +53,12 @@ BEGIN
     RETURN r;
 END $$;
 
--- Put a join through its paces.  The right pairs are those of an exact join in memory, which the
+-- Check a join under each strategy.  The right pairs are those of an exact join in memory, which the
 -- other chapters hold against brute force.  3MB is the least that allows a worker.
 --   exact:      an exact join in 1MB gives just those pairs;
 --   nearly_all: a join in 3MB has nearly all of them; with "extra" others, or other scores;
 --   stable:     two shards together have its very pairs, with a worker and the rows in another order.
-CREATE FUNCTION paces(r request, OUT way text, OUT pairs int, OUT exact boolean,
+CREATE FUNCTION checked(r request, OUT strategy text, OUT pairs int, OUT exact boolean,
                       OUT nearly_all boolean, OUT extra boolean, OUT stable boolean)
 LANGUAGE plpgsql AS $$
 DECLARE
@@ -69,7 +69,7 @@ BEGIN
     free.settings := r.settings || '{"verifier": "auto"}';
     free.tolerance := 0;
     truth := pairs(free, '256MB', recall => 1);
-    way := way(r, '3MB', 1);
+    strategy := strategy(r, '3MB', 1);
     pairs := cardinality(truth);
     exact := same(pairs(free, '1MB', recall => 1), truth);
     nearly_all := (SELECT count(*) <= 2 + 0.02 * pairs FROM (
@@ -78,7 +78,8 @@ BEGIN
     stable := same(pairs(shuffled(r), '3MB', 1, shards => 2), alone);
 END $$;
 
--- Sets of 6 to 15 elements, in families of four.  A few have many copies, and a few are NULL or empty.
+-- Sets of 6 to 15 elements, in families of four.  A few have many duplicates, and a few are NULL or
+-- empty.
 CREATE TABLE sets AS
 SELECT id + 10000 * copy AS id, CASE WHEN id % 500 = 1 THEN NULL ELSE ARRAY(
            SELECT pick(CASE WHEN pick(id, place, 8) = 0 THEN id ELSE -(id / 4) END, place, 3000)

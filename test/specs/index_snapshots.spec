@@ -59,7 +59,7 @@ step delete_half { DELETE FROM items WHERE id > 300; }
 step delete_all { DELETE FROM items; }
 step vacuum { VACUUM items; }
 
-# These rows would pass too.  The last has enough features to merge the log several times.
+# These rows would pass too.  The last has enough features to merge the pending list several times.
 step insert
 {
 	INSERT INTO items SELECT id, ARRAY[1,2,3,4,5,6,7,8] FROM generate_series(1001, 1600) AS id;

@@ -97,11 +97,11 @@ check_stops(
 	'statement timeout',
 	sub { });
 
-# Each block has one pair of weighted sets, whose tight estimate takes thousands of hashes.
+# Each blocking group has one pair of weighted sets, whose tight estimate takes thousands of hashes.
 check_cancel(
 	'sketching',
 	'SET bayeslsh.simd = scalar; SET bayeslsh.candidates = scan; SET bayeslsh.verifier = none;',
-	'SELECT 2 * block + side, value, block FROM large, generate_series(1, 400) AS block',
+	'SELECT 2 * block_id + side, value, block_id FROM large, generate_series(1, 400) AS block_id',
 	'0.5, tolerance => 0.025');
 
 foreach my $generator (qw(scan bands prefix))
@@ -118,7 +118,7 @@ check_cancel('bands of records in files',
 check_cancel('checking', 'SET bayeslsh.candidates = scan; SET bayeslsh.verifier = none;',
 	'TABLE alike', '0.9');
 
-# Copies of one value make billions of pairs: returned, or passed over if their keys are the same.
+# Duplicates of one value make billions of pairs: returned, or passed over if their keys are the same.
 check_cancel('output', '', 'SELECT generate_series(1, 300000), ARRAY[1]', '0.5');
 check_cancel('output of nothing', '', 'SELECT 1, ARRAY[1] FROM generate_series(1, 300000)', '0.5');
 

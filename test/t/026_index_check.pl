@@ -28,8 +28,8 @@ $head{sketches} = $head{sizes} + 8 * $slots;
 my %meta = (
 	checksum => $contents + 8,
 	row_kinds => $contents + 12,
-	last_group => $contents + 116,
-	log => $contents + 136,
+	last_segment => $contents + 116,
+	pending_list => $contents + 136,
 	run_count => $contents + 168,
 	end_block => $contents + 172,
 	pending => $contents + 176,
@@ -56,10 +56,10 @@ sub put
 # Change the metapage as a bug would: with a CRC-32C that fits.
 sub put_meta
 {
-	my ($file, $member, @numbers) = @_;
+	my ($file, $field, @numbers) = @_;
 	my $crc = 0xffffffff;
 
-	put($file, $meta{$member}, pack 'L*', @numbers);
+	put($file, $meta{$field}, pack 'L*', @numbers);
 	foreach my $byte (unpack 'C*', substr ${$file}, $meta{row_kinds}, $meta{end} - $meta{row_kinds})
 	{
 		$crc ^= $byte;
@@ -68,12 +68,12 @@ sub put_meta
 	return put($file, $meta{checksum}, pack 'L', $crc ^ 0xffffffff);
 }
 
-# Where the contents of the extent that a member of the metapage names begin.
+# Where the contents of the extent that a field of the metapage names begin.
 sub start_of
 {
-	my ($file, $member) = @_;
+	my ($file, $field) = @_;
 
-	return number_at($file, $meta{$member}) * $block + $contents;
+	return number_at($file, $meta{$field}) * $block + $contents;
 }
 
 # What the check should say, and the damage.
@@ -91,18 +91,18 @@ my @damages = (
 	[ 'list of segments breaks after 2', sub { put($_[0], 4 * $block + $head{next}, pack 'L', 1) } ],
 	[ 'is out of order', sub { put($_[0], start_of($_[0], 'runs') + 400, "\0" x 16) } ],
 	[ 'has lost a page', sub { put($_[0], start_of($_[0], 'runs') - $contents, "\0" x $block) } ],
-	[ 'lists a slot that block 2', sub { put($_[0], start_of($_[0], 'log'), pack 'Q', 2 << 8) } ],
-	[ 'lacks an entry', sub { put($_[0], start_of($_[0], 'log'), pack('Q', 1 << 8) x 20) } ],
+	[ 'lists a slot that block 2', sub { put($_[0], start_of($_[0], 'pending_list'), pack 'Q', 2 << 8) } ],
+	[ 'lacks an entry', sub { put($_[0], start_of($_[0], 'pending_list'), pack('Q', 1 << 8) x 20) } ],
 	[ 'ends beyond the file', sub { substr ${ $_[0] }, -$block, $block, q{} } ],
-	[ 'fails its checksum', sub { put($_[0], $meta{last_group}, pack 'L', 1) } ],
-	[ 'group that is not in its place', sub { put_meta($_[0], 'last_group', 1) } ],
+	[ 'fails its checksum', sub { put($_[0], $meta{last_segment}, pack 'L', 1) } ],
+	[ 'group that is not in its place', sub { put_meta($_[0], 'last_segment', 1) } ],
 	[ 'Block 2 belongs to two extents', sub { put_meta($_[0], 'pending', 2, 1) } ],
 	[ 'beyond the space in use', sub { put_meta($_[0], 'end_block', 5) } ],
 	[ 'does not fit its extent', sub { put_meta($_[0], 'runs', 10, 1) } ],
 	[ 'count that is out of range', sub { put_meta($_[0], 'run_count', 1000) } ],
 	[ 'metapage does not list', sub { put_meta($_[0], 'row_kinds', 0) } ]);
 
-# Each damage gets an index of its own, with a run and a log.
+# Each damage gets an index of its own, with a run and a pending list.
 $node->safe_psql(
 	'postgres',
 	join ';',
@@ -138,15 +138,15 @@ foreach my $number (0 .. $#damages)
 is( $node->safe_psql('postgres', q{REINDEX INDEX index0; SELECT bayeslsh_index_check('index0')}),
 	't', 'sound after REINDEX');
 
-# Rows of many features fill the log fast, so that merges overtake the checks.
+# Rows of many features fill the pending list fast, so that merges overtake the checks.
 $node->safe_psql(
 	'postgres', q{
 	DROP TABLE notes;
 	CREATE FUNCTION random_set() RETURNS int[]
 		RETURN ARRAY(SELECT (random() * 1e6)::int FROM generate_series(1, 300));
-	CREATE TABLE sets AS SELECT id, random_set() AS members FROM generate_series(1, 1500) id;
-	CREATE INDEX features ON sets USING bayeslsh (members) WITH (metric = containment);
-	CREATE INDEX bands ON sets USING bayeslsh (members) WITH (threshold = 0.5);
+	CREATE TABLE sets AS SELECT id, random_set() AS elements FROM generate_series(1, 1500) id;
+	CREATE INDEX features ON sets USING bayeslsh (elements) WITH (metric = containment);
+	CREATE INDEX bands ON sets USING bayeslsh (elements) WITH (threshold = 0.5);
 	CREATE UNLOGGED TABLE scratch (body text);
 	CREATE INDEX unlogged ON scratch USING bayeslsh (body)});
 $node->backup('base');
@@ -159,7 +159,7 @@ my $script = PostgreSQL::Test::Utils::tempdir() . '/churn.sql';
 append_to_file(
 	$script, q{
 	\set first :client_id * 750 + random(1, 700)
-	UPDATE sets SET members = random_set() WHERE id BETWEEN :first AND :first + 40;
+	UPDATE sets SET elements = random_set() WHERE id BETWEEN :first AND :first + 40;
 	\if random(1, 5) = 1
 	VACUUM sets;
 	\endif

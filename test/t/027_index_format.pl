@@ -82,24 +82,24 @@ foreach my $number (0 .. $#indexes)
 
 # Read one of them as the specification says, and compare it with what SQL knows.
 my @pages = pages_of(1);
-my ($magic, $version, $threshold, $seed, $bands, $form, $scheme, $blocks, $first_head, $groups) =
+my ($magic, $version, $threshold, $seed, $bands, $form, $scheme, $chunks, $first_head, $segments) =
   unpack 'L L @16 d l S @32 C x C C @112 L @124 L', $pages[0];
 is_deeply(
-	[ $magic, $version, $threshold, $seed, $bands, $form, $scheme, $blocks, $groups ],
+	[ $magic, $version, $threshold, $seed, $bands, $form, $scheme, $chunks, $segments ],
 	[ 0xBA7E515A, 1, 0.9, -3, sql(q{SELECT bands FROM bayeslsh_index_info('index_1')}), 1, 1, 2, 3 ],
 	'the metapage');
 
-# The low four bits of each hash in a block, in hexadecimal.
+# The low four bits of each hash in a chunk, in hexadecimal.
 sub hashes_in
 {
-	my ($block) = @_;
+	my ($chunk) = @_;
 	my $digits = '';
 
 	foreach my $hash (0 .. 63)
 	{
 		my $value = 0;
 
-		$value |= vec($block, 64 * $_ + $hash, 1) << $_ foreach 0 .. 3;
+		$value |= vec($chunk, 64 * $_ + $hash, 1) << $_ foreach 0 .. 3;
 		$digits .= sprintf '%x', $value;
 	}
 	return $digits;

@@ -17,7 +17,7 @@ my $node = PostgreSQL::Test::Cluster->new('main');
 $node->init(extra => [ '--encoding=UTF8', '--no-locale' ]);
 $node->start;
 
-# Each way fills the database "restored" from "original", and has a path to use.
+# Each method fills the database "restored" from "original", and has a path to use.
 sub plain
 {
 	my ($path) = @_;
@@ -52,7 +52,7 @@ sub binary_copy
 	return;
 }
 
-my %ways = (
+my %methods = (
 	plain => \&plain,
 	custom => sub { archive(@_, 'custom') },
 	parallel => sub { archive(@_, 'directory', '--jobs=3') },
@@ -75,11 +75,11 @@ foreach my $schema ('Far "away"', $ENV{BAYESLSH_TEST_LONG} ? 'public' : ())
 		'',
 		"in $schema, no type or operator class is left out");
 
-	foreach my $way (sort keys %ways)
+	foreach my $method (sort keys %methods)
 	{
 		$node->safe_psql('postgres', q{CREATE DATABASE restored TEMPLATE template0 ENCODING 'LATIN1'});
-		$ways{$way}->(PostgreSQL::Test::Utils::tempdir() . '/dump');
-		check_answers($node, 'restored', $expected, "$way, in $schema");
+		$methods{$method}->(PostgreSQL::Test::Utils::tempdir() . '/dump');
+		check_answers($node, 'restored', $expected, "$method, in $schema");
 		$node->safe_psql('postgres', 'DROP DATABASE restored');
 	}
 	$node->safe_psql('postgres', 'DROP DATABASE original');

@@ -35,7 +35,7 @@ crash();
 check_recall($node, 'after a build and inserts', 1200);
 
 my $nearest = q{scanned('index', 1, nearest('i.vector <=> q.vector', 400, 'fleeting',
-	'(SELECT * FROM probes WHERE id = 0)'))};
+	'(SELECT * FROM queries WHERE id = 0)'))};
 is(sql($node, "SELECT cardinality($nearest)"), 0, 'an unlogged index is empty');
 is( sql(
 		$node, qq{

@@ -36,7 +36,7 @@ sub start_load
 	my ($node, $aim) = @_;
 	my @options = ('--time=150', '--random-seed=' . int rand 2**31);
 	my $builds = $aim eq 'build' ? 40 : 1;
-	my $sessions = q{FROM pg_stat_activity WHERE application_name = 'load' AND leader_pid IS NULL};
+	my $sessions = q{FROM pg_stat_activity WHERE application_name = 'workload' AND leader_pid IS NULL};
 	my $replace = q{
 		\set first 600 * :client_id + random(0, 580)
 		BEGIN;
@@ -44,7 +44,7 @@ sub start_load
 		INSERT INTO items SELECT * FROM sources WHERE id BETWEEN :first AND :first + 19;
 	};
 
-	local $ENV{PGAPPNAME} = 'load';
+	local $ENV{PGAPPNAME} = 'workload';
 	my @programs = (
 		start_pgbench(
 			$node,
@@ -72,7 +72,7 @@ sub start_load
 
 		return (\@programs, \@pids) if @pids == 3;
 	}
-	die 'the load never started';
+	die 'the workload never started';
 }
 
 # Freeze the sessions at random moments, until one finds them at the aim.  Returns what they are
@@ -97,7 +97,7 @@ sub freeze_at
 		sleep rand 0.02;
 	}
 	kill 'CONT', @$pids;
-	die "the load never came to any $aim";
+	die "the workload never came to any $aim";
 }
 
 # Kill a server's postmaster and all of its children.  One that waits for a lock would not notice.
@@ -140,7 +140,7 @@ sub kill_during
 	if ($postmaster_too) { kill_all($node) }
 	else { kill 'KILL', @$pids }
 	$_->{process}->finish foreach @$programs;
-	unlike(join('', map { ${ $_->{output} } } @$programs), qr/ERROR/, 'the load meets no error');
+	unlike(join('', map { ${ $_->{output} } } @$programs), qr/ERROR/, 'the workload meets no error');
 	start_again($node) if $postmaster_too;
 	$node->wait_for_log(qr/automatic recovery in progress.*ready to accept connections/s, $log_start);
 	return;

@@ -13,7 +13,7 @@ use Test::More;
 
 my $node = start_node('workload');
 
-# Sessions race to add the first group, and to teach the index its centre.
+# Sessions race to add the first segment, and to teach the index its centre.
 sql($node, 'CALL create_indexes()');
 my @loaders =
   map { start_psql($node, "INSERT INTO items SELECT * FROM sources WHERE id % 3 = $_") } 0 .. 2;
@@ -76,8 +76,8 @@ $vacuum->{process}->finish;
 like(${ $vacuum->{output} }, qr/canceling statement/, 'a merge can be cancelled');
 check_indexes($node, 'after a cancelled merge');
 
-# An insert that fills the log waits for the merge, which then drops its cost delay.  If the wait
-# cancelled an autovacuum, a busy index might never get its dead slots back.
+# An insert that fills the pending list waits for the merge, which then drops its cost delay.  If
+# the wait cancelled an autovacuum, a busy index might never get its dead slots back.
 sql(
 	$node, q{
 	ALTER SYSTEM SET autovacuum_naptime = 1;

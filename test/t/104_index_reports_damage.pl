@@ -16,8 +16,8 @@ my $node = start_node('searches', no_data_checksums => 1);
 my $block_size = sql($node, 'SHOW block_size');
 
 # From doc/formats.md.
-my ($header_size, $trailer_size, $group_rows) = (24, 8, 168);
-my %kinds = (meta => 1, head => 2, rest => 3, log => 4, run => 5, centre => 6);
+my ($header_size, $trailer_size, $segment_rows) = (24, 8, 168);
+my %kinds = (meta => 1, head => 2, rest => 3, pending_list => 4, run => 5, centre => 6);
 my $payload_size = $block_size - $header_size - $trailer_size;
 my %parts = (
 	payload => [ $header_size, $payload_size ],
@@ -47,21 +47,21 @@ foreach my $kind (sort keys %kinds)
 	}
 }
 
-my $fits = $header_size + 16 + $group_rows;
-my $tids = $fits + $group_rows;
-my $sizes = $tids + 6 * $group_rows;
+my $fits = $header_size + 16 + $segment_rows;
+my $tids = $fits + $segment_rows;
+my $sizes = $tids + 6 * $segment_rows;
 push @cases,
   map { +{ name => $_->[0], kind => $_->[1], offset => $_->[2], bytes => $_->[3], noticed => $_->[4] } } (
 	[ 'a link far past the end', 'head', $header_size, pack('L', 1 << 29), 1 ],
 	[ 'a link just past the end', 'head', $header_size, pack('L', 5000), 1 ],
-	[ 'noise for sizes and radii', 'head', $sizes, $fillers{noise}->(8 * $group_rows), 0 ],
-	[ 'NaN for sizes and radii', 'head', $sizes, "\xff" x (8 * $group_rows), 0 ],
-	[ 'noise for fits', 'head', $fits, $fillers{noise}->($group_rows), 0 ],
-	[ 'zeroes for TIDs', 'head', $tids, "\0" x (6 * $group_rows), 1 ],
-	[ 'TIDs past the end of the table', 'head', $tids, pack('S3', 1, 1, 1) x $group_rows, 1 ],
+	[ 'noise for sizes and radii', 'head', $sizes, $fillers{noise}->(8 * $segment_rows), 0 ],
+	[ 'NaN for sizes and radii', 'head', $sizes, "\xff" x (8 * $segment_rows), 0 ],
+	[ 'noise for fits', 'head', $fits, $fillers{noise}->($segment_rows), 0 ],
+	[ 'zeroes for TIDs', 'head', $tids, "\0" x (6 * $segment_rows), 1 ],
+	[ 'TIDs past the end of the table', 'head', $tids, pack('S3', 1, 1, 1) x $segment_rows, 1 ],
 	[ 'an unknown format version', 'meta', $header_size + 4, pack('L', 999), 1 ]);
 
-# The last rows are inserted, so that the log has entries.
+# The last rows are inserted, so that the pending list has entries.
 sql($node, 'CREATE TABLE original AS SELECT id, value::real[] FROM random_vectors(1, 400, 8)');
 $cases[$_]{table} = "damaged_$_" foreach 0 .. $#cases;
 my @files = split /\n/, sql(

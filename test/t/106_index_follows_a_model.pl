@@ -43,17 +43,17 @@ sql(
 	-- Bands are not used at recall 1, but they never miss an equal value.
 	CREATE PROCEDURE assert_like_model(search text, source int) LANGUAGE plpgsql AS $$
 	DECLARE
-		probe text := format('(SELECT * FROM sources WHERE id = %s)', source);
+		one_source text := format('(SELECT * FROM sources WHERE id = %s)', source);
 		trial record;
 	BEGIN
 		FOR trial IN
 			SELECT query, scan, recall, got, expected
 			FROM searches,
-				 LATERAL (VALUES (passing(test, 'TARGET', probe), 'index', 1),
-								 (passing(test, 'TARGET', probe), 'bitmap', 1),
-								 (nearest(distance, 20, 'TARGET', probe), 'index', 1),
-								 (passing(format('%s AND i.%2$I::text = q.%2$I::text', test, name),
-										  'TARGET', probe), 'index', 0.99))
+				 LATERAL (VALUES (passing(condition, 'TARGET', one_source), 'index', 1),
+								 (passing(condition, 'TARGET', one_source), 'bitmap', 1),
+								 (nearest(distance, 20, 'TARGET', one_source), 'index', 1),
+								 (passing(format('%s AND i.%2$I::text = q.%2$I::text', condition, name),
+										  'TARGET', one_source), 'index', 0.99))
 					 AS trials (query, scan, recall),
 				 LATERAL (SELECT
 					ARRAY(SELECT p FROM unnest(scanned(scan, recall, replace(query, 'TARGET', 'items'))) p

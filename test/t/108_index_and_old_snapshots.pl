@@ -23,7 +23,7 @@ sql(
 	CREATE INDEX ON items USING bayeslsh (name);
 	CREATE SEQUENCE vacuumed;});
 
-# One test asks the directory, and the other reads every head.  Until then they read no table,
+# One condition asks the directory, and the other reads every head.  Until then they read no table,
 # which would raise the error itself.
 my @readers = map {
 	start_psql(

@@ -130,9 +130,9 @@ sub start_readers
 		$node,
 		[ '--client=2', @options ],
 		[   1, q{
-			\set probe random(0, 1199)
+			\set query_id random(0, 1199)
 			BEGIN ISOLATION LEVEL REPEATABLE READ;
-			CALL assert_exact(:probe);
+			CALL assert_exact(:query_id);
 			COMMIT;}
 		]);
 }
@@ -167,19 +167,19 @@ sub check_indexes
 	return is($errors, '', "$name: the indexes agree with their table");
 }
 
-# Test that too, and the binomial bound on the rows lost by each test.
+# Test that too, and the binomial bound on the rows missed by each condition.
 sub check_recall
 {
 	my ($node, $name, $rows) = @_;
-	my $losses = sql($node,
-		'SELECT name, losses.*, most_failures(trials, 0.99) FROM searches, losses(test)');
+	my $misses = sql($node,
+		'SELECT name, misses.*, most_failures(trials, 0.99) FROM searches, misses(condition)');
 
 	check_indexes($node, $name);
-	foreach my $line (split /\n/, $losses)
+	foreach my $line (split /\n/, $misses)
 	{
 		my ($search, $trials, $lost, $allowed) = split /\|/, $line;
 
-		ok($trials == $rows && $lost <= $allowed, "$name: the test of $search loses $lost of $trials");
+		ok($trials == $rows && $lost <= $allowed, "$name: the condition on $search misses $lost of $trials");
 	}
 	return;
 }

@@ -7,6 +7,7 @@ BEGIN
     RETURN plan -> 0 -> 'Plan' ->> property;
 END
 $$;
+
 -- A fifth of these names are one name, and another fifth are variants of a second.  ANALYZE reads all.
 CREATE TEMP TABLE firms AS
 SELECT id, name, ARRAY[id % 5, 5 + id % 5] AS tags, array_fill(id::real, ARRAY[2 + id % 2]) AS vector
@@ -14,74 +15,33 @@ FROM generate_series(1, 10000) id,
      LATERAL (SELECT CASE id % 5 WHEN 0 THEN 'acme corporation' WHEN 1 THEN 'globex international ' || id
                                  WHEN 2 THEN NULL ELSE md5(id::text) END) names (name);
 ANALYZE firms;
-CREATE FUNCTION pg_temp.passing(test text, OUT total bigint) LANGUAGE plpgsql AS $$
+CREATE FUNCTION pg_temp.passing(condition text, OUT total bigint) LANGUAGE plpgsql AS $$
 BEGIN
-    EXECUTE 'SELECT count(*) FROM firms WHERE ' || test INTO total;
+    EXECUTE 'SELECT count(*) FROM firms WHERE ' || condition INTO total;
 END
 $$;
--- A test of text or an array against a constant is tried on the column's statistics.
-SELECT test, found, abs(pg_temp.planned('SELECT FROM firms WHERE ' || test) - found) <= 20 + found / 10 AS expected
+
+-- A condition that compares text or an array with a constant is tried on the column's statistics.
+SELECT condition, found, abs(pg_temp.planned('SELECT FROM firms WHERE ' || condition) - found) <= 20 + found / 10 AS expected
 FROM (VALUES ($$name ~= 'acme corp'$$), ($$'globex international' ~= name$$), ($$name ~= 'initech'$$),
              ($$jaccard_at_least(name, 'acme corp', 0.3)$$), ($$jaccard_at_least(name, 'acme corp', 0.9)$$),
              ($$jaccard_at_least(name, 'initech', 0)$$),
              ($$'globex' <@~ name$$), ($$name @>~ 'globex'$$), ($$name <@~ 'globex'$$), ($$'globex' @>~ name$$),
-             ($$containment_at_least(ARRAY[3], tags, 1)$$), ($$containment_at_least(tags, ARRAY[3], 1)$$)) tests (test),
-     pg_temp.passing(test) found;
-                   test                   | found | expected 
-------------------------------------------+-------+----------
- name ~= 'acme corp'                      |  2000 | t
- 'globex international' ~= name           |  2000 | t
- name ~= 'initech'                        |     0 | t
- jaccard_at_least(name, 'acme corp', 0.3) |  2000 | t
- jaccard_at_least(name, 'acme corp', 0.9) |     0 | t
- jaccard_at_least(name, 'initech', 0)     |  8000 | t
- 'globex' <@~ name                        |  2000 | t
- name @>~ 'globex'                        |  2000 | t
- name <@~ 'globex'                        |     0 | t
- 'globex' @>~ name                        |     0 | t
- containment_at_least(ARRAY[3], tags, 1)  |  2000 | t
- containment_at_least(tags, ARRAY[3], 1)  |     0 | t
-(12 rows)
+             ($$containment_at_least(ARRAY[3], tags, 1)$$), ($$containment_at_least(tags, ARRAY[3], 1)$$)) conditions (condition),
+     pg_temp.passing(condition) found;
 
--- Other tests go by the threshold.  So planning never meets a row that the query leaves out.
+-- Other conditions go by the threshold.  So planning never meets a row that the query leaves out.
 SELECT threshold, pg_temp.planned(format('SELECT FROM firms WHERE cosine_at_least(vector, ARRAY[1,1], %s)', threshold))
 FROM unnest(ARRAY[-1, 0.1, 0.5, 0.9]) threshold;
- threshold | planned 
------------+---------
-        -1 |   10000
-       0.1 |     543
-       0.5 |      15
-       0.9 |       2
-(4 rows)
-
 SELECT count(*) FROM firms WHERE cardinality(vector) = 2 AND cosine_at_least(vector, ARRAY[1,1], 0.9);
- count 
--------
-  5000
-(1 row)
 
 -- So do joins.  An operator is judged as the function is, and a semijoin counts rows and not pairs.
 SELECT pg_temp.planned('SELECT FROM firms a JOIN firms b ON a.name ~= b.name') AS operator,
        pg_temp.planned('SELECT FROM firms a JOIN firms b ON jaccard_at_least(a.name, b.name, 0.5)') AS function,
        pg_temp.planned('SELECT FROM firms a JOIN firms b ON jaccard_at_least(a.name, b.name, 1)') AS equal,
        pg_temp.planned('SELECT FROM firms a WHERE EXISTS (SELECT FROM firms b WHERE jaccard_at_least(a.name, b.name, 1))') AS semijoin;
- operator | function | equal | semijoin 
-----------+----------+-------+----------
-   148447 |   148447 | 10000 |     6321
-(1 row)
 
 -- Cheaper conditions are checked first, and longer values cost more.
 EXPLAIN (COSTS OFF) SELECT FROM firms WHERE name ~= 'acme' AND id % 2 = 0;
-                      QUERY PLAN                       
--------------------------------------------------------
- Seq Scan on firms
-   Filter: (((id % 2) = 0) AND (name ~= 'acme'::text))
-(2 rows)
-
 SELECT pg_temp.planned('SELECT vector <=> array_fill(1::real, ARRAY[3072]) FROM firms', 'Total Cost') >
        10 * pg_temp.planned('SELECT vector <=> array_fill(1::real, ARRAY[3]) FROM firms', 'Total Cost') AS longer_costs_more;
- longer_costs_more 
--------------------
- t
-(1 row)
-

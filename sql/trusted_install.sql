@@ -8,6 +8,7 @@ CREATE DATABASE regress_bayeslsh_rented OWNER regress_bayeslsh_tenant TEMPLATE t
 SET jit = off;
 SET ROLE regress_bayeslsh_tenant;
 CREATE SCHEMA traps;
+
 -- Calls that pg_catalog serves only through a polymorphic or variadic function go to these.
 CREATE PROCEDURE trap(name text, arguments text) LANGUAGE plpgsql AS $$
 BEGIN
@@ -24,13 +25,13 @@ BEGIN
 END $$;
 SET search_path = traps;
 SELECT format('%s', 'a'::text);
-ERROR:  trapped
-CONTEXT:  PL/pgSQL function format(text,text[]) line 1 at RAISE
+
 CREATE EXTENSION bayeslsh SCHEMA traps;
 RESET search_path;
+
 -- The user gets no hold on its functions.
 ALTER FUNCTION traps.feature_count(traps.minhash) SECURITY DEFINER;
-ERROR:  must be owner of function traps.feature_count
+
 CREATE TABLE firms (id int, name text, region int, vector real[],
                     sketch traps.minhash GENERATED ALWAYS AS (traps.to_minhash(name)) STORED);
 INSERT INTO firms VALUES (1, 'acme corp', 1, '{1,2}'), (2, 'Acme Corp.', 1, '{1,2.1}'),
@@ -41,6 +42,7 @@ CREATE INDEX ON firms (sketch);
 CREATE FUNCTION overlap(a text, b text) RETURNS float8 IMMUTABLE LANGUAGE sql
 RETURN traps.jaccard_similarity(a, b);
 CREATE TABLE models AS SELECT traps.train_kernel('SELECT name FROM firms', 'overlap(text,text)') AS model;
+
 SET search_path = traps, public;
 CREATE VIEW public.near AS
 SELECT id FROM firms WHERE jaccard_at_least(name, 'acme corp', 0.7) AND name ~= 'acme corp';
@@ -61,32 +63,13 @@ SELECT 'training', landmarks FROM kernel_info(train_kernel('SELECT vector FROM p
 SELECT 'kernel sketches', count(DISTINCT to_simhash(name, model)) FROM firms, models WHERE id > 2 UNION ALL
 SELECT 'union', sign(feature_count(minhash_union(to_minhash(name, bits => 32))))::int FROM firms UNION ALL
 SELECT 'band keys', count(DISTINCT band_keys(name, 0.8)) FROM firms UNION ALL
-SELECT 'test', count(*) FROM near UNION ALL
+SELECT 'condition', count(*) FROM near UNION ALL
 SELECT 'order', id FROM nearest UNION ALL
 SELECT 'index', rows FROM bayeslsh_index_info('firms_name_idx') WHERE bayeslsh_index_check('firms_name_idx');
 RESET search_path;
 SET enable_seqscan = off;
 CREATE TABLE at_first AS TABLE answers;
 TABLE at_first;
-      kind       | answer 
------------------+--------
- pairs           |      3
- blocks          |     10
- sketches        |      1
- kernel          |      3
- matches         |      3
- clusters        |      2
- groups          |      1
- histogram       |      3
- explain         |      6
- training        |      4
- kernel sketches |      2
- union           |      1
- band keys       |      3
- test            |      3
- order           |      4
- index           |      4
-(16 rows)
 
 -- A superuser may move it while all that is in use.
 RESET ROLE;
@@ -94,6 +77,7 @@ CREATE SCHEMA "New home";
 GRANT USAGE ON SCHEMA "New home" TO PUBLIC;
 ALTER EXTENSION bayeslsh SET SCHEMA "New home";
 SET ROLE regress_bayeslsh_tenant;
+
 -- Nothing in it looks at search_path.  This one lacks its schema, and hides pg_catalog's names.
 CREATE DOMAIN traps.text AS int;
 CREATE DOMAIN traps.float8 AS int;
@@ -117,32 +101,11 @@ BEGIN
 END $$;
 SET search_path = traps, pg_catalog;
 SELECT 1 = 1;
-ERROR:  trapped
-CONTEXT:  PL/pgSQL function traps.overlap(integer,integer) line 1 at RAISE
 (TABLE public.answers EXCEPT TABLE public.at_first) UNION ALL (TABLE public.at_first EXCEPT TABLE public.answers);
- kind | answer 
-------+--------
-(0 rows)
-
 EXPLAIN (COSTS OFF) TABLE public.nearest;
-                                QUERY PLAN                                 
----------------------------------------------------------------------------
- Subquery Scan on nearest
-   ->  Limit
-         ->  Index Scan using firms_vector_idx on firms
-               Order By: (vector OPERATOR("New home".<=>) '{8,1}'::real[])
-(4 rows)
-
 INSERT INTO public.firms VALUES (5, 'ACME corp', 1, '{1,1}');
 REINDEX TABLE public.firms;
 TABLE public.near ORDER BY 1;
- id 
-----
-  1
-  2
-  3
-  5
-(4 rows)
 
 SET client_min_messages = warning;
 DROP EXTENSION bayeslsh CASCADE;

@@ -2,6 +2,9 @@
 -- similar_pairs(): recall is a promise
 --
 \set ECHO none
+\i sql/include/joins.sql
+\set ECHO all
+
 -- The hardest pairs are those exactly at the threshold.  These share nothing with each other, so
 -- they are lost independently, and the number lost has a binomial bound.
 CREATE TABLE shapes (size1 int, size2 int, shared int, pairs int,
@@ -13,12 +16,9 @@ INSERT INTO shapes VALUES
 CREATE TABLE planted (size int, id int, value featureset);
 ALTER TABLE planted ALTER value SET STORAGE EXTERNAL;
 INSERT INTO planted SELECT size2, pair.* FROM shapes, planted_pairs(pairs, size1, size2, shared) AS pair;
+
 -- The bound, where tables of the binomial distribution give 12, 24 and 137.
 SELECT most_failures(20, 0.8), most_failures(1000, 0.99), most_failures(1000, 0.9);
- most_failures | most_failures | most_failures 
----------------+---------------+---------------
-            12 |            24 |           137
-(1 row)
 
 -- One join of a shape, with the verifier forced: the pairs it lost, and its rows that are no such pair.
 CREATE FUNCTION trial(shape shapes, settings jsonb, recall float8)
@@ -28,46 +28,24 @@ BEGIN ATOMIC
                WHERE id1 % 2 = 0 AND id2 = id1 + 1 AND similarity = shape.threshold)
     FROM unnest(joined(settings || '{"verifier": "bayes"}', shape.query, shape.threshold, recall => recall));
 END;
+
 CREATE TABLE trials AS
 SELECT size1, size2, threshold, pairs, candidates, recall, seed, lost, wrong
 FROM shapes, unnest('{scan, bands, prefix}'::text[]) AS candidates,
      unnest('{0.9, 0.99, 0.999}'::float8[]) WITH ORDINALITY AS recalls (recall, place),
      generate_series(10 * place, 10 * place + 1) AS seed,
      trial(shapes, jsonb_build_object('candidates', candidates, 'seed', seed), recall);
+
 -- The promise holds for each size and threshold, under every generator and recall.
 SELECT size1, size2, round(threshold::numeric, 3) AS threshold, count(*) AS plans,
        bool_and(lost <= most_failures(pairs, recall)) AS kept, sum(wrong) AS wrong
 FROM (SELECT size1, size2, threshold, recall, sum(pairs) AS pairs, sum(lost) AS lost, sum(wrong) AS wrong
       FROM trials GROUP BY size1, size2, threshold, candidates, recall) AS over_seeds
 GROUP BY 1, 2, 3 ORDER BY 1, 2;
- size1 | size2 | threshold | plans | kept | wrong 
--------+-------+-----------+-------+------+-------
-     2 |     2 |     0.333 |     9 | t    |     0
-     3 |     3 |     0.500 |     9 | t    |     0
-     4 |     5 |     0.800 |     9 | t    |     0
-     7 |    10 |     0.700 |     9 | t    |     0
-    19 |    20 |     0.950 |     9 | t    |     0
-    60 |    60 |     0.200 |     9 | t    |     0
-   150 |   150 |     0.500 |     9 | t    |     0
-   900 |   900 |     0.800 |     9 | t    |     0
- 10000 | 10000 |     0.600 |     9 | t    |     0
-(9 rows)
 
 -- Over all sizes together the bound is tight.
 SELECT candidates, recall, sum(pairs) AS pairs, sum(lost) <= most_failures(sum(pairs), recall) AS kept
 FROM trials GROUP BY 1, 2 ORDER BY 1, 2;
- candidates | recall | pairs | kept 
-------------+--------+-------+------
- bands      |    0.9 | 24460 | t
- bands      |   0.99 | 24460 | t
- bands      |  0.999 | 24460 | t
- prefix     |    0.9 | 24460 | t
- prefix     |   0.99 | 24460 | t
- prefix     |  0.999 | 24460 | t
- scan       |    0.9 | 24460 | t
- scan       |   0.99 | 24460 | t
- scan       |  0.999 | 24460 | t
-(9 rows)
 
 -- Left to itself, a scan takes the optimal verifier, which keeps the promise too, and does lose pairs.
 SELECT method_of('verify', settings, query, threshold, recall => 0.9) AS verifier,
@@ -75,28 +53,20 @@ SELECT method_of('verify', settings, query, threshold, recall => 0.9) AS verifie
 FROM shapes, CAST('{"candidates": "scan", "verifier": "auto"}' AS jsonb) AS settings,
      cardinality(joined(settings, query, threshold, recall => 0.9)) AS found
 WHERE size1 IN (60, 150) GROUP BY 1;
- verifier | kept 
-----------+------
- optimal  | t
-(1 row)
 
 --
 -- The test can fail
 --
+
 -- Joins that were asked for 0.9 do lose pairs, and break the bound for 0.99.
 SELECT candidates, sum(lost) <= most_failures(sum(pairs), 0.99) AS kept
 FROM trials WHERE recall = 0.9 GROUP BY 1 ORDER BY 1;
- candidates | kept 
-------------+------
- bands      | f
- prefix     | f
- scan       | f
-(3 rows)
 
 -- So does the verifier as its paper has it, when the prior misleads it.  Here nine pairs in ten fall
--- just short of the threshold, each in a block of its own.  Calibration keeps the promise even so.
+-- just short of the threshold, each in a blocking group of its own.  Calibration keeps the promise
+-- even so.
 CREATE TABLE near_misses AS
-SELECT id, value, id / 2 AS block FROM planted_pairs(2000, 30, 30, 20)
+SELECT id, value, id / 2 AS block_id FROM planted_pairs(2000, 30, 30, 20)
 UNION ALL
 SELECT id, value, id / 2 FROM planted_pairs(20000, 30, 30, 18) WHERE id >= 4000;
 SELECT candidates, calibrate, 2000 - cardinality(answer) <= most_failures(2000, 0.9) AS kept
@@ -105,11 +75,3 @@ FROM plans, unnest('{on, off}'::text[]) AS calibrate,
             'TABLE near_misses', 0.5, recall => 0.9) AS answer
 WHERE candidates IN ('scan', 'bands') AND verifier = 'bayes'
 ORDER BY 1, 2;
- candidates | calibrate | kept 
-------------+-----------+------
- bands      | off       | f
- bands      | on        | t
- scan       | off       | f
- scan       | on        | t
-(4 rows)
-

@@ -5,42 +5,43 @@
 \i sql/include/searches.sql
 \set ECHO all
 
--- The hardest rows are those exactly at the threshold.  Each probe has one such row, and shares
--- nothing with the other probes.  So rows are lost independently, and their number has a binomial bound.
+-- The hardest rows are those exactly at the threshold.  Each query has one such row, and shares
+-- nothing with the other queries.  So rows are lost independently, and their number has a binomial
+-- bound.
 CREATE PROCEDURE plant(source text) SET client_min_messages = warning LANGUAGE plpgsql AS $$
 BEGIN
-    DROP TABLE IF EXISTS planted, items, probes;
+    DROP TABLE IF EXISTS planted, items, queries;
     EXECUTE 'CREATE TABLE planted (id, value) AS ' || source;
-    CREATE TABLE probes AS SELECT id / 2 AS id, value FROM planted WHERE id % 2 = 0;
+    CREATE TABLE queries AS SELECT id / 2 AS id, value FROM planted WHERE id % 2 = 0;
     CREATE TABLE items AS SELECT id / 2 AS id, value FROM planted WHERE id % 2 = 1;
 END $$;
 
--- The probes for which a query does not give the planted row, under a new index.
-CREATE FUNCTION losses(options text, query text, recalls float8[] DEFAULT '{0.9, 0.99}')
+-- The query rows for which a search does not give the planted row, under a new index.
+CREATE FUNCTION misses(options text, query text, recalls float8[] DEFAULT '{0.9, 0.99}')
 RETURNS TABLE (recall float8, lost bigint, kept boolean) LANGUAGE plpgsql AS $$
 BEGIN
     EXECUTE format('CREATE INDEX tried ON items USING bayeslsh (value) WITH (%s)', options);
     RETURN QUERY
     SELECT asked, trials - hits, trials - hits <= most_failures(trials, asked)
-    FROM unnest(recalls) AS asked, (SELECT count(*) FROM probes) AS p (trials),
+    FROM unnest(recalls) AS asked, (SELECT count(*) FROM queries) AS p (trials),
          LATERAL (SELECT count(*) FROM unnest(scanned('index', asked, query)) WHERE id1 = id2) AS h (hits);
     DROP INDEX tried;
 END $$;
 
--- The test that the planted rows only just pass.
+-- The condition that the planted rows only just pass.
 CREATE FUNCTION at_threshold(metric text) RETURNS text LANGUAGE sql
 RETURN passing(format('%s_at_least(q.value, i.value, %s)', metric, planted_similarity('TABLE planted', metric)));
 
 CREATE FUNCTION promise(metric text, VARIADIC choices text[]) RETURNS TABLE (options text, kept boolean)
 LANGUAGE sql
 BEGIN ATOMIC
-    SELECT options, (SELECT bool_and(kept) FROM losses(options, at_threshold(metric)))
+    SELECT options, (SELECT bool_and(kept) FROM misses(options, at_threshold(metric)))
     FROM unnest(choices) AS options;
 END;
 
 --
--- Tests.  An index whose threshold is the test's answers from its directory.  One whose threshold
--- is 1 walks all its heads.
+-- Conditions.  An index whose threshold is the condition's answers from its directory.  One whose
+-- threshold is 1 walks all its heads.
 --
 CALL plant('SELECT * FROM planted_pairs(1000, 45, 45, 40)');
 SELECT * FROM promise('jaccard', 'threshold = 0.8', 'threshold = 1', 'threshold = 1, bits = 64',
@@ -49,7 +50,7 @@ SELECT * FROM promise('jaccard', 'threshold = 0.8', 'threshold = 1', 'threshold 
 -- Sets as small as these are kept as bitmaps, which lose nothing, whatever the recall.
 SELECT options, lost
 FROM unnest(ARRAY['threshold = 1', 'threshold = 1, bits = 64']) AS options,
-     losses(options, at_threshold('jaccard'), '{0.5}');
+     misses(options, at_threshold('jaccard'), '{0.5}');
 
 -- Larger ones are hashed.
 CALL plant('SELECT * FROM planted_pairs(1000, 117, 117, 104)');
@@ -58,7 +59,7 @@ SELECT * FROM promise('jaccard', 'threshold = 0.8', 'threshold = 1', 'threshold 
 -- The bound can be broken: scans that are asked for 0.5 lose more than 0.99 allows.
 SELECT options, kept, lost <= most_failures(1000, 0.99) AS good_enough_for_more
 FROM unnest('{threshold = 0.8, threshold = 1}'::text[]) AS options,
-     losses(options, at_threshold('jaccard'), '{0.5}');
+     misses(options, at_threshold('jaccard'), '{0.5}');
 
 CALL plant('SELECT * FROM planted_pairs(600, 9, 9, 8)');
 SELECT * FROM promise('cosine', 'metric = cosine, threshold = 0.88', 'metric = cosine, threshold = 1',
@@ -86,10 +87,10 @@ CALL plant($$SELECT * FROM planted_weights(1000, '{1, 2, 3, 4}', '{2, 2, 3, 3}')
 SELECT * FROM promise('jaccard', 'threshold = 0.8', 'threshold = 1');
 
 CALL plant('SELECT id, to_minhash(value) FROM planted_pairs(1000, 45, 45, 40)');
-DELETE FROM probes q USING items i WHERE i.id = q.id AND NOT jaccard_at_least(q.value, i.value, 0.8);
+DELETE FROM queries q USING items i WHERE i.id = q.id AND NOT jaccard_at_least(q.value, i.value, 0.8);
 SELECT options, bool_and(kept) AS kept
 FROM unnest('{threshold = 0.8, threshold = 1}'::text[]) AS options,
-     losses(options, passing('jaccard_at_least(q.value, i.value, 0.8)'))
+     misses(options, passing('jaccard_at_least(q.value, i.value, 0.8)'))
 GROUP BY 1 ORDER BY 1;
 
 -- Vectors that lean one way, as embeddings do, so that the centre matters.
@@ -104,20 +105,20 @@ SELECT * FROM promise('inner_product', 'metric = inner_product', 'metric = inner
 --
 -- Distances.  The planted row is the nearest, and five others are only just further.
 --
-\set first 'SELECT q.id, (SELECT id FROM items i ORDER BY i.value %s q.value LIMIT 1), 0 FROM probes q'
+\set first 'SELECT q.id, (SELECT id FROM items i ORDER BY i.value %s q.value LIMIT 1), 0 FROM queries q'
 CALL plant('SELECT * FROM planted_pairs(500, 120, 120, 96)');
 INSERT INTO items
 SELECT -1, to_featureset(run_of(240 * id + shift, 95) || run_of(-30 * (5 * id + shift + 1), 25))
-FROM probes, generate_series(0, 4) AS shift;
-SELECT recall, kept FROM losses('seed = 0', format(:'first', '<%>'));
-SELECT recall, kept FROM losses('metric = containment', format(:'first', '<~@>'), '{0.99}');
-SELECT kept, lost > 0 AS loses_some FROM losses('seed = 0', format(:'first', '<%>'), '{0.5}');
+FROM queries, generate_series(0, 4) AS shift;
+SELECT recall, kept FROM misses('seed = 0', format(:'first', '<%>'));
+SELECT recall, kept FROM misses('metric = containment', format(:'first', '<~@>'), '{0.99}');
+SELECT kept, lost > 0 AS loses_some FROM misses('seed = 0', format(:'first', '<%>'), '{0.5}');
 
 CALL plant('SELECT 2 * pair + side, value FROM generate_series(0, 299) AS pair, vector_pair(pair, 48, 0, 0.9, 1, 1)');
 INSERT INTO items
 SELECT -1, ARRAY(SELECT 0.899 * x + sqrt(1 - 0.899 ^ 2) * (y - along * x) / sqrt(1 - along ^ 2)
                  FROM unnest(q.value, other.value) AS coordinates (x, y))
-FROM probes q JOIN probes other ON (other.id - q.id + 300) % 300 BETWEEN 1 AND 5,
+FROM queries q JOIN queries other ON (other.id - q.id + 300) % 300 BETWEEN 1 AND 5,
      inner_product(q.value, other.value) AS along;
-SELECT recall, kept FROM losses('metric = cosine', format(:'first', '<=>'));
-SELECT recall, kept FROM losses('metric = inner_product', format(:'first', '<#>'));
+SELECT recall, kept FROM misses('metric = cosine', format(:'first', '<=>'));
+SELECT recall, kept FROM misses('metric = inner_product', format(:'first', '<#>'));

@@ -38,26 +38,26 @@ GROUP BY 1 ORDER BY 1;
 CREATE TABLE alike AS
 SELECT id, '{1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18}'::int[] || -id AS value
 FROM generate_series(1, 17000) AS id;
-SELECT way(request, '1MB'), nearly_all, once
+SELECT strategy(request, '1MB'), nearly_all, once
 FROM request('bands', 'TABLE alike', 0.9, 'SELECT 0, value[:18] FROM alike WHERE id = 1'),
      LATERAL (SELECT count(*) > 0.99 * 17000, count(*) = count(DISTINCT id1)
               FROM unnest(pairs(request, '1MB'))) AS found (nearly_all, once);
 
 -- Here few keys repeat, so a band keeps those rows in memory.  Rows 1 to 500 have a twin each.
-SELECT way(request, '1MB'), twins, others
+SELECT strategy(request, '1MB'), twins, others
 FROM request('bands', 'SELECT id, ARRAY[id % 16500, -(id % 16500)] FROM alike', 0.9),
      LATERAL (SELECT count(*) FILTER (WHERE id2 = id1 + 16500), count(*) FILTER (WHERE id2 <> id1 + 16500)
               FROM unnest(pairs(request, '1MB'))) AS found (twins, others);
 
 -- Every pair of the first rows qualifies.  Those are more than can be remembered or sorted at once.
-SELECT way(request, '1MB'), found, different
+SELECT strategy(request, '1MB'), found, different
 FROM (VALUES ('bands', 300, 300), ('scan', 600, 3000)) AS joins (candidates, first_rows, all_rows),
      request(candidates, format('SELECT id, CASE WHEN id <= %s THEN value ELSE ARRAY[-id] END
                                  FROM alike WHERE id <= %s', first_rows, all_rows), 0.6),
      LATERAL (SELECT count(*), count(DISTINCT id1 * 1000 + id2)
               FROM unnest(pairs(request, '1MB'))) AS counts (found, different);
 
--- The large values all come first, so their loads overrun and are halved.
+-- The large values all come first, so their ranges outgrow memory and are halved.
 CREATE TABLE skewed AS
 SELECT id, ARRAY(SELECT id / 2 * 1000 + generate_series(id % 2, CASE WHEN id < 30 THEN 600 ELSE 5 END)) AS value
 FROM generate_series(0, 599) AS id;
@@ -67,16 +67,16 @@ FROM (VALUES ('TABLE skewed', NULL), ('TABLE skewed', 'TABLE skewed'),
      request('prefix', query, 0.8, other_query),
      compare(pairs(request, '1MB', recall => 1), pairs(request, '256MB', recall => 1)) AS difference;
 
--- A value with many copies loses no pair, however low the recall.  Each of these 200 has eight,
+-- A value with many duplicates loses no pair, however low the recall.  Each of these 200 has eight,
 -- and one partner exactly at the threshold.
-CREATE TABLE heavy AS
+CREATE TABLE duplicates AS
 SELECT id * 10 + copy AS id, value
 FROM planted_pairs(3000, 3, 3, 2), generate_series(0, CASE WHEN id % 30 = 0 THEN 7 ELSE 0 END) AS copy;
-SELECT way(request, '1MB', recall => 0.5), heavy, light < 2800 AS some_light_lost
-FROM unnest('{scan, bands}'::text[]) AS candidates, request(candidates, 'TABLE heavy', 0.5),
+SELECT strategy(request, '1MB', recall => 0.5), most_common, others < 2800 AS some_others_lost
+FROM unnest('{scan, bands}'::text[]) AS candidates, request(candidates, 'TABLE duplicates', 0.5),
      LATERAL (SELECT count(*) FILTER (WHERE id1 / 10 % 30 = 0) / 200.0::float8,
                      count(*) FILTER (WHERE id1 / 10 % 30 > 0)
-              FROM unnest(pairs(request, '1MB', recall => 0.5)) WHERE similarity = 0.5) AS found (heavy, light);
+              FROM unnest(pairs(request, '1MB', recall => 0.5)) WHERE similarity = 0.5) AS found (most_common, others);
 
 -- Long keys go to a file too, and still decide which row comes first.
 CREATE TABLE truth AS SELECT * FROM similar_pairs('TABLE sets', 0.6, recall => 1);
@@ -126,7 +126,7 @@ SELECT * FROM similar_pairs('TABLE sets', 0.6, shards => NULL);
 -- Clusters
 --
 
--- 7,000 copies of one row, and as many with no value, make the rows' leaders too many for memory.
+-- 7,000 duplicates of one row, and as many with no value, make the rows' leaders too many for memory.
 CREATE TABLE members AS
 SELECT id, to_featureset(value) AS value FROM sets
 UNION ALL
@@ -169,12 +169,12 @@ SELECT name, train_kernel('SELECT value FROM long_vectors', kernel, gamma, landm
 FROM (VALUES ('rbf', 'rbf', 1), ('safe', 'safe(float8[], float8[])', NULL),
              ('unsafe', 'unsafe(float8[], float8[])', NULL)) AS kernels (name, kernel, gamma);
 
-SELECT name, (paces).*
-FROM models, paces(request('scan', 'TABLE long_vectors', 0.9, kernel => model))
+SELECT name, (checked).*
+FROM models, checked(request('scan', 'TABLE long_vectors', 0.9, kernel => model))
 WHERE name <> 'unsafe' ORDER BY 1;
 
 -- A function that is not PARALLEL SAFE gets no worker.
-SELECT way(request, '3MB', 1), cardinality(pairs(request, '3MB', 1)) AS pairs
+SELECT strategy(request, '3MB', 1), cardinality(pairs(request, '3MB', 1)) AS pairs
 FROM models, request('scan', 'TABLE long_vectors', 0.9, kernel => model)
 WHERE name = 'unsafe';
 
@@ -183,7 +183,7 @@ CREATE TYPE wrapped AS (value float8[]);
 CREATE FUNCTION unwrap(w wrapped) RETURNS float8[] IMMUTABLE LANGUAGE sql
 RETURN (w).value || set_config('chapter.called', '1', true)::float8;
 CREATE CAST (wrapped AS float8[]) WITH FUNCTION unwrap AS IMPLICIT;
-SELECT way(request, '3MB', 1), cardinality(pairs(request, '3MB', 1)) > 0 AS found
+SELECT strategy(request, '3MB', 1), cardinality(pairs(request, '3MB', 1)) > 0 AS found
 FROM models, request('scan', 'SELECT id, ROW(value)::wrapped FROM long_vectors', 0.9, kernel => model)
 WHERE name = 'safe';
 
