@@ -157,5 +157,5 @@ class Verifier:
     def mean_hashes(self, rate: float) -> float:
         return float(self._library.driver_mean_hashes(self._verifier, rate))
 
-    def survival(self, rate: float) -> float:
+    def pass_probability(self, rate: float) -> float:
         return float(self._library.verifier_pass_probability(self._verifier, rate))

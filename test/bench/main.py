@@ -8,6 +8,7 @@ from pathlib import Path
 import psycopg
 
 import machine
+import report
 import suites
 from bench import Bench, BenchError
 from corpora import Corpus
@@ -50,7 +51,13 @@ def make_parser() -> argparse.ArgumentParser:
         help="run only these suites, or only on these corpora; "
         "or `papers [CLAIM ...]`, to rerun the experiments behind the papers' claims",
     )
-    add(
+    server = parser.add_mutually_exclusive_group()
+    server.add_argument(
+        "--commit",
+        help="measure the extension as it was at this commit, which is built once; "
+        "the benchmark itself, with its C programs, is still the checkout's",
+    )
+    server.add_argument(
         "--dsn",
         default="",
         help="use this server, which must have bayeslsh installed, in place of a throwaway one; "
@@ -160,6 +167,8 @@ def main() -> None:
         probe_seconds=options.probe_seconds,
     )
     machine.describe(bench.database)
+    if options.commit:
+        report.paragraph(f"The extension is that of commit `{options.commit}`.")
     for suite, corpora in plan:
         for corpus in corpora:
             bench.database.load(corpus, bench.cache)

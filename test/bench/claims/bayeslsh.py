@@ -3,20 +3,20 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
+import forced_joins
 import joins
 import report
-import trials
 from bench import Bench
 from corpora import ENTRIES, SOURCES, Corpus
-from trials import Method, Workload
+from forced_joins import Method, Workload
 
 CORPORA = (ENTRIES, SOURCES)
 
 THRESHOLDS = {
-    trials.TFIDF_WORDS: (0.7, 0.9),
-    trials.TFIDF_TRIGRAMS: (0.7, 0.9),
-    trials.JACCARD_WORDS: (0.5, 0.7),
-    trials.JACCARD_TRIGRAMS: (0.5, 0.7),
+    forced_joins.TFIDF_WORDS: (0.7, 0.9),
+    forced_joins.TFIDF_TRIGRAMS: (0.7, 0.9),
+    forced_joins.JACCARD_WORDS: (0.5, 0.7),
+    forced_joins.JACCARD_TRIGRAMS: (0.5, 0.7),
 }
 
 # The paper's delta.
@@ -40,9 +40,9 @@ def _measure(bench: Bench, workload: Workload) -> tuple[dict[Method, float], Cou
     methods = [method for each in GENERATORS.values() for method in _variants(each).values()]
     seconds: dict[Method, float] = defaultdict(float)
     found: Counter[Method] = Counter()
-    with trials.of(bench, workload, repeat_seconds=0.6) as trial:
+    with forced_joins.of(bench, workload, repeat_seconds=0.6) as forced:
         for threshold in THRESHOLDS[workload]:
-            results = {method: trial.pairs(threshold, method) for method in [*methods, DEFAULT]}
+            results = {method: forced.pairs(threshold, method) for method in [*methods, DEFAULT]}
             for method, (time, pairs) in results.items():
                 seconds[method] += time
                 found[method] += joins.compare(results[EXACT][1], pairs).true_pairs

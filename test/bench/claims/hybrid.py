@@ -4,19 +4,19 @@ import math
 from collections.abc import Sequence
 
 import driver
+import forced_joins
 import plots
 import report
-import trials
 from bench import Bench
 from corpora import ENTRIES, SOURCES, Corpus
-from trials import Method
+from forced_joins import Method
 
 CORPORA = (ENTRIES, SOURCES)
 PROGRAMS = driver.PROGRAMS
 
-THRESHOLDS = {trials.TFIDF_TRIGRAMS: (0.7, 0.9), trials.JACCARD_WORDS: (0.5, 0.7)}
+THRESHOLDS = {forced_joins.TFIDF_TRIGRAMS: (0.7, 0.9), forced_joins.JACCARD_WORDS: (0.5, 0.7)}
 
-# The paper's looks, which a join does not offer: its shortest is a block of 256 bits.
+# The paper's looks, which a join does not offer: its shortest is a chunk of 256 bits.
 LOOKS = range(32, 257, 32)
 COSINE_THRESHOLDS = (0.5, 0.9)
 RULES = {"Hybrid-HT": "hybrid", "SPRT": "sprt", "One-Sided-CI-HT": "ci", "BayesLSH-Lite": "bayes"}
@@ -25,10 +25,10 @@ RULES = {"Hybrid-HT": "hybrid", "SPRT": "sprt", "One-Sided-CI-HT": "ci", "BayesL
 def _time_joins(bench: Bench) -> None:
     rows = []
     for workload, thresholds in THRESHOLDS.items():
-        with trials.of(bench, workload, repeat_seconds=3) as trial:
+        with forced_joins.of(bench, workload, repeat_seconds=3) as forced:
             for threshold in thresholds:
                 (alone, exact), (sprt, _), (hybrid, stages) = (
-                    trial.stages(threshold, Method("prefix", verifier))
+                    forced.stages(threshold, Method("prefix", verifier))
                     for verifier in ("none", "sprt", "hybrid")
                 )
                 rows.append(
@@ -57,11 +57,13 @@ def _count_hashes(bench: Bench) -> None:
     for threshold in COSINE_THRESHOLDS:
         curves = {}
         for name, rule in RULES.items():
-            verifier = driver.Verifier(bench, rule, _rate(threshold), 1 - trials.RECALL, LOOKS)
+            verifier = driver.Verifier(
+                bench, rule, _rate(threshold), 1 - forced_joins.RECALL, LOOKS
+            )
             curves[name] = [(cosine, verifier.mean_hashes(_rate(cosine))) for cosine in cosines]
             rows[name] |= {
                 f"t = {threshold}: bits at cosine 0": f"{verifier.mean_hashes(_rate(0)):.0f}",
-                f"kept at {threshold}": f"{verifier.survival(_rate(threshold)):.3f}",
+                f"kept at {threshold}": f"{verifier.pass_probability(_rate(threshold)):.3f}",
             }
         panels.append(
             plots.Panel(f"threshold {threshold}", "the pair's cosine", "mean bits compared", curves)

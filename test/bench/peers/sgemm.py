@@ -14,11 +14,11 @@ from vectors import BLOCK_ROWS, Matrix
 
 
 def library() -> str:
-    """The BLAS that numpy runs, and the kernel that it chose for this processor."""
+    """The BLAS that numpy runs, and the routine that it chose for this processor."""
     from threadpoolctl import threadpool_info
 
     names = [
-        f"{blas['internal_api']} {blas['version']}, {blas.get('architecture', 'unknown')} kernel"
+        f"{blas['internal_api']} {blas['version']}, {blas.get('architecture', 'unknown')} routines"
         for blas in threadpool_info()
         if blas["user_api"] == "blas" and "numpy" in blas["filepath"]
     ]

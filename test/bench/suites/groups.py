@@ -103,17 +103,17 @@ def _find_nearest(bench: Bench, session: Session, given: int) -> dict[str, str]:
         SELECT ARRAY(SELECT value FROM sets ORDER BY value <%%> one.value LIMIT %s)::text
         FROM sets one WHERE id = %s"""
     sample = sampling.spread(range(1, bench.database.row_count(GLOSSES) + 1), 1, SEARCHES)
-    probes = [scalar(session, neighbours, (given, key)) for [key] in sample]
+    queries = [scalar(session, neighbours, (given, key)) for [key] in sample]
 
-    ours, our_times, our_buffers = zip(*(_search(session, sets) for sets in probes), strict=True)
+    ours, our_times, our_buffers = zip(*(_search(session, sets) for sets in queries), strict=True)
     configure(session, {"enable_indexscan": "off"})
-    exact, times, buffers = zip(*(_search(session, sets) for sets in probes), strict=True)
+    exact, times, buffers = zip(*(_search(session, sets) for sets in queries), strict=True)
     configure(session, {"enable_indexscan": "on"})
 
     found = sum((one & other).total() for one, other in zip(ours, exact, strict=True))
     return {
         "given sets": str(given),
-        "recall": report.share(found, NEAREST * len(probes)),
+        "recall": report.share(found, NEAREST * len(queries)),
         "index, ms": report.figure(1000 * statistics.fmean(our_times)),
         "its table buffers": report.figure(statistics.fmean(our_buffers)),
         "no index, ms": report.figure(1000 * statistics.fmean(times)),

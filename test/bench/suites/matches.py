@@ -18,8 +18,8 @@ from timing import Stopwatch
 
 CORPORA = (GLOSSES,)
 
-# So many rows look for a match, among the rest.
-SEEKERS = 50_000
+# The number of rows that look for a match among the rest.
+QUERY_ROWS = 50_000
 BATCH_SIZE = 200
 
 # Two matches tie if their cosines, in double precision, are this close.
@@ -54,13 +54,13 @@ def _match(bench: Bench, features: Features, count: int) -> tuple[float, Matches
     """Our time from table to fetched matches, and the matches."""
     progress(f"best matches by {features.name}: bayeslsh")
     rows = f"SELECT id, {features.value} FROM {GLOSSES.name}"
-    seeks = f"id * {SEEKERS} % {count} < {SEEKERS}"
+    is_query = f"id * {QUERY_ROWS} % {count} < {QUERY_ROWS}"
     times: list[float] = []
     while len(times) < joins.MAX_RUNS and sum(times) < joins.REPEAT_SECONDS:
         with bench.database.timed_session() as session, Stopwatch() as watch:
             matches = session.execute(
                 "SELECT id1, id2 FROM similar_matches(%s, %s, metric => 'tfidf')",
-                (f"{rows} WHERE {seeks}", f"{rows} WHERE NOT {seeks}"),
+                (f"{rows} WHERE {is_query}", f"{rows} WHERE NOT {is_query}"),
                 binary=True,
             ).fetchall()
         times.append(watch.seconds)
@@ -78,25 +78,25 @@ def _beside_peer(bench: Bench, features: Features, seconds: float, ours: Matches
         # Row i has the key i + 1.
         vectors = TfidfVectorizer(analyzer=features.cut).fit_transform(texts.values())
         keys = np.array(list(texts))
-        seeks = keys * SEEKERS % len(keys) < SEEKERS
-        seekers, others = keys[seeks], keys[~seeks]
-        left = vectors[seekers - 1].astype(np.float32)
+        is_query = keys * QUERY_ROWS % len(keys) < QUERY_ROWS
+        queries, others = keys[is_query], keys[~is_query]
+        left = vectors[queries - 1].astype(np.float32)
         right = vectors[others - 1].astype(np.float32).T.tocsr()
 
     theirs: Matches = {}
 
     def multiply(batch: list[int]) -> None:
         rows, columns = sp_matmul_topn(left[batch], right, top_n=1).nonzero()
-        theirs.update(zip(seekers[batch][rows].tolist(), others[columns].tolist(), strict=True))
+        theirs.update(zip(queries[batch][rows].tolist(), others[columns].tolist(), strict=True))
 
-    sample = sampling.spread(range(SEEKERS), BATCH_SIZE, SEEKERS // BATCH_SIZE)
+    sample = sampling.spread(range(QUERY_ROWS), BATCH_SIZE, QUERY_ROWS // BATCH_SIZE)
     estimate = sampling.estimate(
-        bench, multiply, sample, scale=SEEKERS / BATCH_SIZE, setup_seconds=watch.seconds
+        bench, multiply, sample, scale=QUERY_ROWS / BATCH_SIZE, setup_seconds=watch.seconds
     )
 
     answered = [(key, ours[key], match) for key, match in theirs.items() if key in ours]
-    seeker, our_match, their_match = (vectors[column - 1] for column in np.array(answered).T)
-    shortfall = seeker.multiply(their_match - our_match).sum(axis=1)
+    query, our_match, their_match = (vectors[column - 1] for column in np.array(answered).T)
+    shortfall = query.multiply(their_match - our_match).sum(axis=1)
     return {
         "features": features.name,
         "rows timed": f"{estimate.batches * BATCH_SIZE:,}",
@@ -117,7 +117,7 @@ def run(bench: Bench, corpora: Sequence[Corpus]) -> None:
         [
             {
                 "features": features.name,
-                "rows": f"{SEEKERS:,} + {count - SEEKERS:,}",
+                "rows": f"{QUERY_ROWS:,} + {count - QUERY_ROWS:,}",
                 "matched": f"{len(matches):,}",
                 "time, s": report.figure(seconds),
             }
@@ -125,9 +125,9 @@ def run(bench: Bench, corpora: Sequence[Corpus]) -> None:
         ]
     )
     report.paragraph(
-        f"`similar_matches()` gives each of {SEEKERS:,} `{GLOSSES.name}`, spread evenly over the "
-        "table, its best match among the rest, with no threshold and at the default recall. Times "
-        f"are from table to fetched matches; one under {joins.REPEAT_SECONDS} seconds is the "
+        f"`similar_matches()` gives each of {QUERY_ROWS:,} `{GLOSSES.name}`, spread evenly over "
+        "the table, its best match among the rest, with no threshold and at the default recall. "
+        f"Times are from table to fetched matches; one under {joins.REPEAT_SECONDS} seconds is the "
         f"median of up to {joins.MAX_RUNS} runs."
     )
     if not bench.peers:
@@ -141,7 +141,7 @@ def run(bench: Bench, corpora: Sequence[Corpus]) -> None:
         f"{version('scikit-learn')}'s `TfidfVectorizer`, and transposing. The product is "
         f"sparse-dot-topn {version('sparse-dot-topn')}'s `sp_matmul_topn` with `top_n=1`, in "
         f"single precision on one thread. It is timed for up to {bench.probe_seconds} seconds on "
-        f"batches of {BATCH_SIZE} rows, spread evenly, and scaled up to {SEEKERS:,}; ± is the "
+        f"batches of {BATCH_SIZE} rows, spread evenly, and scaled up to {QUERY_ROWS:,}; ± is the "
         "standard error of their mean. One of its answers counts as given if bayeslsh's match for "
         "that row is the same, or has a cosine as high by scikit-learn's vectors."
     )

@@ -106,7 +106,7 @@ def _sampled_pairs(bench: Bench, join: Join, cut: Callable[[str], set[bytes]]) -
 
 
 def _judge(exact: Pairs, pairs: Pairs, rows: int, copies: int = 1) -> tuple[Accuracy, int]:
-    """Judge the pairs of so many copies of the rows. Also count those that link two copies."""
+    """Judge the pairs among `copies` copies of the rows. Also count those that link two."""
     sampled, across = [], 0
     for pair in pairs:
         keys = pair >> ID_BITS, pair & ID_MASK

@@ -1,4 +1,4 @@
-"""The text joins with the AVX2 kernels, beside those for AVX-512."""
+"""The text joins with the AVX2 routines, beside those for AVX-512."""
 
 from collections.abc import Sequence
 from statistics import geometric_mean
@@ -18,19 +18,19 @@ CORPORA = jaccard.CORPORA
 TITLE = "AVX2 beside AVX-512"
 
 
-def _can_run(bench: Bench, kernels: str) -> bool:
+def _can_run(bench: Bench, simd: str) -> bool:
     with bench.database.session() as session:
         try:
-            configure(session, {"bayeslsh.simd": kernels})
+            configure(session, {"bayeslsh.simd": simd})
         except psycopg.errors.FeatureNotSupported:
             return False
     return True
 
 
-def _count(bench: Bench, join: Join, kernels: str) -> tuple[float, int]:
+def _count(bench: Bench, join: Join, simd: str) -> tuple[float, int]:
     """The join's processor time, and its pairs."""
-    report.progress(f"{join}: {kernels}")
-    with bench.database.with_settings({"bayeslsh.simd": kernels}).timed_session() as session:
+    report.progress(f"{join}: {simd}")
+    with bench.database.with_settings({"bayeslsh.simd": simd}).timed_session() as session:
         start = machine.cpu_seconds(session)
         [(pairs,)] = session.execute(SQL("SELECT count(*) FROM ({}) AS p").format(join.statement()))
         return machine.cpu_seconds(session) - start, pairs
@@ -43,7 +43,7 @@ def run(bench: Bench, corpora: Sequence[Corpus]) -> None:
         return
     ratios, rows = [], []
     for join in (Join(corpus, threshold) for corpus in corpora for threshold in jaccard.THRESHOLDS):
-        (wide, pairs), (narrow, other_pairs) = (_count(bench, join, k) for k in ("avx512", "avx2"))
+        (wide, pairs), (narrow, other_pairs) = (_count(bench, join, s) for s in ("avx512", "avx2"))
         if pairs != other_pairs:
             raise BenchError(f"{join}: {pairs:,} pairs with AVX-512, but {other_pairs:,} with AVX2")
         ratios.append(narrow / wide)

@@ -49,7 +49,7 @@ class Method:
 
 
 @dataclass(frozen=True)
-class Trials:
+class ForcedJoins:
     """Joins of a workload, whose features are already made."""
 
     session: Session
@@ -105,7 +105,7 @@ class Trials:
 
 
 @contextmanager
-def of(bench: Bench, workload: Workload, repeat_seconds: float) -> Iterator[Trials]:
+def of(bench: Bench, workload: Workload, repeat_seconds: float) -> Iterator[ForcedJoins]:
     create = SQL("CREATE TEMPORARY TABLE workload AS SELECT id, {} FROM {} WHERE id % {} = 0")
     with bench.database.timed_session() as session:
         # With little memory the planner would shun many candidates, which hobbles a plan that
@@ -114,4 +114,4 @@ def of(bench: Bench, workload: Workload, repeat_seconds: float) -> Iterator[Tria
         session.execute(
             create.format(SQL(workload.value), Identifier(workload.corpus.name), workload.stride)
         )
-        yield Trials(session, workload, repeat_seconds)
+        yield ForcedJoins(session, workload, repeat_seconds)
