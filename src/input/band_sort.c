@@ -16,7 +16,7 @@
 #define DIGIT_BITS 12
 #define DIGIT_VALUES (1 << DIGIT_BITS)
 
-/* The filter has two bits for each value of so many bits of a key. */
+/* The filter has two bits for each value of a key's top bits. */
 #define FILTER_BYTES(bits) (((size_t) 1 << (bits)) / 4)
 #define MIN_FILTER_BITS 5
 

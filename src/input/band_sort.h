@@ -20,10 +20,10 @@ typedef struct KeyFilter
 	int bits;	   /* of a key that it goes by */
 } KeyFilter;
 
-/* How many of their top bits two keys must share, so that few of so many do by chance. */
+/* How many of their top bits two keys must share, so that few of count keys do by chance. */
 extern int band_key_bits(double count);
 
-/* A filter for so many keys, in no more than this memory. */
+/* A filter for count keys, in no more than this memory. */
 extern KeyFilter key_filter_create(size_t count, int key_bits, size_t memory);
 extern void key_filter_clear(KeyFilter filter);
 extern void key_filter_add(KeyFilter filter, const uint32 *keys, size_t count);

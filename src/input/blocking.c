@@ -18,25 +18,20 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 #include "utils/syscache.h"
-#include "utils/tuplesort.h"
-#include "utils/typcache.h"
 
 #include "compat.h"
 #include "exec/budget.h"
+#include "exec/sort.h"
 #include "input/blocking.h"
 
 /* They follow the key and the value. */
 #define FIRST_BLOCKING_COLUMN 2
 
-/*
- * A sorted tuple has the blocking values, the row's number, and a bytea of the row and its value.
- */
+/* It sorts the blocking values, the row's number, and a bytea of the row and its value. */
 struct BlockSorter
 {
 	Input *input;
-	Tuplesortstate *sort;
-	TupleDesc columns;
-	TupleTableSlot *added;
+	RowSort sort;
 	int32 rows;
 };
 
@@ -85,19 +80,20 @@ prepare_column(Input *input, int number)
 
 	for (int i = 0; i < input->side_count; i++)
 	{
-		Side *side = &input->sides[i];
+		InputSide *side = &input->sides[i];
 
-		side->blocks[number] =
+		side->blocking[number] =
 			OidIsValid(type) ? query_convert_column(&side->query, column, type) : NULL;
-		if (!side->blocks[number])
+		if (!side->blocking[number])
 			ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 					errmsg("the blocking columns of the two queries cannot be compared"),
 					errdetail("Column %d is of type %s in one and %s in the other.", column + 1,
 							  format_type_be(exprType(first)), format_type_be(exprType(second))),
 					errhint("Cast both to the same type."));
 	}
-	column_init(&input->block_columns[number], type, -1, comparison_collation(type, first, second));
-	column_prepare_order(&input->block_columns[number], "blocking column");
+	column_init(&input->blocking_columns[number], type, -1,
+				comparison_collation(type, first, second));
+	column_prepare_order(&input->blocking_columns[number], "blocking column");
 }
 
 void
@@ -112,39 +108,28 @@ blocking_prepare(Input *input)
 				errdetail("One returns %d and the other %d.", columns, other_columns),
 				errhint("Columns after the key and the value are blocking keys: select the same "
 						"ones in both queries."));
-	input->block_count = columns - FIRST_BLOCKING_COLUMN;
-	input->block_columns = palloc(input->block_count * sizeof(Column));
+	input->blocking_count = columns - FIRST_BLOCKING_COLUMN;
+	input->blocking_columns = palloc(input->blocking_count * sizeof(Column));
 	for (int i = 0; i < input->side_count; i++)
-		input->sides[i].blocks = palloc(input->block_count * sizeof(ExprState *));
-	for (int number = 0; number < input->block_count; number++)
+		input->sides[i].blocking = palloc(input->blocking_count * sizeof(ExprState *));
+	for (int number = 0; number < input->blocking_count; number++)
 		prepare_column(input, number);
 }
 
 BlockSorter *
 blocking_begin(Input *input)
 {
-	const int count = input->block_count;
+	const int count = input->blocking_count;
 	BlockSorter *sorter = palloc0(sizeof(BlockSorter));
-	AttrNumber *numbers = palloc((count + 1) * sizeof(AttrNumber));
-	Oid *operators = palloc((count + 1) * sizeof(Oid));
-	Oid *collations = palloc((count + 1) * sizeof(Oid));
+	SortColumn *columns = palloc((count + 2) * sizeof(SortColumn));
 
+	for (int i = 0; i < count; i++)
+		columns[i] =
+			(SortColumn){input->blocking_columns[i].type, input->blocking_columns[i].collation};
+	columns[count] = (SortColumn){.type = INT4OID};
+	columns[count + 1] = (SortColumn){.type = BYTEAOID};
 	sorter->input = input;
-	sorter->columns = CreateTemplateTupleDesc(count + 2);
-	for (int i = 0; i <= count; i++)
-	{
-		Oid type = i < count ? input->block_columns[i].type : INT4OID;
-
-		numbers[i] = (AttrNumber) (i + 1);
-		operators[i] = lookup_type_cache(type, TYPECACHE_LT_OPR)->lt_opr;
-		collations[i] = i < count ? input->block_columns[i].collation : InvalidOid;
-		TupleDescInitEntry(sorter->columns, numbers[i], NULL, type, -1, 0);
-	}
-	TupleDescInitEntry(sorter->columns, (AttrNumber) (count + 2), NULL, BYTEAOID, -1, 0);
-	sorter->added = MakeSingleTupleTableSlot(sorter->columns, &TTSOpsVirtual);
-	sorter->sort = tuplesort_begin_heap(sorter->columns, count + 1, numbers, operators, collations,
-										palloc0((count + 1) * sizeof(bool)),
-										budget_kilobytes(BUDGET_SORT), NULL, TUPLESORT_NONE);
+	sorter->sort = row_sort_begin(columns, count + 2, count + 1, budget_of(BUDGET_SORT));
 	return sorter;
 }
 
@@ -152,23 +137,23 @@ void
 blocking_add(BlockSorter *sorter, ExprContext *expressions, SpoolRow row, ColumnBytes value)
 {
 	Input *input = sorter->input;
-	const int count = input->block_count;
-	TupleTableSlot *slot = ExecClearTuple(sorter->added);
+	const int count = input->blocking_count;
+	TupleTableSlot *slot = sorter->sort.in;
 	bytea *payload;
 
 	for (int i = 0; i < count; i++)
 	{
-		Datum block_id =
-			ExecEvalExpr(input->sides[row.side].blocks[i], expressions, &slot->tts_isnull[i]);
+		Datum datum =
+			ExecEvalExpr(input->sides[row.side].blocking[i], expressions, &slot->tts_isnull[i]);
 
-		/* Rows without a block need no order, and so come first. */
+		/* Rows in no blocking group need no order, and so come first. */
 		if (slot->tts_isnull[i])
 		{
-			row.block_id = NO_BLOCK;
+			row.block_id = NO_BLOCK_ID;
 			spool_add(input->spool, row, value);
 			return;
 		}
-		slot->tts_values[i] = column_keep(&input->block_columns[i], block_id, CurrentMemoryContext);
+		slot->tts_values[i] = column_keep(&input->blocking_columns[i], datum, CurrentMemoryContext);
 	}
 	payload = palloc(VARHDRSZ + sizeof(row) + value.size);
 	SET_VARSIZE(payload, VARHDRSZ + sizeof(row) + value.size);
@@ -177,25 +162,24 @@ blocking_add(BlockSorter *sorter, ExprContext *expressions, SpoolRow row, Column
 		memcpy(VARDATA(payload) + sizeof(row), value.data, value.size);
 	slot->tts_values[count] = Int32GetDatum(sorter->rows++);
 	slot->tts_values[count + 1] = PointerGetDatum(payload);
-	slot->tts_isnull[count] = slot->tts_isnull[count + 1] = false;
-	tuplesort_puttupleslot(sorter->sort, ExecStoreVirtualTuple(slot));
+	row_sort_put(&sorter->sort);
 }
 
 void
-blocking_note_block(Input *input, const uint32 *values)
+blocking_note_group(Input *input, const uint32 *values)
 {
 	SpoolShape *shape = &input->spool->shape;
 
-	shape->largest_block = Max(shape->largest_block, values[0] + values[1]);
+	shape->largest_group = Max(shape->largest_group, values[0] + values[1]);
 	shape->pairs += values[0] * (input->side_count == 1 ? (values[0] - 1.0) / 2 : values[1]);
 }
 
 static bool
 same_block(Input *input, const TupleTableSlot *first, const TupleTableSlot *second)
 {
-	for (int i = 0; i < input->block_count; i++)
-		if (column_compare(&input->block_columns[i], first->tts_values[i], second->tts_values[i]) !=
-			0)
+	for (int i = 0; i < input->blocking_count; i++)
+		if (column_compare(&input->blocking_columns[i], first->tts_values[i],
+						   second->tts_values[i]) != 0)
 			return false;
 	return true;
 }
@@ -204,29 +188,28 @@ void
 blocking_end(BlockSorter *sorter)
 {
 	Input *input = sorter->input;
-	TupleTableSlot *slot = MakeSingleTupleTableSlot(sorter->columns, &TTSOpsMinimalTuple);
-	TupleTableSlot *first = MakeSingleTupleTableSlot(sorter->columns, &TTSOpsMinimalTuple);
+	TupleTableSlot *slot = sorter->sort.out;
+	TupleTableSlot *first =
+		MakeSingleTupleTableSlot(slot->tts_tupleDescriptor, &TTSOpsMinimalTuple);
 	uint32 values[MAX_SIDES] = {0};
-	uint32 block_id = NO_BLOCK;
+	uint32 block_id = NO_BLOCK_ID;
 
-	tuplesort_performsort(sorter->sort);
+	tuplesort_performsort(sorter->sort.state);
 	progress_begin(&input->progress, "sorting blocks", sorter->rows);
-	while (tuplesort_gettupleslot(sorter->sort, true, false, slot, NULL))
+	while (row_sort_next(&sorter->sort))
 	{
 		const char *payload;
 		SpoolRow row;
 
-		CHECK_FOR_INTERRUPTS();
 		progress_step(&input->progress);
-		slot_getallattrs(slot);
-		if (block_id == NO_BLOCK || !same_block(input, first, slot))
+		if (block_id == NO_BLOCK_ID || !same_block(input, first, slot))
 		{
-			blocking_note_block(input, values);
+			blocking_note_group(input, values);
 			memset(values, 0, sizeof(values));
 			slot_getallattrs(ExecCopySlot(first, slot));
 			block_id++;
 		}
-		payload = DatumGetPointer(slot->tts_values[input->block_count + 1]);
+		payload = DatumGetPointer(slot->tts_values[input->blocking_count + 1]);
 		memcpy(&row, VARDATA_ANY(payload), sizeof(row));
 		row.block_id = block_id;
 		values[row.side] += row.has_value;
@@ -234,8 +217,8 @@ blocking_end(BlockSorter *sorter)
 				  (ColumnBytes){VARDATA_ANY(payload) + sizeof(row),
 								VARSIZE_ANY_EXHDR(payload) - sizeof(row)});
 	}
-	blocking_note_block(input, values);
+	blocking_note_group(input, values);
 	ExecDropSingleTupleTableSlot(slot);
 	ExecDropSingleTupleTableSlot(first);
-	tuplesort_end(sorter->sort);
+	tuplesort_end(sorter->sort.state);
 }

@@ -4,65 +4,52 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_operator.h"
 #include "catalog/pg_type.h"
-#include "executor/tuptable.h"
 #include "miscadmin.h"
-#include "utils/memutils.h"
-#include "utils/tuplesort.h"
 
 #include "exec/budget.h"
+#include "exec/sort.h"
+#include "input/batch.h"
 #include "input/counts.h"
 #include "store/set_store.h"
 
-/*
- * Load as many rows as fit, and sort the counts of their features.  Returns how many sets it saw.
- */
+/* Load as many rows as fit, and sort the counts of their features.  Returns how many had a set. */
 static uint32
-count_batch(Input *input, Selection *selection, Tuplesortstate *sort, TupleTableSlot *slot)
+count_batch(Input *input, Selection *selection, RowSort *sort)
 {
-	MemoryContext caller = MemoryContextSwitchTo(
-		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh counts", ALLOCSET_DEFAULT_SIZES));
-	Input *batch = input_fork(input, &(InputStats){0});
+	Batch *batch = batch_begin(input);
 	const Dictionary *dictionary = &((SetStore *) batch->store)->dictionary;
 	uint32 sets;
 
-	input_load(batch, selection);
+	batch_load(batch, selection);
 	for (uint32 id = 0; id < dictionary->count; id++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		ExecClearTuple(slot);
-		slot->tts_values[0] = Int64GetDatum(dictionary->features[id]);
-		slot->tts_values[1] = UInt32GetDatum(dictionary->frequencies[id]);
-		slot->tts_isnull[0] = slot->tts_isnull[1] = false;
-		tuplesort_puttupleslot(sort, ExecStoreVirtualTuple(slot));
+		sort->in->tts_values[0] = Int64GetDatum(dictionary->features[id]);
+		sort->in->tts_values[1] = UInt32GetDatum(dictionary->frequencies[id]);
+		row_sort_put(sort);
 	}
 	sets = dictionary->sets;
-	MemoryContextDelete(MemoryContextSwitchTo(caller));
+	batch_end(batch);
 	return sets;
 }
 
 /* Add up the sorted counts of each feature. */
 static void
-write_totals(Tuplesortstate *sort, TupleTableSlot *slot, SpillFile *file)
+write_totals(RowSort *sort, SpillFile *file)
 {
-	Numbered total = {0};
-	bool more;
+	const Datum *values = sort->out->tts_values;
+	bool more = row_sort_next(sort);
 
-	do
+	while (more)
 	{
-		CHECK_FOR_INTERRUPTS();
-		more = tuplesort_gettupleslot(sort, true, false, slot, NULL);
-		if (more)
-			slot_getallattrs(slot);
-		if (!more || DatumGetInt64(slot->tts_values[0]) != total.feature)
-		{
-			if (total.number > 1)
-				spill_append(file, &total, sizeof(total));
-			total = (Numbered){more ? DatumGetInt64(slot->tts_values[0]) : 0, 0};
-		}
-		total.number += more ? DatumGetUInt32(slot->tts_values[1]) : 0;
-	} while (more);
+		Numbered total = {DatumGetInt64(values[0]), 0};
+
+		for (; more && DatumGetInt64(values[0]) == total.feature; more = row_sort_next(sort))
+			total.number += DatumGetUInt32(values[1]);
+		if (total.number > 1)
+			spill_append(file, &total, sizeof(total));
+	}
 	spill_flush(file, 0);
 }
 
@@ -75,21 +62,14 @@ frequencies_count(Input *input)
 						   .every_row = true,
 						   .memory = budget_of(BUDGET_SORT) / 2,
 						   .row_bytes = 2 * sizeof(Value)};
-	TupleDesc columns = CreateTemplateTupleDesc(2);
-	TupleTableSlot *slot;
-	Tuplesortstate *sort;
+	const SortColumn columns[] = {{.type = INT8OID}, {.type = INT4OID}};
+	RowSort sort = row_sort_begin(columns, lengthof(columns), 1, budget_of(BUDGET_SORT) / 2);
 
-	TupleDescInitEntry(columns, 1, "feature", INT8OID, -1, 0);
-	TupleDescInitEntry(columns, 2, "rows", INT4OID, -1, 0);
-	sort = tuplesort_begin_heap(columns, 1, &(AttrNumber){1}, &(Oid){Int8LessOperator},
-								&(Oid){InvalidOid}, &(bool){false},
-								budget_kilobytes(BUDGET_SORT) / 2, NULL, TUPLESORT_NONE);
-	slot = MakeSingleTupleTableSlot(columns, &TTSOpsVirtual);
 	progress_begin(&input->progress, "counting features", selection.range.end);
 	while (range_rows(selection.range) > 0)
-		result.sets += count_batch(input, &selection, sort, slot);
-	tuplesort_performsort(sort);
-	write_totals(sort, MakeSingleTupleTableSlot(columns, &TTSOpsMinimalTuple), result.file);
-	tuplesort_end(sort);
+		result.sets += count_batch(input, &selection, &sort);
+	tuplesort_performsort(sort.state);
+	write_totals(&sort, result.file);
+	tuplesort_end(sort.state);
 	return result;
 }

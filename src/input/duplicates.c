@@ -1,29 +1,27 @@
 /*
  * duplicates.c
- *		Finding the rows of a spool that have the same bytes, block and side.
+ *		Finding the rows of a spool that have the same bytes, blocking group and side.
  */
 #include "postgres.h"
 
-#include "catalog/pg_operator.h"
-#include "catalog/pg_type.h"
 #include "miscadmin.h"
-#include "utils/tuplesort.h"
 
 #include "compat.h"
 #include "exec/budget.h"
+#include "exec/sort.h"
 #include "input/band_sort.h"
 #include "input/duplicates.h"
 
-/* Rows go into the filter so many at a time, so that its cache misses overlap. */
-#define BATCH_ROWS 512
+/* Rows go into the filter this many at a time, so that its cache misses overlap. */
+#define ROWS_AT_ONCE 512
 
 #define POSITION_BITS 31
 
 /* A distinct value among the rows that have one hash. */
 typedef struct Original
 {
-	uint32 first;
-	uint32 last;
+	SpoolPosition first;
+	SpoolPosition last;
 	uint32 duplicates;
 } Original;
 
@@ -43,7 +41,7 @@ next_hashes(Spool *spool, uint32 *position, uint32 *hashes, uint32 *positions)
 	size_t count = 0;
 
 	CHECK_FOR_INTERRUPTS();
-	for (; *position < spool->shape.rows && count < BATCH_ROWS; ++*position)
+	for (; *position < spool->shape.rows && count < ROWS_AT_ONCE; ++*position)
 	{
 		SpoolRow row = spool_row(spool, *position);
 
@@ -54,17 +52,15 @@ next_hashes(Spool *spool, uint32 *position, uint32 *hashes, uint32 *positions)
 	return count;
 }
 
-/* Sort the rows that may have a copy: each is its hash above its position. */
+/* Sort the rows that may have a duplicate: each is its hash above its position. */
 static Tuplesortstate *
 sort_suspects(Spool *spool)
 {
 	KeyFilter filter =
 		key_filter_create(spool->shape.rows * (size_t) 2, 32, budget_of(BUDGET_SORT) / 2);
-	Tuplesortstate *sort =
-		tuplesort_begin_datum(INT8OID, Int8LessOperator, InvalidOid, false,
-							  budget_kilobytes(BUDGET_SORT) / 2, NULL, TUPLESORT_NONE);
-	uint32 hashes[BATCH_ROWS];
-	uint32 positions[BATCH_ROWS];
+	Tuplesortstate *sort = sort_begin_int8(budget_of(BUDGET_SORT) / 2);
+	uint32 hashes[ROWS_AT_ONCE];
+	uint32 positions[ROWS_AT_ONCE];
 
 	key_filter_clear(filter);
 	for (uint32 position = 0; position < spool->shape.rows;)
@@ -84,7 +80,7 @@ sort_suspects(Spool *spool)
 }
 
 static bool
-are_duplicates(Spool *spool, uint32 first_position, uint32 second_position)
+are_duplicates(Spool *spool, SpoolPosition first_position, SpoolPosition second_position)
 {
 	SpoolRow first = spool_row(spool, first_position);
 	SpoolRow second = spool_row(spool, second_position);
@@ -98,7 +94,7 @@ are_duplicates(Spool *spool, uint32 first_position, uint32 second_position)
 	return a.size == b.size && memcmp(a.data, b.data, a.size) == 0;
 }
 
-/* Take the next row with the current hash.  The last copy of each value is the nearest to it. */
+/* Take the next row with the current hash.  The last row of each value is the nearest to it. */
 static void
 add_suspect(Linker *linker, uint32 position)
 {
@@ -110,7 +106,7 @@ add_suspect(Linker *linker, uint32 position)
 
 		if (!are_duplicates(linker->spool, originals[i].last, position))
 			continue;
-		spool_change_row(linker->spool, originals[i].last)->next_copy = position;
+		spool_change_row(linker->spool, originals[i].last)->next_duplicate = position;
 		row = spool_change_row(linker->spool, position);
 		row->duplicates = 0;
 		linker->result.values[row->side]--;
@@ -187,8 +183,8 @@ duplicates_from_items(Input *input, const Items *items)
 	for (uint32 item = 0; item < items->count - items->mirror; item++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		for (uint32 i = items->first_member[item] + 1; i < items->first_member[item + 1]; i++)
-			spool_change_row(input->spool, input->rows[items->members[i - 1]].position)->next_copy =
-				input->rows[items->members[i]].position;
+		for (uint32 i = items->row_starts[item] + 1; i < items->row_starts[item + 1]; i++)
+			spool_change_row(input->spool, items->rows->at[items->row_numbers[i - 1]].position)
+				->next_duplicate = items->rows->at[items->row_numbers[i]].position;
 	}
 }

@@ -1,18 +1,19 @@
 /*
  * duplicates.h
- *		Finding the rows of a spool that have the same bytes, block and side.
+ *		Finding the rows of a spool that have the same bytes, blocking group and side.
  */
 #ifndef BAYESLSH_INPUT_DUPLICATES_H
 #define BAYESLSH_INPUT_DUPLICATES_H
 
+#include "input/input.h"
 #include "input/items.h"
 
 typedef struct Duplicates
 {
 	uint32 values[MAX_SIDES]; /* that are distinct and can pair */
 	double rows;			  /* that have them */
-	double pairs;			  /* of a row and a copy of it, each once */
-	uint32 mcv_duplicates;	  /* the values with so many duplicates or more are heavy */
+	double pairs;			  /* of rows that are duplicates of each other */
+	uint32 mcv_duplicates;	  /* the fewest rows that one of the most common values has */
 	uint32 mcv_count;
 } Duplicates;
 

@@ -6,6 +6,7 @@
 
 #include "miscadmin.h"
 
+#include "base/bisect.h"
 #include "input/items.h"
 
 /* A row, with all that orders it. */
@@ -14,8 +15,8 @@ typedef struct SortRow
 	Scale scale;
 	uint64 hash;
 	uint32 block_id;
-	uint32 value;
-	uint32 row;
+	ValueNumber value;
+	RowNumber row;
 } SortRow;
 
 #define ORDER_BY(field)                                                                            \
@@ -42,23 +43,47 @@ compare_rows(const SortRow *a, const SortRow *b)
 #define ST_DEFINE
 #include "lib/sort_template.h"
 
+/* What items are made of: an array of one kind or the other, by value number. */
+typedef struct ItemSource
+{
+	const Value *values;
+	const Outline *outlines;
+} ItemSource;
+
+static inline Outline
+outline_at(ItemSource source, uint32 number)
+{
+	return source.values ? (Outline){source.values[number].scale, source.values[number].hash}
+						 : source.outlines[number];
+}
+
+static inline Outline
+item_outline(const Items *items, uint32 item)
+{
+	return outline_at((ItemSource){items->values, items->outlines}, item);
+}
+
 /* Append the items of one side. */
 static void
-add_side(Items *items, const Input *input, const Side *side)
+add_side(Items *items, ItemSource source, int side)
 {
-	const Value *values = input->store->values;
-	SortRow *rows = host_alloc((side->end_row - side->first_row) * sizeof(SortRow));
-	uint32 member = items->first_member[items->count];
+	const RowRange range = items->rows->sides[side];
+	SortRow *rows = host_alloc(range_rows(range) * sizeof(SortRow));
+	uint32 end = items->row_starts[items->count];
 	uint32 count = 0;
 
-	for (uint32 row = side->first_row; row < side->end_row; row++)
+	for (RowNumber row = range.first; row < range.end; row++)
 	{
-		uint32 value = input->rows[row].value;
+		const LoadedRow *loaded = &items->rows->at[row];
+		Outline outline;
 
 		CHECK_FOR_INTERRUPTS();
-		if (value != NO_VALUE)
-			rows[count++] = (SortRow){values[value].scale, values[value].hash,
-									  input->rows[row].block_id, value, row};
+		Assert(loaded->side == side);
+		if (loaded->value == NO_VALUE)
+			continue;
+		outline = outline_at(source, loaded->value);
+		rows[count++] =
+			(SortRow){outline.scale, outline.hash, loaded->block_id, loaded->value, row};
 	}
 	sort_rows(rows, count);
 	for (uint32 i = 0; i < count; i++)
@@ -67,33 +92,28 @@ add_side(Items *items, const Input *input, const Side *side)
 		if (i == 0 || rows[i].value != rows[i - 1].value ||
 			rows[i].block_id != rows[i - 1].block_id)
 		{
-			items->values[items->count] = values[rows[i].value];
+			if (source.values)
+				items->values[items->count] = source.values[rows[i].value];
+			else
+				items->outlines[items->count] = source.outlines[rows[i].value];
 			items->block_ids[items->count++] = rows[i].block_id;
 		}
-		items->members[member++] = rows[i].row;
-		items->first_member[items->count] = member;
+		items->row_numbers[end++] = rows[i].row;
+		items->row_starts[items->count] = end;
 	}
 	pfree(rows);
 }
 
-/* The first target that is in a later block, or in this one and larger than this size. */
-static uint32
+/* The first target that has a later block_id, or this one and a larger size. */
+static ItemNumber
 first_target_above(const Items *items, uint32 block_id, double size)
 {
-	uint32 low = 0;
-	uint32 high = items->targets.count;
+	ItemNumber first = 0;
 
-	while (low < high)
-	{
-		uint32 middle = low + (high - low) / 2;
-
-		if (items->block_ids[middle] != block_id ? items->block_ids[middle] > block_id
-												 : items->values[middle].scale.size > size)
-			high = middle;
-		else
-			low = middle + 1;
-	}
-	return low;
+	BISECT(first, items->targets.count,
+		   items->block_ids[middle] != block_id ? items->block_ids[middle] > block_id
+												: item_outline(items, middle).scale.size > size);
+	return first;
 }
 
 Span
@@ -104,8 +124,8 @@ window_sizes(const Measure *measure, double threshold, double size)
 	return (Span){sizes.low * (1 - MEASURE_SLACK), sizes.high * (1 + MEASURE_SLACK)};
 }
 
-void
-items_find_windows(Items *items, const Measure *measure, double threshold)
+static void
+find_windows(Items *items)
 {
 	Window window = {0};
 
@@ -114,13 +134,13 @@ items_find_windows(Items *items, const Measure *measure, double threshold)
 	{
 		uint32 probe = items->probes.numbers[i];
 		uint32 block_id = items->block_ids[probe];
-		double size = items->values[probe].scale.size;
+		Outline outline = item_outline(items, probe);
 
 		CHECK_FOR_INTERRUPTS();
 		if (i == 0 || block_id != items->block_ids[probe - 1] ||
-			size != items->values[probe - 1].scale.size)
+			outline.scale.size != item_outline(items, probe - 1).scale.size)
 		{
-			Span sizes = window_sizes(measure, threshold, size);
+			Span sizes = window_sizes(items->measure, items->threshold, outline.scale.size);
 
 			window.first = first_target_above(items, block_id, sizes.low);
 			window.end = Max(window.first, first_target_above(items, block_id, sizes.high));
@@ -128,10 +148,27 @@ items_find_windows(Items *items, const Measure *measure, double threshold)
 		items->windows[probe] = window;
 		if (items->one_direction)
 			items->windows[probe].end = Max(window.first, Min(window.end, probe - items->mirror));
-		if (!share_holds(items->share, items->values[probe].hash))
+		if (!share_holds(items->share, outline.hash))
 			items->windows[probe].end = window.first;
 		items->pair_count += items->windows[probe].end - window.first;
 	}
+}
+
+void
+items_set_threshold(Items *items, double threshold)
+{
+	items->threshold = threshold;
+	find_windows(items);
+}
+
+void
+items_set_share(Items *items, PairShare share)
+{
+	Assert(items->share.shards == 1 && items->share.stripes == 1);
+	Assert(share.shard < share.shards && share.stripe < share.stripes);
+	items->share = share;
+	if (share.shards > 1 || share.stripes > 1)
+		find_windows(items);
 }
 
 /* Divide the items into classes. */
@@ -143,15 +180,15 @@ find_classes(Items *items, const Grid *grid)
 		items->grid = *grid;
 	else if (items->count > 0)
 	{
-		ScaleRange all = {items->values[0].scale, items->values[0].scale};
+		ScaleRange all = {item_outline(items, 0).scale, item_outline(items, 0).scale};
 
 		for (uint32 item = 0; item < items->count; item++)
-			scale_range_widen(&all, items->values[item].scale);
+			scale_range_widen(&all, item_outline(items, item).scale);
 		grid_begin(&items->grid, all);
 	}
 	for (uint32 item = 0; item < items->count; item++)
 	{
-		Scale scale = items->values[item].scale;
+		Scale scale = item_outline(items, item).scale;
 
 		CHECK_FOR_INTERRUPTS();
 		items->classes[item] = grid ? grid_class(grid, scale) : grid_add(&items->grid, scale);
@@ -160,14 +197,15 @@ find_classes(Items *items, const Grid *grid)
 
 /* No items yet. */
 static Items *
-items_begin(const Input *input)
+items_begin(const RowList *rows, const Measure *measure)
 {
 	Items *items = palloc0(sizeof(Items));
 
-	items->input = input;
+	items->rows = rows;
+	items->measure = measure;
 	items->share = WHOLE_SHARE;
-	items->self_join = input->side_count == 1;
-	items->one_direction = items->self_join && input->store->measure->kind != MEASURE_CONTAINMENT;
+	items->self_join = rows->side_count == 1;
+	items->one_direction = items->self_join && measure->kind != MEASURE_CONTAINMENT;
 	return items;
 }
 
@@ -182,27 +220,28 @@ count_up(size_t end)
 	return numbers;
 }
 
-Items *
-items_create(Input *input, double threshold, bool asymmetric, const Grid *grid)
+/* Give items their values or outlines, their rows, and the lists of targets and probes. */
+static void
+add_sides(Items *items, ItemSource source, bool asymmetric)
 {
-	Items *items = items_begin(input);
 	bool mirrored = items->self_join && asymmetric;
-	size_t rows = (size_t) input->row_count * (mirrored ? 2 : 1);
+	size_t rows = (size_t) items->rows->count * (mirrored ? 2 : 1);
 	uint32 target_count;
-	uint32 *numbers;
+	ItemNumber *numbers;
 
-	items->values = host_alloc(rows * sizeof(Value));
-	items->block_ids = host_alloc(rows * sizeof(uint32));
-	items->members = host_alloc(rows * sizeof(uint32));
-	items->first_member = host_alloc((rows + 1) * sizeof(uint32));
-	items->first_member[0] = 0;
-	add_side(items, input, &input->sides[0]);
+	if (source.values)
+		items->values = host_alloc(rows * sizeof(Value));
+	else
+		items->outlines = host_alloc(rows * sizeof(Outline));
+	items->block_ids = host_alloc(rows * sizeof(BlockingId));
+	items->row_numbers = host_alloc(rows * sizeof(RowNumber));
+	items->row_starts = host_alloc((rows + 1) * sizeof(uint32));
+	items->row_starts[0] = 0;
+	add_side(items, source, 0);
 	target_count = items->count;
 	items->mirror = mirrored ? target_count : 0;
 	if (!items->self_join || mirrored)
-		add_side(items, input, &input->sides[input->side_count - 1]);
-	pfree(input->store->values);
-	input->store->values = NULL;
+		add_side(items, source, items->rows->side_count - 1);
 
 	numbers = count_up(items->count);
 	items->all = (ItemList){numbers, items->count};
@@ -210,26 +249,53 @@ items_create(Input *input, double threshold, bool asymmetric, const Grid *grid)
 	items->probes = items->self_join && !mirrored
 						? items->all
 						: (ItemList){numbers + target_count, items->count - target_count};
+}
+
+/* Then find their windows, classes and parts. */
+static Items *
+items_end(Items *items, double threshold, const Grid *grid)
+{
 	items->windows = host_alloc_zero(items->count * sizeof(Window));
-	items_find_windows(items, input->store->measure, threshold);
+	items_set_threshold(items, threshold);
 	find_classes(items, grid);
-	if (input->has_parts)
+	if (items->rows->has_parts)
 		items->parts = host_alloc(items->count);
 	for (uint32 item = 0; items->parts && item < items->count; item++)
-		items->parts[item] = input->rows[item_first_row(items, item)].part;
+		items->parts[item] = items->rows->at[item_first_row(items, item)].part;
 	return items;
 }
 
 Items *
-items_as_loaded(Input *input, const Grid *grid)
+items_create(const RowList *rows, Store *store, double threshold, bool asymmetric, const Grid *grid)
 {
-	Items *items = items_begin(input);
+	Items *items = items_begin(rows, store->measure);
 
-	Assert(input->store->count == input->row_count);
-	items->count = input->row_count;
-	items->values = input->store->values;
-	items->members = items->first_member = count_up(items->count + 1);
-	items->all = items->targets = items->probes = (ItemList){items->members, items->count};
+	add_sides(items, (ItemSource){.values = store->values}, asymmetric);
+	pfree(store->values);
+	store->values = NULL;
+	return items_end(items, threshold, grid);
+}
+
+Items *
+items_of_outlines(const RowList *rows, const Outline *outlines, const Measure *measure,
+				  double threshold, const Grid *grid)
+{
+	Items *items = items_begin(rows, measure);
+
+	add_sides(items, (ItemSource){.outlines = outlines}, false);
+	return items_end(items, threshold, grid);
+}
+
+Items *
+items_as_loaded(const RowList *rows, Store *store, const Grid *grid)
+{
+	Items *items = items_begin(rows, store->measure);
+
+	Assert(store->count == rows->count);
+	items->count = rows->count;
+	items->values = store->values;
+	items->row_numbers = items->row_starts = count_up(items->count + 1);
+	items->all = items->targets = items->probes = (ItemList){items->row_numbers, items->count};
 	find_classes(items, grid);
 	return items;
 }
@@ -251,6 +317,7 @@ item_content(const Items *items, Store *store, uint32 item)
 {
 	Content content;
 
+	Assert(items->values != NULL);
 	store->methods->content(store, &items->values[item], &content);
 	content.is_second = item >= items->targets.count;
 	return content;
@@ -269,19 +336,10 @@ items_duplicate_pairs(const Items *items)
 uint32
 item_list_find(ItemList list, uint32 number)
 {
-	uint32 low = 0;
-	uint32 high = list.count;
+	uint32 first = 0;
 
-	while (low < high)
-	{
-		uint32 middle = low + (high - low) / 2;
-
-		if (list.numbers[middle] >= number)
-			high = middle;
-		else
-			low = middle + 1;
-	}
-	return low;
+	BISECT(first, list.count, list.numbers[middle] >= number);
+	return first;
 }
 
 ItemList

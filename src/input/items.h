@@ -2,8 +2,8 @@
  * items.h
  *		The things that a join compares: its rows, with identical ones collapsed.
  *
- * Items are numbered by side, block, scale and hash.  That order does not depend on the order of
- * the rows, and it makes the items that one item can pair with a single range of numbers.
+ * Items are numbered by side, block_id, scale and hash.  That order does not depend on the order
+ * of the rows, and it makes the items that one item can pair with a single range of numbers.
  *
  * In a pair, the target is from the first query and the probe from the second.  In a self-join
  * every item is both, unless the hash family treats them differently: then the probes are a mirror
@@ -13,11 +13,21 @@
 #define BAYESLSH_INPUT_ITEMS_H
 
 #include "input/grid.h"
-#include "input/input.h"
+#include "input/rows.h"
 
 /* What each item takes, and what more it takes while they are being made. */
 #define ITEM_BYTES 80
 #define ITEM_SORTING_BYTES 100
+
+/* An item's place in that order. */
+typedef uint32 ItemNumber;
+
+/* All that is needed of a value to order it, and to find its window and its class. */
+typedef struct Outline
+{
+	Scale scale;
+	uint64 hash;
+} Outline;
 
 /* The numbers from first up to, but not including, end. */
 typedef struct Window
@@ -29,20 +39,23 @@ typedef struct Window
 /* Item numbers in ascending order. */
 typedef struct ItemList
 {
-	const uint32 *numbers;
+	const ItemNumber *numbers;
 	uint32 count;
 } ItemList;
 
-/* One of so many shares of the pairs.  A pair goes by its probe's hash. */
-typedef struct Share
+/*
+ * A part of a join's pairs.  Shard i has those whose probe's hash, in its low half, leaves the
+ * remainder i when it is divided by shards.  Stripes divide a shard likewise, by the high half.
+ */
+typedef struct PairShare
 {
 	int shard;
 	int shards;
-	int stripe; /* of the shard */
+	int stripe;
 	int stripes;
-} Share;
+} PairShare;
 
-#define WHOLE_SHARE ((Share){0, 1, 0, 1})
+#define WHOLE_SHARE ((PairShare){0, 1, 0, 1})
 
 typedef struct Items
 {
@@ -51,36 +64,46 @@ typedef struct Items
 	ItemList targets;
 	ItemList probes;
 	bool self_join;
-	bool
-		one_direction; /* a self-join under a symmetric measure: probes pair with earlier targets */
-	uint32 mirror;	   /* in a self-join, a probe less this is the same value as a target */
+	bool one_direction; /* a self-join under a symmetric measure: targets precede their probes */
+	uint32 mirror;		/* in a self-join, a probe less this is the same value as a target */
+	const RowList *rows;
+
+	/* What the windows are for. */
+	const Measure *measure;
+	double threshold;
+	PairShare share;   /* the probes of other shares have empty windows */
 	double pair_count; /* in all windows */
-	Share share;	   /* the probes of other shares have empty windows */
-	const Input *input;
 
 	/* By item. */
-	Value *values;
-	uint32 *block_ids;
-	Window *windows;	  /* the targets in a probe's block whose size allows the threshold */
-	uint8 *classes;		  /* items of about the same scale share a class */
-	uint32 *first_member; /* one more than there are items */
-	uint32 *members;	  /* the rows that each stands for, in the order of the query */
-	uint8 *parts;		  /* if not NULL, only items that differ in this pair */
+	Value *values;	   /* NULL if they were made of outlines, */
+	Outline *outlines; /* and this is NULL otherwise */
+	BlockingId *block_ids;
+	Window *windows;		/* the targets in a probe's blocking group whose sizes suit it */
+	uint8 *classes;			/* items of about the same scale share a class */
+	uint32 *row_starts;		/* where its rows begin in row_numbers; one more ends the last item's */
+	RowNumber *row_numbers; /* the rows that each stands for, in the order of the query */
+	uint8 *parts;			/* if not NULL, only items that differ in this pair */
 
 	Grid grid;
 } Items;
 
 /*
- * Collapse and order the input's rows.  This takes over the store's array of values.  Without a
- * grid, they get one of their own.
+ * Collapse and order rows.  This takes over the store's array of values.  If grid is NULL, the
+ * items get one of their own.
  */
-extern Items *items_create(Input *input, double threshold, bool asymmetric, const Grid *grid);
+extern Items *items_create(const RowList *rows, Store *store, double threshold, bool asymmetric,
+						   const Grid *grid);
+
+/* The same for rows whose values are not in memory.  Their value numbers are places in outlines. */
+extern Items *items_of_outlines(const RowList *rows, const Outline *outlines,
+								const Measure *measure, double threshold, const Grid *grid);
 
 /* Make an item of each row as it comes, with no windows.  Each must have a value of its own. */
-extern Items *items_as_loaded(Input *input, const Grid *grid);
+extern Items *items_as_loaded(const RowList *rows, Store *store, const Grid *grid);
 
 /* Find the windows anew, for another threshold or share. */
-extern void items_find_windows(Items *items, const Measure *measure, double threshold);
+extern void items_set_threshold(Items *items, double threshold);
+extern void items_set_share(Items *items, PairShare share);
 
 /* The sizes above low, and up to high, that a probe of this size can pair with. */
 extern Span window_sizes(const Measure *measure, double threshold, double size);
@@ -107,13 +130,13 @@ window_holds(Window window, uint32 number)
 }
 
 static inline bool
-share_holds(Share share, uint64 hash)
+share_holds(PairShare share, uint64 hash)
 {
 	return (share.shards == 1 || (int) ((uint32) hash % share.shards) == share.shard) &&
 		   (share.stripes == 1 || (int) ((uint32) (hash >> 32) % share.stripes) == share.stripe);
 }
 
-/* Which of two values of one block is the probe, if either could be: the later in this order. */
+/* Which of two values is the probe, if either could be: the later in this order. */
 static inline bool
 value_precedes(Scale first, uint64 first_hash, Scale second, uint64 second_hash)
 {
@@ -132,26 +155,32 @@ items_are_same(const Items *items, Pair pair)
 static inline uint32
 item_rows(const Items *items, uint32 item)
 {
-	return items->first_member[item + 1] - items->first_member[item];
+	return items->row_starts[item + 1] - items->row_starts[item];
+}
+
+/* The first of its rows in the order of the query. */
+static inline RowNumber
+item_first_row(const Items *items, uint32 item)
+{
+	return items->row_numbers[items->row_starts[item]];
 }
 
 /* The rows that it stands for in the spool, loaded or not. */
 static inline uint32
 item_duplicates(const Items *items, uint32 item)
 {
-	return Max(item_rows(items, item),
-			   items->input->rows[items->members[items->first_member[item]]].duplicates);
+	return Max(item_rows(items, item), items->rows->at[item_first_row(items, item)].duplicates);
 }
 
-/* The first of its rows in the order of the query. */
-static inline uint32
-item_first_row(const Items *items, uint32 item)
+/* Where its first row is in the spool. */
+static inline SpoolPosition
+item_position(const Items *items, uint32 item)
 {
-	return items->members[items->first_member[item]];
+	return items->rows->at[item_first_row(items, item)].position;
 }
 
 /* The target that an item is the mirror image of, or else the item itself. */
-static inline uint32
+static inline ItemNumber
 item_unmirrored(const Items *items, uint32 item)
 {
 	return item < items->targets.count ? item : item - items->mirror;

@@ -1,15 +1,15 @@
 /*
  * keys.c
- *		Finding the rows of a self-join that have the same key.
+ *		Finding the rows that have the same key.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/tuplesort.h"
 #include "utils/typcache.h"
 
 #include "compat.h"
 #include "exec/budget.h"
+#include "exec/sort.h"
 #include "input/keys.h"
 
 typedef struct HashedKey
@@ -20,87 +20,110 @@ typedef struct HashedKey
 
 /* Any order brings equal keys together, and one by hash spares nearly all calls of a collation. */
 static inline int
-compare_keys(const HashedKey *a, const HashedKey *b, Input *input)
+compare_keys(const HashedKey *a, const HashedKey *b, Batch *batch)
 {
 	if (a->hash != b->hash)
 		return a->hash < b->hash ? -1 : 1;
-	return column_compare(&input->sides[0].key, input->keys[a->row], input->keys[b->row]);
+	return column_compare(&batch->input->sides[0].key, batch->keys[a->row], batch->keys[b->row]);
 }
 
 #define ST_SORT sort_keys
 #define ST_ELEMENT_TYPE HashedKey
-#define ST_COMPARE_ARG_TYPE Input
-#define ST_COMPARE(a, b, input) compare_keys(a, b, input)
+#define ST_COMPARE_ARG_TYPE Batch
+#define ST_COMPARE(a, b, batch) compare_keys(a, b, batch)
 #define ST_CHECK_FOR_INTERRUPTS
 #define ST_SCOPE static
 #define ST_DEFINE
 #include "lib/sort_template.h"
 
-/* Do the keys rise from row to row, as those of a table often do? */
-static bool
-keys_ascend(Input *input)
+/* The key must last until the next call. */
+static inline bool
+key_ascends(KeyAscent *ascent, Datum key)
 {
-	for (uint32 row = 1; row < input->row_count; row++)
-	{
-		CHECK_FOR_INTERRUPTS();
-		if (column_compare(&input->sides[0].key, input->keys[row - 1], input->keys[row]) >= 0)
+	bool ascends = ascent->count == 0 || column_compare(ascent->column, ascent->previous, key) < 0;
+
+	CHECK_FOR_INTERRUPTS();
+	ascent->count++;
+	ascent->previous = key;
+	return ascends;
+}
+
+bool
+keys_still_ascend(KeyAscent *ascent, Spool *spool, const SpoolRow *row)
+{
+	return key_ascends(ascent, spool_key(spool, row, (int) (ascent->count % 2)));
+}
+
+static bool
+loaded_keys_ascend(Batch *batch)
+{
+	KeyAscent ascent = {&batch->input->sides[0].key};
+
+	for (RowNumber row = 0; row < batch->rows.count; row++)
+		if (!key_ascends(&ascent, batch->keys[row]))
 			return false;
-	}
 	return true;
 }
 
 /* Every row with the hash of its key, or with 0 if the type has no hash. */
 static HashedKey *
-hash_keys(const Input *input)
+hash_keys(const Batch *batch)
 {
-	const Column *key = &input->sides[0].key;
+	const Column *key = &batch->input->sides[0].key;
 	FmgrInfo *hash = &lookup_type_cache(key->type, TYPECACHE_EQ_OPR | TYPECACHE_HASH_PROC_FINFO)
 						  ->hash_proc_finfo;
-	HashedKey *keys = host_alloc_zero(input->row_count * sizeof(HashedKey));
+	HashedKey *keys = host_alloc_zero(batch->rows.count * sizeof(HashedKey));
 
-	for (uint32 row = 0; row < input->row_count; row++)
+	for (uint32 row = 0; row < batch->rows.count; row++)
 	{
 		CHECK_FOR_INTERRUPTS();
 		keys[row].row = row;
 		if (OidIsValid(hash->fn_oid))
 			keys[row].hash =
-				DatumGetUInt32(FunctionCall1Coll(hash, key->collation, input->keys[row]));
+				DatumGetUInt32(FunctionCall1Coll(hash, key->collation, batch->keys[row]));
 	}
 	return keys;
 }
 
 uint32 *
-keys_number_repeats(Input *input)
+keys_number_repeats(Batch *batch)
 {
 	HashedKey *keys;
 	uint32 *numbers;
 	uint32 number = 0;
 
-	if (keys_ascend(input))
+	Assert(batch->keys != NULL && batch->rows.side_count == 1);
+	if (loaded_keys_ascend(batch))
 		return NULL;
-	keys = hash_keys(input);
-	sort_keys(keys, input->row_count, input);
-	numbers = host_alloc(input->row_count * sizeof(uint32));
-	for (uint32 i = 0; i < input->row_count; i++)
+	keys = hash_keys(batch);
+	sort_keys(keys, batch->rows.count, batch);
+	numbers = host_alloc(batch->rows.count * sizeof(uint32));
+	for (uint32 i = 0; i < batch->rows.count; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		number += i > 0 && compare_keys(&keys[i - 1], &keys[i], input) != 0;
+		number += i > 0 && compare_keys(&keys[i - 1], &keys[i], batch) != 0;
 		numbers[keys[i].row] = number;
 	}
 	pfree(keys);
-	if (number + 1 < input->row_count)
+	if (number + 1 < batch->rows.count)
 		return numbers;
 	pfree(numbers);
 	return NULL;
 }
 
-/* The key at a position of the spool, in one of its buffers. */
-static Datum
-spooled_key(Spool *spool, uint32 position, int buffer)
+static bool
+spooled_keys_ascend(Spool *spool, Column *key)
 {
-	SpoolRow row = spool_row(spool, position);
+	KeyAscent ascent = {key};
 
-	return spool_key(spool, &row, buffer);
+	for (uint32 position = 0; position < spool->shape.rows; position++)
+	{
+		SpoolRow row = spool_row(spool, position);
+
+		if (!keys_still_ascend(&ascent, spool, &row))
+			return false;
+	}
+	return true;
 }
 
 void
@@ -108,28 +131,19 @@ keys_check_unique(Input *input)
 {
 	Spool *spool = input->spool;
 	Column *key = &input->sides[0].key;
-	uint32 rising = 1;
 	Tuplesortstate *sort;
 	Datum previous = 0;
 	Datum next;
 
-	for (; rising < spool->shape.rows; rising++)
-	{
-		CHECK_FOR_INTERRUPTS();
-		if (column_compare(key, spooled_key(spool, rising - 1, 0), spooled_key(spool, rising, 1)) >=
-			0)
-			break;
-	}
-	if (rising >= spool->shape.rows)
+	if (spooled_keys_ascend(spool, key))
 		return;
-
-	sort = tuplesort_begin_datum(key->type, lookup_type_cache(key->type, TYPECACHE_LT_OPR)->lt_opr,
-								 key->collation, false, budget_kilobytes(BUDGET_SORT), NULL,
-								 TUPLESORT_NONE);
+	sort = sort_begin_values((SortColumn){key->type, key->collation}, budget_of(BUDGET_SORT));
 	for (uint32 position = 0; position < spool->shape.rows; position++)
 	{
+		SpoolRow row = spool_row(spool, position);
+
 		CHECK_FOR_INTERRUPTS();
-		tuplesort_putdatum(sort, spooled_key(spool, position, 0), false);
+		tuplesort_putdatum(sort, spool_key(spool, &row, 0), false);
 	}
 	tuplesort_performsort(sort);
 	for (bool is_first = true; compat_tuplesort_getdatum(sort, &next); is_first = false)

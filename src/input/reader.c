@@ -25,7 +25,7 @@ typedef struct Reader
 static ColumnBytes
 read_value(Reader *reader, TupleTableSlot *slot, SpoolRow *row, Datum *value)
 {
-	const Side *side = &reader->input->sides[reader->side];
+	const InputSide *side = &reader->input->sides[reader->side];
 	SpoolShape *shape = &reader->input->spool->shape;
 	bool is_null = slot->tts_isnull[VALUE_COLUMN];
 	ColumnBytes bytes;
@@ -50,7 +50,7 @@ read_row(TupleTableSlot *slot, void *argument)
 {
 	Reader *reader = argument;
 	Input *input = reader->input;
-	SpoolRow row = {.side = reader->side, .block_id = FIRST_BLOCK};
+	SpoolRow row = {.side = reader->side, .block_id = FIRST_BLOCK_ID};
 	ColumnBytes bytes;
 	Datum value;
 
@@ -79,25 +79,28 @@ void
 read_queries(Input *input)
 {
 	Reader reader = {.input = input, .expressions = CreateStandaloneExprContext()};
-	Spool *spool = input->spool = spool_create();
+	Spool *spool = spool_create();
 
+	Assert(input->spool == NULL);
+	input->spool = spool;
 	for (int i = 0; i < input->side_count; i++)
 	{
-		const Side *side = &input->sides[i];
+		const InputSide *side = &input->sides[i];
 
 		spool->shape.keys[i] = side->key;
 		column_init(&spool->shape.values[i], side->cast ? FLOAT4ARRAYOID : side->value_type, -1,
 					InvalidOid);
 	}
-	if (input->block_count > 0)
+	if (input->blocking_count > 0)
 		reader.sorter = blocking_begin(input);
 	progress_start(&input->progress);
+	INSTR_TIME_SET_CURRENT(input->stages.since);
 	for (; reader.side < input->side_count; reader.side++)
 		query_run(&input->sides[reader.side].query, read_row, &reader);
 	FreeExprContext(reader.expressions, true);
 	if (reader.sorter)
 		blocking_end(reader.sorter);
 	else
-		blocking_note_block(input, spool->shape.pairable);
+		blocking_note_group(input, spool->shape.pairable);
 	queries_end(input->nest_level);
 }

@@ -2,8 +2,7 @@
  * spool.h
  *		The rows of a join as its queries gave them, in spill files.
  *
- * A row's position is its place here.  Rows are in the order of their blocks, and within a block in
- * that of the queries.
+ * Rows are in the order of their blocking groups, and within a group in that of the queries.
  */
 #ifndef BAYESLSH_INPUT_SPOOL_H
 #define BAYESLSH_INPUT_SPOOL_H
@@ -14,30 +13,35 @@
 
 #define MAX_SIDES 2
 
-/* Positions fit in 30 bits. */
+/* A row's place in the spool, by which all processes know it.  It fits in 30 bits. */
+typedef uint32 SpoolPosition;
+
 #define MAX_ROWS ((1 << 30) - 1)
 
-/*
- * The block of a row with a NULL blocking value.  Without blocking columns, all are in the first.
- */
-#define NO_BLOCK 0
-#define FIRST_BLOCK 1
+/* The number of a blocking group.  Only rows with the same one can pair. */
+typedef uint32 BlockingId;
+
+/* That of a row with a NULL blocking value, which pairs with nothing. */
+#define NO_BLOCK_ID 0
+
+/* Without blocking columns, every row has this one. */
+#define FIRST_BLOCK_ID 1
 
 typedef struct SpoolRow
 {
 	uint64 value; /* its offset */
 	uint64 key;	  /* the Datum, or its offset */
-	uint32 hash;  /* of the value's bytes, the block and the side */
+	uint32 hash;  /* of the value's bytes, the block_id and the side */
 	uint32 block_id;
 
 	/* Once duplicates have been found, the first of them has their count, and the others have 0. */
-	uint32 next_copy; /* 0 if there is none */
+	SpoolPosition next_duplicate; /* 0 if there is none */
 	uint32 duplicates : 30;
 	uint32 has_value : 1;
 	uint32 side : 1;
 } SpoolRow;
 
-/* The positions from first up to, but not including, end. */
+/* The positions, or other numbers of rows, from first up to, but not including, end. */
 typedef struct RowRange
 {
 	uint32 first;
@@ -48,11 +52,11 @@ typedef struct RowRange
 typedef struct SpoolShape
 {
 	uint32 rows;
-	RowRange sides[MAX_SIDES];	/* where each side's rows lie; they overlap if there are blocks */
-	uint32 pairable[MAX_SIDES]; /* the rows that have a value and a block */
+	RowRange sides[MAX_SIDES];	/* where each side's rows lie; they may overlap under blocking */
+	uint32 pairable[MAX_SIDES]; /* the rows that have a value and a blocking group */
 	uint64 value_bytes;
-	uint32 largest_block; /* its rows */
-	double pairs;		  /* of rows that have values and share a block */
+	uint32 largest_group; /* the rows of the largest blocking group */
+	double pairs;		  /* of rows that have values and share a blocking group */
 	bool has_weights;	  /* some value is a featureset with weights */
 	Column keys[MAX_SIDES];
 	Column values[MAX_SIDES];
@@ -71,8 +75,10 @@ typedef struct Spool
 /* An empty spool, in a new set of spill files.  The caller fills in the shape's columns. */
 extern Spool *spool_create(void);
 
-/* Give back the memory that holds values.  The second also lets workers open the spool. */
+/* Give back the memory that holds values. */
 extern void spool_release_values(Spool *spool);
+
+/* Do that, and write out the rest, so that workers can call spool_open(). */
 extern void spool_share(Spool *spool);
 extern Spool *spool_open(SpillDir *spill_dir, const SpoolShape *shape);
 
@@ -105,7 +111,7 @@ spool_change_row(Spool *spool, uint32 position)
 static inline bool
 row_can_pair(const SpoolRow *row)
 {
-	return row->has_value && row->block_id != NO_BLOCK;
+	return row->has_value && row->block_id != NO_BLOCK_ID;
 }
 
 static inline uint32

@@ -7,12 +7,10 @@
 
 #include "job/job.h"
 
-/*
- * Takes a prepared join that has no items.  Each row has a value of its own, only to hash, or none.
- */
-typedef void (*BatchCallback)(Job *job, PairJoin *batch);
+/* Takes a finished batch.  Each row has a value of its own, which can only be hashed, or none. */
+typedef void (*BatchCallback)(Job *job, Batch *batch);
 
-/* Do this participant's part of that.  The callback takes so many bytes for each row. */
+/* Do this participant's part of that.  The callback takes row_bytes for each row. */
 extern void batches_run(Job *job, const char *name, size_t row_bytes, BatchCallback callback);
 
 #endif

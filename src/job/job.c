@@ -1,11 +1,10 @@
 /*
  * job.c
- *		Claiming the tasks of a job, and giving each a join of its own.
+ *		Claiming the tasks of a job, and giving each its batch and its plan.
  */
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/memutils.h"
 
 #include "job/job.h"
 
@@ -16,7 +15,7 @@ job_expect_tasks(Job *job, const char *name, double count)
 		progress_begin_parts(&job->input->progress, name, count);
 	else
 		progress_begin(&job->input->progress, name, 0);
-	job->offered = 0;
+	job->tasks_passed = 0;
 	job->claimed = -1;
 }
 
@@ -26,59 +25,70 @@ job_claim_task(Job *job)
 	Progress *progress = &job->input->progress;
 
 	CHECK_FOR_INTERRUPTS();
-	if (job->claimed < job->offered)
+	if (job->claimed < job->tasks_passed)
 	{
 		job->claimed = (int64) pg_atomic_fetch_add_u64(job->next_task, 1);
 		if (progress->has_parts)
 			progress_advance(progress, Max(0, (double) job->claimed - (job->spec.participants - 1) -
 												  progress->done));
 	}
-	return job->offered++ == job->claimed;
+	return job->tasks_passed++ == job->claimed;
+}
+
+Batch *
+job_begin_batch(Job *job)
+{
+	Batch *batch = batch_begin(job->input);
+
+	stage_enter(&job->input->stages, STAGE_READ);
+	batch_show_reference(batch, job->stats->reference);
+	return batch;
+}
+
+void
+job_finish_batch(Job *job, Batch *batch)
+{
+	batch_finish(batch, job->stats, job->spec.options.recall);
+}
+
+Batch *
+job_reference_batch(Job *job)
+{
+	Batch *batch = job_begin_batch(job);
+
+	job_finish_batch(job, batch);
+	return batch;
+}
+
+const JoinPlan *
+job_plan(const Job *job, Batch *batch)
+{
+	JoinPlan *plan = memcpy(palloc(sizeof(JoinPlan)), &job->spec.plan, sizeof(JoinPlan));
+
+	Assert(plan->generator != NULL && batch->family != NULL);
+	if (plan->chunks > 0)
+		plan->family =
+			plan->rule ? batch->family : batch->store->methods->bound(batch->store, plan->chunks);
+	return plan;
+}
+
+JoinGoal
+job_goal(const Job *job, Batch *batch)
+{
+	JoinGoal goal = goal_create(batch, job->spec.options, job->stats->grid);
+
+	goal_share_recall(&goal, batch->store);
+	return goal;
 }
 
 PairJoin *
-job_begin_join(Job *job)
+job_join(const Job *job, Batch *batch)
 {
-	PairJoin *join;
+	size_t used =
+		Min(batch_memory(batch, job->spec.row_bytes), (size_t) (job->spec.memory * BATCH_SHARE));
+	PairJoin *join = join_create(batch, job->spec.options, job->spec.memory - used);
 
-	MemoryContextSwitchTo(
-		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh task", ALLOCSET_DEFAULT_SIZES));
-	join = join_create(input_fork(job->input, &job->spec.stats), job->spec.options);
-	join->stages = job->stages;
-	join->warned = job->warned;
-	stage_enter(&join->stages, STAGE_READ);
-	input_show_value(join->input, job->spec.reference);
+	goal_share_recall(&join->goal, join->store);
+	join->plan = job_plan(job, batch);
 	return join;
-}
-
-void
-job_end_join(Job *job, PairJoin *join)
-{
-	MemoryContext context = join->store->context;
-
-	job->stages = join->stages;
-	job->warned = join->warned;
-	MemoryContextSwitchTo(MemoryContextGetParent(context));
-	MemoryContextDelete(context);
-}
-
-void
-job_prepare_join(Job *job, PairJoin *join)
-{
-	JoinPlan *plan = memcpy(palloc(sizeof(JoinPlan)), &job->spec.plan, sizeof(JoinPlan));
-	size_t used = input_memory(join->input, job->spec.row_bytes);
-
-	join_prepare(join);
-	join_share_recall(join);
-	if (plan->chunks > 0)
-		plan->family =
-			plan->rule ? join->family : join->store->methods->bound(join->store, plan->chunks);
-	join->plan = plan;
-	join->spare_memory = job->spec.memory - Min(used, (size_t) (job->spec.memory * LOAD_SHARE));
-}
-
-const Grid *
-job_grid(const Job *job)
-{
-	return job->spec.has_grid ? &job->spec.grid : NULL;
 }

@@ -1,7 +1,7 @@
 /*
  * job.h
  *		A join that is done in tasks, by the leader and any workers: its participants.  See
- *README.md.
+ *		README.md.
  */
 #ifndef BAYESLSH_JOB_JOB_H
 #define BAYESLSH_JOB_JOB_H
@@ -9,10 +9,10 @@
 #include "port/atomics.h"
 
 #include "join/plan.h"
-#include "store/frequencies.h"
+#include "join/row_sink.h"
 
-/* A load may fill this much of a participant's memory.  The rest is spare for the generator. */
-#define LOAD_SHARE 0.75
+/* A batch may fill this much of a participant's memory.  The rest is spare for the generator. */
+#define BATCH_SHARE 0.75
 
 /* What must fit is planned this much under its limit, since values and buckets differ in size. */
 #define PLANNED_FILL 0.85
@@ -20,19 +20,11 @@
 /* With fewer tasks than this for each participant, some would be idle for long. */
 #define TASKS_PER_PARTICIPANT 2
 
-/*
- * Takes each pair that is found, once, by the positions of the first duplicates of its values.  A
- * value with several duplicates also pairs with itself.  Under containment the first is the part.
- */
-typedef struct RowSink
-{
-	void (*take)(struct RowSink *sink, uint32 first, uint32 second, double similarity);
-} RowSink;
-
 /* What participants write for later phases, each in a spill file of its own. */
 typedef enum Output
 {
 	OUTPUT_SCALES,
+	OUTPUT_SMALLEST_SETS,
 	OUTPUT_SIGNATURES,
 	OUTPUT_MCV,
 	OUTPUT_KEYS,
@@ -42,20 +34,14 @@ typedef enum Output
 	OUTPUT_COUNT
 } Output;
 
-/* What the leader has worked out.  job_restore() mends the pointers in it. */
+/* What the leader has worked out.  job_restore() mends the pointers in the plan. */
 typedef struct JobSpec
 {
 	JoinOptions options;
-	InputStats stats;
-	Frequencies frequencies;
-	uint32 values[MAX_SIDES]; /* that are distinct */
-	uint32 reference;		  /* the position of a value that all the others must go with */
-	uint32 mcv_duplicates;	  /* the fewest that a heavy value has */
-	bool has_grid;
-	Grid grid;
-	JoinPlan plan;
-	size_t row_bytes;	/* that the plan takes for each value in memory */
-	double value_bytes; /* that a value itself is expected to take */
+	JoinPlan plan;		   /* of a threshold join; its family is only for the leader's sample */
+	uint32 mcv_duplicates; /* the fewest rows that one of the most common values has */
+	size_t row_bytes;	   /* that the plan takes for each value in memory */
+	double value_bytes;	   /* that a value itself is expected to take */
 
 	/* Of the current phase.  Fewer participants may really take part. */
 	int participants;
@@ -67,10 +53,9 @@ typedef struct JobSpec
 typedef struct Job
 {
 	JobSpec spec;
-	Input *input;  /* with no rows */
-	RowSink *sink; /* NULL while there are workers */
-	Stages stages;
-	bool warned; /* as in PairJoin */
+	Input *input;
+	const InputStats *stats;
+	RowSink *sink; /* for tasks' results; while there are workers, it writes OUTPUT_RESULTS */
 	int most_participants;
 	int participants_seen; /* the most that took part in a phase */
 
@@ -82,7 +67,7 @@ typedef struct Job
 	SpillFile *outputs[OUTPUT_COUNT];
 	const char *common; /* what the phase has all participants read, if anything */
 	pg_atomic_uint64 *next_task;
-	int64 offered;
+	int64 tasks_passed; /* that job_claim_task() has been asked about */
 	int64 claimed;
 } Job;
 
@@ -97,28 +82,32 @@ extern Job *job_restore(SpillDir *spill_dir, const char *name);
 extern void job_expect_tasks(Job *job, const char *name, double count);
 extern bool job_claim_task(Job *job);
 
-/*
- * A join with no rows yet, in a new current context.  Load its input, and then call
- * job_prepare_join().  job_end_join() frees it all.
- */
-extern PairJoin *job_begin_join(Job *job);
-extern void job_end_join(Job *job, PairJoin *join);
+/* An empty batch, in a new current context, that takes only values which go with the others. */
+extern Batch *job_begin_batch(Job *job);
 
-/* Finish its store, and give it the job's family and plan. */
-extern void job_prepare_join(Job *job, PairJoin *join);
+/* No more rows will come: make its values ready to be hashed as in every other batch. */
+extern void job_finish_batch(Job *job, Batch *batch);
 
-/* The grid for its items, or NULL if they may have their own. */
-extern const Grid *job_grid(const Job *job);
+/* A finished batch that has only seen the reference value: the hash family for signatures. */
+extern Batch *job_reference_batch(Job *job);
 
-/* Passes the pairs of a join's items on as results. */
-typedef struct ResultSink
+/* The job's plan, with the hash family of a finished batch. */
+extern const JoinPlan *job_plan(const Job *job, Batch *batch);
+
+/* The job's goal, likewise. */
+extern JoinGoal job_goal(const Job *job, Batch *batch);
+
+/* The join of an ordered batch, which follows the job's plan. */
+extern PairJoin *job_join(const Job *job, Batch *batch);
+
+/* Writes the pairs that it takes to a participant's OUTPUT_RESULTS. */
+typedef struct ResultWriter
 {
-	PairSink sink;
+	RowSink sink;
 	Job *job;
-	const Items *items;
-} ResultSink;
+} ResultWriter;
 
-extern ResultSink job_result_sink(Job *job, const Items *items);
+extern ResultWriter result_writer_create(Job *job);
 
 /* Give the job's sink the results that participants wrote instead. */
 extern void job_deliver_results(Job *job);
@@ -145,13 +134,7 @@ extern void spill_set_close(SpillSet spilled);
 static inline double
 job_bytes_per_value(const Job *job)
 {
-	return job->spec.value_bytes + (double) (job->spec.row_bytes + 2 * sizeof(InputRow));
-}
-
-static inline uint32
-item_position(const Items *items, uint32 item)
-{
-	return items->input->rows[item_first_row(items, item)].position;
+	return job->spec.value_bytes + (double) (job->spec.row_bytes + 2 * sizeof(LoadedRow));
 }
 
 #endif

@@ -18,11 +18,13 @@
 #include "exec/workers.h"
 #include "job/phase.h"
 
-/* A participant with less memory than this would spend its time on loading the same values again.
+/*
+ * A participant with less memory than this would spend its time on loading the same values again.
  */
 #define PARTICIPANT_LEAST_BYTES ((size_t) 1024 * 1024)
 
-/* Participants exchange all through files, which seldom take more than this many times the values.
+/*
+ * Participants exchange all through files, which seldom take more than this many times the values.
  */
 #define FILE_BYTES_PER_BYTE 32
 
@@ -32,20 +34,12 @@
 typedef struct Shared
 {
 	FileSet files;
-	char briefing[NAMEDATALEN];
-	size_t phase;
 	pg_atomic_uint64 next_task;
 
 	/* What the workers add to the leader's. */
 	slock_t mutex;
 	StageWork work[STAGE_COUNT];
-	double smallest_set;
 } Shared;
-
-static const Phase *const phases[] = {&analyze_phase,		 &nested_loop_phase, &signature_phase,
-									  &signature_scan_phase, &bucket_phase,		 &check_phase};
-
-PGDLLEXPORT void bayeslsh_join_worker(dsm_segment *segment, shm_toc *table);
 
 int
 phase_most_participants(const Input *input)
@@ -54,8 +48,7 @@ phase_most_participants(const Input *input)
 	size_t affordable = budget_of(BUDGET_TASKS) / PARTICIPANT_LEAST_BYTES;
 
 	/* A join that could do without files must not fail for the sake of speed. */
-	if (input->store->parallel_unsafe ||
-		(temp_file_limit >= 0 && temp_file_limit * 1024.0 < file_bytes))
+	if (input->parallel_unsafe || (temp_file_limit >= 0 && temp_file_limit * 1024.0 < file_bytes))
 		return 1;
 	return 1 + workers_allowed((int) Min(max_parallel_workers_per_gather + 1, affordable) - 1, 0);
 }
@@ -77,16 +70,8 @@ take_part(Job *job, const Phase *phase, int outputs)
 		}
 		job->outputs[output] = NULL;
 	}
-	stage_enter(&job->stages, job->stages.current);
+	stage_enter(&job->input->stages, job->input->stages.current);
 	MemoryContextDelete(MemoryContextSwitchTo(caller));
-}
-
-void
-bayeslsh_join_worker(dsm_segment *segment, shm_toc *table)
-{
-	const Shared *shared = shm_toc_lookup(table, KEY_SHARED, false);
-
-	phase_work(table, phases[shared->phase]);
 }
 
 void
@@ -95,9 +80,12 @@ phase_work(shm_toc *table, const Phase *phase)
 	Shared *shared = shm_toc_lookup(table, KEY_SHARED, false);
 	SpillDir *spill_dir = spill_dir_attach(&shared->files);
 	Job *job;
+	ResultWriter results;
 
 	worker_begin(table);
-	job = job_restore(spill_dir, shared->briefing);
+	job = job_restore(spill_dir, phase->worker);
+	results = result_writer_create(job);
+	job->sink = &results.sink;
 	job->participant = 1 + ParallelWorkerNumber;
 	job->next_task = &shared->next_task;
 	job->common = shm_toc_lookup(table, KEY_COMMON, true);
@@ -107,18 +95,17 @@ phase_work(shm_toc *table, const Phase *phase)
 	SpinLockAcquire(&shared->mutex);
 	for (Stage stage = 0; stage < STAGE_COUNT; stage++)
 	{
-		shared->work[stage].rows_out += job->stages.work[stage].rows_out;
-		shared->work[stage].later_looks += job->stages.work[stage].later_looks;
-		shared->work[stage].nanoseconds += job->stages.work[stage].nanoseconds;
+		shared->work[stage].rows_out += job->input->stages.work[stage].rows_out;
+		shared->work[stage].later_looks += job->input->stages.work[stage].later_looks;
+		shared->work[stage].nanoseconds += job->input->stages.work[stage].nanoseconds;
 	}
-	shared->smallest_set = Min(shared->smallest_set, job->spec.stats.smallest_set);
 	SpinLockRelease(&shared->mutex);
 	worker_end(table);
 }
 
 /*
- * Add the workers' counts to the leader's.  The time that it took is shared out as all spent
- * theirs.
+ * Add the workers' counts to the leader's.  The elapsed time is divided among the stages in the
+ * proportions in which all participants together spent theirs.
  */
 static void
 add_work(Stages *stages, const Stages *before, const StageWork *of_workers)
@@ -147,23 +134,19 @@ add_work(Stages *stages, const Stages *before, const StageWork *of_workers)
 static int
 run_in_parallel(Job *job, const Phase *phase, size_t common_bytes)
 {
-	ParallelContext *context =
-		workers_prepare(phase->worker ? phase->worker : "bayeslsh_join_worker",
-						job->spec.participants - 1, 2, sizeof(Shared) + common_bytes);
+	ParallelContext *context = workers_prepare(phase->worker, job->spec.participants - 1, 2,
+											   sizeof(Shared) + common_bytes);
 	Shared *shared = shm_toc_allocate(context->toc, sizeof(Shared));
 	RowSink *sink = job->sink;
-	Stages before = job->stages;
+	ResultWriter results = result_writer_create(job);
+	Stages before = job->input->stages;
 	int participants;
 
-	*shared = (Shared){.files = *spill_dir_fileset(job->input->spool->spill_dir),
-					   .smallest_set = job->spec.stats.smallest_set};
-	while (shared->phase < lengthof(phases) && phases[shared->phase] != phase)
-		shared->phase++;
-	snprintf(shared->briefing, sizeof(shared->briefing), "briefing%zu", shared->phase);
+	*shared = (Shared){.files = *spill_dir_fileset(job->input->spool->spill_dir)};
 	pg_atomic_init_u64(&shared->next_task, 0);
 	SpinLockInit(&shared->mutex);
 	shm_toc_insert(context->toc, KEY_SHARED, shared);
-	job_serialize(job, shared->briefing);
+	job_serialize(job, phase->worker);
 	if (common_bytes > 0)
 	{
 		char *common = shm_toc_allocate(context->toc, common_bytes);
@@ -176,15 +159,14 @@ run_in_parallel(Job *job, const Phase *phase, size_t common_bytes)
 	LaunchParallelWorkers(context);
 	participants = 1 + context->nworkers_launched;
 	ereport(DEBUG1, errmsg_internal("a phase of a join has %d parallel workers", participants - 1));
-	job->sink = NULL;
+	job->sink = &results.sink;
 	job->next_task = &shared->next_task;
 	take_part(job, phase, phase->outputs);
 	workers_wait(context);
 
 	job->sink = sink;
-	job->spec.stats.smallest_set = Min(job->spec.stats.smallest_set, shared->smallest_set);
-	stage_enter(&job->stages, job->stages.current);
-	add_work(&job->stages, &before, shared->work);
+	stage_enter(&job->input->stages, job->input->stages.current);
+	add_work(&job->input->stages, &before, shared->work);
 	workers_end(context);
 	return participants;
 }

@@ -6,6 +6,7 @@
 #ifndef BAYESLSH_JOB_PHASE_H
 #define BAYESLSH_JOB_PHASE_H
 
+#include "storage/dsm.h"
 #include "storage/shm_toc.h"
 
 #include "job/job.h"
@@ -22,17 +23,18 @@ typedef struct Phase
 	size_t (*common_bytes)(Job *job);
 	void (*fill_common)(Job *job, char *common, size_t bytes);
 
-	/* If phase.c does not list it: the exported function that calls phase_work() for it. */
+	/* The name that DEFINE_PHASE_WORKER() was given for it. */
 	const char *worker;
 } Phase;
 
-/* phase.c lists these for workers. */
-extern const Phase analyze_phase;
-extern const Phase nested_loop_phase;
-extern const Phase signature_phase;
-extern const Phase signature_scan_phase;
-extern const Phase bucket_phase;
-extern const Phase check_phase;
+/* A worker is started by the name of a function, so each phase has one. */
+#define DEFINE_PHASE_WORKER(name, phase)                                                           \
+	extern PGDLLEXPORT void name(dsm_segment *segment, shm_toc *table);                            \
+	void name(dsm_segment *segment, shm_toc *table)                                                \
+	{                                                                                              \
+		phase_work(table, &(phase));                                                               \
+	}                                                                                              \
+	extern int no_such_variable
 
 /* How many participants a job of this input may have. */
 extern int phase_most_participants(const Input *input);

@@ -1,7 +1,7 @@
 /*
  * results.c
  *		Taking the pairs that tasks find to the job's sink, by way of spill files if there are
- *workers.
+ *		workers.
  */
 #include "postgres.h"
 
@@ -9,29 +9,23 @@
 
 typedef struct ResultPair
 {
-	uint32 first;
-	uint32 second;
+	SpoolPosition first;
+	SpoolPosition second;
 	double similarity;
 } ResultPair;
 
 static void
-take_result(PairSink *sink, Pair pair, double similarity)
+write_result(RowSink *sink, SpoolPosition first, SpoolPosition second, double similarity)
 {
-	ResultSink *self = (ResultSink *) sink;
-	RowSink *rows = self->job->sink;
-	ResultPair result = {item_position(self->items, pair.target),
-						 item_position(self->items, pair.probe), similarity};
+	ResultPair result = {first, second, similarity};
 
-	if (rows)
-		rows->take(rows, result.first, result.second, similarity);
-	else
-		spill_append(job_output(self->job, OUTPUT_RESULTS), &result, sizeof(result));
+	spill_append(job_output(((ResultWriter *) sink)->job, OUTPUT_RESULTS), &result, sizeof(result));
 }
 
-ResultSink
-job_result_sink(Job *job, const Items *items)
+ResultWriter
+result_writer_create(Job *job)
 {
-	return (ResultSink){{take_result}, job, items};
+	return (ResultWriter){{write_result}, job};
 }
 
 void

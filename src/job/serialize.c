@@ -8,45 +8,42 @@
 #include "job/job.h"
 #include "join/verifiers.h"
 
-/* The kernel's model and the centre's coordinates follow it. */
-typedef struct Briefing
+/* The kernel's model follows it, and then the input's statistics. */
+typedef struct SerializedJob
 {
 	JobSpec spec;
 	SpoolShape shape;
 	int side_count;
+	bool one_direction;
 	Oid value_types[MAX_SIDES];
 	NameData metric; /* empty for the default, or a kernel */
 	size_t model_bytes;
-	size_t centre_dimensions;
-	CandidatesSetting generator;
-} Briefing;
+	CandidatesSetting generator; /* if the plan has one */
+} SerializedJob;
 
 void
 job_serialize(Job *job, const char *name)
 {
 	Input *input = job->input;
 	const Metric *metric = input->metric;
-	const Centre *centre = job->spec.stats.centre;
+	const Generator *generator = job->spec.plan.generator;
 	SpillFile *file = spill_create(input->spool->spill_dir, name, 0);
-	Briefing briefing = {
+	SerializedJob header = {
 		.spec = job->spec,
 		.shape = input->spool->shape,
 		.side_count = input->side_count,
+		.one_direction = input->one_direction,
 		.value_types = {input->sides[0].value_type, input->sides[1].value_type},
 		.model_bytes = metric && metric->kernel ? VARSIZE(metric->kernel) : 0,
-		.centre_dimensions = centre ? centre->dimensions : 0,
-		.generator = CANDIDATES_SCAN,
+		.generator = generator ? generator->setting : CANDIDATES_AUTO,
 	};
 
 	if (metric && !metric->kernel)
-		strlcpy(NameStr(briefing.metric), metric->name, NAMEDATALEN);
-	while (generator_chosen(briefing.generator) != job->spec.plan.generator)
-		briefing.generator++;
-	spill_append(file, &briefing, sizeof(briefing));
-	if (briefing.model_bytes > 0)
-		spill_append(file, metric->kernel, briefing.model_bytes);
-	if (centre)
-		spill_append(file, centre->reals, centre->dimensions * sizeof(float));
+		strlcpy(NameStr(header.metric), metric->name, NAMEDATALEN);
+	spill_append(file, &header, sizeof(header));
+	if (header.model_bytes > 0)
+		spill_append(file, metric->kernel, header.model_bytes);
+	stats_serialize(job->stats, file);
 	spill_flush(file, 0);
 	spill_close(file);
 	spool_share(input->spool);
@@ -66,33 +63,27 @@ Job *
 job_restore(SpillDir *spill_dir, const char *name)
 {
 	SpillFile *file = spill_open(spill_dir, name, 0);
-	Briefing *briefing = read_part(file, 0, sizeof(Briefing));
-	const KernelModel *model = read_part(file, sizeof(Briefing), briefing->model_bytes);
-	const float *centre = read_part(file, sizeof(Briefing) + briefing->model_bytes,
-									briefing->centre_dimensions * sizeof(float));
-	const char *metric = NameStr(briefing->metric);
+	SerializedJob *header = read_part(file, 0, sizeof(SerializedJob));
+	const KernelModel *model = read_part(file, sizeof(SerializedJob), header->model_bytes);
+	const char *metric = NameStr(header->metric);
 	Job *job = palloc0(sizeof(Job));
-	JobSpec *spec = &job->spec;
+	JoinPlan *plan = &job->spec.plan;
 	Input *input = job->input = palloc0(sizeof(Input));
 
-	input->side_count = briefing->side_count;
+	input->side_count = header->side_count;
+	input->one_direction = header->one_direction;
 	for (int i = 0; i < input->side_count; i++)
 	{
-		input->sides[i].value_type = briefing->value_types[i];
-		input->sides[i].kind = value_kind(briefing->value_types[i]);
+		input->sides[i].value_type = header->value_types[i];
+		input->sides[i].kind = value_kind(header->value_types[i]);
 	}
 	input->metric = metric_or_kernel(metric_named(*metric ? metric : NULL), model);
-	input->spool = spool_open(spill_dir, &briefing->shape);
+	input->spool = spool_open(spill_dir, &header->shape);
+	INSTR_TIME_SET_CURRENT(input->stages.since);
 
-	*spec = briefing->spec;
-	spec->stats.centre = centre ? centre_at(centre, briefing->centre_dimensions) : NULL;
-	if (spec->stats.frequencies)
-	{
-		spec->frequencies.file = spill_open(spill_dir, FREQUENCIES_FILE, 0);
-		spec->stats.frequencies = &spec->frequencies;
-	}
-	spec->plan.generator = generator_chosen(briefing->generator);
-	spec->plan.rule = spec->plan.rule ? rule_in_use() : NULL;
-	INSTR_TIME_SET_CURRENT(job->stages.since);
+	job->spec = header->spec;
+	job->stats = stats_restore(file, sizeof(SerializedJob) + header->model_bytes, spill_dir);
+	plan->generator = plan->generator ? generator_chosen(header->generator) : NULL;
+	plan->rule = plan->rule ? rule_in_use() : NULL;
 	return job;
 }

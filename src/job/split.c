@@ -15,47 +15,48 @@ bool
 split_is_easy(const Job *job, int participants)
 {
 	const SpoolShape *shape = &job->input->spool->shape;
-	double block_bytes = shape->largest_block * job_bytes_per_value(job);
+	double group_bytes = shape->largest_group * job_bytes_per_value(job);
 
-	return (double) shape->largest_block * participants * TASKS_PER_PARTICIPANT <= shape->rows &&
-		   block_bytes * participants <= (double) budget_of(BUDGET_TASKS) * LOAD_SHARE / 2;
+	return (double) shape->largest_group * participants * TASKS_PER_PARTICIPANT <= shape->rows &&
+		   group_bytes * participants <= (double) budget_of(BUDGET_TASKS) * BATCH_SHARE / 2;
 }
 
-/* The part of a range that is in the blocks of another.  Neither is empty. */
+/* The part of a range that is in the blocking groups of another.  Neither is empty. */
 static RowRange
-in_blocks_of(Spool *spool, RowRange range, RowRange other)
+in_groups_of(Spool *spool, RowRange range, RowRange other)
 {
-	const SpillField blocks = {spool->rows, sizeof(SpoolRow), offsetof(SpoolRow, block_id)};
+	const SpillField block_ids = {spool->rows, sizeof(SpoolRow), offsetof(SpoolRow, block_id)};
 
 	return (RowRange){
-		spill_find(blocks, range.first, range.end, spool_row(spool, other.first).block_id),
-		spill_find(blocks, range.first, range.end, spool_row(spool, other.end - 1).block_id + 1)};
+		spill_find(block_ids, range.first, range.end, spool_row(spool, other.first).block_id),
+		spill_find(block_ids, range.first, range.end,
+				   spool_row(spool, other.end - 1).block_id + 1)};
 }
 
-/* Cut a meeting's ranges down to the blocks that they share.  Returns false if nothing is left. */
+/* Cut two ranges down to the blocking groups that they share.  Returns false if nothing is left. */
 static bool
 trim(Job *job, const Split *split, RangePair *range_pair)
 {
 	RowRange *ranges = range_pair->ranges;
 	Spool *spool = job->input->spool;
-	bool has_blocks =
-		split->by_position && spool_row(spool, spool->shape.rows - 1).block_id > FIRST_BLOCK;
+	bool has_groups =
+		split->by_position && spool_row(spool, spool->shape.rows - 1).block_id > FIRST_BLOCK_ID;
 
-	for (int i = 0; i < 2 && has_blocks && range_rows(ranges[0]) > 0 && range_rows(ranges[1]) > 0;
+	for (int i = 0; i < 2 && has_groups && range_rows(ranges[0]) > 0 && range_rows(ranges[1]) > 0;
 		 i++)
-		ranges[i] = in_blocks_of(spool, ranges[i], ranges[1 - i]);
+		ranges[i] = in_groups_of(spool, ranges[i], ranges[1 - i]);
 	return range_rows(ranges[0]) > 0 && range_rows(ranges[1]) > 0;
 }
 
-/* Hold a meeting, in as many pieces as it takes. */
+/* Join two ranges, and halve the longer if they do not fit. */
 static void
-hold(Job *job, const Split *split, RangePair range_pair)
+join_or_halve(Job *job, const Split *split, RangePair range_pair)
 {
 	RangePair piece = range_pair;
 	int longer = range_rows(range_pair.ranges[1]) > range_rows(range_pair.ranges[0]);
 
 	check_stack_depth();
-	if (split->meet(job, &range_pair, split->argument))
+	if (split->join(job, &range_pair, split->argument))
 		return;
 	for (int first = 0; first < 2; first++)
 	{
@@ -67,26 +68,26 @@ hold(Job *job, const Split *split, RangePair range_pair)
 										   ? range_pair.ranges[1 - longer]
 										   : range_part(range_pair.ranges[longer], second, 2);
 			if (trim(job, split, &piece))
-				hold(job, split, piece);
+				join_or_halve(job, split, piece);
 		}
 	}
 }
 
 /*
- * Go through the meetings of the parts, and hold those claimed if there are stripes.  Counts them.
+ * Count the pairs of parts that share a group.  Unless stripes is 0, join those that are claimed.
  */
 static double
 visit_range_pairs(Job *job, const Split *split, const uint32 *parts, int stripes)
 {
 	bool self_join = job->input->side_count == 1;
-	uint32 first_met = 0; /* parts come in the order of the blocks, so those met are consecutive */
+	uint32 first_joined = 0; /* parts are in block_id order, so those joined are consecutive */
 	double count = 0;
 
 	for (uint32 i = 0; i < parts[0]; i++)
 	{
-		bool has_met = false;
+		bool has_joined = false;
 
-		for (uint32 j = self_join ? i : first_met; j < parts[1]; j++)
+		for (uint32 j = self_join ? i : first_joined; j < parts[1]; j++)
 		{
 			RangePair range_pair = {{range_part(split->spans[0], i, parts[0]),
 									 range_part(split->spans[!self_join], j, parts[1])},
@@ -95,16 +96,16 @@ visit_range_pairs(Job *job, const Split *split, const uint32 *parts, int stripes
 			CHECK_FOR_INTERRUPTS();
 			if (!trim(job, split, &range_pair))
 			{
-				if (has_met)
+				if (has_joined)
 					break;
 				continue;
 			}
-			first_met = has_met ? first_met : j;
-			has_met = true;
+			first_joined = has_joined ? first_joined : j;
+			has_joined = true;
 			count++;
 			for (; range_pair.stripe < stripes; range_pair.stripe++)
 				if (job_claim_task(job))
-					hold(job, split, range_pair);
+					join_or_halve(job, split, range_pair);
 		}
 	}
 	return count;
@@ -115,7 +116,7 @@ split_run(Job *job, const Split *split)
 {
 	const int participants = job->spec.participants;
 	const int last_side = job->input->side_count - 1;
-	const double memory = (double) job->spec.memory * LOAD_SHARE * PLANNED_FILL;
+	const double memory = (double) job->spec.memory * BATCH_SHARE * PLANNED_FILL;
 	uint32 parts[MAX_SIDES];
 	double range_pairs;
 	int stripes;

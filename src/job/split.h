@@ -23,27 +23,27 @@ typedef struct Split
 	const char *name;
 	RowRange spans[MAX_SIDES]; /* where each side lies */
 	double bytes[MAX_SIDES];   /* that each is expected to take in memory */
-	bool by_position;		   /* the ranges are of the spool, and so in the order of the blocks */
+	bool by_position;		   /* the ranges are of the spool, and so in block_id order */
 
-	/* Find a meeting's pairs.  Returns false, with nothing done, if it does not fit. */
-	bool (*meet)(Job *job, const RangePair *range_pair, void *argument);
+	/* Join two ranges.  Returns false, with nothing done, if they do not fit. */
+	bool (*join)(Job *job, const RangePair *range_pair, void *argument);
 	void *argument;
 } Split;
 
-/* Hold this participant's meetings.  One that does not fit is split further. */
+/* Join this participant's pairs of ranges.  A pair that does not fit is split further. */
 extern void split_run(Job *job, const Split *split);
 
-/* Are the blocks so many and so small that few meetings load a row twice? */
+/* Are the blocking groups so many and so small that few rows are loaded twice? */
 extern bool split_is_easy(const Job *job, int participants);
 
-/* Does a meeting's second range have to be loaded besides its first? */
+/* Does the second range have to be loaded besides its first? */
 static inline bool
 range_pair_has_two(const Job *job, const RangePair *range_pair)
 {
 	return job->input->side_count > 1 || range_pair->ranges[0].first != range_pair->ranges[1].first;
 }
 
-/* One of so many parts of a range, of about the same length. */
+/* Cut a range into parts of about the same length, and return one of them. */
 static inline RowRange
 range_part(RowRange range, uint64 part, uint64 parts)
 {

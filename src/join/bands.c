@@ -3,8 +3,8 @@
  *		The generator that proposes the pairs which agree on a whole band of hashes.
  *
  * Hashes are made a round at a time and thrown away, so memory does not grow with the number of
- * bands.  A pair comes once for each band that it shares; the pass drops the repeats that survive
- * the verifier.
+ * bands.  A pair comes once for each band that it shares; the pipeline drops the repeats that
+ * survive the verifier.
  */
 #include "postgres.h"
 
@@ -62,15 +62,15 @@ band_round_next(const Family *family, const JoinPlan *plan, BandRound round)
 
 	return (BandRound){
 		round.number + 1, done,
-		left > 0 ? Min(left, round_bands(family, round.number + 1, plan->band_hashes)) : 0};
+		left > 0 ? Min(left, round_bands(family, round.number + 1, plan->band_hashes)) : 0,
+		plan->band_hashes};
 }
 
 void
-band_round_keys(const PairJoin *join, BandRound round, const Content *content, uint32 block_id,
+band_round_keys(Family *family, BandRound round, const Content *content, uint32 block_id,
 				uint32 *keys, size_t stride)
 {
-	Family *family = join->family;
-	const int band_hashes = join->plan->band_hashes;
+	const int band_hashes = round.band_hashes;
 	const int bits = band_hashes * family->hash_bits;
 	const uint64 salt = mix64(block_id);
 	uint8 bytes[ROUND_BYTES + sizeof(uint64)] = {0};
@@ -89,7 +89,7 @@ make_keys(Bands *bands, BandRound round)
 {
 	PairJoin *join = bands->pipeline->join;
 	const Items *items = join->items;
-	Stage stage = stage_enter(&join->stages, STAGE_SKETCH);
+	Stage stage = stage_enter(join->stages, STAGE_SKETCH);
 
 	for (uint32 item = 0; item < items->count; item++)
 	{
@@ -99,19 +99,19 @@ make_keys(Bands *bands, BandRound round)
 		if (item + PREFETCH_ITEMS < items->count)
 			value_prefetch(&items->values[item + PREFETCH_ITEMS]);
 		if (item % PROGRESS_STRIDE == 0)
-			progress_advance(&join->input->progress, 0);
-		band_round_keys(join, round, &content, items->block_ids[item], bands->keys + item,
-						items->count);
+			progress_advance(&join->batch->progress, 0);
+		band_round_keys(join->goal.family, round, &content, items->block_ids[item],
+						bands->keys + item, items->count);
 	}
-	join->stages.work[STAGE_SKETCH].rows_out = items->count;
-	stage_enter(&join->stages, stage);
+	join->stages->work[STAGE_SKETCH].rows_out = items->count;
+	stage_enter(join->stages, stage);
 }
 
 /* Propose the pairs in one bucket. */
 static void
 join_bucket(Bands *bands, ItemList bucket)
 {
-	const Items *items = bands->pipeline->join->items;
+	const Items *items = bands->pipeline->items;
 	uint32 targets;
 
 	if (items->probes.count == items->count)
@@ -128,8 +128,8 @@ join_bucket(Bands *bands, ItemList bucket)
 static void
 join_band(Bands *bands, const uint32 *keys)
 {
-	const Window *windows = bands->pipeline->join->items->windows;
-	uint32 count = bands->pipeline->join->items->count;
+	const Window *windows = bands->pipeline->items->windows;
+	uint32 count = bands->pipeline->items->count;
 	const BandEntry *entries = band_sort(bands->sorter, keys, &count);
 	uint32 size = 0;
 
@@ -149,9 +149,9 @@ join_band(Bands *bands, const uint32 *keys)
 static void
 bands_generate(Pipeline *pipeline)
 {
-	const Family *family = pipeline->join->family;
+	const Family *family = pipeline->goal->family;
 	const JoinPlan *plan = pipeline->plan;
-	size_t count = pipeline->join->items->count;
+	size_t count = pipeline->items->count;
 	BandRound round = band_round_next(family, plan, NO_ROUND);
 	Bands bands = {
 		.pipeline = pipeline,
@@ -161,14 +161,14 @@ bands_generate(Pipeline *pipeline)
 		.bucket = host_alloc(count * sizeof(uint32)),
 	};
 
-	progress_begin(&pipeline->join->input->progress, "joining bands", plan->band_count);
+	progress_begin(pipeline->progress, "joining bands", plan->band_count);
 	for (; round.bands > 0; round = band_round_next(family, plan, round))
 	{
 		make_keys(&bands, round);
 		for (int band = 0; band < round.bands; band++)
 		{
 			join_band(&bands, bands.keys + band * count);
-			progress_advance(&pipeline->join->input->progress, 1);
+			progress_advance(pipeline->progress, 1);
 		}
 	}
 }
@@ -178,17 +178,17 @@ static double
 least_collision(const PairJoin *join)
 {
 	const Items *items = join->items;
-	int classes = join->family->scale_matters ? items->grid.class_count : 1;
+	int classes = join->goal.family->scale_matters ? items->grid.class_count : 1;
 	double least = 1;
 
 	for (int probe = 0; probe < classes; probe++)
 		for (int target = 0; target < classes; target++)
-			if (classes_can_pair(join, probe, target))
-				least = Min(least, classes_collision(join, probe, target));
+			if (classes_can_pair(&join->goal, probe, target))
+				least = Min(least, classes_collision(&join->goal, probe, target));
 	return least;
 }
 
-/* The units that so many bands take, or 0 if the family has not that many. */
+/* The units that band_count bands take, or 0 if the family has not that many. */
 static int
 units_needed(const Family *family, int band_hashes, double band_count)
 {
@@ -209,29 +209,28 @@ static size_t
 bands_item_bytes(const PairJoin *join, const JoinPlan *plan)
 {
 	return BAND_SORT_BYTES +
-		   (1 + band_round_next(join->family, plan, NO_ROUND).bands) * sizeof(uint32);
+		   (1 + band_round_next(join->goal.family, plan, NO_ROUND).bands) * sizeof(uint32);
 }
 
 static void
 bands_add_paths(Planner *planner)
 {
 	const PairJoin *join = planner->join;
-	const Family *family = join->family;
+	const Family *family = join->goal.family;
 	const Profile *profile = planner->all_pairs;
 	int widest = band_max_hashes(family);
-	double loss = bands_miss_probability(join->pass_probability);
+	double miss = bands_miss_probability(join->goal.pass_probability);
 	double agreement = family_agreement(family, least_collision(join), family->hash_bits);
 	double *repeats = palloc(profile->count * sizeof(double));
 
-	for (int width = 1; loss > 0 && width <= widest; width++)
+	for (int width = 1; miss > 0 && width <= widest; width++)
 	{
-		double band_count = bands_needed(agreement, width, loss);
+		double band_count = bands_needed(agreement, width, miss);
 		int units = units_needed(family, width, band_count);
 		CandidatePath path = {
 			.generator = &bands_generator,
 			.profile = profile,
 			.repeats = repeats,
-			.first_look = FIRST_LOOK_IN_BUCKETS,
 		};
 
 		if (units == 0)
@@ -251,8 +250,13 @@ bands_add_paths(Planner *planner)
 
 const Generator bands_generator = {
 	.name = "bands",
+	.proposes = "the pairs that share a band",
+	.setting = CANDIDATES_BANDS,
+	.needs = NEEDS_BAND_KEYS,
+	.first_look = FIRST_LOOK_IN_BUCKETS,
 	.repeats = true,
-	.path = bands_add_paths,
+	.builds_index = true,
+	.add_paths = bands_add_paths,
 	.run = bands_generate,
 	.item_bytes = bands_item_bytes,
 };

@@ -53,22 +53,22 @@ struct Estimates
 	int class_count;
 	Choice *choices;
 	Width widths[WIDTH_LEVELS];
-	Undecided batch;
+	Undecided undecided;
 	Kept kept;
 };
 
-/* The looks whose sketches fit in memory.  The parts of a join are made small enough for all. */
+/* The looks whose sketches fit in memory.  The batches of a large join leave room for all. */
 static Looks
 affordable_looks(const PairJoin *join)
 {
-	double most_blocks =
-		join->store->stats
+	double most_chunks =
+		join->batch->of_large_input
 			? UNITS_PER_PURPOSE
 			: (double) join->spare_memory / 2 / ((double) join->items->count * sizeof(SketchChunk));
 	Looks looks = {0};
 
-	for (size_t i = 0; i < lengthof(look_chunks) && (i == 0 || look_chunks[i] <= most_blocks); i++)
-		looks_add(&looks, family_hashes_in(join->family, look_chunks[i]));
+	for (size_t i = 0; i < lengthof(look_chunks) && (i == 0 || look_chunks[i] <= most_chunks); i++)
+		looks_add(&looks, family_hashes_in(join->goal.family, look_chunks[i]));
 	return looks;
 }
 
@@ -76,9 +76,9 @@ affordable_looks(const PairJoin *join)
 static double
 half_width(const PairJoin *join, Scale first, Scale second)
 {
-	const Family *family = join->family;
-	double tolerance = join->options.tolerance;
-	double lowest = join->options.threshold - tolerance;
+	const Family *family = join->goal.family;
+	double tolerance = join->goal.options.tolerance;
+	double lowest = join->goal.options.threshold - tolerance;
 	double highest = family->similarity(family, 1, first, second) - tolerance;
 	double least = 1;
 
@@ -101,20 +101,20 @@ stored_rate(const Family *family, double similarity, Scale first, Scale second)
 							family->random_bits);
 }
 
-/* At least the chance that so many trials have under this share of successes, and smooth in it. */
+/* At least the chance that the trials have under this share of successes, and smooth in it. */
 static double
 chance_below(double trials, double rate, double share)
 {
 	return share <= 0 ? 0 : beta_cdf(1 - rate, trials * (1 - share), trials * share + 1);
 }
 
-/* Do so many stored hashes meet the tolerance for every true pair of these scales? */
+/* Do this many stored hashes meet the tolerance for every true pair of these scales? */
 static bool
 stored_hashes_suffice(const PairJoin *join, double hashes, Scale first, Scale second)
 {
-	const Family *family = join->family;
-	double tolerance = join->options.tolerance;
-	double threshold = join->options.threshold;
+	const Family *family = join->goal.family;
+	double tolerance = join->goal.options.tolerance;
+	double threshold = join->goal.options.threshold;
 	double highest = family->similarity(family, 1, first, second);
 
 	for (int point = 0; point < SLOPE_POINTS && threshold < highest; point++)
@@ -142,24 +142,25 @@ estimates_check_stored(const PairJoin *join)
 		for (int target = 0; target < items->grid.class_count; target++)
 		{
 			CHECK_FOR_INTERRUPTS();
-			while (needed < ABSURD_HASHES && classes_can_pair(join, probe, target) &&
+			while (needed < ABSURD_HASHES && classes_can_pair(&join->goal, probe, target) &&
 				   !stored_hashes_suffice(join, needed, items->grid.class_scales[target].high,
 										  items->grid.class_scales[probe].high))
 				needed = ceil(needed * 1.02);
 		}
 	}
-	if (needed > join->store->least_worth && needed <= join->family->hashes)
+	if (needed > join->store->least_worth && needed <= join->goal.family->hashes)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
 				errmsg("the sets are too small for their sketches to meet a tolerance of %g",
-					   join->options.tolerance),
+					   join->goal.options.tolerance),
 				errdetail("Some are worth only %d independent hashes, and would need %.0f.",
 						  join->store->least_worth, needed),
 				errhint("Store sketches with scheme => 'independent', or leave out tolerance."));
-	if (needed > join->family->hashes)
+	if (needed > join->goal.family->hashes)
 		ereport(ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
-				errmsg("the sketches are too short for a tolerance of %g", join->options.tolerance),
-				errdetail("They have %d %s, and would need %s%.0f.", join->family->hashes,
-						  join->family->hash_bits == 1 ? "bits" : "hashes",
+				errmsg("the sketches are too short for a tolerance of %g",
+					   join->goal.options.tolerance),
+				errdetail("They have %d %s, and would need %s%.0f.", join->goal.family->hashes,
+						  join->goal.family->hash_bits == 1 ? "bits" : "hashes",
 						  needed < ABSURD_HASHES ? "" : "over ", needed),
 				errhint("Store longer sketches, or leave out tolerance to get what these allow."));
 }
@@ -179,7 +180,8 @@ estimates_are_out_of_reach(PairJoin *join)
 	Scale any = {.size = 1};
 	Looks looks = affordable_looks(join);
 
-	return !join->family->scale_matters && !build_estimator(&looks, half_width(join, any, any));
+	return !join->goal.family->scale_matters &&
+		   !build_estimator(&looks, half_width(join, any, any));
 }
 
 Estimates *
@@ -189,7 +191,7 @@ estimates_create(PairJoin *join)
 
 	self->join = join;
 	self->looks = affordable_looks(join);
-	self->class_count = join->family->scale_matters ? join->items->grid.class_count : 1;
+	self->class_count = join->goal.family->scale_matters ? join->items->grid.class_count : 1;
 	self->choices = palloc0(sizeof(Choice) * self->class_count * self->class_count);
 	return self;
 }
@@ -199,11 +201,12 @@ static const uint8 *
 choose_table(Estimates *self, int probe_class, int target_class)
 {
 	const PairJoin *join = self->join;
-	const Family *family = join->family;
+	const Family *family = join->goal.family;
 	ScaleRange first = join->items->grid.class_scales[target_class];
 	ScaleRange second = join->items->grid.class_scales[probe_class];
-	double agreement = family_agreement(family, classes_collision(join, probe_class, target_class),
-										family_chunk_bits(family));
+	double agreement =
+		family_agreement(family, classes_collision(&join->goal, probe_class, target_class),
+						 family_chunk_bits(family));
 	double narrowest = Min(
 		Min(half_width(join, first.low, second.low), half_width(join, first.low, second.high)),
 		Min(half_width(join, first.high, second.low), half_width(join, first.high, second.high)));
@@ -228,14 +231,14 @@ choose_table(Estimates *self, int probe_class, int target_class)
 		return NULL;
 	if (!width->by_agreement[step])
 		width->by_agreement[step] =
-			estimator_with_cut(width->uncut, agreement, join->estimate_pass_probability);
+			estimator_with_cut(width->uncut, agreement, join->goal.estimate_pass_probability);
 	if (!self->sketches)
 	{
 		/* With one table, its own length is known.  With many, allow for the longest. */
 		const Looks *looks = family->scale_matters ? &self->looks : &width->uncut->looks;
 
 		self->sketches =
-			sketches_create(self->join, join->family, PURPOSE_ESTIMATE,
+			sketches_create(join->batch, join->goal.family, PURPOSE_ESTIMATE,
 							family_chunks_for(family, looks->hashes[looks->count - 1]));
 	}
 	return width->by_agreement[step]->table;
@@ -259,7 +262,7 @@ size_t
 estimates_take(Estimates *self, Pair *pairs, size_t count)
 {
 	PairJoin *join = self->join;
-	const Family *family = join->family;
+	const Family *family = join->goal.family;
 	double chance = family_chance(family, family_chunk_bits(family));
 	size_t unestimated = 0;
 
@@ -269,17 +272,17 @@ estimates_take(Estimates *self, Pair *pairs, size_t count)
 
 		if (table)
 		{
-			self->batch.pairs[self->batch.count] = pairs[i];
-			self->batch.tables[self->batch.count++] = table;
+			self->undecided.pairs[self->undecided.count] = pairs[i];
+			self->undecided.tables[self->undecided.count++] = table;
 		}
 		else
 			pairs[unestimated++] = pairs[i];
 	}
-	if (self->batch.count == 0)
+	if (self->undecided.count == 0)
 		return unestimated;
 
-	batch_look(&self->batch, self->sketches, &self->looks, 0);
-	batch_follow_tables(&self->batch, self->sketches, &self->looks, &self->kept);
+	batch_look(&self->undecided, self->sketches, &self->looks, 0);
+	batch_follow_tables(&self->undecided, self->sketches, &self->looks, &self->kept);
 	for (size_t i = 0; i < self->kept.count; i++)
 	{
 		Pair pair = self->kept.pairs[i];
@@ -290,6 +293,6 @@ estimates_take(Estimates *self, Pair *pairs, size_t count)
 											join->items->values[pair.target].scale,
 											join->items->values[pair.probe].scale));
 	}
-	join->stages.work[STAGE_CHECK].rows_out += (double) self->kept.count;
+	join->stages->work[STAGE_CHECK].rows_out += (double) self->kept.count;
 	return unestimated;
 }

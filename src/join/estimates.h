@@ -6,6 +6,7 @@
 #define BAYESLSH_JOIN_ESTIMATES_H
 
 #include "join/pair_batch.h"
+#include "join/join.h"
 
 typedef struct Estimates Estimates;
 

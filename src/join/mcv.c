@@ -12,7 +12,9 @@
 #include "join/scan.h"
 #include "verify/recall.h"
 
-/* How many items have at least so many rows. */
+#define MCV_TASK "joining the most frequent values"
+
+/* How many items have at least min_rows rows. */
 static uint32
 count_items(const Items *items, uint32 min_rows)
 {
@@ -28,18 +30,16 @@ mcv_items(const Items *items)
 {
 	uint32 *numbers = palloc(MCV_MAX_ITEMS * sizeof(uint32));
 	uint32 count;
-	uint32 lighter = MCV_MIN_ROWS;
-	uint32 heavier = MCV_MIN_ROWS;
+	uint32 low = MCV_MIN_ROWS;
+	uint32 high = MCV_MIN_ROWS;
 	uint32 spare;
 
-	/*
-	 * All the items with heavier rows or more fit.  Those with lighter or more fill what is left.
-	 */
-	while ((count = count_items(items, heavier)) > MCV_MAX_ITEMS)
+	/* All the items with high rows or more fit.  Those with low or more fill what is left. */
+	while ((count = count_items(items, high)) > MCV_MAX_ITEMS)
 	{
 		CHECK_FOR_INTERRUPTS();
-		lighter = heavier;
-		heavier += heavier / 4;
+		low = high;
+		high += high / 4;
 	}
 	spare = MCV_MAX_ITEMS - count;
 	count = 0;
@@ -47,9 +47,9 @@ mcv_items(const Items *items)
 	{
 		uint32 rows = item_rows(items, item);
 
-		if (rows >= heavier || (rows >= lighter && spare > 0))
+		if (rows >= high || (rows >= low && spare > 0))
 		{
-			spare -= rows < heavier;
+			spare -= rows < high;
 			numbers[count++] = item;
 		}
 	}
@@ -95,11 +95,11 @@ all_but(ItemList list, ItemList part)
 	return (ItemList){numbers, count};
 }
 
-void
-scan_pairs_of(PairJoin *join, const JoinPlan *plan, ItemList some, const char *task)
+/* Give a pipeline the pairs that have one of some items, and end it. */
+static void
+scan_through(Pipeline *pipeline, ItemList some, const char *task)
 {
-	const Items *items = join->items;
-	Pipeline *pipeline = pipeline_begin(join, plan, (ItemList){0});
+	const Items *items = pipeline->items;
 	ItemList some_probes = on_side(some, items->probes);
 	ItemList some_targets = on_side(some, items->targets);
 	ItemList other_probes = all_but(items->probes, some_probes);
@@ -113,23 +113,39 @@ scan_pairs_of(PairJoin *join, const JoinPlan *plan, ItemList some, const char *t
 	pipeline_end(pipeline);
 }
 
-JoinPlan *
-mcv_plan(PairJoin *join)
+void
+scan_pairs_of(PairJoin *join, const JoinPlan *plan, ItemList some, const char *task)
 {
-	JoinPlan *plan;
-
-	if (!join->store->stats || !join->plan->rule)
-		return plan_exact_scan(join, join->mcv.count);
-	plan = memcpy(palloc(sizeof(JoinPlan)), join->plan, sizeof(JoinPlan));
-	plan->generator = &scan_generator;
-	plan->verifier_pass_probability =
-		Max(plan->verifier_pass_probability, 1 - MCV_MISS_PROBABILITY);
-	plan->estimates = false;
-	return plan;
+	scan_through(pipeline_begin(join, plan, (ItemList){0}), some, task);
 }
 
+JoinPlan *
+mcv_plan_on_hashes(const JoinPlan *plan)
+{
+	JoinPlan *scan = memcpy(palloc(sizeof(JoinPlan)), plan, sizeof(JoinPlan));
+
+	Assert(plan->family != NULL);
+	scan->generator = &scan_generator;
+	scan->verifier_pass_probability =
+		Max(plan->verifier_pass_probability, 1 - MCV_MISS_PROBABILITY);
+	scan->estimates = false;
+	return scan;
+}
+
+/* A large join must find the same pairs on values as it would on signatures. */
 void
 mcv_join(PairJoin *join)
 {
-	scan_pairs_of(join, mcv_plan(join), join->mcv, "joining the most frequent values");
+	scan_pairs_of(join,
+				  join->batch->of_large_input && join->plan->rule
+					  ? mcv_plan_on_hashes(join->plan)
+					  : plan_exact_scan(join, join->mcv.count),
+				  join->mcv, MCV_TASK);
+}
+
+void
+mcv_join_sketched(const SketchedItems *sketched, const JoinPlan *plan, ItemList mcv)
+{
+	scan_through(pipeline_begin_sketched(sketched, mcv_plan_on_hashes(plan), (ItemList){0}), mcv,
+				 MCV_TASK);
 }

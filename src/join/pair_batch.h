@@ -1,6 +1,6 @@
 /*
  * pair_batch.h
- *		Pairs travel in batches, so that their memory can be fetched ahead of its use.
+ *		Pairs travel in bulk, so that their memory can be fetched ahead of its use.
  */
 #ifndef BAYESLSH_JOIN_PAIR_BATCH_H
 #define BAYESLSH_JOIN_PAIR_BATCH_H
@@ -44,13 +44,13 @@ typedef struct Kept
 } Kept;
 
 /* Compare the hashes that a look adds.  The first look starts the matches from zero. */
-extern void batch_look(Undecided *batch, Sketches *sketches, const Looks *looks, int look);
+extern void batch_look(Undecided *undecided, Sketches *sketches, const Looks *looks, int look);
 
 /*
  * After the first look, do as each pair's table says until every pair is dropped or kept.  Returns
  * how many more looks that took, over all the pairs.
  */
-extern size_t batch_follow_tables(Undecided *batch, Sketches *sketches, const Looks *looks,
+extern size_t batch_follow_tables(Undecided *undecided, Sketches *sketches, const Looks *looks,
 								  Kept *kept);
 
 #endif

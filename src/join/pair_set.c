@@ -6,13 +6,11 @@
  */
 #include "postgres.h"
 
-#include "catalog/pg_operator.h"
-#include "catalog/pg_type.h"
 #include "miscadmin.h"
-#include "utils/tuplesort.h"
 
 #include "base/mix.h"
 #include "compat.h"
+#include "exec/sort.h"
 #include "join/pair_set.h"
 
 #define INITIAL_SLOT_BITS 12
@@ -77,7 +75,7 @@ pair_set_create(size_t memory)
 	return set;
 }
 
-/* Prepare for so many more pairs, which a table of the first size can take. */
+/* Prepare for count more pairs, which even the smallest table can take. */
 static void
 make_room(PairSet *set, size_t count)
 {
@@ -90,8 +88,7 @@ make_room(PairSet *set, size_t count)
 	if (3 * bytes <= set->memory)
 		grow(set);
 	else
-		set->rest = tuplesort_begin_datum(INT8OID, Int8LessOperator, InvalidOid, false,
-										  (int) (bytes / 2 / 1024), NULL, TUPLESORT_NONE);
+		set->rest = sort_begin_int8(bytes / 2);
 }
 
 size_t
@@ -99,6 +96,7 @@ pair_set_add(PairSet *set, Pair *pairs, size_t count)
 {
 	size_t added = 0;
 
+	Assert(!set->is_sorted);
 	make_room(set, count);
 	for (size_t i = 0; i < count + PREFETCH_PAIRS; i++)
 	{

@@ -1,6 +1,6 @@
 /*
  * path.c
- *		Costing a generator's offer with each shape of verifier.
+ *		Costing a candidate path with each shape of verifier.
  */
 #include "postgres.h"
 
@@ -13,17 +13,20 @@
 #include "settings.h"
 #include "verify/normal.h"
 
-/* A verifier spends about this part of its loss on any one look. */
-#define LOSS_SHARE_OF_LOOK 0.5
+/* A verifier spends about this part of its miss probability on any one look. */
+#define MISS_SHARE_OF_LOOK 0.5
 
 /* An estimate takes about this many chunks. */
 #define TYPICAL_ESTIMATE_CHUNKS 8
 
-/* What is left of an offer's candidates after a look at so many chunks; entry 0 is all of them. */
+/*
+ * What is left of a path's candidates after a look, by its number of chunks; entry 0 is all of
+ * them.
+ */
 typedef struct Survivors
 {
 	double proposals; /* counting repeats */
-	Load distinct;
+	PairTotal distinct;
 } Survivors;
 
 /* The shape of a verifier. */
@@ -41,7 +44,7 @@ unit_cost(const Planner *planner, const Family *family)
 	return family->unit_cost + family->element_cost * planner->join->store->mean_elements;
 }
 
-/* About how many of the items occur in so many pairs. */
+/* About how many of the items occur in this number of pairs. */
 static double
 items_in(const Planner *planner, double pairs)
 {
@@ -63,7 +66,7 @@ pass_chance(const Family *family, const Cell *cell, int hashes, double deviation
 					  2 * sqrt(hashes) * (asin(sqrt(Min(own, 1))) - asin(sqrt(Min(needed, 1)))));
 }
 
-/* How many of a cell's pairs an offer proposes at least once, as a fraction. */
+/* How many of a cell's pairs a path proposes at least once, as a fraction. */
 static double
 proposed_share(const CandidatePath *path, int cell)
 {
@@ -75,8 +78,8 @@ static void
 estimate_survivors(const Planner *planner, const CandidatePath *path, int chunks, Survivors *after)
 {
 	const PairJoin *join = planner->join;
-	double loss = 1 - join->pass_probability / path->proposal_chance;
-	double deviations = chunks ? normal_quantile(1 - loss * LOSS_SHARE_OF_LOOK) : 0;
+	double miss = 1 - join->goal.pass_probability / path->proposal_chance;
+	double deviations = chunks ? normal_quantile(1 - miss * MISS_SHARE_OF_LOOK) : 0;
 
 	memset(after, 0, (chunks + 1) * sizeof(Survivors));
 	for (int i = 0; i < path->profile->count; i++)
@@ -88,13 +91,13 @@ estimate_survivors(const Planner *planner, const CandidatePath *path, int chunks
 		for (int seen = 0; seen <= chunks; seen++)
 		{
 			if (seen > 0)
-				passing =
-					Min(passing, pass_chance(join->family, cell,
-											 family_hashes_in(join->family, seen), deviations));
+				passing = Min(passing,
+							  pass_chance(join->goal.family, cell,
+										  family_hashes_in(join->goal.family, seen), deviations));
 			after[seen].proposals +=
-				passing * cell->load.pairs * (path->repeats ? path->repeats[i] : 1);
-			after[seen].distinct.pairs += passing * share * cell->load.pairs;
-			after[seen].distinct.check_cost += passing * share * cell->load.check_cost;
+				passing * cell->total.pairs * (path->repeats ? path->repeats[i] : 1);
+			after[seen].distinct.pairs += passing * share * cell->total.pairs;
+			after[seen].distinct.check_cost += passing * share * cell->total.check_cost;
 		}
 	}
 }
@@ -108,7 +111,7 @@ expect_first_look(const Planner *planner, const CandidatePath *path, Shape shape
 	double chunks = shape.first_chunks;
 	double tile_cost = shape.family->hash_bits == 1 ? COST_TILE_NARROW : COST_TILE_WIDE;
 
-	switch (path->first_look)
+	switch (path->generator->first_look)
 	{
 		case FIRST_LOOK_IN_TILES:
 			work[STAGE_CANDIDATES].nanoseconds +=
@@ -156,13 +159,13 @@ expect_check(const Planner *planner, const CandidatePath *path, const Survivors 
 	if (planner->estimates)
 		work[STAGE_CHECK].nanoseconds =
 			TYPICAL_ESTIMATE_CHUNKS *
-			(last->distinct.pairs * COST_LOOK +
-			 items_in(planner, last->distinct.pairs) * unit_cost(planner, planner->join->family));
+			(last->distinct.pairs * COST_LOOK + items_in(planner, last->distinct.pairs) *
+													unit_cost(planner, planner->join->goal.family));
 	else
 	{
 		/* A probe's pairs come together unless they are spread over many buckets or tiles. */
-		bool scattered =
-			path->first_look != FIRST_LOOK_BY_PAIR && last->distinct.pairs < planner->pairs / 64;
+		bool scattered = path->generator->first_look != FIRST_LOOK_BY_PAIR &&
+						 last->distinct.pairs < planner->pairs / 64;
 
 		work[STAGE_CHECK].nanoseconds =
 			last->distinct.check_cost * (scattered ? COST_CHECK_SCATTERED_FACTOR : 1);
@@ -177,15 +180,15 @@ expect_spilling(const Planner *planner, const JoinPlan *plan, const Survivors *l
 				StageWork *work)
 {
 	const PairJoin *join = planner->join;
-	double passes = join->population->passes;
+	double loads = join->population->loads;
 	double signature_bytes = (double) (plan->chunks + 1) * sizeof(SketchChunk);
 	double reading = planner->items * (COST_LOAD + COST_LOAD_ELEMENT * join->store->mean_elements);
 
-	if (!plan_suits_signatures(plan, join->family))
+	if (!plan_suits_signatures(plan, join->goal.family))
 	{
-		work[STAGE_SKETCH].nanoseconds *= passes;
+		work[STAGE_SKETCH].nanoseconds *= loads;
 		work[STAGE_CANDIDATES].nanoseconds +=
-			(passes - 1) * reading * (plan->generator == &scan_generator ? 1 : 2);
+			(loads - 1) * reading * (plan->generator->builds_index ? 2 : 1);
 		return;
 	}
 
@@ -197,7 +200,7 @@ expect_spilling(const Planner *planner, const JoinPlan *plan, const Survivors *l
 	/* Signatures have all their chunks from the start. */
 	work[STAGE_SKETCH].nanoseconds =
 		planner->items * (plan->chunks * unit_cost(planner, plan->family) +
-						  plan->band_units * unit_cost(planner, join->family));
+						  plan->band_units * unit_cost(planner, join->goal.family));
 	work[STAGE_CHECK].nanoseconds +=
 		last->distinct.pairs * COST_SURVIVOR +
 		reading * items_in(planner, last->distinct.pairs) / planner->items;
@@ -212,12 +215,12 @@ fit_prior(const CandidatePath *path, const Family *family, Prior *prior)
 		const Cell *cell = &path->profile->cells[i];
 
 		prior_add(prior, family_agreement(family, cell->collision, family_chunk_bits(family)),
-				  cell->load.pairs * (path->repeats ? path->repeats[i] : 1));
+				  cell->total.pairs * (path->repeats ? path->repeats[i] : 1));
 	}
 	prior_finish(prior);
 }
 
-/* Cost an offer with one shape of verifier, and keep the plan if it is the best so far. */
+/* Cost a path with one shape of verifier, and keep the plan if it is the best so far. */
 static void
 consider_shape(Planner *planner, const CandidatePath *path, Shape shape, const Survivors *after)
 {
@@ -237,16 +240,15 @@ consider_shape(Planner *planner, const CandidatePath *path, Shape shape, const S
 		.rule = is_test ? rule_in_use() : NULL,
 		.first_chunks = shape.first_chunks,
 		.chunks = shape.chunks,
-		.verifier_pass_probability = join->pass_probability / path->proposal_chance,
+		.verifier_pass_probability = join->goal.pass_probability / path->proposal_chance,
 
-		/* What prefixes propose below the threshold would depend on how the rows are split. */
-		.estimates =
-			planner->estimates && !(join->population && path->generator == &prefix_generator),
+		/* An estimate may keep a pair below the threshold, which must not hang on the batches. */
+		.estimates = planner->estimates && !(join->population && path->generator->depends_on_batch),
 	};
 
 	work[STAGE_SKETCH].rows_out = path->units ? planner->items : 0;
 	work[STAGE_SKETCH].nanoseconds =
-		planner->items * path->units * unit_cost(planner, join->family);
+		planner->items * path->units * unit_cost(planner, join->goal.family);
 	work[STAGE_CANDIDATES] = (StageWork){planner->pairs, after[0].proposals, path->cost};
 	if (shape.family)
 	{
@@ -255,7 +257,7 @@ consider_shape(Planner *planner, const CandidatePath *path, Shape shape, const S
 	}
 	work[STAGE_CANDIDATES].nanoseconds += work[STAGE_CANDIDATES].rows_out * COST_CANDIDATE;
 	expect_check(planner, path, last, work);
-	if (join->population && join->population->passes > 1)
+	if (join->population && join->population->loads > 1)
 		expect_spilling(planner, &plan, last, work);
 	for (int stage = 0; stage < STAGE_COUNT; stage++)
 		cost += work[stage].nanoseconds;
@@ -267,6 +269,9 @@ consider_shape(Planner *planner, const CandidatePath *path, Shape shape, const S
 	if (cost >= planner->best_cost)
 		return;
 
+	/* Whatever the costs are, the generator and the verifier together keep the recall. */
+	Assert(plan.proposal_chance >= join->goal.pass_probability * (1 - MEASURE_SLACK));
+	Assert(!plan.rule || plan.verifier_pass_probability <= 1);
 	planner->best_cost = cost;
 	*planner->best = plan;
 	memcpy(planner->best->expected, work, sizeof(work));
@@ -274,7 +279,7 @@ consider_shape(Planner *planner, const CandidatePath *path, Shape shape, const S
 		fit_prior(path, shape.family, &planner->best->prior);
 }
 
-/* Consider the verifiers that lose nothing. */
+/* Consider the verifiers that miss nothing. */
 static void
 consider_bounds(Planner *planner, const CandidatePath *path, Survivors *after)
 {
@@ -282,7 +287,7 @@ consider_bounds(Planner *planner, const CandidatePath *path, Survivors *after)
 	{
 		Family *family = planner->sample->bounds[size]->family;
 		int chunks = Min(1 << size, usable_chunks(family));
-		Load passing = path->profile->within_bound[size];
+		PairTotal passing = path->profile->within_bound[size];
 
 		after[chunks] = (Survivors){passing.pairs, passing};
 		consider_shape(planner, path, (Shape){family, chunks, chunks}, after);
@@ -292,9 +297,9 @@ consider_bounds(Planner *planner, const CandidatePath *path, Survivors *after)
 void
 planner_add_path(Planner *planner, const CandidatePath *path)
 {
-	Family *family = planner->join->family;
-	bool may_lose = planner->join->pass_probability < path->proposal_chance;
-	bool verifies = may_lose && settings.verifier != VERIFIER_NONE;
+	Family *family = planner->join->goal.family;
+	bool may_miss = planner->join->goal.pass_probability < path->proposal_chance;
+	bool verifies = may_miss && settings.verifier != VERIFIER_NONE;
 	int chunks = verifies ? usable_chunks(family) : 0;
 	Survivors after[MAX_CHUNKS + 1];
 
@@ -304,6 +309,6 @@ planner_add_path(Planner *planner, const CandidatePath *path)
 	for (int first = 1; first <= chunks; first++)
 		for (int last = first; last <= chunks; last++)
 			consider_shape(planner, path, (Shape){family, first, last}, after);
-	if (!may_lose && settings.verifier != VERIFIER_NONE)
+	if (!may_miss && settings.verifier != VERIFIER_NONE)
 		consider_bounds(planner, path, after);
 }

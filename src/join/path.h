@@ -2,9 +2,9 @@
  * path.h
  *		What the generators and the planner tell each other.
  *
- * Each generator offers the ways in which it could propose pairs.  The planner completes each offer
- * with the verifier that suits it best.  Its estimates decide speed alone: what a plan may lose is
- * computed exactly, by the generator and by the verifier's calibration.
+ * Each generator adds a path for each way in which it could propose pairs.  The planner completes
+ * each path with the verifier that suits it best.  Its estimates decide speed alone: what a plan
+ * may miss is computed exactly, by the generator and by the verifier's calibration.
  */
 #ifndef BAYESLSH_JOIN_PATH_H
 #define BAYESLSH_JOIN_PATH_H
@@ -12,23 +12,15 @@
 #include "join/plan.h"
 #include "join/sample.h"
 
-/* How a generator's candidates get their first look. */
-typedef enum FirstLook
-{
-	FIRST_LOOK_IN_TILES,
-	FIRST_LOOK_IN_BUCKETS,
-	FIRST_LOOK_BY_PAIR
-} FirstLook;
-
+/* One way in which a generator could propose pairs. */
 typedef struct CandidatePath
 {
 	const Generator *generator;
 	const Profile *profile;
-	const double *repeats; /* by cell: how often it proposes such a pair on average; NULL if once */
+	const double *repeats;	/* by cell: how often such a pair comes on average; NULL if once */
 	double proposal_chance; /* for a pair at the threshold */
 	double cost;			/* of proposing, apart from hashing */
 	int units;				/* that it hashes of every item */
-	FirstLook first_look;
 	int band_hashes;
 	int band_count;
 } CandidatePath;
@@ -45,7 +37,7 @@ typedef struct Planner
 	double best_cost; /* infinite until there is a plan */
 } Planner;
 
-/* Keep the best plan that an offer leads to, if it beats the best so far. */
+/* Keep the best plan that a path leads to, if it beats the best so far. */
 extern void planner_add_path(Planner *planner, const CandidatePath *path);
 
 /* The most chunks of a family that a verifier can use. */

@@ -8,13 +8,31 @@
 #include "join/pair_batch.h"
 #include "join/verifiers.h"
 
+/* Items whose values are not in memory, with the chunks that a plan's verifier looks at. */
+typedef struct SketchedItems
+{
+	const JoinGoal *goal;
+	const Items *items;
+	SketchChunk *chunks; /* by item */
+	Stages *stages;
+	Progress *progress;
+	PairSink *survivors; /* takes the pairs that pass, unchecked and with the similarity 0 */
+} SketchedItems;
+
 typedef struct Pipeline
 {
 	Candidates candidates; /* for the generator to fill */
-	PairJoin *join;
+	const JoinGoal *goal;
 	const JoinPlan *plan;
+	const Items *items;
+	Stages *stages;
+	Progress *progress;
 	Sketches *sketches;	  /* NULL without a verifier */
 	Verifiers *verifiers; /* likewise */
+
+	/* Where the pairs that pass go.  One of these is NULL. */
+	PairJoin *join;
+	PairSink *survivors;
 
 	bool *left_out; /* by item; may be NULL */
 	struct PairSet *seen;
@@ -30,9 +48,13 @@ typedef struct Pipeline
  */
 extern Pipeline *pipeline_begin(PairJoin *join, const JoinPlan *plan, ItemList left_out);
 
+/* The same without the last step, for a generator that needs only sketches. */
+extern Pipeline *pipeline_begin_sketched(const SketchedItems *sketched, const JoinPlan *plan,
+										 ItemList left_out);
+
 extern void pipeline_end(Pipeline *pipeline);
 
-/* The last step alone: estimate up to a batch of pairs, if estimates is not NULL, or check them. */
+/* The last step alone: check up to BATCH_PAIRS pairs, or estimate them if estimates is given. */
 extern void pipeline_check(PairJoin *join, struct Estimates *estimates, Pair *pairs, size_t count);
 
 #endif

@@ -11,19 +11,43 @@
 struct Pipeline;
 struct Planner;
 
-/* A way to propose pairs. */
+/* What a generator must have of each value.  A large join keeps no more than that in memory. */
+typedef enum GeneratorNeeds
+{
+	NEEDS_VALUES,	 /* the value itself, through pipeline->join; so it is given batches */
+	NEEDS_BAND_KEYS, /* its keys in the plan's bands; it proposes the pairs that share one */
+	NEEDS_SKETCHES	 /* only what a Pipeline has without a join: windows and the plan's chunks */
+} GeneratorNeeds;
+
+/* Where a generator's candidates get the verifier's first look. */
+typedef enum FirstLook
+{
+	FIRST_LOOK_BY_PAIR, /* in the pipeline */
+	FIRST_LOOK_IN_TILES,
+	FIRST_LOOK_IN_BUCKETS
+} FirstLook;
+
+/* A way to propose pairs.  Others go by what it declares here, and never by which one it is. */
 typedef struct Generator
 {
 	const char *name;
-	bool repeats; /* it may propose a pair more than once */
+	const char *proposes;	   /* which pairs, for explain_similar_pairs() */
+	CandidatesSetting setting; /* that forces it, and by which workers find it */
+	GeneratorNeeds needs;
+	FirstLook first_look;
+	bool repeats;	   /* it may propose a pair more than once */
+	bool builds_index; /* of each batch, which costs about as much as loading that */
+
+	/* Which pairs below the threshold it proposes depends on the other values in the batch. */
+	bool depends_on_batch;
 
 	/* Call planner_add_path() for each way in which it could serve the join, if there is any. */
-	void (*path)(struct Planner *planner);
+	void (*add_paths)(struct Planner *planner);
 
-	/* Add to the pass's candidates pairs whose target lies in their probe's window. */
+	/* Add to the pipeline's candidates pairs whose target lies in their probe's window. */
 	void (*run)(struct Pipeline *pipeline);
 
-	/* The memory that it then takes for each item, apart from the join's spare.  May be NULL. */
+	/* The memory that run() takes for each item, apart from the join's spare.  May be NULL. */
 	size_t (*item_bytes)(const PairJoin *join, const struct JoinPlan *plan);
 } Generator;
 
@@ -62,12 +86,14 @@ plan_is_exact(const JoinPlan *plan)
 	return plan->proposal_chance == 1 && !plan->rule && !plan->estimates;
 }
 
-/* Can it be followed on signatures of hashes, which leave only the survivors' values to be read? */
+/* Can it be followed on signatures, which leave only the survivors' values to be read? */
 static inline bool
 plan_suits_signatures(const JoinPlan *plan, const Family *family)
 {
-	return plan->family && !family->asymmetric && plan->generator != &prefix_generator &&
-		   (plan->rule || plan->generator == &scan_generator);
+	GeneratorNeeds needs = plan->generator->needs;
+
+	return plan->family && !family->asymmetric &&
+		   (needs == NEEDS_SKETCHES || (needs == NEEDS_BAND_KEYS && plan->rule));
 }
 
 #endif

@@ -15,19 +15,28 @@
 #include "join/scan.h"
 #include "settings.h"
 
+/* Of two plans that cost the same, the earlier generator's is taken. */
+static const Generator *const generators[] = {&scan_generator, &bands_generator, &prefix_generator};
+
 const Generator *
 generator_chosen(CandidatesSetting choice)
 {
-	static const Generator *const generators[] = {
-		[CANDIDATES_SCAN] = &scan_generator,
-		[CANDIDATES_BANDS] = &bands_generator,
-		[CANDIDATES_PREFIX] = &prefix_generator,
-	};
-
-	return generators[choice];
+	for (size_t i = 0; i < lengthof(generators); i++)
+		if (generators[i]->setting == choice)
+			return generators[i];
+	elog(ERROR, "unrecognized candidate generator: %d", (int) choice);
 }
 
-/* Sample the join, and let the generators make their offers: all of them, or only this one. */
+JoinPlan *
+plan_every_pair(void)
+{
+	JoinPlan *plan = palloc(sizeof(JoinPlan));
+
+	*plan = (JoinPlan){.generator = &scan_generator, .proposal_chance = 1};
+	return plan;
+}
+
+/* Sample the join, and let the generators add their paths: all of them, or only this one. */
 static void
 choose(Planner *planner, const Generator *only)
 {
@@ -39,34 +48,32 @@ choose(Planner *planner, const Generator *only)
 
 	/* A generator that was asked for but cannot serve gives way to the others. */
 	if (only)
-		only->path(planner);
+		only->add_paths(planner);
 	else if (settings.candidates != CANDIDATES_AUTO)
-		generator_chosen(settings.candidates)->path(planner);
+		generator_chosen(settings.candidates)->add_paths(planner);
 	if (isinf(planner->best_cost))
-		for (int choice = CANDIDATES_SCAN; choice <= CANDIDATES_PREFIX; choice++)
-			generator_chosen(choice)->path(planner);
+		for (size_t i = 0; i < lengthof(generators); i++)
+			generators[i]->add_paths(planner);
 }
 
 /* The best plan for a share of the join's pairs.  A generator may be given. */
 static JoinPlan *
 plan_share(PairJoin *join, double share, const Generator *only)
 {
-	Planner planner = {
-		.join = join, .best = palloc(sizeof(JoinPlan)), .best_cost = get_float8_infinity()};
+	Planner planner = {.join = join, .best = plan_every_pair(), .best_cost = get_float8_infinity()};
 	const Items *items = join->items;
 	const double *weights = join->population ? join->population->weights : (double[]){1, 1};
-	Stages before = join->stages;
+	Stages before = *join->stages;
 	Sample *sample;
 
-	*planner.best = (JoinPlan){.generator = &scan_generator, .proposal_chance = 1};
 	if (join->items->pair_count == 0)
 		return planner.best;
 	planner.items =
 		items->targets.count * weights[0] + (items->count - items->targets.count) * weights[1];
 	planner.pairs = items->pair_count * weights[0] * weights[1];
-	planner.estimates = join->estimate_pass_probability > 0 && !store_estimates(join->store) &&
+	planner.estimates = join->goal.estimate_pass_probability > 0 && !store_estimates(join->store) &&
 						!estimates_are_out_of_reach(join);
-	planner.sample = sample = sample_create(join, join->pass_probability == 1);
+	planner.sample = sample = sample_create(join, join->goal.pass_probability == 1);
 	sample->weight *= share * weights[0] * weights[1];
 	choose(&planner, only);
 	for (int size = 0; size < BOUND_SIZES; size++)
@@ -74,7 +81,7 @@ plan_share(PairJoin *join, double share, const Generator *only)
 			sketches_free(sample->bounds[size]);
 
 	/* All of this was planning, even where it sketched. */
-	join->stages = before;
+	*join->stages = before;
 	return planner.best;
 }
 
@@ -98,20 +105,19 @@ plan_row_bytes(const PairJoin *join, const JoinPlan *plan)
 					 (plan->generator->item_bytes ? plan->generator->item_bytes(join, plan) : 0);
 
 	return (ITEM_BYTES + Max(ITEM_SORTING_BYTES, working)) *
-		   (join->family->asymmetric && join->input->side_count == 1 ? 2 : 1);
+		   (join->goal.family->asymmetric && join->items->self_join ? 2 : 1);
 }
 
 JoinPlan *
 plan_exact_scan(PairJoin *join, uint32 item_count)
 {
-	JoinPlan *plan = palloc(sizeof(JoinPlan));
+	JoinPlan *plan = plan_every_pair();
 	int chunks = 1;
 
 	/* A bound needs a few bits for each element to tell anything. */
 	while (chunks < MAX_CHUNKS && chunks * CHUNK_BITS < 2 * join->store->mean_elements)
 		chunks *= 2;
 
-	*plan = (JoinPlan){.generator = &scan_generator, .proposal_chance = 1};
 	if (item_count >= TILE_MIN_PAIRS_PER_ITEM && join->store->methods->bound)
 		plan->family = join->store->methods->bound(join->store, chunks);
 	if (plan->family)

@@ -4,7 +4,7 @@
  *
  * With its features in order of rarity, a set's prefix ends where the rest alone could not give the
  * overlap that it needs.  So the first feature that a qualifying pair shares lies in both prefixes,
- * and this generator loses nothing.  It is AllPairs, with PPJoin's filters on position and suffix.
+ * and this generator misses nothing.  It is AllPairs, with PPJoin's filters on position and suffix.
  */
 #include "postgres.h"
 
@@ -13,6 +13,7 @@
 #include "miscadmin.h"
 #include "utils/float.h"
 
+#include "base/bisect.h"
 #include "exec/costs.h"
 #include "join/path.h"
 #include "join/pipeline.h"
@@ -27,12 +28,12 @@ typedef struct Prefix
 } Prefix;
 
 /* One target's term, in the list of its feature. */
-typedef struct Posting
+typedef struct PrefixPosting
 {
-	uint32 target; /* its position in the list of targets */
+	uint32 target; /* its place in the list of targets */
 	double weight;
 	double rest;
-} Posting;
+} PrefixPosting;
 
 /* A target, and how it stands with the current probe. */
 typedef struct Tally
@@ -49,12 +50,12 @@ typedef struct PrefixJoin
 {
 	PairJoin *join;
 	const Ranking *ranking;
-	Progress *progress; /* NULL in the planner's trial */
+	Progress *progress; /* NULL while the planner joins its sample */
 	bool products;
 	ItemList targets;
 	size_t *first_posting; /* by rank */
-	Posting *postings;
-	Tally *tallies; /* by position in the list of targets */
+	PrefixPosting *postings;
+	Tally *tallies; /* by place in the list of targets */
 	uint32 *met;
 	Terms terms;
 	Prefix prefix;
@@ -67,7 +68,7 @@ needed_overlap(const PrefixJoin *self, double target_size, double probe_size)
 {
 	const PairJoin *join = self->join;
 
-	return join->store->measure->overlap(join->options.threshold, target_size, probe_size) *
+	return join->store->measure->overlap(join->goal.options.threshold, target_size, probe_size) *
 		   (1 - MEASURE_SLACK);
 }
 
@@ -105,9 +106,10 @@ find_target_prefix(PrefixJoin *self, uint32 target)
 	const PairJoin *join = self->join;
 	const Value *value = &join->items->values[target];
 	double size = value->scale.size;
-	double smallest = join->items->one_direction
-						  ? size
-						  : join->store->measure->first_sizes(join->options.threshold, size).low;
+	double smallest =
+		join->items->one_direction
+			? size
+			: join->store->measure->first_sizes(join->goal.options.threshold, size).low;
 
 	find_prefix(
 		self, value,
@@ -124,7 +126,7 @@ prefix_last_rank(const Prefix *prefix)
 static void
 index_targets(PrefixJoin *self)
 {
-	size_t most = self->join->spare_memory / (sizeof(Posting) + sizeof(RankedTerm) * 3 / 2);
+	size_t most = self->join->spare_memory / (sizeof(PrefixPosting) + sizeof(RankedTerm) * 3 / 2);
 	size_t *first = host_alloc_zero((self->ranking->count + (size_t) 2) * sizeof(size_t));
 	uint32 *lengths = host_alloc(self->targets.count * sizeof(uint32));
 	RankedTerm *terms = NULL;
@@ -164,42 +166,33 @@ index_targets(PrefixJoin *self)
 	/* first[rank + 1] serves as the rank's cursor, and so ends as the start of the next rank. */
 	for (uint32 rank = 0; rank < self->ranking->count; rank++)
 		first[rank + 2] += first[rank + 1];
-	self->postings = host_alloc(count * sizeof(Posting));
+	self->postings = host_alloc(count * sizeof(PrefixPosting));
 	count = 0;
 	for (uint32 i = 0; i < self->targets.count; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
 		for (uint32 j = 0; j < lengths[i]; j++, count++)
 			self->postings[first[terms[count].rank + 1]++] =
-				(Posting){i, terms[count].weight, terms[count].rest};
+				(PrefixPosting){i, terms[count].weight, terms[count].rest};
 	}
 	self->first_posting = first;
 	host_free(terms);
 	pfree(lengths);
 }
 
-/* The first posting of a feature whose target is at this position or later. */
-static const Posting *
-first_posting_from(const PrefixJoin *self, uint32 rank, uint32 position)
+/* The first posting of a feature whose target is at this place or later. */
+static const PrefixPosting *
+first_posting_from(const PrefixJoin *self, uint32 rank, uint32 place)
 {
-	size_t low = self->first_posting[rank];
-	size_t high = self->first_posting[rank + 1];
+	size_t first = self->first_posting[rank];
 
-	while (low < high)
-	{
-		size_t middle = low + (high - low) / 2;
-
-		if (self->postings[middle].target >= position)
-			high = middle;
-		else
-			low = middle + 1;
-	}
-	return &self->postings[low];
+	BISECT(first, self->first_posting[rank + 1], self->postings[middle].target >= place);
+	return &self->postings[first];
 }
 
-/* Tally what the probe's prefix shares with the targets at these positions.  Returns how many. */
+/* Tally what the probe's prefix shares with the targets at these places.  Returns how many. */
 static uint32
-tally_targets(PrefixJoin *self, uint32 probe, Window positions)
+tally_targets(PrefixJoin *self, uint32 probe, Window places)
 {
 	double size = self->join->items->values[probe].scale.size;
 	const bool products = self->products;
@@ -209,12 +202,12 @@ tally_targets(PrefixJoin *self, uint32 probe, Window positions)
 	for (uint32 i = 0; i < self->prefix.count; i++)
 	{
 		RankedTerm term = self->prefix.terms[i];
-		const Posting *first = first_posting_from(self, term.rank, positions.first);
-		const Posting *end = &self->postings[self->first_posting[term.rank + 1]];
-		const Posting *posting;
+		const PrefixPosting *first = first_posting_from(self, term.rank, places.first);
+		const PrefixPosting *end = &self->postings[self->first_posting[term.rank + 1]];
+		const PrefixPosting *posting;
 
 		CHECK_FOR_INTERRUPTS();
-		for (posting = first; posting < end && posting->target < positions.end; posting++)
+		for (posting = first; posting < end && posting->target < places.end; posting++)
 		{
 			Tally *tally = &self->tallies[posting->target];
 			double reachable = combine_reaches(products, term.rest, posting->rest);
@@ -247,16 +240,16 @@ probe_index(PrefixJoin *self, uint32 probe, Candidates *out)
 {
 	const Items *items = self->join->items;
 	const Value *value = &items->values[probe];
-	Window positions = {item_list_find(self->targets, items->windows[probe].first),
-						item_list_find(self->targets, items->windows[probe].end)};
-	uint32 least_demanding = self->products ? positions.end - 1 : positions.first;
+	Window places = {item_list_find(self->targets, items->windows[probe].first),
+					 item_list_find(self->targets, items->windows[probe].end)};
+	uint32 least_demanding = self->products ? places.end - 1 : places.first;
 	uint32 met;
 
-	if (positions.first >= positions.end)
+	if (places.first >= places.end)
 		return;
 	find_prefix(self, value,
 				needed_reach(self, value->scale.size, self->tallies[least_demanding].size, false));
-	met = tally_targets(self, probe, positions);
+	met = tally_targets(self, probe, places);
 	for (uint32 i = 0; i < met; i++)
 	{
 		const Tally *tally = &self->tallies[self->met[i]];
@@ -330,12 +323,11 @@ prefix_generate(Pipeline *pipeline)
 	Scratch space[] = {scratch_create(), scratch_create()};
 
 	if (!items->parts)
-		prefix_join(join, items->probes, items->targets, &pipeline->candidates,
-					&join->input->progress);
+		prefix_join(join, items->probes, items->targets, &pipeline->candidates, pipeline->progress);
 	for (int part = 0; items->parts && part < 2; part++)
 		prefix_join(join, items_in_part(items, items->probes, part, &space[0]),
 					items_in_part(items, items->targets, 1 - part, &space[1]),
-					&pipeline->candidates, &join->input->progress);
+					&pipeline->candidates, pipeline->progress);
 }
 
 /* The cost depends on the data in ways that no formula knows, so join the sample. */
@@ -348,12 +340,11 @@ prefix_add_paths(Planner *planner)
 	CandidatePath path = {
 		.generator = &prefix_generator,
 		.proposal_chance = 1,
-		.first_look = FIRST_LOOK_BY_PAIR,
 		.cost = sorted * join->store->mean_elements * COST_PREFIX_FEATURE,
 	};
 	Profiler *profiler;
 
-	/* Ranking the features is itself some work. */
+	/* Ordering the features is itself some work. */
 	if (path.cost >= planner->best_cost || !set_store_ranking(join->store))
 		return;
 	profiler = profiler_begin(sample);
@@ -366,7 +357,13 @@ prefix_add_paths(Planner *planner)
 
 const Generator prefix_generator = {
 	.name = "prefix",
-	.path = prefix_add_paths,
+	.proposes = "the pairs that share a rare feature; loses none",
+	.setting = CANDIDATES_PREFIX,
+	.needs = NEEDS_VALUES,
+	.first_look = FIRST_LOOK_BY_PAIR,
+	.builds_index = true,
+	.depends_on_batch = true,
+	.add_paths = prefix_add_paths,
 	.run = prefix_generate,
 	.item_bytes = prefix_item_bytes,
 };

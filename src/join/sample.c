@@ -75,44 +75,45 @@ sample_create(PairJoin *join, bool with_bounds)
 		pairs += item_list_within(sample->targets, items->windows[sample->probes.numbers[i]]).count;
 	sample->weight = items->pair_count / Max(pairs, 1);
 	for (int size = 0; with_bounds && join->store->methods->bound && size < BOUND_SIZES; size++)
-		sample->bounds[size] = sketches_create(
-			join, join->store->methods->bound(join->store, 1 << size), PURPOSE_VERIFY, 1 << size);
+		sample->bounds[size] =
+			sketches_create(join->batch, join->store->methods->bound(join->store, 1 << size),
+							PURPOSE_VERIFY, 1 << size);
 	return sample;
 }
 
-/* Count one sampled pair in a load. */
+/* Count one sampled pair in a total. */
 static void
-add_load(const Sample *sample, Pair pair, Load *load)
+count_pair(const Sample *sample, Pair pair, PairTotal *total)
 {
 	const PairJoin *join = sample->join;
 
-	load->pairs += sample->weight;
-	load->check_cost +=
+	total->pairs += sample->weight;
+	total->check_cost +=
 		sample->weight * store_check_cost(join->store, &join->items->values[pair.target]);
 }
 
-/* Count the pairs of the batch that one bound lets through. */
+/* Count the waiting candidates that one bound lets through. */
 static void
 try_bound(Profiler *profiler, int size)
 {
 	const PairJoin *join = profiler->sample->join;
-	const Candidates *batch = &profiler->candidates;
+	const Candidates *candidates = &profiler->candidates;
 	Sketches *sketches = profiler->sample->bounds[size];
 	const Family *family = sketches->family;
 	ChunkRun run = sketches_run(sketches, 0, sketches->stride);
 	uint16 matches[BATCH_PAIRS] = {0};
 
-	sketches_make_for_pairs(sketches, batch->pairs, batch->count, run.chunks);
-	simd->add_matches(&run, batch->pairs, batch->count, matches);
-	for (size_t i = 0; i < batch->count; i++)
+	sketches_make_for_pairs(sketches, candidates->pairs, candidates->count, run.chunks);
+	simd->add_matches(&run, candidates->pairs, candidates->count, matches);
+	for (size_t i = 0; i < candidates->count; i++)
 	{
-		Pair pair = batch->pairs[i];
+		Pair pair = candidates->pairs[i];
 
 		if (run.chunks * family_unit_hashes(family) - matches[i] <=
-			family->most_mismatches(family, join->check_threshold,
+			family->most_mismatches(family, join->goal.check_threshold,
 									join->items->values[pair.target].scale,
 									join->items->values[pair.probe].scale))
-			add_load(profiler->sample, pair, &profiler->profile->within_bound[size]);
+			count_pair(profiler->sample, pair, &profiler->profile->within_bound[size]);
 	}
 }
 
@@ -124,36 +125,36 @@ bin_of(double fraction, int bins)
 }
 
 static void
-profile_batch(Candidates *batch)
+profile_candidates(Candidates *candidates)
 {
-	Profiler *profiler = (Profiler *) batch;
+	Profiler *profiler = (Profiler *) candidates;
 	const Sample *sample = profiler->sample;
 	PairJoin *join = sample->join;
 	Store *store = join->store;
-	const Family *family = join->family;
+	const Family *family = join->goal.family;
 
-	for (size_t i = 0; i < batch->count; i++)
+	for (size_t i = 0; i < candidates->count; i++)
 	{
-		const Value *first = &join->items->values[batch->pairs[i].target];
-		const Value *second = &join->items->values[batch->pairs[i].probe];
+		const Value *first = &join->items->values[candidates->pairs[i].target];
+		const Value *second = &join->items->values[candidates->pairs[i].probe];
 		double similarity = store->methods->similarity(store, first, second);
 		double seen = store->embedded ? store->methods->ceiling(store, first, second) : similarity;
 		double collision = family->collision(family, seen, first->scale, second->scale);
 		double at_threshold =
-			family->collision(family, join->options.threshold, first->scale, second->scale);
+			family->collision(family, join->goal.options.threshold, first->scale, second->scale);
 		Cell *cell = &profiler->cells[family->scale_matters ? bin_of(at_threshold, THRESHOLD_BINS)
 															: 0][bin_of(collision, COLLISION_BINS)];
 
 		CHECK_FOR_INTERRUPTS();
-		add_load(sample, batch->pairs[i], &cell->load);
+		count_pair(sample, candidates->pairs[i], &cell->total);
 		cell->collision += sample->weight * collision;
 		cell->threshold_collision += sample->weight * at_threshold;
-		cell->qualifying += similarity >= join->options.threshold ? sample->weight : 0;
+		cell->qualifying += similarity >= join->goal.options.threshold ? sample->weight : 0;
 	}
 	for (int size = 0; size < BOUND_SIZES; size++)
 		if (sample->bounds[size])
 			try_bound(profiler, size);
-	batch->count = 0;
+	candidates->count = 0;
 }
 
 Profiler *
@@ -161,7 +162,7 @@ profiler_begin(const Sample *sample)
 {
 	Profiler *profiler = palloc0(sizeof(Profiler));
 
-	profiler->candidates.drain = profile_batch;
+	profiler->candidates.drain = profile_candidates;
 	profiler->sample = sample;
 	profiler->profile = palloc0(sizeof(Profile));
 	return profiler;
@@ -178,7 +179,7 @@ profiler_end(Profiler *profiler)
 {
 	Profile *profile = profiler->profile;
 
-	profile_batch(&profiler->candidates);
+	profile_candidates(&profiler->candidates);
 	profile->cells = palloc(sizeof(profiler->cells));
 	for (int i = 0; i < THRESHOLD_BINS; i++)
 	{
@@ -186,10 +187,10 @@ profiler_end(Profiler *profiler)
 		{
 			Cell cell = profiler->cells[i][j];
 
-			if (cell.load.pairs == 0)
+			if (cell.total.pairs == 0)
 				continue;
-			cell.collision /= cell.load.pairs;
-			cell.threshold_collision /= cell.load.pairs;
+			cell.collision /= cell.total.pairs;
+			cell.threshold_collision /= cell.total.pairs;
 			profile->cells[profile->count++] = cell;
 		}
 	}

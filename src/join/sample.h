@@ -9,6 +9,7 @@
 
 #include "join/pair_batch.h"
 #include "verify/verifier.h"
+#include "join/join.h"
 
 /* The most chunks that a verifier looks at. */
 #define MAX_CHUNKS 8
@@ -26,16 +27,16 @@ typedef struct Sample
 } Sample;
 
 /* Some pairs, counted as the whole join would have them. */
-typedef struct Load
+typedef struct PairTotal
 {
 	double pairs;
 	double check_cost; /* of all of them */
-} Load;
+} PairTotal;
 
 /* Pairs that a verifier would treat alike. */
 typedef struct Cell
 {
-	Load load;
+	PairTotal total;
 	double collision;			/* their mean chance of collision, */
 	double threshold_collision; /* and what it would be at the threshold */
 	double qualifying;			/* how many reach the threshold */
@@ -45,7 +46,8 @@ typedef struct Profile
 {
 	int count;
 	Cell *cells;
-	Load within_bound[BOUND_SIZES]; /* the pairs that each of the sample's bounds lets through */
+	PairTotal
+		within_bound[BOUND_SIZES]; /* the pairs that each of the sample's bounds lets through */
 } Profile;
 
 typedef struct Profiler Profiler;

@@ -15,7 +15,7 @@
 #define STRETCH_BYTES (256 * 1024)
 #define STRETCH_MIN_PROBES 1024
 
-/* The most probes in one call of the kernel. */
+/* The most probes in one call of tile_scan(). */
 #define RUN_PROBES 256
 
 /* Without a verifier, a stretch of probes meets targets of about this many bytes at a time. */
@@ -47,7 +47,7 @@ struct Scanner
 	int target_class_count;
 	int cuts[MAX_CLASSES]; /* for this tile, by the probe's class */
 
-	/* One spare, which the kernel may write to. */
+	/* One spare, which tile_scan() may write to. */
 	TileHit hits[RUN_PROBES * TILE_HITS_PER_PROBE + 1];
 };
 
@@ -63,7 +63,7 @@ scanner_create(Pipeline *pipeline)
 		scanner->lists[i] = scratch_create();
 	if (!pipeline->sketches)
 		return scanner;
-	sketches_make(pipeline->sketches, pipeline->join->items->all, chunks);
+	sketches_make(pipeline->sketches, pipeline->items->all, chunks);
 	scanner->run = sketches_run(pipeline->sketches, 0, chunks);
 	scanner->hashes = chunks * family_unit_hashes(pipeline->plan->family);
 	scanner->padding = family_padding_in(pipeline->plan->family, chunks);
@@ -77,11 +77,11 @@ scanner_create(Pipeline *pipeline)
 void
 scanner_show_progress(Scanner *scanner, const char *task, double pairs)
 {
-	scanner->progress = &scanner->pipeline->join->input->progress;
+	scanner->progress = scanner->pipeline->progress;
 	progress_begin(scanner->progress, task, pairs);
 }
 
-/* The stretch has met so many more of its targets. */
+/* The stretch has met some more of its targets. */
 static void
 note_progress(Scanner *scanner, uint32 targets)
 {
@@ -154,7 +154,7 @@ cut_for(Scanner *scanner, uint32 probe)
 		{
 			int target_class = scanner->target_classes[i];
 
-			if (!classes_can_pair(scanner->pipeline->join, class, target_class))
+			if (!classes_can_pair(scanner->pipeline->goal, class, target_class))
 				continue;
 			if (cut == CUT_NO_PAIR)
 				cut = scanner->hashes - scanner->padding;
@@ -170,7 +170,7 @@ static void
 scan_run(Scanner *scanner, ItemList probes, const uint8 *bytes, int cut)
 {
 	Pipeline *pipeline = scanner->pipeline;
-	const Items *items = pipeline->join->items;
+	const Items *items = pipeline->items;
 	size_t hit_count;
 
 	if (cut == 0)
@@ -201,7 +201,7 @@ scan_run(Scanner *scanner, ItemList probes, const uint8 *bytes, int cut)
 static void
 scan_tile(Scanner *scanner, ItemList probes)
 {
-	const Window *windows = scanner->pipeline->join->items->windows;
+	const Window *windows = scanner->pipeline->items->windows;
 	uint32 lowest = scanner->targets.numbers[0];
 	uint32 highest = scanner->targets.numbers[scanner->targets.count - 1];
 	uint32 start = 0;
@@ -225,21 +225,20 @@ scan_tile(Scanner *scanner, ItemList probes)
 
 /* Propose all pairs, a few targets at a time, so that the exact check finds those in the cache. */
 static void
-propose_in_blocks(Scanner *scanner, ItemList probes, ItemList targets)
+propose_unsketched(Scanner *scanner, ItemList probes, ItemList targets)
 {
 	Pipeline *pipeline = scanner->pipeline;
-	const Items *items = pipeline->join->items;
+	const Items *items = pipeline->items;
 
 	while (targets.count > 0)
 	{
-		ItemList chunk = {targets.numbers, 0};
+		ItemList some = {targets.numbers, 0};
 
-		for (size_t bytes = 0; chunk.count < targets.count && bytes < UNSKETCHED_BYTES;
-			 chunk.count++)
-			bytes += items->values[chunk.numbers[chunk.count]].bytes;
-		propose_all(items, probes, chunk, &pipeline->candidates);
-		note_progress(scanner, chunk.count);
-		targets = (ItemList){targets.numbers + chunk.count, targets.count - chunk.count};
+		for (size_t bytes = 0; some.count < targets.count && bytes < UNSKETCHED_BYTES; some.count++)
+			bytes += items->values[some.numbers[some.count]].bytes;
+		propose_all(items, probes, some, &pipeline->candidates);
+		note_progress(scanner, some.count);
+		targets = (ItemList){targets.numbers + some.count, targets.count - some.count};
 	}
 }
 
@@ -247,7 +246,7 @@ propose_in_blocks(Scanner *scanner, ItemList probes, ItemList targets)
 static void
 scan_stretch(Scanner *scanner, ItemList probes, ItemList targets)
 {
-	const Window *windows = scanner->pipeline->join->items->windows;
+	const Window *windows = scanner->pipeline->items->windows;
 	Window reach = {PG_UINT32_MAX, 0};
 
 	for (uint32 i = 0; i < probes.count; i++)
@@ -260,10 +259,10 @@ scan_stretch(Scanner *scanner, ItemList probes, ItemList targets)
 	targets = item_list_within(targets, reach);
 	if (scanner->progress && targets.count > 0)
 		scanner->pairs_per_target =
-			count_pairs(scanner->pipeline->join->items, probes, targets) / targets.count;
+			count_pairs(scanner->pipeline->items, probes, targets) / targets.count;
 	if (!scanner->pipeline->sketches)
 	{
-		propose_in_blocks(scanner, probes, targets);
+		propose_unsketched(scanner, probes, targets);
 		return;
 	}
 	simd->tile_probes(&scanner->run, probes.numbers, probes.count, scanner->probe_bytes);
@@ -281,7 +280,7 @@ scan_stretch(Scanner *scanner, ItemList probes, ItemList targets)
 static ItemList
 with_windows(Scanner *scanner, ItemList probes)
 {
-	const Window *windows = scanner->pipeline->join->items->windows;
+	const Window *windows = scanner->pipeline->items->windows;
 	uint32 *numbers = scratch_of(&scanner->lists[2], probes.count * sizeof(uint32));
 	uint32 count = 0;
 
@@ -301,7 +300,7 @@ scan_lists(Scanner *scanner, ItemList probes, ItemList targets)
 
 	if (pairs < (uint64) TILE_MIN_PAIRS_PER_ITEM * (probes.count + targets.count))
 	{
-		propose_all(pipeline->join->items, probes, targets, &pipeline->candidates);
+		propose_all(pipeline->items, probes, targets, &pipeline->candidates);
 		return;
 	}
 	probes = with_windows(scanner, probes);
@@ -315,7 +314,7 @@ scan_lists(Scanner *scanner, ItemList probes, ItemList targets)
 void
 scanner_run(Scanner *scanner, ItemList probes, ItemList targets)
 {
-	const Items *items = scanner->pipeline->join->items;
+	const Items *items = scanner->pipeline->items;
 
 	if (!items->parts)
 		scan_lists(scanner, probes, targets);
@@ -331,7 +330,6 @@ scan_add_paths(Planner *planner)
 		.generator = &scan_generator,
 		.profile = planner->all_pairs,
 		.proposal_chance = 1,
-		.first_look = FIRST_LOOK_IN_TILES,
 	};
 
 	planner_add_path(planner, &path);
@@ -340,7 +338,7 @@ scan_add_paths(Planner *planner)
 static void
 scan_generate(Pipeline *pipeline)
 {
-	const Items *items = pipeline->join->items;
+	const Items *items = pipeline->items;
 	Scanner *scanner = scanner_create(pipeline);
 
 	scanner_show_progress(scanner, "scanning pairs", items->pair_count);
@@ -349,6 +347,10 @@ scan_generate(Pipeline *pipeline)
 
 const Generator scan_generator = {
 	.name = "scan",
-	.path = scan_add_paths,
+	.proposes = "every pair",
+	.setting = CANDIDATES_SCAN,
+	.needs = NEEDS_SKETCHES,
+	.first_look = FIRST_LOOK_IN_TILES,
+	.add_paths = scan_add_paths,
 	.run = scan_generate,
 };

@@ -9,13 +9,13 @@
 
 typedef struct Scanner Scanner;
 
-/* This makes the chunks of the first look for every item, if the pass has a verifier. */
+/* This makes the chunks of the first look for every item, if the pipeline has a verifier. */
 extern Scanner *scanner_create(Pipeline *pipeline);
 
 /* Propose the pairs, within their probes' windows, that might pass the verifier's first look. */
 extern void scanner_run(Scanner *scanner, ItemList probes, ItemList targets);
 
-/* Make the scanner's runs a task of the join's progress.  They will cover so many pairs. */
+/* Make the scanner's runs a task of the join's progress.  Its total is a number of pairs. */
 extern void scanner_show_progress(Scanner *scanner, const char *task, double pairs);
 
 /* How many pairs of these lists lie within their probes' windows. */

@@ -1,6 +1,6 @@
 /*
  * sketches.c
- *		The sketches of a join's items, each made only as far as it is needed.
+ *		The sketches of a batch's items, each made only as far as it is needed.
  */
 #include "postgres.h"
 
@@ -12,31 +12,28 @@
 #define PREFETCH_ITEMS 4
 
 Sketches *
-sketches_create(PairJoin *join, Family *family, Purpose purpose, int max_chunks)
+sketches_create(Batch *batch, Family *family, Purpose purpose, int max_chunks)
 {
 	Sketches *sketches = palloc0(sizeof(Sketches));
-	size_t bytes = (size_t) join->items->count * max_chunks * sizeof(SketchChunk);
+	size_t bytes = (size_t) batch->items->count * max_chunks * sizeof(SketchChunk);
 
-	sketches->join = join;
+	sketches->batch = batch;
 	sketches->family = family;
 	sketches->purpose = purpose;
 	sketches->stride = max_chunks;
 	sketches->allocation = host_alloc(bytes + PG_CACHE_LINE_SIZE);
 	sketches->chunks = (SketchChunk *) CACHELINEALIGN(sketches->allocation);
-	sketches->ready = host_alloc_zero(join->items->count);
+	sketches->ready = host_alloc_zero(batch->items->count);
 	return sketches;
 }
 
 Sketches *
-sketches_given(PairJoin *join, Family *family, int chunks)
+sketches_given(SketchChunk *given, Family *family, int chunks)
 {
 	Sketches *sketches = palloc(sizeof(Sketches));
 
-	*sketches = (Sketches){.join = join,
-						   .family = family,
-						   .stride = chunks,
-						   .chunks = join->hashed,
-						   .all_ready = chunks};
+	*sketches =
+		(Sketches){.family = family, .stride = chunks, .chunks = given, .all_ready = chunks};
 	return sketches;
 }
 
@@ -54,7 +51,7 @@ make_item(Sketches *sketches, uint32 item, int chunks)
 {
 	int at_once = Max(1, sketches->family->units_at_once);
 	SketchChunk *out = sketches->chunks + (size_t) item * sketches->stride;
-	Content content = item_content(sketches->join->items, sketches->join->store, item);
+	Content content = item_content(sketches->batch->items, sketches->batch->store, item);
 
 	CHECK_FOR_INTERRUPTS();
 	chunks = Min(sketches->stride, (chunks + at_once - 1) / at_once * at_once);
@@ -69,14 +66,18 @@ make_item(Sketches *sketches, uint32 item, int chunks)
 void
 sketches_make(Sketches *sketches, ItemList list, int chunks)
 {
-	const Items *items = sketches->join->items;
-	Progress *progress = &sketches->join->input->progress;
-	bool is_all = list.numbers == items->all.numbers && list.count == items->count;
+	const Items *items;
+	Progress *progress;
+	bool is_all;
 	Stage stage;
 
+	Assert(chunks <= sketches->stride);
 	if (chunks <= sketches->all_ready || list.count == 0)
 		return;
-	stage = stage_enter(&sketches->join->stages, STAGE_SKETCH);
+	items = sketches->batch->items;
+	progress = &sketches->batch->progress;
+	is_all = list.numbers == items->all.numbers && list.count == items->count;
+	stage = stage_enter(&sketches->batch->input->stages, STAGE_SKETCH);
 	if (is_all)
 		progress_begin(progress, "hashing values", list.count);
 	for (uint32 i = 0; i < list.count; i++)
@@ -90,7 +91,7 @@ sketches_make(Sketches *sketches, ItemList list, int chunks)
 	}
 	if (is_all)
 		sketches->all_ready = chunks;
-	stage_enter(&sketches->join->stages, stage);
+	stage_enter(&sketches->batch->input->stages, stage);
 }
 
 void

@@ -1,29 +1,29 @@
 /*
  * sketches.h
- *		The sketches of a join's items, each made only as far as it is needed.
+ *		The sketches of a batch's items, each made only as far as it is needed.
  */
 #ifndef BAYESLSH_JOIN_SKETCHES_H
 #define BAYESLSH_JOIN_SKETCHES_H
 
-#include "join/join.h"
+#include "input/batch.h"
 
 typedef struct Sketches
 {
-	PairJoin *join;
+	Batch *batch; /* NULL if the chunks were given */
 	Family *family;
 	Purpose purpose;
 	int stride;			 /* the most chunks that an item can have */
 	SketchChunk *chunks; /* by item */
 	uint8 *ready;		 /* by item: how many of them are made */
-	int all_ready;		 /* every item has at least so many */
+	int all_ready;		 /* the fewest that any item is known to have */
 	double items_made;
 	void *allocation;
 } Sketches;
 
-extern Sketches *sketches_create(PairJoin *join, Family *family, Purpose purpose, int max_chunks);
+extern Sketches *sketches_create(Batch *batch, Family *family, Purpose purpose, int max_chunks);
 
-/* The sketches that the join's items came with, which have so many chunks. */
-extern Sketches *sketches_given(PairJoin *join, Family *family, int chunks);
+/* Sketches that were made earlier.  given has this number of chunks for each item. */
+extern Sketches *sketches_given(SketchChunk *given, Family *family, int chunks);
 
 extern void sketches_free(Sketches *sketches);
 
@@ -32,7 +32,7 @@ extern void sketches_make(Sketches *sketches, ItemList list, int chunks);
 extern void sketches_make_for_pairs(Sketches *sketches, const Pair *pairs, size_t count,
 									int chunks);
 
-/* The chunks from first up to end, for a kernel. */
+/* The chunks from first up to end, for the SIMD routines. */
 extern ChunkRun sketches_run(const Sketches *sketches, int first, int end);
 
 #endif

@@ -29,17 +29,17 @@ rule_in_use(void)
 }
 
 Verifiers *
-verifiers_create(const PairJoin *join, const JoinPlan *plan)
+verifiers_create(const JoinGoal *goal, const JoinPlan *plan, const uint8 *classes)
 {
 	Verifiers *verifiers = palloc0(sizeof(Verifiers));
 	int most_hashes = family_hashes_in(plan->family, plan->chunks);
 
-	verifiers->join = join;
+	verifiers->goal = goal;
 	verifiers->plan = plan;
 	for (int chunks = plan->first_chunks; chunks <= plan->chunks; chunks++)
 		looks_add(&verifiers->looks, family_hashes_in(plan->family, chunks));
-	verifiers->classes = plan->family->scale_matters ? join->items->classes : NULL;
-	verifiers->class_count = verifiers->classes ? join->items->grid.class_count : 1;
+	verifiers->classes = plan->family->scale_matters ? classes : NULL;
+	verifiers->class_count = plan->family->scale_matters ? goal->grid->class_count : 1;
 	verifiers->by_classes =
 		palloc0(sizeof(Verifier *) * verifiers->class_count * verifiers->class_count);
 	verifiers->by_level = palloc0(sizeof(Verifier *) * (Max(most_hashes, AGREEMENT_STEPS) + 1));
@@ -47,41 +47,40 @@ verifiers_create(const PairJoin *join, const JoinPlan *plan)
 }
 
 bool
-classes_can_pair(const PairJoin *join, int probe_class, int target_class)
+classes_can_pair(const JoinGoal *goal, int probe_class, int target_class)
 {
-	const Measure *measure = join->store->measure;
-	ScaleRange probes = join->items->grid.class_scales[probe_class];
-	ScaleRange targets = join->items->grid.class_scales[target_class];
-	Span small = measure->first_sizes(join->options.threshold, probes.low.size);
-	Span large = measure->first_sizes(join->options.threshold, probes.high.size);
+	const Measure *measure = goal->measure;
+	ScaleRange probes = goal->grid->class_scales[probe_class];
+	ScaleRange targets = goal->grid->class_scales[target_class];
+	Span small = measure->first_sizes(goal->options.threshold, probes.low.size);
+	Span large = measure->first_sizes(goal->options.threshold, probes.high.size);
 
-	if (!join->family->scale_matters)
+	if (!goal->family->scale_matters)
 		return true;
 	return targets.high.size >= Min(small.low, large.low) * (1 - MEASURE_SLACK) &&
 		   targets.low.size <= Max(small.high, large.high) * (1 + MEASURE_SLACK) &&
-		   family_least_collision(join->family, join->options.threshold, targets, probes) !=
+		   family_least_collision(goal->family, goal->options.threshold, targets, probes) !=
 			   COLLISION_IMPOSSIBLE;
 }
 
 double
-classes_collision(const PairJoin *join, int probe_class, int target_class)
+classes_collision(const JoinGoal *goal, int probe_class, int target_class)
 {
-	const ScaleRange *scales = join->items->grid.class_scales;
 	const Scale any = {.size = 1};
 
-	/* The join may have no items, and so no classes. */
-	if (!join->family->scale_matters)
-		return fmin(1, join->family->collision(join->family, join->options.threshold, any, any));
-	return fmin(1, family_least_collision(join->family, join->options.threshold,
-										  scales[target_class], scales[probe_class]));
+	if (!goal->family->scale_matters)
+		return fmin(1, goal->family->collision(goal->family, goal->options.threshold, any, any));
+	return fmin(1, family_least_collision(goal->family, goal->options.threshold,
+										  goal->grid->class_scales[target_class],
+										  goal->grid->class_scales[probe_class]));
 }
 
 /* The verifier of a family that is a certain bound. */
 static const Verifier *
 bound_verifier(Verifiers *verifiers, int probe_class, int target_class)
 {
-	const ScaleRange *scales = verifiers->join->items->grid.class_scales;
-	double most = family_most_mismatches(verifiers->plan->family, verifiers->join->check_threshold,
+	const ScaleRange *scales = verifiers->goal->grid->class_scales;
+	double most = family_most_mismatches(verifiers->plan->family, verifiers->goal->check_threshold,
 										 scales[target_class], scales[probe_class]);
 	int level = (int) Min(most, verifiers->looks.hashes[verifiers->looks.count - 1]);
 
@@ -99,7 +98,7 @@ planned_costs(const JoinPlan *plan)
 	Costs costs = {.look = COST_LOOK, .check = Max(check, COST_CHECK)};
 
 	/* A tile tells only which pairs pass the first look, so they take it again one by one. */
-	if (plan->generator == &scan_generator)
+	if (plan->generator->first_look == FIRST_LOOK_IN_TILES)
 		costs.candidate = COST_CANDIDATE + plan->first_chunks * COST_LOOK;
 	return costs;
 }
@@ -116,9 +115,9 @@ verifiers_build(Verifiers *verifiers, int probe_class, int target_class)
 		return bound_verifier(verifiers, probe_class, target_class);
 
 	problem.agreement = family_agreement(
-		plan->family, classes_collision(verifiers->join, probe_class, target_class),
+		plan->family, classes_collision(verifiers->goal, probe_class, target_class),
 		family_chunk_bits(plan->family));
-	if (verifiers->classes)
+	if (plan->family->scale_matters)
 	{
 		level = (int) (problem.agreement * AGREEMENT_STEPS);
 		problem.agreement = (double) level / AGREEMENT_STEPS;
@@ -127,6 +126,6 @@ verifiers_build(Verifiers *verifiers, int probe_class, int target_class)
 		verifiers->by_level[level] =
 			settings.calibrate
 				? verifier_calibrated(plan->rule, &problem, plan->verifier_pass_probability)
-				: verifier_uncalibrated(plan->rule, &problem, 1 - verifiers->join->options.recall);
+				: verifier_uncalibrated(plan->rule, &problem, 1 - verifiers->goal->options.recall);
 	return verifiers->by_level[level];
 }

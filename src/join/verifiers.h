@@ -12,7 +12,7 @@
 
 typedef struct Verifiers
 {
-	const PairJoin *join;
+	const JoinGoal *goal;
 	const JoinPlan *plan;
 	Looks looks;
 	const uint8 *classes; /* by item; NULL if one verifier serves all */
@@ -24,16 +24,18 @@ typedef struct Verifiers
 /* The rule that the settings ask for. */
 extern const Rule *rule_in_use(void);
 
-extern Verifiers *verifiers_create(const PairJoin *join, const JoinPlan *plan);
+/* classes is by item.  It may be NULL if verifier_class() is not called. */
+extern Verifiers *verifiers_create(const JoinGoal *goal, const JoinPlan *plan,
+								   const uint8 *classes);
 
 /* The slow path of verifier_for_classes(). */
 extern const Verifier *verifiers_build(Verifiers *verifiers, int probe_class, int target_class);
 
 /* Do the scales of two classes allow the threshold? */
-extern bool classes_can_pair(const PairJoin *join, int probe_class, int target_class);
+extern bool classes_can_pair(const JoinGoal *goal, int probe_class, int target_class);
 
 /* The chance of collision at the threshold for two classes, or less. */
-extern double classes_collision(const PairJoin *join, int probe_class, int target_class);
+extern double classes_collision(const JoinGoal *goal, int probe_class, int target_class);
 
 static inline int
 verifier_class(const Verifiers *verifiers, uint32 item)

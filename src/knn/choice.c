@@ -33,18 +33,18 @@ maxscore_suits(const Store *store)
 }
 
 size_t
-search_choice_memory(const PairJoin *join, size_t items, size_t elements)
+search_choice_memory(const Batch *batch, size_t items, size_t elements)
 {
-	return (maxscore_suits(join->store) ? search_memory(&maxscore_method, items, elements) : 0) +
-		   (join->options.recall < 1 ? search_memory(&sketch_scan_method, items, elements) : 0);
+	return (maxscore_suits(batch->store) ? search_memory(&maxscore_method, items, elements) : 0) +
+		   (batch->recall < 1 ? search_memory(&sketch_scan_method, items, elements) : 0);
 }
 
 /* What a search would cost for every query, going by a few of them. */
 static double
 estimate_cost(KnnSearch *search, Matching *matching, uint32 wanted)
 {
-	Progress *progress = &matching->join->input->progress;
-	uint64 queries = matching->join->items->targets.count;
+	Progress *progress = &matching->batch->progress;
+	uint64 queries = matching->batch->items->targets.count;
 	uint64 tried = Min(queries, COSTED_QUERIES);
 	TopKRequest request = {.wanted = wanted, .own_key = NO_RANK};
 	TopK topk = topk_create(matching);
@@ -65,7 +65,7 @@ count_pairs(const Matching *matching)
 {
 	double pairs = 0;
 
-	for (uint32 query = 0; query < matching->join->items->targets.count; query++)
+	for (uint32 query = 0; query < matching->batch->items->targets.count; query++)
 	{
 		Window window = matching_window(matching, query);
 
@@ -77,37 +77,36 @@ count_pairs(const Matching *matching)
 
 /* What it costs to hash the items.  For a sample, that is scaled down as its pairs are. */
 static double
-hashing_cost(const PairJoin *join)
+hashing_cost(const Batch *batch, const double *shares)
 {
-	const Family *family = join->family;
-	const Items *items = join->items;
+	const Family *family = batch->family;
+	const Items *items = batch->items;
 	double count = items->count;
 
-	if (join->population)
-		count = items->targets.count / join->population->weights[1] +
-				items->probes.count / join->population->weights[0];
+	if (shares)
+		count = items->targets.count * shares[1] + items->probes.count * shares[0];
 	return count * SEARCH_CHUNKS *
-		   (family->unit_cost + family->element_cost * join->store->mean_elements);
+		   (family->unit_cost + family->element_cost * batch->store->mean_elements);
 }
 
 KnnSearch *
-search_choose(Matching *matching, uint32 wanted)
+search_choose(Matching *matching, uint32 wanted, const double *shares)
 {
-	PairJoin *join = matching->join;
+	Batch *batch = matching->batch;
 	KnnSearch *sketches;
 	KnnSearch *lists;
 	double list_cost;
 
-	if (!maxscore_suits(join->store))
-		return (sketch_scan_suits(join) ? &sketch_scan_method : &exhaustive_method)->create(join);
-	lists = maxscore_method.create(join);
-	if (!sketch_scan_suits(join) || settings.candidates == CANDIDATES_PREFIX)
+	if (!maxscore_suits(batch->store))
+		return (sketch_scan_suits(batch) ? &sketch_scan_method : &exhaustive_method)->create(batch);
+	lists = maxscore_method.create(batch);
+	if (!sketch_scan_suits(batch) || settings.candidates == CANDIDATES_PREFIX)
 		return lists;
 
 	/* A sketch scan looks at every pair at least once, which often rules it out without a run. */
 	list_cost = estimate_cost(lists, matching, wanted);
-	if (list_cost <= hashing_cost(join) + count_pairs(matching) * COST_SEARCH_PAIR)
+	if (list_cost <= hashing_cost(batch, shares) + count_pairs(matching) * COST_SEARCH_PAIR)
 		return lists;
-	sketches = sketch_scan_method.create(join);
+	sketches = sketch_scan_method.create(batch);
 	return list_cost <= estimate_cost(sketches, matching, wanted) ? lists : sketches;
 }

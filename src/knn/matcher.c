@@ -5,15 +5,13 @@
 #include "postgres.h"
 
 #include "miscadmin.h"
-#include "utils/memutils.h"
 
-#include "external/executor.h"
-#include "input/counts.h"
 #include "input/reader.h"
 #include "job/phase.h"
-#include "knn/analyze.h"
+#include "knn/knn_plan.h"
 #include "knn/choice.h"
 #include "knn/matcher.h"
+#include "job/analyze.h"
 
 /* Keys are sorted in what the values leave, so they leave at least this part. */
 #define LEAST_SORT_SHARE (1.0 / 16)
@@ -21,17 +19,17 @@
 /* If the free values do not fit after all, they are tried again when this part of them is left. */
 #define RETRY_SHARE 0.75
 
-/* The memory that searching a join's items may take. */
+/* The memory that searching a batch's items may take. */
 static size_t
-searches_memory(const Matcher *matcher, PairJoin *join)
+searches_memory(const Matcher *matcher, Batch *batch)
 {
-	const Items *items = join->items;
+	const Items *items = batch->items;
 	size_t elements = 0;
 
 	for (uint32 item = items->count - items->probes.count; item < items->count; item++)
 		elements += items->values[item].count;
-	if (!join->store->stats)
-		return search_choice_memory(join, items->count, elements);
+	if (!batch->of_large_input)
+		return search_choice_memory(batch, items->count, elements);
 	return search_memory(matcher->method, items->count, elements);
 }
 
@@ -42,44 +40,39 @@ searches_memory(const Matcher *matcher, PairJoin *join)
 static bool
 load_all(Matcher *matcher, const InputStats *stats, uint32 wanted)
 {
-	MemoryContext caller = MemoryContextSwitchTo(
-		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh rows", ALLOCSET_DEFAULT_SIZES));
-	PairJoin *join = join_create(input_fork(matcher->input, NULL), matcher->job.spec.options);
+	const JoinOptions *options = &matcher->job.spec.options;
+	const size_t row_bytes = MATCH_ROW_BYTES + sizeof(Value) * 3 / 2;
 	size_t memory = matcher->memory - spill_memory(matcher->input->spool->values);
-	Selection selection = {.every_row = true,
-						   .memory = (size_t) (memory * (1 - LEAST_SORT_SHARE)),
-						   .row_bytes = MATCH_ROW_BYTES + sizeof(Value) * 3 / 2};
-	bool fits = input_load_all(join->input, selection);
-	size_t used = input_memory(join->input, selection.row_bytes);
+	Batch *batch = batch_load_all(
+		matcher->input,
+		(Selection){.memory = (size_t) (memory * (1 - LEAST_SORT_SHARE)), .row_bytes = row_bytes});
+	size_t used;
 	Matching *matching;
 
-	if (fits)
+	if (!batch)
+		return false;
+	MemoryContextSwitchTo(batch->context);
+	used = batch_memory(batch, row_bytes);
+	batch->store->holds_first = true;
+	batch_finish(batch, stats, options->recall);
+	batch_order(batch, options->threshold, NULL);
+	if (used + searches_memory(matcher, batch) > memory)
 	{
-		/* The store is told only now, so that it has collapsed the duplicates itself. */
-		join->store->stats = stats;
-		join->store->holds_first = true;
-		if (join->store->count > 0)
-			join_prepare(join);
-		join_order(join, NULL);
-		fits = used + searches_memory(matcher, join) <= memory;
-	}
-	if (!fits)
-	{
-		MemoryContextDelete(MemoryContextSwitchTo(caller));
+		batch_end(batch);
 		return false;
 	}
-	if (join->items->targets.count > 0 && join->items->probes.count > 0)
+	if (batch->items->targets.count > 0 && batch->items->probes.count > 0)
 	{
-		matching = palloc0(sizeof(Matching));
-		matching->join = join;
-		matching->ranks = host_alloc(join->input->row_count * sizeof(RankedRow));
-		matcher->ranked =
-			ranked_rows_of_items(join->input, join->items, matching->ranks, memory - used);
-		matcher->spare = memory - used - searches_memory(matcher, join);
-		matcher->search = stats ? matcher->method->create(join) : search_choose(matching, wanted);
+		matching = palloc(sizeof(Matching));
+		*matching = (Matching){batch, options->threshold,
+							   host_alloc(batch->rows.count * sizeof(RankedRow))};
+		matcher->ranked = ranked_rows_of_batch(batch, matching->ranks, memory - used);
+		matcher->spare = memory - used - searches_memory(matcher, batch);
+		matcher->search =
+			stats ? matcher->method->create(batch) : search_choose(matching, wanted, NULL);
 		matcher->topk = topk_create(matching);
 	}
-	MemoryContextSwitchTo(caller);
+	batch_leave(batch);
 	return true;
 }
 
@@ -92,23 +85,19 @@ plan_large(Matcher *matcher, uint32 wanted)
 	KnnPlan plan;
 
 	job->most_participants = phase_most_participants(input);
-	if (!knn_analyze(job, wanted, &plan))
+	if (!knn_plan(job, wanted, &plan))
 		return;
 	ereport(DEBUG1, errmsg_internal("matches are found by %s", plan.method->name));
 	matcher->method = plan.method;
 	matcher->value_bytes = plan.value_bytes;
 	if (job->most_participants == 1 && !plan.needs_sizes &&
-		plan.all_bytes <= (double) matcher->memory && load_all(matcher, &job->spec.stats, wanted))
+		plan.all_bytes <= (double) matcher->memory && load_all(matcher, job->stats, wanted))
 		return;
 
-	if (input->metric && input->metric->tfidf)
-	{
-		job->spec.frequencies = frequencies_count(input);
-		job->spec.stats.frequencies = &job->spec.frequencies;
-	}
+	analyze_frequencies(job);
 	spool_release_values(input->spool);
 	if (plan.needs_sizes)
-		knn_analyze_sizes(job);
+		analyze_scales(job, false);
 	matcher->ranked = ranked_rows_of_spool(input);
 }
 
@@ -122,7 +111,7 @@ matcher_create(Input *input, JoinOptions options, uint32 wanted, int spill_units
 	matcher->memory = budget_of(BUDGET_TASKS) - (1 + spill_units) * SPILL_UNIT_BYTES;
 	read_queries(input);
 	wanted += input->side_count == 1;
-	if (!executor_seems_small(input) || !load_all(matcher, NULL, wanted))
+	if (!input_seems_small(input) || !load_all(matcher, NULL, wanted))
 		plan_large(matcher, wanted);
 	return matcher->ranked ? matcher : NULL;
 }
@@ -134,7 +123,7 @@ matcher_create(Input *input, JoinOptions options, uint32 wanted, int spill_units
 static size_t
 rest_memory(const Matcher *matcher)
 {
-	return (size_t) (matcher->memory * LOAD_SHARE);
+	return (size_t) (matcher->memory * BATCH_SHARE);
 }
 
 /* Count a side's values that have a free row, and add them to the batch unless it is NULL. */
@@ -176,7 +165,6 @@ matcher_load_rest(Matcher *matcher, SpillFile *taken)
 	MemoryContext caller = CurrentMemoryContext;
 	double values = visit_free(matcher, taken, 0, NULL) + visit_free(matcher, taken, 1, NULL);
 	const Items *items;
-	PairJoin *join;
 	KnnBatch *batch;
 
 	Assert(matcher->search == NULL);
@@ -184,18 +172,17 @@ matcher_load_rest(Matcher *matcher, SpillFile *taken)
 		return;
 	progress_begin(&matcher->input->progress, "reading values", values);
 	batch = knn_batch_begin(&matcher->job);
-	join = batch->matching.join;
 	for (int side = 0; side < MAX_SIDES; side++)
 		visit_free(matcher, taken, side, batch);
 	if (knn_batch_memory(batch, matcher->method) > rest_memory(matcher) || !knn_batch_finish(batch))
 	{
 		matcher->value_bytes = (double) rest_memory(matcher) / Max(1, values * RETRY_SHARE);
-		job_end_join(&matcher->job, join);
+		knn_batch_end(batch);
 		return;
 	}
 
 	/* The queries were added in ascending order, so each one's place is its row. */
-	items = join->items;
+	items = batch->matching.batch->items;
 	matcher->query_count = items->targets.count;
 	matcher->queries = host_alloc(matcher->query_count * sizeof(uint32));
 	matcher->items = host_alloc(matcher->query_count * sizeof(uint32));
@@ -205,7 +192,7 @@ matcher_load_rest(Matcher *matcher, SpillFile *taken)
 		matcher->items[item_first_row(items, item)] = item;
 	}
 	matcher->spare = rest_memory(matcher) - knn_batch_memory(batch, matcher->method);
-	matcher->search = matcher->method->create(join);
+	matcher->search = matcher->method->create(batch->matching.batch);
 	matcher->topk = topk_create(&batch->matching);
 	MemoryContextSwitchTo(caller);
 }

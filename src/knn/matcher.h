@@ -6,7 +6,7 @@
 #define BAYESLSH_KNN_MATCHER_H
 
 #include "exec/result.h"
-#include "knn/batch.h"
+#include "knn/knn_batch.h"
 
 typedef struct Matcher
 {

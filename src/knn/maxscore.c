@@ -49,7 +49,7 @@ typedef struct ImpactPosting
 typedef struct MaxScore
 {
 	KnnSearch search;
-	PairJoin *join;
+	Batch *batch;
 	bool products;
 	size_t *first_posting; /* by the feature's rank */
 	ImpactPosting *postings;
@@ -73,14 +73,14 @@ typedef struct MaxScore
 static double
 unit_of(const MaxScore *self, double size)
 {
-	return self->products ? sqrt(size) : self->join->store->largest_size;
+	return self->products ? sqrt(size) : self->batch->store->largest_size;
 }
 
 /* List, for each feature, the candidates that have it. */
 static void
 index_candidates(MaxScore *self, const Ranking *ranking)
 {
-	const Items *items = self->join->items;
+	const Items *items = self->batch->items;
 	size_t *first = host_alloc_zero((ranking->count + (size_t) 2) * sizeof(size_t));
 
 	for (uint32 item = items->count - items->probes.count; item < items->count; item++)
@@ -118,7 +118,7 @@ level_of(const MaxScore *self, uint32 rank)
 static void
 find_norms_left(MaxScore *self, const Ranking *ranking)
 {
-	const Items *items = self->join->items;
+	const Items *items = self->batch->items;
 
 	self->norms_left = host_alloc((size_t) LEVELS * items->count);
 	for (uint32 item = items->count - items->probes.count; item < items->count; item++)
@@ -167,7 +167,7 @@ note_met(MaxScore *self, size_t first, size_t end, Window window)
 	if (count + (end - first) > (window.end - window.first) / DENSE_SHARE)
 	{
 		self->met =
-			(ItemList){self->join->items->all.numbers + window.first, window.end - window.first};
+			(ItemList){self->batch->items->all.numbers + window.first, window.end - window.first};
 		return;
 	}
 
@@ -206,7 +206,8 @@ check(MaxScore *self, TopK *topk, uint32 candidate)
 	Assert(self->sums[candidate] != CHECKED);
 	self->sums[candidate] = CHECKED;
 	topk_check(topk, candidate);
-	self->search.cost += store_check_cost(self->join->store, &self->join->items->values[candidate]);
+	self->search.cost +=
+		store_check_cost(self->batch->store, &self->batch->items->values[candidate]);
 }
 
 /* Check the listed candidates that have the highest sums. */
@@ -233,7 +234,7 @@ check_leaders(MaxScore *self, TopK *topk, const uint32 *candidates, uint32 count
 		least = found == most ? sums[leaders[most - 1]] : 0;
 	}
 	for (size_t i = 0; i < found; i++)
-		value_prefetch(&self->join->items->values[leaders[i]]);
+		value_prefetch(&self->batch->items->values[leaders[i]]);
 	for (size_t i = 0; i < found; i++)
 		check(self, topk, leaders[i]);
 	self->search.cost += count * COST_SEARCH_POSTING;
@@ -246,8 +247,8 @@ check_leaders(MaxScore *self, TopK *topk, const uint32 *candidates, uint32 count
 static double
 least_useful_sum(const MaxScore *self, const TopK *topk, double rest)
 {
-	const Store *store = self->join->store;
-	double size = self->join->items->values[topk->query].scale.size;
+	const Store *store = self->batch->store;
+	double size = self->batch->items->values[topk->query].scale.size;
 
 	/*
 	 * The candidate that needs least is the largest for products, and else the smallest possible.
@@ -264,14 +265,14 @@ least_useful_sum(const MaxScore *self, const TopK *topk, double rest)
 static bool
 can_reach(const MaxScore *self, const TopK *topk, uint32 candidate, double rest)
 {
-	const Value *values = self->join->items->values;
+	const Value *values = self->batch->items->values;
 	double size = values[candidate].scale.size;
 	double unit = unit_of(self, size);
 	double most = self->products ? (self->sums[candidate] + rest) * unit
 								 : fmin(self->sums[candidate] * unit + rest, size);
 
-	return most >= self->join->store->measure->overlap(topk->kth_score,
-													   values[topk->query].scale.size, size) *
+	return most >= self->batch->store->measure->overlap(topk->kth_score,
+														values[topk->query].scale.size, size) *
 					   (1 - MEASURE_SLACK);
 }
 
@@ -286,7 +287,8 @@ keep_alive(MaxScore *self, const TopK *topk, const uint32 *candidates, uint32 co
 
 	if (self->products)
 	{
-		const uint8 *left = self->norms_left + level_of(self, next.rank) * self->join->items->count;
+		const uint8 *left =
+			self->norms_left + level_of(self, next.rank) * self->batch->items->count;
 		double least = least_useful_sum(self, topk, 0);
 		double gain = next.rest / WHOLE_NORM;
 
@@ -311,7 +313,7 @@ keep_alive(MaxScore *self, const TopK *topk, const uint32 *candidates, uint32 co
 static void
 check_alive(MaxScore *self, TopK *topk, RankedTerm next)
 {
-	const Value *values = self->join->items->values;
+	const Value *values = self->batch->items->values;
 
 	check_leaders(self, topk, self->alive, self->alive_count);
 	keep_alive(self, topk, self->alive, self->alive_count, next);
@@ -345,8 +347,8 @@ static void
 maxscore_run(KnnSearch *search, TopK *topk, Window window)
 {
 	MaxScore *self = (MaxScore *) search;
-	Store *store = self->join->store;
-	const Value *query = &self->join->items->values[topk->query];
+	Store *store = self->batch->store;
+	const Value *query = &self->batch->items->values[topk->query];
 	double check_cost = store_check_cost(store, query);
 	bool admitting = true;
 	size_t since_review = 0;
@@ -399,16 +401,16 @@ maxscore_run(KnnSearch *search, TopK *topk, Window window)
 }
 
 static KnnSearch *
-maxscore_create(PairJoin *join)
+maxscore_create(Batch *batch)
 {
-	const Ranking *ranking = set_store_ranking(join->store);
-	size_t count = join->items->count + (size_t) 1;
+	const Ranking *ranking = set_store_ranking(batch->store);
+	size_t count = batch->items->count + (size_t) 1;
 	MaxScore *self = palloc0(sizeof(MaxScore));
 
 	Assert(ranking != NULL);
 	self->search.method = &maxscore_method;
-	self->join = join;
-	self->products = join->store->measure->products;
+	self->batch = batch;
+	self->products = batch->store->measure->products;
 	self->sums = host_alloc_zero(count * sizeof(double));
 	self->met_space = host_alloc(count * sizeof(uint32));
 	self->alive = host_alloc(count * sizeof(uint32));

@@ -10,6 +10,7 @@
 #include "compat.h"
 #include "exec/sort.h"
 #include "knn/ranked_rows.h"
+#include "input/keys.h"
 
 /* Two numbers are packed into one int8 to be sorted.  The less significant takes LOW_BITS. */
 #define LOW_BITS 30
@@ -34,12 +35,13 @@ typedef struct Ranker
 
 	/* With ranks, the rows are those in memory, and a tag is a row's number. */
 	RankedRow *ranks;
+	const RowList *loaded;
 
 	/* Otherwise they are the spool's, and a tag is the position of a row's first duplicate. */
 	Tuplesortstate *by_value;
 
 	uint32 next_tag;
-	uint32 next_copy;
+	uint32 next_duplicate;
 	uint32 key_rank; /* of the last row ranked */
 } Ranker;
 
@@ -82,31 +84,30 @@ ranked_key(RankedRows *ranked, uint32 rank, int buffer)
 static void
 rewind_rows(Ranker *self)
 {
-	self->next_tag = self->ranks ? self->input->sides[self->side].first_row
+	self->next_tag = self->ranks ? self->loaded->sides[self->side].first
 								 : self->input->spool->shape.sides[self->side].first;
-	self->next_copy = 0;
+	self->next_duplicate = 0;
 }
 
 /* Get the next row, whose tag is then one less than next_tag.  Returns false at the end. */
 static bool
 next_row(Ranker *self, SpoolRow *row)
 {
-	Input *input = self->input;
-	Spool *spool = input->spool;
+	Spool *spool = self->input->spool;
 
 	CHECK_FOR_INTERRUPTS();
-	while (self->ranks && self->next_tag < input->sides[self->side].end_row)
+	while (self->ranks && self->next_tag < self->loaded->sides[self->side].end)
 	{
-		const InputRow *loaded = &input->rows[self->next_tag++];
+		const LoadedRow *loaded = &self->loaded->at[self->next_tag++];
 
 		*row = spool_row(spool, loaded->position);
 		if (loaded->value != NO_VALUE)
 			return true;
 	}
-	if (self->next_copy != 0)
+	if (self->next_duplicate != 0)
 	{
-		*row = spool_row(spool, self->next_copy);
-		self->next_copy = row->next_copy;
+		*row = spool_row(spool, self->next_duplicate);
+		self->next_duplicate = row->next_duplicate;
 		return true;
 	}
 	while (!self->ranks && self->next_tag < spool->shape.sides[self->side].end)
@@ -115,7 +116,7 @@ next_row(Ranker *self, SpoolRow *row)
 		*row = spool_row(spool, self->next_tag++);
 		if (row->duplicates > 0 && row->side == self->side)
 		{
-			self->next_copy = row->next_copy;
+			self->next_duplicate = row->next_duplicate;
 			return true;
 		}
 	}
@@ -144,23 +145,15 @@ add_rank(Ranker *self, uint32 tag, uint64 key, bool is_repeat)
 	progress_step(&self->input->progress);
 }
 
-/* Do the keys rise from row to row, as those of a table often do? */
 static bool
 keys_ascend(Ranker *self)
 {
-	Column *column = &self->input->sides[self->side].key;
-	Datum previous = 0;
+	KeyAscent ascent = {&self->input->sides[self->side].key};
 	SpoolRow row;
 
-	rewind_rows(self);
-	for (uint32 count = 0; next_row(self, &row); count++)
-	{
-		Datum key = spool_key(self->input->spool, &row, (int) (count % 2));
-
-		if (count > 0 && column_compare(column, previous, key) >= 0)
+	for (rewind_rows(self); next_row(self, &row);)
+		if (!keys_still_ascend(&ascent, self->input->spool, &row))
 			return false;
-		previous = key;
-	}
 	return true;
 }
 
@@ -275,22 +268,25 @@ compare_ranks(const void *a, const void *b, void *argument)
 }
 
 RankedRows *
-ranked_rows_of_items(Input *input, Items *items, RankedRow *ranks, size_t memory)
+ranked_rows_of_batch(Batch *batch, RankedRow *ranks, size_t memory)
 {
+	Input *input = batch->input;
+	Items *items = batch->items;
 	RankedRows *ranked = ranked_rows_create(input);
-	Ranker ranker = {.ranked = ranked, .input = input, .memory = memory, .ranks = ranks};
+	Ranker ranker = {
+		.ranked = ranked, .input = input, .memory = memory, .ranks = ranks, .loaded = &batch->rows};
 
 	for (; ranker.side < input->side_count; ranker.side++)
 		rank_side(&ranker);
 	for (uint32 item = 0; item < items->count; item++)
 	{
-		uint32 *rows = items->members + items->first_member[item];
+		uint32 *rows = items->row_numbers + items->row_starts[item];
 
 		CHECK_FOR_INTERRUPTS();
 		if (item_rows(items, item) > 1)
 			qsort_interruptible(rows, item_rows(items, item), sizeof(uint32), compare_ranks, ranks);
 		for (uint32 i = 0; item < items->targets.count && i < item_rows(items, item); i++)
-			add_row(ranked, input->rows[rows[0]].position, ranks[rows[i]]);
+			add_row(ranked, batch->rows.at[rows[0]].position, ranks[rows[i]]);
 	}
 	ranked->queries.end = items->targets.count;
 	return ranked;

@@ -10,7 +10,7 @@
 #define BAYESLSH_KNN_RANKED_ROWS_H
 
 #include "exec/budget.h"
-#include "input/items.h"
+#include "input/batch.h"
 
 #define NO_RANK PG_UINT32_MAX
 
@@ -60,12 +60,11 @@ typedef struct RankedRows
 extern RankedRows *ranked_rows_of_spool(Input *input);
 
 /*
- * Rank the rows of a spool that is wholly loaded as items, sorting within "memory" bytes.  This
+ * Rank the rows of an ordered batch that has the whole spool, sorting within "memory" bytes.  This
  * fills "ranks", by row, and puts each item's rows in rank order.  Only the targets are listed, as
  * queries.
  */
-extern RankedRows *ranked_rows_of_items(Input *input, Items *items, RankedRow *ranks,
-										size_t memory);
+extern RankedRows *ranked_rows_of_batch(Batch *batch, RankedRow *ranks, size_t memory);
 
 /* A request large enough to give each of a query's rows "matches" matches with other keys. */
 extern TopKRequest ranked_request(RankedRows *ranked, uint32 query, uint32 matches);

@@ -14,7 +14,7 @@
 
 #include "job/split.h"
 #include "knn/choice.h"
-#include "knn/batch.h"
+#include "knn/knn_batch.h"
 #include "knn/round_tasks.h"
 
 /* With many small blocking groups, more tasks cost nothing, and even out the participants' work. */
@@ -33,8 +33,6 @@ typedef struct Searcher
 	Scratch requests;
 	Scratch kth_scores;
 } Searcher;
-
-PGDLLEXPORT void bayeslsh_matches_worker(dsm_segment *segment, shm_toc *table);
 
 static RoundQuery
 query_at(const Searcher *self, uint32 number)
@@ -93,8 +91,8 @@ reload_outer(Searcher *self, KnnBatch *batch, uint32 block_id)
 static RowRange
 load_candidates(Searcher *self, KnnBatch *batch, RowRange range)
 {
-	const Input *input = batch->matching.join->input;
-	const uint32 queries = input->row_count;
+	const RowList *rows = &batch->matching.batch->rows;
+	const uint32 queries = rows->count;
 	const SpillField block_ids = {self->candidates, sizeof(RoundCandidate),
 								  offsetof(RoundCandidate, value.block_id)};
 	size_t used = knn_batch_memory(batch, self->method);
@@ -108,14 +106,13 @@ load_candidates(Searcher *self, KnnBatch *batch, RowRange range)
 	{
 		RoundCandidate candidate = candidate_at(self, range.first);
 
-		while (query < queries && input->rows[query].block_id < candidate.value.block_id)
+		while (query < queries && rows->at[query].block_id < candidate.value.block_id)
 			query++;
 		if (query == queries)
 			range.first = range.end;
-		else if (input->rows[query].block_id > candidate.value.block_id)
-			range.first =
-				spill_find(block_ids, range.first, range.end, input->rows[query].block_id);
-		else if (input->row_count > queries && knn_batch_memory(batch, self->method) > limit)
+		else if (rows->at[query].block_id > candidate.value.block_id)
+			range.first = spill_find(block_ids, range.first, range.end, rows->at[query].block_id);
+		else if (rows->count > queries && knn_batch_memory(batch, self->method) > limit)
 			break;
 		else
 		{
@@ -131,14 +128,14 @@ load_candidates(Searcher *self, KnnBatch *batch, RowRange range)
 static void
 search_batch(Searcher *self, KnnBatch *batch)
 {
-	PairJoin *join = batch->matching.join;
-	KnnSearch *search = self->method->create(join);
+	Batch *loaded = batch->matching.batch;
+	KnnSearch *search = self->method->create(loaded);
 	SpillFile *output = job_output(self->job, OUTPUT_MATCHES);
 	TopK topk = topk_create(&batch->matching);
 	const TopKRequest *requests = self->requests.memory;
 	double *kth_scores = self->kth_scores.memory;
 
-	for (uint32 item = 0; item < join->items->targets.count; item++)
+	for (uint32 item = 0; item < loaded->items->targets.count; item++)
 	{
 		uint32 place = knn_batch_query_number(batch, item);
 
@@ -148,7 +145,7 @@ search_batch(Searcher *self, KnnBatch *batch)
 		for (size_t i = 0; i < topk.count; i++)
 			spill_append(output, &(RoundMatch){topk.matches[i], self->outer.first + place},
 						 sizeof(RoundMatch));
-		progress_step(&join->input->progress);
+		progress_step(&loaded->progress);
 	}
 }
 
@@ -172,7 +169,7 @@ run_task(Searcher *self, RowRange queries, RowRange candidates)
 		left = load_candidates(self, batch, left);
 		if (knn_batch_finish(batch))
 			search_batch(self, batch);
-		job_end_join(self->job, batch->matching.join);
+		knn_batch_end(batch);
 	}
 }
 
@@ -188,7 +185,7 @@ count_parts(const Searcher *self, uint32 queries, uint32 lanes)
 	double parts = at_once * ceil(outer_ranges / at_once);
 
 	if (at_once > 1 &&
-		shape->largest_block * at_once * BLOCKING_TASKS_PER_PARTICIPANT <= shape->rows)
+		shape->largest_group * at_once * BLOCKING_TASKS_PER_PARTICIPANT <= shape->rows)
 		parts = Max(parts, at_once * BLOCKING_TASKS_PER_PARTICIPANT);
 	return (uint32) Min(parts, queries);
 }
@@ -200,7 +197,7 @@ search_round(Job *job)
 	Searcher self = {.job = job,
 					 .queries = spill_open(spill_dir, QUERIES_FILE, 0),
 					 .candidates = spill_open(spill_dir, CANDIDATES_FILE, 0),
-					 .memory = (size_t) (job->spec.memory * LOAD_SHARE),
+					 .memory = (size_t) (job->spec.memory * BATCH_SHARE),
 					 .requests = scratch_create(),
 					 .kth_scores = scratch_create()};
 	RowRange queries = {0, spill_length(self.queries) / sizeof(RoundQuery)};
@@ -226,8 +223,4 @@ search_round(Job *job)
 const Phase round_phase = {
 	.run = search_round, .outputs = 1 << OUTPUT_MATCHES, .worker = "bayeslsh_matches_worker"};
 
-void
-bayeslsh_matches_worker(dsm_segment *segment, shm_toc *table)
-{
-	phase_work(table, &round_phase);
-}
+DEFINE_PHASE_WORKER(bayeslsh_matches_worker, round_phase);

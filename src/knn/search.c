@@ -18,7 +18,7 @@ exhaustive_run(KnnSearch *search, TopK *topk, Window window)
 }
 
 static KnnSearch *
-exhaustive_create(PairJoin *join)
+exhaustive_create(Batch *batch)
 {
 	KnnSearch *search = palloc0(sizeof(KnnSearch));
 

@@ -24,7 +24,7 @@ typedef struct SearchMethod
 {
 	SearchMethodId id;
 	const char *name;
-	bool uses_hashes; /* of the join's family; a method that does not is exact */
+	bool uses_hashes; /* of the batch's family; a method that does not is exact */
 
 	/* The memory that it takes for each item, and for each element of a candidate. */
 	size_t item_bytes;
@@ -36,8 +36,8 @@ typedef struct SearchMethod
 	 */
 	uint32 split_ratio;
 
-	/* Prepare to search a join's items. */
-	KnnSearch *(*create)(PairJoin *join);
+	/* Prepare to search a batch's items. */
+	KnnSearch *(*create)(Batch *batch);
 
 	/* Check, once each, the candidates of the window that may reach the k-th score. */
 	void (*run)(KnnSearch *search, TopK *topk, Window window);
@@ -56,9 +56,9 @@ extern const SearchMethod exhaustive_method;
 /* Reads inverted lists.  The values must be sets. */
 extern const SearchMethod maxscore_method;
 
-/* Compares sketches, and keeps the join's recall.  sketch_scan_suits() must hold. */
+/* Compares sketches, and keeps the batch's recall.  sketch_scan_suits() must hold. */
 extern const SearchMethod sketch_scan_method;
-extern bool sketch_scan_suits(const PairJoin *join);
+extern bool sketch_scan_suits(const Batch *batch);
 
 /* Find and sort a query's best matches, of those that reach kth_score.  The query is an item. */
 extern void search_topk(KnnSearch *search, TopK *topk, uint32 query, TopKRequest request,

@@ -49,7 +49,7 @@ typedef struct Leader
 typedef struct SketchScan
 {
 	KnnSearch search;
-	PairJoin *join;
+	Batch *batch;
 	Sketches *whole;
 	SketchChunk *firsts; /* the first chunk of each, side by side */
 	double look_pass_probability;
@@ -63,7 +63,7 @@ typedef struct SketchScan
 static int
 cut_at(SketchScan *self, int look, double collision)
 {
-	const Family *family = self->join->family;
+	const Family *family = self->batch->family;
 	int step =
 		(int) (family_agreement(family, Min(collision, 1), family_chunk_bits(family)) * RATE_STEPS);
 	int16 *cut = &self->cuts[look][step];
@@ -90,8 +90,8 @@ whole_matches(SketchScan *self, const TopK *topk, uint32 candidate)
 static double
 collision_at(const SketchScan *self, const TopK *topk, uint32 candidate, double similarity)
 {
-	const Family *family = self->join->family;
-	const Value *values = self->join->items->values;
+	const Family *family = self->batch->family;
+	const Value *values = self->batch->items->values;
 
 	return family->collision(family, similarity, values[topk->query].scale,
 							 values[candidate].scale);
@@ -111,16 +111,17 @@ passes_at(SketchScan *self, const TopK *topk, Leader leader, double similarity)
 static void
 consider(SketchScan *self, TopK *topk, Leader leader)
 {
-	Store *store = self->join->store;
+	Store *store = self->batch->store;
 	double similarity;
 
 	if (leader.matches <
 		cut_at(self, 1, collision_at(self, topk, leader.candidate, topk->kth_score)))
 		return;
 	similarity = topk_score(topk, leader.candidate);
-	if (similarity > 0 && (!store->stats || passes_at(self, topk, leader, similarity)))
+	if (similarity > 0 &&
+		(!self->batch->of_large_input || passes_at(self, topk, leader, similarity)))
 		topk_keep(topk, leader.candidate, similarity);
-	self->search.cost += store_check_cost(store, &self->join->items->values[leader.candidate]);
+	self->search.cost += store_check_cost(store, &self->batch->items->values[leader.candidate]);
 }
 
 /* Make leaders of the picked candidates that have a free row.  Returns how many they are. */
@@ -176,10 +177,10 @@ pick(SketchScan *self, Window window, int low, int high, uint32 count)
 static Window
 class_run(const SketchScan *self, Window window)
 {
-	const uint8 *classes = self->join->items->classes;
+	const uint8 *classes = self->batch->items->classes;
 	uint32 end = window.first + 1;
 
-	if (!self->join->family->scale_matters)
+	if (!self->batch->family->scale_matters)
 		return window;
 	while (end + 8 <= window.end && memcmp(classes + end - 1, classes + end, 8) == 0)
 		end += 8;
@@ -192,7 +193,7 @@ class_run(const SketchScan *self, Window window)
 static uint32
 pick_passing(SketchScan *self, const TopK *topk, Window window, int leaders_from)
 {
-	const Items *items = self->join->items;
+	const Items *items = self->batch->items;
 	Scale query = items->values[topk->query].scale;
 	int cuts[MAX_CLASSES];
 	uint32 count = 0;
@@ -205,7 +206,7 @@ pick_passing(SketchScan *self, const TopK *topk, Window window, int leaders_from
 
 		if (cuts[class] < 0)
 			cuts[class] = cut_at(self, 0,
-								 family_least_collision(self->join->family, topk->kth_score,
+								 family_least_collision(self->batch->family, topk->kth_score,
 														(ScaleRange){query, query},
 														items->grid.class_scales[class]));
 		count = pick(self, run, cuts[class], leaders_from, count);
@@ -226,17 +227,18 @@ static void
 sketch_scan_run(KnnSearch *search, TopK *topk, Window window)
 {
 	SketchScan *self = (SketchScan *) search;
-	ChunkRun firsts = {self->firsts + window.first, 1, 1, family_chunk_bits(self->join->family)};
+	ChunkRun firsts = {self->firsts + window.first, 1, 1, family_chunk_bits(self->batch->family)};
 	int leaders_from;
 	uint32 count;
 
 	/* If all would be leaders, and no pair's fate hangs on its looks, those are wasted. */
-	if (!self->join->store->stats && LEADERS_PER_MATCH * topk->wanted >= window.end - window.first)
+	if (!self->batch->of_large_input &&
+		LEADERS_PER_MATCH * topk->wanted >= window.end - window.first)
 	{
 		exhaustive_method.run(search, topk, window);
 		search->cost +=
 			(window.end - window.first) *
-			store_check_cost(self->join->store, &self->join->items->values[topk->query]);
+			store_check_cost(self->batch->store, &self->batch->items->values[topk->query]);
 		return;
 	}
 	simd->match_one(&firsts, &self->firsts[topk->query], window.end - window.first,
@@ -265,31 +267,31 @@ count_chunks(const Family *family)
 }
 
 bool
-sketch_scan_suits(const PairJoin *join)
+sketch_scan_suits(const Batch *batch)
 {
-	return join->options.recall < 1 && count_chunks(join->family) > 0 && !join->store->correlated &&
+	return batch->recall < 1 && count_chunks(batch->family) > 0 && !batch->store->correlated &&
 		   settings.verifier != VERIFIER_NONE;
 }
 
 static KnnSearch *
-sketch_scan_create(PairJoin *join)
+sketch_scan_create(Batch *batch)
 {
-	Family *family = join->family;
-	size_t count = join->items->count;
+	Family *family = batch->family;
+	size_t count = batch->items->count;
 	int chunks = count_chunks(family);
 	SketchScan *self = palloc0(sizeof(SketchScan));
 
-	Assert(chunks > 0 && join->options.recall < 1);
+	Assert(chunks > 0 && batch->recall < 1);
 	self->search.method = &sketch_scan_method;
-	self->join = join;
-	self->look_pass_probability = topk_look_pass_probability(join->options.recall, LOOKS);
+	self->batch = batch;
+	self->look_pass_probability = topk_look_pass_probability(batch->recall, LOOKS);
 	memset(self->cuts, -1, sizeof(self->cuts));
 	self->matches = host_alloc(count * sizeof(uint16));
 	self->picked = host_alloc(count * sizeof(uint32));
 	self->leaders = host_alloc(count * sizeof(Leader));
 	self->firsts = host_alloc(count * sizeof(SketchChunk));
-	self->whole = sketches_create(join, family, PURPOSE_VERIFY, chunks);
-	sketches_make(self->whole, join->items->all, chunks);
+	self->whole = sketches_create(batch, family, PURPOSE_VERIFY, chunks);
+	sketches_make(self->whole, batch->items->all, chunks);
 	for (size_t item = 0; item < count; item++)
 		self->firsts[item] = self->whole->chunks[item * chunks];
 	return &self->search;

@@ -11,7 +11,7 @@
 Window
 matching_window(const Matching *matching, uint32 query)
 {
-	const Items *items = matching->join->items;
+	const Items *items = matching->batch->items;
 	const uint32 first = items->count - items->probes.count;
 
 	/* The candidates' block_ids ascend, as the numbers in a list do. */
@@ -24,23 +24,23 @@ matching_window(const Matching *matching, uint32 query)
 void
 matching_skip_taken(Matching *matching, SpillFile *taken)
 {
-	const Items *items = matching->join->items;
+	const Items *items = matching->batch->items;
 
 	matching->taken = taken;
 	matching->first_free = host_alloc(items->count * sizeof(uint32));
-	memcpy(matching->first_free, items->first_member, items->count * sizeof(uint32));
+	memcpy(matching->first_free, items->row_starts, items->count * sizeof(uint32));
 }
 
 bool
 matching_skip_rows(Matching *matching, uint32 item)
 {
-	const Items *items = matching->join->items;
+	const Items *items = matching->batch->items;
 	uint32 *first = &matching->first_free[item];
 
-	while (*first < items->first_member[item + 1] &&
-		   ranks_hold(matching->taken, matching->ranks[items->members[*first]].rank))
+	while (*first < items->row_starts[item + 1] &&
+		   ranks_hold(matching->taken, matching->ranks[items->row_numbers[*first]].rank))
 		++*first;
-	return *first < items->first_member[item + 1];
+	return *first < items->row_starts[item + 1];
 }
 
 TopK
@@ -52,11 +52,11 @@ topk_create(Matching *matching)
 void
 topk_restart(TopK *topk, uint32 query, TopKRequest request, double kth_score)
 {
-	Assert(query < topk->matching->join->items->targets.count && request.wanted > 0);
+	Assert(query < topk->matching->batch->items->targets.count && request.wanted > 0);
 	topk->query = query;
 	topk->wanted = request.wanted;
 	topk->own_key = request.own_key;
-	topk->kth_score = Max(kth_score, topk->matching->join->options.threshold);
+	topk->kth_score = Max(kth_score, topk->matching->threshold);
 	topk->count = 0;
 }
 
@@ -97,8 +97,8 @@ double
 topk_score(TopK *topk, uint32 candidate)
 {
 	Matching *matching = topk->matching;
-	const Value *values = matching->join->items->values;
-	Store *store = matching->join->store;
+	const Value *values = matching->batch->items->values;
+	Store *store = matching->batch->store;
 	double similarity;
 
 	CHECK_FOR_INTERRUPTS();
@@ -113,12 +113,12 @@ void
 topk_keep(TopK *topk, uint32 candidate, double similarity)
 {
 	const Matching *matching = topk->matching;
-	const Items *items = matching->join->items;
+	const Items *items = matching->batch->items;
 
-	for (uint32 place = (matching->taken ? matching->first_free : items->first_member)[candidate];
-		 place < items->first_member[candidate + 1]; place++)
+	for (uint32 place = (matching->taken ? matching->first_free : items->row_starts)[candidate];
+		 place < items->row_starts[candidate + 1]; place++)
 	{
-		RankedRow row = matching->ranks[items->members[place]];
+		RankedRow row = matching->ranks[items->row_numbers[place]];
 
 		if (row.key_rank != topk->own_key && !ranks_hold(matching->taken, row.rank) &&
 			!offer(topk, (Match){similarity, row}))

@@ -9,7 +9,7 @@
 #ifndef BAYESLSH_KNN_TOPK_H
 #define BAYESLSH_KNN_TOPK_H
 
-#include "join/join.h"
+#include "input/batch.h"
 #include "knn/ranked_rows.h"
 
 typedef struct Match
@@ -21,7 +21,8 @@ typedef struct Match
 /* What all the searches of some items share.  Each item's rows are in the order of rank. */
 typedef struct Matching
 {
-	PairJoin *join;
+	Batch *batch;
+	double threshold;
 	RankedRow *ranks;	/* by row */
 	SpillFile *taken;	/* the ranks that are no longer to be had, or NULL */
 	uint32 *first_free; /* by item: no row before this one is free */

@@ -28,7 +28,7 @@ typedef struct Dictionary
 
 	DictionarySlot *slots;
 	uint32 slot_bits;
-	uint32 room; /* for so many features */
+	uint32 room; /* the features that it can hold without growing */
 	uint32 sets;
 } Dictionary;
 

@@ -10,7 +10,7 @@
 
 #define FREQUENCIES_FILE "frequencies"
 
-/* On the spill file, the number is a count.  In memory it is an id. */
+/* In the spill file, the number is a count.  In memory it is an id. */
 typedef struct Numbered
 {
 	int64 feature;
@@ -20,8 +20,9 @@ typedef struct Numbered
 typedef struct Frequencies
 {
 	double sets;
-	SpillFile
-		*file; /* the features that several rows have, in ascending order, with their counts */
+
+	/* The features that several rows have, in ascending order, with their counts. */
+	SpillFile *file;
 } Frequencies;
 
 /* The count of each feature of a dictionary, by id, in the current context. */

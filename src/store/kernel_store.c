@@ -90,7 +90,7 @@ kernel_store_prepare(Store *store, double pairs, double recall)
 {
 	KernelStore *self = (KernelStore *) store;
 	const KernelModel *model = self->model;
-	double values = store->stats ? store->stats->values : store->count;
+	double values = store->stats ? store->stats->count : store->count;
 	bool embedding_pays = Min(pairs, values * (values - 1) / 2) > values * model->landmarks;
 
 	/* Nothing proves that a user's function obeys the bound, so an exact join does not use it. */

@@ -195,7 +195,7 @@ unnumbered_content(Store *store, const Value *value, Content *content)
 }
 
 void
-set_store_only_hash(Store *store)
+set_store_only_hash(Store *store, const ValueStats *stats)
 {
 	static const StoreMethods methods = {
 		.read = unnumbered_read,
@@ -205,8 +205,9 @@ set_store_only_hash(Store *store)
 		.bound = set_bound,
 	};
 
-	if (store->methods->content == set_store_content && !store->stats->has_weights &&
-		!store->stats->frequencies)
+	Assert(store->count == 0 && !store->collapses);
+	if (store->methods->content == set_store_content && !stats->has_weights &&
+		!stats->frequencies.file)
 		store->methods = &methods;
 }
 

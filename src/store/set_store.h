@@ -45,10 +45,10 @@ extern void set_store_take(SetStore *self, bool with_weights, Value *value);
 extern void set_store_content(Store *store, const Value *value, Content *content);
 
 /*
- * The values of a store that knows the whole will be hashed but not compared.  If they are plain
- * sets, they then need no dictionary, and their data is their features.
+ * Tell an empty store that its values will be hashed but not compared.  If all values of the input
+ * are plain sets, they then need no dictionary, and their data is their features.
  */
-extern void set_store_only_hash(Store *store);
+extern void set_store_only_hash(Store *store, const ValueStats *stats);
 
 /* The ranking, which is made on first use, or NULL if the store does not hold sets. */
 extern const Ranking *set_store_ranking(Store *store);
@@ -59,7 +59,7 @@ set_ids(const Value *value)
 	return value->data;
 }
 
-/* Where the weights of so many features begin. */
+/* Where the weights of a set with count features begin. */
 #define SET_WEIGHTS_OFFSET(count) MAXALIGN((count) * sizeof(uint32))
 
 /* NULL for a plain set. */

@@ -11,17 +11,17 @@
 
 #include "store/store.h"
 
-/* Values are packed into chunks, to spare each one the allocator's header and rounding. */
-#define FIRST_CHUNK_BYTES ((size_t) 64 * 1024)
-#define CHUNK_SHARE 4
-#define MAX_CHUNK_BYTES ((size_t) 32 * 1024 * 1024)
+/* Values are packed into slabs, to spare each one the allocator's header and rounding. */
+#define FIRST_SLAB_BYTES ((size_t) 64 * 1024)
+#define SLAB_SHARE 4
+#define MAX_SLAB_BYTES ((size_t) 32 * 1024 * 1024)
 
 /* The centre is the mean of about this many vectors. */
 #define CENTRE_SAMPLE 2048
 
 typedef struct DistinctEntry
 {
-	uint32 number;
+	ValueNumber number;
 	uint32 hash;
 	char status;
 } DistinctEntry;
@@ -41,7 +41,7 @@ typedef struct DistinctEntry
 #define SH_DEFINE
 
 static bool
-same_value(Store *store, uint32 kept_number, uint32 read_number)
+same_value(Store *store, ValueNumber kept_number, ValueNumber read_number)
 {
 	const Value *kept = &store->values[kept_number];
 	const Value *read = &store->values[read_number];
@@ -62,6 +62,7 @@ store_create(size_t size, const StoreMethods *methods, const Measure *measure)
 	store->methods = methods;
 	store->measure = measure;
 	store->context = CurrentMemoryContext;
+	store->collapses = true;
 	store->smallest_set = INFINITY;
 	store->capacity = 1024;
 	store->values = palloc(store->capacity * sizeof(Value));
@@ -87,10 +88,9 @@ keep_data(Store *store, Value *value)
 
 	if (bytes > store->free_bytes)
 	{
-		size_t chunk_bytes =
-			Min(Max(store->bytes / CHUNK_SHARE, FIRST_CHUNK_BYTES), MAX_CHUNK_BYTES);
+		size_t slab_bytes = Min(Max(store->bytes / SLAB_SHARE, FIRST_SLAB_BYTES), MAX_SLAB_BYTES);
 
-		store->free_bytes = Max(chunk_bytes, bytes);
+		store->free_bytes = Max(slab_bytes, bytes);
 		store->free_space = store_alloc(store, store->free_bytes);
 	}
 	value->data = memcpy(store->free_space, value->data, value->bytes);
@@ -111,22 +111,16 @@ next_value(Store *store)
 	return &store->values[store->count];
 }
 
-uint32
-store_add_outline(Store *store, Value value)
-{
-	*next_value(store) = value;
-	return store->count++;
-}
-
-uint32
+ValueNumber
 store_add(Store *store, ValueKind kind, Datum datum)
 {
 	DistinctEntry *entry;
 	bool found;
 
+	Assert(store->distinct != NULL);
 	if (!store->methods->read(store, kind, datum, next_value(store)))
 		return NO_VALUE;
-	if (store->stats)
+	if (!store->collapses)
 	{
 		keep_data(store, &store->values[store->count]);
 		return store->count++;
@@ -138,8 +132,10 @@ store_add(Store *store, ValueKind kind, Datum datum)
 }
 
 void
-store_finish(Store *store)
+store_finish(Store *store, const ValueStats *stats)
 {
+	Assert(store->distinct != NULL);
+	store->stats = stats;
 	distinct_destroy(store->distinct);
 	store->distinct = NULL;
 	if (store->methods->finish)
@@ -151,12 +147,12 @@ store_finish(Store *store)
 		store->largest_size = Max(store->largest_size, store->values[i].scale.size);
 	}
 	store->mean_elements /= Max(store->count, 1);
-	if (store->stats && store->stats->most_elements > 0)
+	if (stats && stats->is_sampled)
 	{
-		store->mean_elements = store->stats->mean_elements;
-		store->most_elements = store->stats->most_elements;
-		store->largest_size = Max(store->largest_size, store->stats->largest_size);
-		store->smallest_set = Min(store->smallest_set, store->stats->smallest_set);
+		store->mean_elements = stats->mean_elements;
+		store->most_elements = stats->most_elements;
+		store->largest_size = Max(store->largest_size, stats->largest_size);
+		store->smallest_set = Min(store->smallest_set, stats->smallest_set);
 	}
 }
 

@@ -13,8 +13,12 @@
 #include "settings.h"
 #include "sketch/centre.h"
 #include "sketch/family.h"
+#include "store/frequencies.h"
 #include "types/kernelmodel.h"
 #include "types/value.h"
+
+/* A value's place in its store. */
+typedef uint32 ValueNumber;
 
 /* Stands for a NULL or empty value, which pairs with nothing. */
 #define NO_VALUE PG_UINT32_MAX
@@ -28,20 +32,24 @@ typedef struct Value
 	uint64 hash; /* of the content alone, so that it does not depend on the order of the rows */
 } Value;
 
-/* What a store that holds only some of a join's values must know of them all. */
-typedef struct InputStats
+/*
+ * What is known of all the values of a large input.  A store that goes by this, and not by the
+ * values that it happens to hold, weighs and hashes each value as any other such store does.
+ */
+typedef struct ValueStats
 {
-	double values; /* that are distinct */
+	double count; /* of distinct values */
 	bool has_weights;
-	struct Frequencies *frequencies; /* for tf-idf; NULL to go by the store's own */
+	Frequencies frequencies; /* for tf-idf; without a file, a store goes by its own */
 
-	/* These are 0 or NULL until a sample has given them.  Where sizes matter, those are exact. */
+	/* The rest is set only if is_sampled.  Where hashes depend on sizes, the sizes are exact. */
+	bool is_sampled;
 	double mean_elements;
 	uint32 most_elements;
 	double largest_size;
 	double smallest_set;
-	const Centre *centre;
-} InputStats;
+	const Centre *centre; /* NULL unless the values are hashed as vectors */
+} ValueStats;
 
 typedef struct Store Store;
 
@@ -77,14 +85,14 @@ typedef struct StoreMethods
 							 double threshold, double probability);
 
 	/*
-	 * Choose how to serve so many pairs at this recall, before family() is called.  Returns false
-	 * if every pair should be compared, and none hashed.  May be NULL.
+	 * Choose how to serve this number of pairs at this recall, before family() is called.  Returns
+	 * false if every pair should be compared, and none hashed.  May be NULL.
 	 */
 	bool (*prepare)(Store *store, double pairs, double recall);
 
 	/*
-	 * Only if that sets Store.embedded.  Each value then goes through the first, which fills in a
-	 * part of its data.  The second is a cheap number that similarity() never exceeds, and is the
+	 * Only if prepare() sets Store.embedded.  Each value then goes through embed(), which fills in
+	 * a part of its data.  ceiling() is a cheap number that similarity() never exceeds, and is the
 	 * similarity that the hashes see.
 	 */
 	void (*embed)(Store *store, Value *value);
@@ -93,7 +101,7 @@ typedef struct StoreMethods
 	/* The hash family for these values.  A scheme that does not suit them gives way. */
 	Family *(*family)(Store *store, Scheme scheme, int32 seed);
 
-	/* A family of so many chunks that bounds the similarity for certain.  May be NULL. */
+	/* A family with this number of chunks that bounds the similarity for certain.  May be NULL. */
 	Family *(*bound)(Store *store, int chunks);
 } StoreMethods;
 
@@ -116,8 +124,11 @@ struct Store
 	double smallest_set;  /* that a stored sketch was made of */
 	const Centre *centre; /* once a family has needed it */
 
-	/* NULL if it holds all the values.  Otherwise its caller has removed the duplicates. */
-	const InputStats *stats;
+	/* Whether store_add() looks for an identical value.  Clear it if there can be none. */
+	bool collapses;
+
+	/* What store_finish() was given, which may be NULL. */
+	const ValueStats *stats;
 
 	/* Its memory, counted in a way that does not depend on the order of the values. */
 	size_t bytes;
@@ -126,7 +137,7 @@ struct Store
 	Value *values;
 	uint32 count;
 	uint32 capacity;
-	struct distinct_hash *distinct;
+	struct distinct_hash *distinct; /* NULL once it is finished */
 	char *free_space;
 	size_t free_bytes;
 };
@@ -147,13 +158,10 @@ extern void *store_create(size_t size, const StoreMethods *methods, const Measur
 extern void *store_alloc(Store *store, size_t size);
 
 /* Read a value, and return its number, which identical values share, or NO_VALUE. */
-extern uint32 store_add(Store *store, ValueKind kind, Datum datum);
+extern ValueNumber store_add(Store *store, ValueKind kind, Datum datum);
 
-/* Add a value that is only described, and has no data.  Returns its number. */
-extern uint32 store_add_outline(Store *store, Value value);
-
-/* No more values will come. */
-extern void store_finish(Store *store);
+/* No more values will come.  If stats is NULL, the store goes by the values that it holds. */
+extern void store_finish(Store *store, const ValueStats *stats);
 
 /* For a store whose contents are vectors: find their centre, and give each value its radius. */
 extern const Centre *store_find_centre(Store *store, size_t dimensions);

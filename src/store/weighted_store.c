@@ -14,7 +14,6 @@
 #include "features/hash.h"
 #include "sketch/minhash.h"
 #include "sketch/simhash.h"
-#include "store/frequencies.h"
 #include "store/set_store.h"
 #include "types/featureset.h"
 
@@ -90,10 +89,10 @@ weigh_by_rarity(WeightedStore *self)
 	const uint32 *frequencies = dictionary->frequencies;
 	double sets = dictionary->sets;
 
-	if (store->stats && store->stats->frequencies)
+	if (store->stats && store->stats->frequencies.file)
 	{
-		frequencies = frequencies_of(store->stats->frequencies, dictionary);
-		sets = store->stats->frequencies->sets;
+		frequencies = frequencies_of(&store->stats->frequencies, dictionary);
+		sets = store->stats->frequencies.sets;
 	}
 	for (uint32 id = 0; id < dictionary->count; id++)
 	{

@@ -30,11 +30,11 @@ linkage_named(const char *name)
 void
 lead_duplicates(Spool *spool, SpillFile *leaders, uint32 row, uint32 leader)
 {
-	uint32 duplicate = spool_row(spool, row).next_copy;
+	uint32 duplicate = spool_row(spool, row).next_duplicate;
 
 	if (duplicate == 0 || leader_of(leaders, duplicate) != duplicate)
 		return;
-	for (; duplicate != 0; duplicate = spool_row(spool, duplicate).next_copy)
+	for (; duplicate != 0; duplicate = spool_row(spool, duplicate).next_duplicate)
 	{
 		CHECK_FOR_INTERRUPTS();
 		set_leader(leaders, duplicate, leader);

@@ -32,7 +32,7 @@ find_root(SpillFile *parents, uint32 row)
 
 /* Under inner product, identical rows need not be similar, so it takes a pair to connect them. */
 static void
-take_pair(RowSink *sink, uint32 first, uint32 second, double similarity)
+take_pair(RowSink *sink, SpoolPosition first, SpoolPosition second, double similarity)
 {
 	Components *self = (Components *) sink;
 	uint32 a = find_root(self->parents, first);

@@ -36,7 +36,7 @@ typedef struct Stars
 } Stars;
 
 static void
-take_pair(RowSink *sink, uint32 first, uint32 second, double similarity)
+take_pair(RowSink *sink, SpoolPosition first, SpoolPosition second, double similarity)
 {
 	Stars *self = (Stars *) sink;
 	Datum *link = self->links.in->tts_values;
@@ -95,7 +95,7 @@ static void
 star_cluster(Executor *executor, SpillFile *leaders)
 {
 	const SortColumn columns[] = {[LINK_ROWS] = {INT8OID}, [LINK_SIMILARITY] = {FLOAT8OID}};
-	Stars self = {.sink = {take_pair}, .symmetric = executor->join->items->one_direction};
+	Stars self = {.sink = {take_pair}, .symmetric = executor->input->one_direction};
 
 	self.links = row_sort_begin(columns, LINK_COLUMNS, 1, budget_of(BUDGET_RESULTS));
 	executor_run(executor, &self.sink);

@@ -116,7 +116,7 @@ choose_rows(const Expansion *expansion, const Datum *keys, int key_count, int it
 {
 	const GroupSearch *search = expansion->search;
 	const GroupCandidate *candidate = search->levels[item].next;
-	Input *input = search->join->input;
+	Batch *batch = search->join->batch;
 	const uint32 later_items = expansion->item_count - 1 - item;
 	const uint32 later_rows = expansion->later_rows[item];
 	const uint32 missing = search->wanted - key_count - 1; /* once this row is chosen */
@@ -127,8 +127,8 @@ choose_rows(const Expansion *expansion, const Datum *keys, int key_count, int it
 		 position++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		if (!insert_key(&input->sides[0].key, keys, key_count,
-						input->keys[candidate->rows[position]], more_keys))
+		if (!insert_key(&batch->input->sides[0].key, keys, key_count,
+						batch->keys[candidate->rows[position]], more_keys))
 			continue;
 		if (missing == 0)
 			result_add_array(search->result, more_keys, search->wanted, expansion->resemblance);
@@ -138,7 +138,7 @@ choose_rows(const Expansion *expansion, const Datum *keys, int key_count, int it
 			choose_rows(expansion, more_keys, key_count + 1, item + 1, 0);
 	}
 	if (candidate->row_count >= PROGRESS_STRIDE)
-		progress_advance(&input->progress, 0);
+		progress_advance(&batch->progress, 0);
 }
 
 /* Return the groups of rows that have each of the first chosen items and no other, if they pass. */
@@ -211,7 +211,7 @@ grow(GroupSearch *search, const SetGroup *group, int chosen, uint32 rows, Candid
 	GroupLevel *level = &search->levels[chosen];
 
 	if (options.count >= PROGRESS_STRIDE)
-		progress_advance(&search->join->input->progress, 0);
+		progress_advance(&search->join->batch->progress, 0);
 	if (rows >= wanted)
 		return_groups(search, chosen, resemblance_with_copies(group));
 	if (chosen == search->wanted - 1)
@@ -242,7 +242,7 @@ grow(GroupSearch *search, const SetGroup *group, int chosen, uint32 rows, Candid
 static GroupCandidate
 candidate_of(const Items *items, uint32 item)
 {
-	return (GroupCandidate){&items->members[items->first_member[item]], item_rows(items, item),
+	return (GroupCandidate){&items->row_numbers[items->row_starts[item]], item_rows(items, item),
 							item};
 }
 

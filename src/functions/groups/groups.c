@@ -53,7 +53,7 @@ search_from_each_item(PairJoin *join, GroupSearch *search)
 		.items = join->items,
 		.sorted = sort_begin_int8(budget_of(BUDGET_RESULTS)),
 	};
-	Progress *progress = &join->input->progress;
+	Progress *progress = &join->batch->progress;
 	Datum link;
 	bool more;
 
@@ -88,14 +88,14 @@ search_from_set(PairJoin *join, GroupSearch *search, const Content *set)
 	const Items *items = join->items;
 	const uint32 count = items->targets.count;
 
-	progress_begin(&join->input->progress, "forming groups", count);
+	progress_begin(&join->batch->progress, "forming groups", count);
 	for (uint32 item = 0; item < count; item++)
 	{
 		CHECK_FOR_INTERRUPTS();
 		group_search_offer_if_like(search, item, set);
 		if (item + 1 == count || items->block_ids[item + 1] != items->block_ids[item])
 			group_search_from_set(search, set);
-		progress_step(&join->input->progress);
+		progress_step(&join->batch->progress);
 	}
 }
 
@@ -117,9 +117,9 @@ check_size(int size)
 static void
 check_values(const Input *input)
 {
-	const Side *side = &input->sides[0];
+	const InputSide *side = &input->sides[0];
 
-	if (input->store->measure->kind != MEASURE_JACCARD || side->kind == VALUE_MINHASH)
+	if (input->measure_kind != MEASURE_JACCARD || side->kind == VALUE_MINHASH)
 		ereport(ERROR, errcode(ERRCODE_DATATYPE_MISMATCH),
 				errmsg("values of type %s cannot form groups", format_type_be(side->value_type)),
 				errdetail("Groups are found among sets, and not among vectors or sketches."),

@@ -10,6 +10,7 @@
 #include "external/executor.h"
 #include "features/resemblance.h"
 #include "functions/groups/members.h"
+#include "verify/recall.h"
 
 /* Keeps the rows that are like a given set. */
 typedef struct LikeSet
@@ -36,7 +37,7 @@ typedef struct PairedSink
 } PairedSink;
 
 static bool
-is_like_set(RowFilter *filter, uint32 position)
+is_like_set(RowFilter *filter, SpoolPosition position)
 {
 	LikeSet *self = (LikeSet *) filter;
 	Spool *spool = self->input->spool;
@@ -58,7 +59,7 @@ is_like_set(RowFilter *filter, uint32 position)
 }
 
 static bool
-is_paired(RowFilter *filter, uint32 position)
+is_paired(RowFilter *filter, SpoolPosition position)
 {
 	return (((Paired *) filter)->bits[position / 8] & 1 << position % 8) != 0;
 }
@@ -73,35 +74,19 @@ mark_duplicates(PairedSink *self, uint32 position)
 	{
 		CHECK_FOR_INTERRUPTS();
 		self->paired.bits[position / 8] |= 1 << position % 8;
-		position = spool_row(self->spool, position).next_copy;
+		position = spool_row(self->spool, position).next_duplicate;
 	} while (position != 0);
 }
 
 static void
-take_pair(RowSink *sink, uint32 first, uint32 second, double similarity)
+take_pair(RowSink *sink, SpoolPosition first, SpoolPosition second, double similarity)
 {
 	mark_duplicates((PairedSink *) sink, first);
 	mark_duplicates((PairedSink *) sink, second);
 }
 
-/* Load rows into a context of their own.  Without a filter, return NULL if they do not fit. */
-static Input *
-load_rows(Input *input, RowFilter *filter)
-{
-	MemoryContext caller = MemoryContextSwitchTo(
-		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh rows", ALLOCSET_DEFAULT_SIZES));
-	Input *rows = input_fork(input, NULL);
-	bool fits = input_load_whole(rows, filter, filter == NULL);
-	MemoryContext own = MemoryContextSwitchTo(caller);
-
-	if (fits)
-		return rows;
-	MemoryContextDelete(own);
-	return NULL;
-}
-
 /* Load the rows that are like a set. */
-static Input *
+static Batch *
 load_like_set(Input *input, const Content *set, double threshold)
 {
 	LikeSet like = {
@@ -111,11 +96,11 @@ load_like_set(Input *input, const Content *set, double threshold)
 		threshold,
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh row", ALLOCSET_DEFAULT_SIZES)};
 
-	return load_rows(input, &like.filter);
+	return batch_load_with_keys(input, &like.filter, NULL, false);
 }
 
 /* Run a join that may spill, and load the rows of its pairs. */
-static Input *
+static Batch *
 load_paired(Executor *executor)
 {
 	Spool *spool = executor->input->spool;
@@ -124,20 +109,23 @@ load_paired(Executor *executor)
 
 	executor_plan(executor);
 	executor_run(executor, &self.sink);
-	return load_rows(executor->input, &self.paired.filter);
+	return batch_load_with_keys(executor->input, &self.paired.filter, NULL, false);
 }
 
 PairJoin *
 members_read(Input *input, JoinOptions options, const Content *set)
 {
 	/* A pair that has to be found twice gets half of the miss probability each time. */
-	JoinOptions twice = {.threshold = options.threshold, .recall = (1 + options.recall) / 2};
+	JoinOptions twice = {.threshold = options.threshold,
+						 .recall = recall_for_each_pair(options.recall, 2)};
 	Executor *executor = executor_read(input, twice);
-	Input *rows = input->spool->shape.rows <= input_most_rows() ? load_rows(input, NULL) : NULL;
+	Batch *rows = input->spool->shape.rows <= batch_most_rows()
+					  ? batch_load_with_keys(input, NULL, NULL, true)
+					  : NULL;
 
 	if (rows)
-		return join_of_whole(rows, options);
+		return join_with_keys(rows, options);
 	if (set)
-		return join_of_whole(load_like_set(input, set, options.threshold), options);
-	return join_of_whole(load_paired(executor), twice);
+		return join_with_keys(load_like_set(input, set, options.threshold), options);
+	return join_with_keys(load_paired(executor), twice);
 }

@@ -70,8 +70,8 @@ count_window(const Draws *self, uint32 probe)
 static Window
 places_in_window(const Items *items, uint32 probe)
 {
-	return (Window){items->first_member[items->windows[probe].first],
-					items->first_member[items->windows[probe].end]};
+	return (Window){items->row_starts[items->windows[probe].first],
+					items->row_starts[items->windows[probe].end]};
 }
 
 /* The pairs of rows in a probe's window. */
@@ -98,7 +98,7 @@ draw_from_window(const Draws *self, uint32 probe)
 	{
 		uint32 place = places.first + random_at(stream, 2 * draw) % (places.end - places.first);
 		uint32 own =
-			items->first_member[probe] + random_at(stream, 2 * draw + 1) % item_rows(items, probe);
+			items->row_starts[probe] + random_at(stream, 2 * draw + 1) % item_rows(items, probe);
 		Pair pair = {.probe = probe, .target = self->item_of_place[place]};
 		Bin *bin;
 
@@ -118,9 +118,9 @@ prepare_draws(Draws *self, double draws)
 
 	for (uint32 i = 0; i < items->probes.count; i++)
 		self->weight += rows_in_window(items, items->probes.numbers[i]) / draws;
-	self->item_of_place = host_alloc(items->first_member[items->targets.count] * sizeof(uint32));
+	self->item_of_place = host_alloc(items->row_starts[items->targets.count] * sizeof(uint32));
 	for (uint32 item = 0; item < items->targets.count; item++)
-		for (uint32 i = items->first_member[item]; i < items->first_member[item + 1]; i++)
+		for (uint32 i = items->row_starts[item]; i < items->row_starts[item + 1]; i++)
 			self->item_of_place[i] = item;
 }
 
@@ -128,7 +128,7 @@ double
 census_by_pairs(PairJoin *join, const RowCounter *counter, Bins *bins)
 {
 	const Items *items = join->items;
-	Progress *progress = &join->input->progress;
+	Progress *progress = &join->batch->progress;
 	Draws self = {.join = join, .counter = counter, .bins = bins};
 	double draws = Max(MIN_DRAWS, DRAWS_PER_ITEM * items->count);
 	bool sees_all = items->pair_count <= draws;

@@ -27,11 +27,8 @@
 struct Excerpts
 {
 	ValueWatcher watcher;
-	Input *input;
-	MemoryContext context;
 	FmgrInfo outputs[MAX_SIDES]; /* of the value, or of its elements if it is an array */
-	char **texts;				 /* by row */
-	size_t capacity;
+	Scratch texts;				 /* by row; its memory is NULL until the first */
 };
 
 /* The first elements of an array.  To print a whole vector would take longer than to join it. */
@@ -59,10 +56,10 @@ print_array(FmgrInfo *output, Datum value)
 
 /* A copy of as much of a text as is kept. */
 static char *
-keep_text(const Excerpts *self, const char *text, size_t length)
+keep_text(const Batch *batch, const char *text, size_t length)
 {
 	int bytes = pg_mbcharcliplen(text, (int) Min(length, KEPT_BYTES), KEPT_CHARACTERS);
-	char *kept = MemoryContextAlloc(self->context, bytes + 1);
+	char *kept = MemoryContextAlloc(batch->context, bytes + 1);
 
 	memcpy(kept, text, bytes);
 	kept[bytes] = '\0';
@@ -70,22 +67,28 @@ keep_text(const Excerpts *self, const char *text, size_t length)
 }
 
 static void
-see_value(ValueWatcher *watcher, const Side *side, uint32 row, Datum value)
+see_value(ValueWatcher *watcher, const Batch *batch, int side_number, Datum value)
 {
 	Excerpts *self = (Excerpts *) watcher;
-	FmgrInfo *output = &self->outputs[side - self->input->sides];
+	const InputSide *side = &batch->input->sides[side_number];
+	FmgrInfo *output = &self->outputs[side_number];
+	const RowNumber row = batch->rows.count;
+	char **texts;
 
-	if (row >= self->capacity)
+	if (!self->texts.memory)
 	{
-		self->capacity = 2 * (size_t) row;
-		self->texts = host_realloc(self->texts, self->capacity * sizeof(char *));
+		MemoryContext caller = MemoryContextSwitchTo(batch->context);
+
+		self->texts = scratch_create();
+		MemoryContextSwitchTo(caller);
 	}
+	texts = scratch_of(&self->texts, (row + (size_t) 1) * sizeof(char *));
 	if (side->kind == VALUE_TEXT)
 	{
 		/* A character longer, so that one that the slice cuts in two is never looked at. */
 		text *start = DatumGetTextPSlice(value, 0, KEPT_BYTES + MAX_MULTIBYTE_CHAR_LEN);
 
-		self->texts[row] = keep_text(self, VARDATA_ANY(start), VARSIZE_ANY_EXHDR(start));
+		texts[row] = keep_text(batch, VARDATA_ANY(start), VARSIZE_ANY_EXHDR(start));
 	}
 	else
 	{
@@ -93,23 +96,19 @@ see_value(ValueWatcher *watcher, const Side *side, uint32 row, Datum value)
 							? print_array(output, value)
 							: OutputFunctionCall(output, value);
 
-		self->texts[row] = keep_text(self, printed, strlen(printed));
+		texts[row] = keep_text(batch, printed, strlen(printed));
 	}
 }
 
 Excerpts *
-excerpts_create(Input *input)
+excerpts_create(const Input *input)
 {
 	Excerpts *self = palloc0(sizeof(Excerpts));
 
 	self->watcher.see = see_value;
-	self->input = input;
-	self->context = CurrentMemoryContext;
-	self->capacity = 1024;
-	self->texts = host_alloc(self->capacity * sizeof(char *));
 	for (int i = 0; i < input->side_count; i++)
 	{
-		const Side *side = &input->sides[i];
+		const InputSide *side = &input->sides[i];
 		Oid output;
 		bool is_varlena;
 
@@ -119,16 +118,20 @@ excerpts_create(Input *input)
 						  &output, &is_varlena);
 		fmgr_info(output, &self->outputs[i]);
 	}
-	input->watcher = &self->watcher;
 	return self;
 }
 
-char *
-excerpts_show(const Excerpts *self, uint32 row)
+ValueWatcher *
+excerpts_watcher(Excerpts *self)
 {
-	const Input *input = self->input;
-	const Side *side = &input->sides[row < input->sides[0].end_row ? 0 : 1];
-	char *line = pstrdup(self->texts[row]);
+	return &self->watcher;
+}
+
+char *
+excerpts_show(const Excerpts *self, const Batch *batch, RowNumber row)
+{
+	const InputSide *side = &batch->input->sides[batch->rows.at[row].side];
+	char *line = pstrdup(((char **) self->texts.memory)[row]);
 
 	if (pg_mbstrlen(line) > EXCERPT_CHARACTERS)
 	{
@@ -137,7 +140,7 @@ excerpts_show(const Excerpts *self, uint32 row)
 		line = psprintf("%s" ELLIPSIS, line);
 	}
 	if (side->kind != VALUE_TEXT)
-		line = psprintf("%s: %s", column_show(&side->key, input->keys[row]), line);
+		line = psprintf("%s: %s", column_show(&side->key, batch->keys[row]), line);
 
 	/* Line breaks and tabs would tear the table apart. */
 	for (char *byte = line; *byte; byte++)

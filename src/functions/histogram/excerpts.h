@@ -8,14 +8,17 @@
 #ifndef BAYESLSH_FUNCTIONS_HISTOGRAM_EXCERPTS_H
 #define BAYESLSH_FUNCTIONS_HISTOGRAM_EXCERPTS_H
 
-#include "input/input.h"
+#include "input/batch.h"
 
 typedef struct Excerpts Excerpts;
 
-/* Keep excerpts of the rows that the input is about to read. */
-extern Excerpts *excerpts_create(Input *input);
+/* Excerpts of the rows of one batch, in whose memory they are kept. */
+extern Excerpts *excerpts_create(const Input *input);
+
+/* What that batch must be loaded with. */
+extern ValueWatcher *excerpts_watcher(Excerpts *self);
 
 /* One short line for a row whose value is not NULL.  Unless that is text, the key comes first. */
-extern char *excerpts_show(const Excerpts *self, uint32 row);
+extern char *excerpts_show(const Excerpts *self, const Batch *batch, RowNumber row);
 
 #endif

@@ -114,8 +114,10 @@ return_bins(ReturnSetInfo *info, const Bins *bins, const RowCounter *counter,
 		{
 			Pair rows = row_pairs_example(counter, bin->example);
 
-			values[3] = CStringGetTextDatum(excerpts_show(sample->excerpts, rows.target));
-			values[4] = CStringGetTextDatum(excerpts_show(sample->excerpts, rows.probe));
+			values[3] =
+				CStringGetTextDatum(excerpts_show(sample->excerpts, sample->batch, rows.target));
+			values[4] =
+				CStringGetTextDatum(excerpts_show(sample->excerpts, sample->batch, rows.probe));
 		}
 		tuplestore_putvalues(info->setResult, info->setDesc, values, nulls);
 	}
@@ -133,8 +135,7 @@ bayeslsh_similarity_histogram(PG_FUNCTION_ARGS)
 	Input *input = input_prepare(query, other_query, metric);
 
 	/* A join of stored sketches cuts their estimates at the threshold only at a recall of 1. */
-	JoinOptions options = {.threshold = DBL_MIN,
-						   .recall = store_estimates(input->store) ? 1 : CENSUS_RECALL};
+	JoinOptions options = {.threshold = DBL_MIN, .recall = input->is_estimated ? 1 : CENSUS_RECALL};
 	HistogramSample sample;
 	PairJoin *join;
 	RowCounter counter;
@@ -142,8 +143,8 @@ bayeslsh_similarity_histogram(PG_FUNCTION_ARGS)
 
 	InitMaterializedSRF(fcinfo, 0);
 	sample = histogram_sample_read(input);
-	join = join_of_whole(sample.input, options);
-	counter = row_counter_create(sample.input, join->items);
+	join = join_with_keys(sample.batch, options);
+	counter = row_counter_create(sample.batch);
 	make_bins(join, &counter, &bins);
 	if (bins.count > 0)
 		fill_bins(join, &counter, &bins);

@@ -18,20 +18,21 @@
 #include "lib/sort_template.h"
 
 RowCounter
-row_counter_create(Input *input, const Items *items)
+row_counter_create(Batch *batch)
 {
-	RowCounter counter = {items, items->self_join ? keys_number_repeats(input) : NULL, NULL};
+	const Items *items = batch->items;
+	RowCounter counter = {items, items->self_join ? keys_number_repeats(batch) : NULL, NULL};
 	uint32 *keys;
 
 	if (!counter.key_of_row)
 		return counter;
-	counter.item_keys = keys = host_alloc(items->first_member[items->count] * sizeof(uint32));
+	counter.item_keys = keys = host_alloc(items->row_starts[items->count] * sizeof(uint32));
 	for (uint32 item = 0; item < items->count; item++)
 	{
 		CHECK_FOR_INTERRUPTS();
-		for (uint32 i = items->first_member[item]; i < items->first_member[item + 1]; i++)
-			keys[i] = counter.key_of_row[items->members[i]];
-		sort_numbers(keys + items->first_member[item], item_rows(items, item));
+		for (uint32 i = items->row_starts[item]; i < items->row_starts[item + 1]; i++)
+			keys[i] = counter.key_of_row[items->row_numbers[i]];
+		sort_numbers(keys + items->row_starts[item], item_rows(items, item));
 	}
 	return counter;
 }
@@ -40,7 +41,7 @@ row_counter_create(Input *input, const Items *items)
 static ItemList
 keys_of(const RowCounter *counter, uint32 item)
 {
-	return (ItemList){counter->item_keys + counter->items->first_member[item],
+	return (ItemList){counter->item_keys + counter->items->row_starts[item],
 					  item_rows(counter->items, item)};
 }
 
@@ -81,12 +82,12 @@ partner_in(const RowCounter *counter, uint32 item, uint32 row)
 {
 	const Items *items = counter->items;
 	const uint32 *keys = counter->key_of_row;
-	uint32 i = items->first_member[item];
+	uint32 i = items->row_starts[item];
 
-	while (i + 1 < items->first_member[item + 1] &&
-		   (keys ? keys[items->members[i]] == keys[row] : items->members[i] == row))
+	while (i + 1 < items->row_starts[item + 1] &&
+		   (keys ? keys[items->row_numbers[i]] == keys[row] : items->row_numbers[i] == row))
 		i++;
-	return items->members[i];
+	return items->row_numbers[i];
 }
 
 Pair

@@ -7,7 +7,7 @@
 #ifndef BAYESLSH_FUNCTIONS_HISTOGRAM_ROW_PAIRS_H
 #define BAYESLSH_FUNCTIONS_HISTOGRAM_ROW_PAIRS_H
 
-#include "input/items.h"
+#include "input/batch.h"
 
 typedef struct RowCounter
 {
@@ -18,7 +18,8 @@ typedef struct RowCounter
 	const uint32 *item_keys; /* laid out like the items' rows, but ascending within each */
 } RowCounter;
 
-extern RowCounter row_counter_create(Input *input, const Items *items);
+/* The batch has its keys, and is ordered. */
+extern RowCounter row_counter_create(Batch *batch);
 
 /* How many pairs of rows there are.  The two items may be the same. */
 extern double row_pairs_count(const RowCounter *counter, Pair pair);

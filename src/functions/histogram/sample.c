@@ -4,8 +4,6 @@
  */
 #include "postgres.h"
 
-#include "utils/memutils.h"
-
 #include "base/mix.h"
 #include "features/hash.h"
 #include "functions/histogram/sample.h"
@@ -26,7 +24,7 @@ typedef struct ShareFilter
 
 /* The key takes part in the draw, so that the duplicates of a value do not share their luck. */
 static bool
-is_drawn(RowFilter *filter, uint32 position)
+is_drawn(RowFilter *filter, SpoolPosition position)
 {
 	ShareFilter *self = (ShareFilter *) filter;
 	SpoolRow row = spool_row(self->spool, position);
@@ -37,25 +35,18 @@ is_drawn(RowFilter *filter, uint32 position)
 		   self->share;
 }
 
-/* Load a share of the rows into a context of their own.  Returns false if they do not fit. */
+/* Load a share of the rows.  Returns false if they do not fit. */
 static bool
 try_share(Input *input, double share, HistogramSample *sample)
 {
-	MemoryContext caller = MemoryContextSwitchTo(
-		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh rows", ALLOCSET_DEFAULT_SIZES));
-	ShareFilter sampler = {{is_drawn}, input->spool, share};
-	MemoryContext own;
-	bool fits;
+	ShareFilter drawn = {{is_drawn}, input->spool, share};
 
-	sample->input = input_fork(input, NULL);
-	sample->excerpts = excerpts_create(sample->input);
+	sample->excerpts = excerpts_create(input);
 	sample->share = share;
-	fits = input_load_whole(sample->input, share < 1 ? &sampler.filter : NULL,
-							share * input->spool->shape.rows > LEAST_ROWS);
-	own = MemoryContextSwitchTo(caller);
-	if (!fits)
-		MemoryContextDelete(own);
-	return fits;
+	sample->batch = batch_load_with_keys(input, share < 1 ? &drawn.filter : NULL,
+										 excerpts_watcher(sample->excerpts),
+										 share * input->spool->shape.rows > LEAST_ROWS);
+	return sample->batch != NULL;
 }
 
 HistogramSample
@@ -65,7 +56,7 @@ histogram_sample_read(Input *input)
 	HistogramSample sample;
 
 	read_queries(input);
-	while (share * input->spool->shape.rows > input_most_rows() ||
+	while (share * input->spool->shape.rows > batch_most_rows() ||
 		   !try_share(input, share, &sample))
 		share *= SHRINKAGE;
 	if (share < 1)

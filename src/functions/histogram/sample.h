@@ -9,7 +9,7 @@
 
 typedef struct HistogramSample
 {
-	Input *input; /* with those rows loaded */
+	Batch *batch; /* with its keys */
 	Excerpts *excerpts;
 	double share; /* each row's chance to be among them, independently of the others */
 } HistogramSample;

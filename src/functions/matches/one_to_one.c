@@ -425,7 +425,7 @@ search_in_memory(Assignment *self)
 	Matcher *matcher = self->matcher;
 	Matching *matching = matcher->topk.matching;
 	size_t memory = LISTS_BYTES + matcher->spare;
-	size_t each = memory / 2 / sizeof(Match) / matching->join->items->targets.count;
+	size_t each = memory / 2 / sizeof(Match) / matching->batch->items->targets.count;
 
 	matching_skip_taken(matching, self->taken);
 	self->spare_limit = Max(LEAST_SPARE_LIMIT, Min(MOST_SPARE_LIMIT, each));

@@ -77,18 +77,18 @@ describe_sketch(const PairJoin *join)
 	if (!join->store->embedded)
 		return describe_hashes(join->plan);
 	return psprintf("each value is compared with %d landmarks; %s",
-					join->input->metric->kernel->landmarks, describe_hashes(join->plan));
+					join->batch->input->metric->kernel->landmarks, describe_hashes(join->plan));
 }
 
-static char *
+static const char *
 describe_candidates(const JoinPlan *plan)
 {
 	if (plan->band_count > 0)
 		return psprintf("%d bands of %d hashes propose %s of the pairs at the threshold",
 						plan->band_count, plan->band_hashes, percent(plan->proposal_chance));
-	if (plan->generator == &prefix_generator)
-		return "the pairs that share a rare feature; loses none";
-	return plan->family ? "every pair gets the verifier's first look" : "every pair";
+	if (plan->family && plan->generator->first_look == FIRST_LOOK_IN_TILES)
+		return psprintf("%s gets the verifier's first look", plan->generator->proposes);
+	return plan->generator->proposes;
 }
 
 static char *
@@ -112,9 +112,10 @@ static char *
 describe_check(const PairJoin *join)
 {
 	if (join->plan->estimates)
-		return psprintf("within %g, with probability %g", join->options.tolerance,
+		return psprintf("within %g, with probability %g", join->goal.options.tolerance,
 						settings.confidence);
-	return psprintf("%s of %.4g or more%s", join->store->measure->name, join->options.threshold,
+	return psprintf("%s of %.4g or more%s", join->store->measure->name,
+					join->goal.options.threshold,
 					store_estimates(join->store) ? ", as far as the whole sketches tell" : "");
 }
 
@@ -124,14 +125,16 @@ explain_join(FunctionCallInfo fcinfo, const Executor *executor, double rows)
 	const PairJoin *join = executor->join;
 	ReturnSetInfo *info = (ReturnSetInfo *) fcinfo->resultinfo;
 	const JoinPlan *plan = join->plan;
-	const Family *family = plan->family ? plan->family : plan->band_count ? join->family : NULL;
+	const Family *family = plan->family		  ? plan->family
+						   : plan->band_count ? join->goal.family
+											  : NULL;
 	const char *verifier = plan->rule ? plan->rule->name : plan->family ? "bound" : "none";
 	StageWork work[STAGE_COUNT];
 	StageWork total;
 
-	memcpy(work, rows < 0 ? plan->expected : join->stages.work, sizeof(work));
-	work[STAGE_READ] = join->stages.work[STAGE_READ];
-	work[STAGE_PLAN] = join->stages.work[STAGE_PLAN];
+	memcpy(work, rows < 0 ? plan->expected : join->stages->work, sizeof(work));
+	work[STAGE_READ] = join->stages->work[STAGE_READ];
+	work[STAGE_PLAN] = join->stages->work[STAGE_PLAN];
 	work[STAGE_SKETCH].rows_in = work[STAGE_READ].rows_out;
 	work[STAGE_VERIFY].rows_in = work[STAGE_CANDIDATES].rows_out;
 	work[STAGE_CHECK].rows_in = work[STAGE_VERIFY].rows_out;
@@ -152,6 +155,6 @@ explain_join(FunctionCallInfo fcinfo, const Executor *executor, double rows)
 	add_stage(info, "check", plan->estimates || store_estimates(join->store) ? "estimate" : "exact",
 			  work[STAGE_CHECK], describe_check(join));
 	add_stage(info, "total", rows < 0 ? "expected" : "measured", total,
-			  psprintf("recall %g; %s; planning took %.1f ms", join->options.recall,
+			  psprintf("recall %g; %s; planning took %.1f ms", join->goal.options.recall,
 					   executor_describe(executor), work[STAGE_PLAN].nanoseconds / 1e6));
 }

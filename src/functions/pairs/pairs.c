@@ -37,7 +37,7 @@ add_rows(RowPairs *self, const SpoolRow *first, const SpoolRow *second, double s
 	Datum keys[] = {spool_key(input->spool, first, 0), spool_key(input->spool, second, 1)};
 	int order =
 		input->side_count == 1 ? column_compare(&input->sides[0].key, keys[0], keys[1]) : -1;
-	bool turn = order > 0 && self->executor->join->items->one_direction;
+	bool turn = order > 0 && self->executor->input->one_direction;
 
 	self->count += order != 0;
 	if (order != 0 && self->result)
@@ -45,26 +45,27 @@ add_rows(RowPairs *self, const SpoolRow *first, const SpoolRow *second, double s
 }
 
 static void
-take_pair(RowSink *sink, uint32 first, uint32 second, double similarity)
+take_pair(RowSink *sink, SpoolPosition first, SpoolPosition second, double similarity)
 {
 	RowPairs *self = (RowPairs *) sink;
 	Input *input = self->executor->input;
-	const bool is_triangle = first == second && self->executor->join->items->one_direction;
+	const bool is_triangle = first == second && self->executor->input->one_direction;
 
 	/* No row but the first has position 0, so that ends a list of duplicates. */
-	for (SpoolRow a = spool_row(input->spool, first);; a = spool_row(input->spool, a.next_copy))
+	for (SpoolRow a = spool_row(input->spool, first);;
+		 a = spool_row(input->spool, a.next_duplicate))
 	{
-		if (is_triangle && a.next_copy == 0)
+		if (is_triangle && a.next_duplicate == 0)
 			return;
-		for (SpoolRow b = spool_row(input->spool, is_triangle ? a.next_copy : second);;
-			 b = spool_row(input->spool, b.next_copy))
+		for (SpoolRow b = spool_row(input->spool, is_triangle ? a.next_duplicate : second);;
+			 b = spool_row(input->spool, b.next_duplicate))
 		{
 			CHECK_FOR_INTERRUPTS();
 			add_rows(self, &a, &b, similarity);
-			if (b.next_copy == 0)
+			if (b.next_duplicate == 0)
 				break;
 		}
-		if (a.next_copy == 0)
+		if (a.next_duplicate == 0)
 			return;
 		progress_advance(&input->progress, 0);
 	}

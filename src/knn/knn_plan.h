@@ -1,9 +1,9 @@
 /*
- * analyze.h
+ * knn_plan.h
  *		Planning the search of a large input, from a sample of its values.
  */
-#ifndef BAYESLSH_KNN_ANALYZE_H
-#define BAYESLSH_KNN_ANALYZE_H
+#ifndef BAYESLSH_KNN_KNN_PLAN_H
+#define BAYESLSH_KNN_KNN_PLAN_H
 
 #include "job/job.h"
 #include "knn/search.h"
@@ -17,12 +17,9 @@ typedef struct KnnPlan
 } KnnPlan;
 
 /*
- * Find the spool's duplicates, and fill in the job's spec, but for the frequencies of tf-idf.
+ * Find the spool's duplicates, and gather the job's statistics, but for the frequencies of tf-idf.
  * Returns false if all the values of a side are empty.
  */
-extern bool knn_analyze(Job *job, uint32 wanted, KnnPlan *plan);
-
-/* Read every value, to give the spec the largest size. */
-extern void knn_analyze_sizes(Job *job);
+extern bool knn_plan(Job *job, uint32 wanted, KnnPlan *plan);
 
 #endif
