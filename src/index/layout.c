@@ -28,7 +28,7 @@
 #define DEFAULT_SET_COSINE_THRESHOLD 0.9
 #define DEFAULT_ANGLE_THRESHOLD 0.97
 
-/* Bands are as wide as so many of them allow, or else as wide as it takes to tell rows apart. */
+/* Bands are as wide as this many of them allow, or else as wide as it takes to tell rows apart. */
 #define USUAL_BANDS_FOR_ONE_VOTE 13
 #define USUAL_BANDS_FOR_TWO_VOTES 16
 #define MAX_BANDS 256

@@ -57,7 +57,7 @@ take(SketchStore *self, const void *sketch, uint32 hashes, double size, Value *v
 	return size > 0;
 }
 
-/* The estimate that a pair at the threshold reaches, if its sketches are worth so many hashes. */
+/* The estimate that a pair at the threshold reaches, if its sketches are worth this many hashes. */
 static double
 quantile_estimate(const Family *family, int hashes, Scale first, Scale second, double threshold,
 				  double probability)

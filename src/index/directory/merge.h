@@ -21,7 +21,7 @@ extern void merge_unlock(Relation index);
 /* The functions below need that lock. */
 
 /*
- * Merge the pending list, if it has so many entries.  An inserter hurries, and leaves large runs
+ * Merge the pending list, if it has this many entries.  An inserter hurries, and leaves large runs
  * be.
  */
 extern void merge_pending(Relation index, uint64 min_entries, bool in_a_hurry,

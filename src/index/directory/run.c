@@ -17,7 +17,7 @@
 #define LITTLE_ENDIAN_64(word) (word)
 #endif
 
-/* A search trusts its guesses for so many pages. */
+/* A search trusts its guesses for this many pages. */
 #define FIRST_GUESSES 4
 
 static size_t

@@ -10,7 +10,7 @@
 /* No entry is shorter than five bytes. */
 #define RUN_PAGE_MAX_ENTRIES (PAGE_BYTES / 5)
 
-/* Reserve a run with room for so many entries, whose slots all exist, as the reserved extent. */
+/* Reserve a run with room for this many entries, whose slots all exist, as the reserved extent. */
 extern Run run_reserve(Relation index, Meta *meta, uint64 entries);
 
 /* The pages that a run's entries fill. */

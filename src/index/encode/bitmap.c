@@ -38,7 +38,7 @@ set_bit(SketchChunk *chunks, uint32 bit)
 	return *word != before;
 }
 
-/* A feature's bit among so many chunks, which are the first or else follow it. */
+/* A feature's bit among some chunks, which are the first or else follow it. */
 static uint32
 bit_of(const Layout *layout, int64 feature, int first_chunk, int chunks)
 {

@@ -96,7 +96,7 @@ similarity_bound(const QueryBounds *bounds, const Evidence *evidence, double col
 	return similarity_at(bounds, fmin(overlap, most) + most * ROUNDING, own.size, row.size);
 }
 
-/* The bound of a small set that shares at most so many features with the query. */
+/* The bound of a small set that shares at most "shared" features with the query. */
 static double
 bitmap_bound(const QueryBounds *bounds, double shared, double row_size)
 {

@@ -10,7 +10,7 @@
 #include "index/directory/directory.h"
 #include "index/scan/lookup.h"
 
-/* A lookup that merges keep overtaking gives up after so many tries. */
+/* A lookup that merges keep overtaking gives up after this many tries. */
 #define MAX_TRIES 3
 
 /* A candidate costs about as much as this many rows of a head. */
@@ -19,7 +19,7 @@
 /* An entry is read in the time of about one, but takes memory. */
 #define ROWS_PER_ENTRY 8
 
-/* So few candidates are cheap however small the index. */
+/* This few candidates are cheap however small the index. */
 #define FEW_CANDIDATES 1000
 
 /* Fetching a row costs about as much as reading this many entries. */
@@ -133,7 +133,7 @@ query_band_keys(QueryBounds *predicate, int bands, int votes, Keys *keys)
 	return true;
 }
 
-/* Keep the slots that a list has at least so many times. */
+/* Keep the slots that a list has at least "votes" times. */
 static void
 keep_elected(FeatureList *list, int votes)
 {
@@ -219,7 +219,9 @@ compare_rarity(const void *a, const void *b)
 	return (first > second) - (first < second);
 }
 
-/* Count the slots that can still have so much of the query's weight, and perhaps list them. */
+/*
+ * Count the slots that can still have the needed part of the query's weight, and perhaps list them.
+ */
 static size_t
 still_possible(Shares *shares, double needed, FeatureList *found)
 {

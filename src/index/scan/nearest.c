@@ -24,14 +24,14 @@
 #define LEVELS (1 << 16)
 #define LEVEL_NONE (LEVELS - 1)
 
-/* A batch has at least so many rows, and this share of those before it. */
+/* A batch has at least this many rows, and this share of those before it. */
 #define LEAST_BATCH_ROWS 128
 #define BATCH_SHARE 0.5
 
-/* Batches are sized by the levels of one row in so many. */
+/* Batches are sized by the levels of one row in this many. */
 #define SAMPLE_STRIDE 12
 
-/* The sample's counts are allocated for so many levels at a time. */
+/* The sample's counts are allocated for this many levels at a time. */
 #define RANGE_LEVELS 256
 
 typedef struct LevelledSegment

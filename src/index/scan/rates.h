@@ -9,10 +9,12 @@
 
 typedef struct RateBounds RateBounds;
 
-/* Bounds for so many hashes, each wrong with this probability.  They last for the transaction. */
+/*
+ * Bounds for a number of hashes, each wrong with this probability.  They last for the transaction.
+ */
 extern RateBounds *rate_bounds(int hashes, double miss_probability);
 
-/* The greatest chance of collision that so many matches leave likely. */
+/* The greatest chance of collision that a number of matches leaves likely. */
 extern double collision_bound(const Family *family, RateBounds *table, int matches);
 
 #endif

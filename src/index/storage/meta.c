@@ -151,7 +151,7 @@ remove_free(Meta *meta, uint32 position)
 			(meta->free_count - position) * sizeof(Extent));
 }
 
-/* The position of the smallest free extent of at least so many pages, or free_count. */
+/* The position of the smallest free extent of at least this many pages, or free_count. */
 static uint32
 smallest_free(const Meta *meta, uint64 pages)
 {

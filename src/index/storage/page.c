@@ -14,7 +14,7 @@
 /* A page's header, and a head's kinds and fits, lie within this much of its start. */
 #define FRONT_BYTES 384
 
-/* Whoever extends the file far lets others have a turn after so many blocks. */
+/* Whoever extends the file far lets others have a turn after this many blocks. */
 #define BLOCKS_PER_EXTENSION 16
 
 int

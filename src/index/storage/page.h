@@ -71,13 +71,13 @@ extern Buffer page_try_read(Relation index, BlockNumber block, PageRole role,
  */
 extern const void *page_prefetch(Relation index, BlockNumber block);
 
-/* Add empty pages to the file until it has so many. */
+/* Add empty pages to the file until it has this many blocks. */
 extern void page_extend(Relation index, BlockNumber blocks, BufferAccessStrategy strategy);
 
 /* Lock a block whose contents do not matter, extending the file to it if need be. */
 extern Buffer page_claim(Relation index, BlockNumber block, BufferAccessStrategy strategy);
 
-/* Zero a page, and give it a role and so many bytes in use.  Returns its contents. */
+/* Zero a page, and give it a role and a number of bytes in use.  Returns its contents. */
 extern void *page_init(Page page, PageRole role, size_t bytes);
 
 /* Add a page to a WAL record, as it is or made anew.  Returns the contents to change. */

@@ -14,7 +14,7 @@
 #include "index/directory/run.h"
 #include "index/write/parallel.h"
 
-/* The centre is learnt from a few rows in each of so many places, since a table may be sorted. */
+/* The centre is learnt from a few rows in each of this many places, since a table may be sorted. */
 #define SAMPLE_PLACES 64
 #define SAMPLE_ROWS_PER_PLACE 4
 

@@ -138,7 +138,7 @@ builder_end_sketching(Builder *builder, bool share_file)
 	SpinLockRelease(&build->mutex);
 }
 
-/* Write the pages of the run that begin with a key of one of so many equal ranges. */
+/* Write the pages of the run that begin with a key in one of several equal ranges. */
 static void
 write_range(Builder *builder, Merger *merger, uint64 range, uint64 ranges)
 {

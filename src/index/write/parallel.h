@@ -10,7 +10,7 @@
 /* How many workers the build of this index should ask for. */
 extern int parallel_build_workers(Relation heap, Relation index);
 
-/* Run a step with up to so many workers.  Returns how many participants took part. */
+/* Run a step with up to this many workers.  Returns how many participants took part. */
 extern int parallel_build_step(Builder *leader, BuildStep step, int workers);
 
 #endif

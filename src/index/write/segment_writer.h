@@ -9,7 +9,7 @@
 
 typedef struct SegmentWriter SegmentWriter;
 
-/* A writer in the current context, which holds about so many bytes of rows. */
+/* A writer in the current context, which holds about this many bytes of rows. */
 extern SegmentWriter *segment_writer_create(IndexState *state, size_t memory, Sorter *entries);
 
 extern void segment_writer_add(SegmentWriter *writer, const IndexRow *row, Keys keys);

@@ -2,7 +2,7 @@
  * sorter.c
  *		Sorting the entries of a new directory.
  *
- * A spill file begins with the offset of its first batch.  Each batch is a count and so many
+ * A spill file begins with the offset of its first batch.  Each batch is a count and that many
  * ascending entries.  Those that lie before the first have been merged into later ones.
  */
 #include "postgres.h"
@@ -15,7 +15,7 @@
 
 #define FIRST_CAPACITY 1024
 
-/* Sorting so many entries cannot be cancelled, and takes a fraction of a second. */
+/* Sorting this many entries cannot be cancelled, and takes a fraction of a second. */
 #define MAX_BATCH_ENTRIES ((size_t) 1 << 23)
 
 #define DIGITS 3
@@ -80,7 +80,7 @@ read_word(SpillFile *file, uint64 offset)
 	return word;
 }
 
-/* Give a merger up to so many of a spill file's batches.  Returns the offset of the next. */
+/* Give a merger up to "most" of a spill file's batches.  Returns the offset of the next. */
 static uint64
 take_batches(Merger *merger, SpillFile *file, int most)
 {

@@ -14,14 +14,14 @@
 typedef struct Sorter Sorter;
 typedef struct Merger Merger;
 
-/* A sorter in the current context, which writes to an empty spill file and takes so many bytes. */
+/* A sorter in the current context, which writes to an empty spill file and takes memory bytes. */
 extern Sorter *sorter_create(SpillFile *file, size_t memory);
 
 /* Slots must come in ascending order. */
 extern void sorter_add(Sorter *sorter, Entry entry);
 
 /*
- * Complete the spill file, so that so many like it can be merged in this memory, and free the
+ * Complete the spill file, so that "files" like it can be merged in this memory, and free the
  * sorter. Returns how many entries it has had.
  */
 extern uint64 sorter_end(Sorter *sorter, int files, size_t memory);

@@ -15,7 +15,7 @@
 #include "index/callbacks.h"
 #include "index/directory/merge.h"
 
-/* Rewriting the directory is worth it once there is a dead slot for every so many live ones. */
+/* Rewriting the directory is worth it once there is a dead slot for every this many live ones. */
 #define LIVE_PER_DEAD 10
 
 #define ST_SORT sort_slots
