@@ -95,7 +95,7 @@ my @damages = (
 	[ 'lacks an entry', sub { put($_[0], start_of($_[0], 'pending_list'), pack('Q', 1 << 8) x 20) } ],
 	[ 'ends beyond the file', sub { substr ${ $_[0] }, -$block, $block, q{} } ],
 	[ 'fails its checksum', sub { put($_[0], $meta{last_segment}, pack 'L', 1) } ],
-	[ 'group that is not in its place', sub { put_meta($_[0], 'last_segment', 1) } ],
+	[ 'segment that is not in its place', sub { put_meta($_[0], 'last_segment', 1) } ],
 	[ 'Block 2 belongs to two extents', sub { put_meta($_[0], 'pending', 2, 1) } ],
 	[ 'beyond the space in use', sub { put_meta($_[0], 'end_block', 5) } ],
 	[ 'does not fit its extent', sub { put_meta($_[0], 'runs', 10, 1) } ],
