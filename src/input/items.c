@@ -46,6 +46,7 @@ compare_rows(const SortRow *a, const SortRow *b)
 /* What items are made of: an array of one kind or the other, by value number. */
 typedef struct ItemSource
 {
+	bool has_values;
 	const Value *values;
 	const Outline *outlines;
 } ItemSource;
@@ -53,14 +54,17 @@ typedef struct ItemSource
 static inline Outline
 outline_at(ItemSource source, uint32 number)
 {
-	return source.values ? (Outline){source.values[number].scale, source.values[number].hash}
-						 : source.outlines[number];
+	if (!source.has_values)
+		return source.outlines[number];
+	return (Outline){source.values[number].scale, source.values[number].hash};
 }
 
 static inline Outline
 item_outline(const Items *items, uint32 item)
 {
-	return outline_at((ItemSource){items->values, items->outlines}, item);
+	if (items->outlines)
+		return items->outlines[item];
+	return (Outline){items->values[item].scale, items->values[item].hash};
 }
 
 /* Append the items of one side. */
@@ -92,7 +96,7 @@ add_side(Items *items, ItemSource source, int side)
 		if (i == 0 || rows[i].value != rows[i - 1].value ||
 			rows[i].block_id != rows[i - 1].block_id)
 		{
-			if (source.values)
+			if (source.has_values)
 				items->values[items->count] = source.values[rows[i].value];
 			else
 				items->outlines[items->count] = source.outlines[rows[i].value];
@@ -229,7 +233,7 @@ add_sides(Items *items, ItemSource source, bool asymmetric)
 	uint32 target_count;
 	ItemNumber *numbers;
 
-	if (source.values)
+	if (source.has_values)
 		items->values = host_alloc(rows * sizeof(Value));
 	else
 		items->outlines = host_alloc(rows * sizeof(Outline));
@@ -270,7 +274,7 @@ items_create(const RowList *rows, Store *store, double threshold, bool asymmetri
 {
 	Items *items = items_begin(rows, store->measure);
 
-	add_sides(items, (ItemSource){.values = store->values}, asymmetric);
+	add_sides(items, (ItemSource){.has_values = true, .values = store->values}, asymmetric);
 	pfree(store->values);
 	store->values = NULL;
 	return items_end(items, threshold, grid);

@@ -122,7 +122,9 @@ run_writer_add(RunWriter *writer, Entry entry)
 	Run *run = &writer->run;
 	uint64 word = LITTLE_ENDIAN_64((uint64) entry_key(entry) << run->slot_bits | entry_slot(entry));
 
-	Assert(entry_slot(entry) >> run->slot_bits == 0);
+	if (unlikely(entry_slot(entry) >> run->slot_bits != 0))
+		index_corrupted(writer->index, "The directory lists a slot that block %u lacks.",
+						slot_segment(entry_slot(entry)));
 	memcpy(writer->page.data + writer->filled, &word, sizeof(word));
 	run->entries++;
 	writer->filled += entry_bytes(run);

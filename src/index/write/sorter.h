@@ -2,7 +2,7 @@
  * sorter.h
  *		Sorting the entries of a new directory: into batches in spill files, which are then merged.
  *
- * With tuplesort, this would take as long as all the rest of a build, and only one process could
+ * With tuplesort, a whole build takes two to four times as long, and only one process can
  * merge.  Here any number can, each from a key of its own.
  */
 #ifndef BAYESLSH_INDEX_WRITE_SORTER_H

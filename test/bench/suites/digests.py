@@ -84,7 +84,8 @@ def histogram(arguments: str) -> Join:
 
 
 def explain(name: str, arguments: str) -> Join:
-    columns = "stage, method, rows_in, rows_out, detail"
+    """All but the times."""
+    columns = "stage, method, rows_in, rows_out, split_part(detail, '; planning took', 1)"
     return Join(f"explain, {name}", f"SELECT {columns} FROM explain_similar_pairs({arguments})")
 
 
