@@ -170,7 +170,7 @@ blocking_note_group(Input *input, const uint32 *values)
 {
 	SpoolShape *shape = &input->spool->shape;
 
-	shape->largest_group = Max(shape->largest_group, values[0] + values[1]);
+	shape->largest_blocking_group = Max(shape->largest_blocking_group, values[0] + values[1]);
 	shape->pairs += values[0] * (input->side_count == 1 ? (values[0] - 1.0) / 2 : values[1]);
 }
 

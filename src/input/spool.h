@@ -55,9 +55,9 @@ typedef struct SpoolShape
 	RowRange sides[MAX_SIDES];	/* where each side's rows lie; they may overlap under blocking */
 	uint32 pairable[MAX_SIDES]; /* the rows that have a value and a blocking group */
 	uint64 value_bytes;
-	uint32 largest_group; /* the rows of the largest blocking group */
-	double pairs;		  /* of rows that have values and share a blocking group */
-	bool has_weights;	  /* some value is a featureset with weights */
+	uint32 largest_blocking_group; /* the rows of the largest blocking group */
+	double pairs;				   /* of rows that have values and share a blocking group */
+	bool has_weights;			   /* some value is a featureset with weights */
 	Column keys[MAX_SIDES];
 	Column values[MAX_SIDES];
 } SpoolShape;

@@ -14,7 +14,7 @@
 #include "job/phase.h"
 
 /* A sample that has no values is followed by one this many times as large. */
-#define SAMPLE_GROWTH 4
+#define RETRY_FACTOR 4
 
 /* Replace the job's statistics with a copy, for the caller to add to. */
 static InputStats *
@@ -64,7 +64,7 @@ raise_shares(double *shares, int lacking)
 		if (lacking != ANY_SIDE && lacking != side)
 			continue;
 		raised |= shares[side] < 1;
-		shares[side] = Min(1, shares[side] * SAMPLE_GROWTH);
+		shares[side] = Min(1, shares[side] * RETRY_FACTOR);
 	}
 	return raised;
 }

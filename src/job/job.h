@@ -1,7 +1,7 @@
 /*
  * job.h
  *		A join that is done in tasks, by the leader and any workers: its participants.  See
- *		README.md.
+ *		../external/README.md.
  */
 #ifndef BAYESLSH_JOB_JOB_H
 #define BAYESLSH_JOB_JOB_H
@@ -88,7 +88,10 @@ extern Batch *job_begin_batch(Job *job);
 /* No more rows will come: make its values ready to be hashed as in every other batch. */
 extern void job_finish_batch(Job *job, Batch *batch);
 
-/* A finished batch that has only seen the reference value: the hash family for signatures. */
+/*
+ * For phases that read no values: a finished batch that has seen only the reference value.  A hash
+ * family depends on a store's dimensions and parameters, so this is how they come by theirs.
+ */
 extern Batch *job_reference_batch(Job *job);
 
 /* The job's plan, with the hash family of a finished batch. */

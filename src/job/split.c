@@ -15,9 +15,10 @@ bool
 split_is_easy(const Job *job, int participants)
 {
 	const SpoolShape *shape = &job->input->spool->shape;
-	double group_bytes = shape->largest_group * job_bytes_per_value(job);
+	double group_bytes = shape->largest_blocking_group * job_bytes_per_value(job);
 
-	return (double) shape->largest_group * participants * TASKS_PER_PARTICIPANT <= shape->rows &&
+	return (double) shape->largest_blocking_group * participants * TASKS_PER_PARTICIPANT <=
+			   shape->rows &&
 		   group_bytes * participants <= (double) budget_of(BUDGET_TASKS) * BATCH_SHARE / 2;
 }
 

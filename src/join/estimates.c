@@ -281,8 +281,8 @@ estimates_take(Estimates *self, Pair *pairs, size_t count)
 	if (self->undecided.count == 0)
 		return unestimated;
 
-	batch_look(&self->undecided, self->sketches, &self->looks, 0);
-	batch_follow_tables(&self->undecided, self->sketches, &self->looks, &self->kept);
+	undecided_look(&self->undecided, self->sketches, &self->looks, 0);
+	undecided_follow_tables(&self->undecided, self->sketches, &self->looks, &self->kept);
 	for (size_t i = 0; i < self->kept.count; i++)
 	{
 		Pair pair = self->kept.pairs[i];

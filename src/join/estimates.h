@@ -5,7 +5,7 @@
 #ifndef BAYESLSH_JOIN_ESTIMATES_H
 #define BAYESLSH_JOIN_ESTIMATES_H
 
-#include "join/pair_batch.h"
+#include "join/undecided.h"
 #include "join/join.h"
 
 typedef struct Estimates Estimates;

@@ -24,7 +24,7 @@ verify(Pipeline *pipeline)
 
 	undecided->count = pipeline->candidates.count;
 	memcpy(undecided->pairs, pipeline->candidates.pairs, undecided->count * sizeof(Pair));
-	batch_look(undecided, pipeline->sketches, &verifiers->looks, 0);
+	undecided_look(undecided, pipeline->sketches, &verifiers->looks, 0);
 	for (size_t i = 0; i < undecided->count; i++)
 	{
 		Pair pair = undecided->pairs[i];
@@ -40,7 +40,7 @@ verify(Pipeline *pipeline)
 		undecided->tables[alive++] = verifier_table(verifier, matches);
 	}
 	undecided->count = alive;
-	pipeline->stages->work[STAGE_VERIFY].later_looks += (double) batch_follow_tables(
+	pipeline->stages->work[STAGE_VERIFY].later_looks += (double) undecided_follow_tables(
 		undecided, pipeline->sketches, &verifiers->looks, &pipeline->kept);
 }
 
@@ -193,7 +193,7 @@ pipeline_end(Pipeline *pipeline)
 
 	drain(&pipeline->candidates);
 	while (pipeline->seen &&
-		   (count = pair_set_take_rest(pipeline->seen, pipeline->kept.pairs, BATCH_PAIRS)) > 0)
+		   (count = pair_set_take_rest(pipeline->seen, pipeline->kept.pairs, PAIRS_AT_ONCE)) > 0)
 		finish(pipeline, pipeline->kept.pairs, count);
 	stage_enter(pipeline->stages, stage);
 	if (pipeline->sketches)

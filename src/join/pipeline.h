@@ -5,7 +5,7 @@
 #ifndef BAYESLSH_JOIN_PIPELINE_H
 #define BAYESLSH_JOIN_PIPELINE_H
 
-#include "join/pair_batch.h"
+#include "join/undecided.h"
 #include "join/verifiers.h"
 
 /* Items whose values are not in memory, with the chunks that a plan's verifier looks at. */
@@ -54,7 +54,7 @@ extern Pipeline *pipeline_begin_sketched(const SketchedItems *sketched, const Jo
 
 extern void pipeline_end(Pipeline *pipeline);
 
-/* The last step alone: check up to BATCH_PAIRS pairs, or estimate them if estimates is given. */
+/* The last step alone: check up to PAIRS_AT_ONCE pairs, or estimate them if estimates is given. */
 extern void pipeline_check(PairJoin *join, struct Estimates *estimates, Pair *pairs, size_t count);
 
 #endif

@@ -22,7 +22,7 @@
 /* A set's prefix, less the features that no other row has. */
 typedef struct Prefix
 {
-	const RankedTerm *terms;
+	const OrderedTerm *terms;
 	uint32 count;
 	double suffix; /* the reach of what follows it */
 } Prefix;
@@ -39,7 +39,7 @@ typedef struct PrefixPosting
 typedef struct Tally
 {
 	uint32 probe; /* the last that met it, plus 1 */
-	uint32 last_rank;
+	uint32 last_ordinal;
 	double size;
 	double suffix;
 	double missing; /* overlap still needed; infinite once it is out of reach */
@@ -49,11 +49,11 @@ typedef struct Tally
 typedef struct PrefixJoin
 {
 	PairJoin *join;
-	const Ranking *ranking;
+	const FeatureOrder *feature_order;
 	Progress *progress; /* NULL while the planner joins its sample */
 	bool products;
 	ItemList targets;
-	size_t *first_posting; /* by rank */
+	size_t *first_posting; /* by ordinal */
 	PrefixPosting *postings;
 	Tally *tallies; /* by place in the list of targets */
 	uint32 *met;
@@ -89,7 +89,7 @@ needed_reach(const PrefixJoin *self, double size, double other_size, bool is_tar
 static void
 find_prefix(PrefixJoin *self, const Value *value, double needed)
 {
-	const RankedTerm *terms;
+	const OrderedTerm *terms;
 	uint32 count = 0;
 
 	terms_of(self->join->store, value, &self->terms);
@@ -117,19 +117,19 @@ find_target_prefix(PrefixJoin *self, uint32 target)
 }
 
 static inline uint32
-prefix_last_rank(const Prefix *prefix)
+prefix_last_ordinal(const Prefix *prefix)
 {
-	return prefix->count ? prefix->terms[prefix->count - 1].rank : RANK_UNSHARED;
+	return prefix->count ? prefix->terms[prefix->count - 1].ordinal : UNSHARED_ORDINAL;
 }
 
 /* List, for each feature, the targets that have it in their prefix.  Keep only as many as fit. */
 static void
 index_targets(PrefixJoin *self)
 {
-	size_t most = self->join->spare_memory / (sizeof(PrefixPosting) + sizeof(RankedTerm) * 3 / 2);
-	size_t *first = host_alloc_zero((self->ranking->count + (size_t) 2) * sizeof(size_t));
+	size_t most = self->join->spare_memory / (sizeof(PrefixPosting) + sizeof(OrderedTerm) * 3 / 2);
+	size_t *first = host_alloc_zero((self->feature_order->count + (size_t) 2) * sizeof(size_t));
 	uint32 *lengths = host_alloc(self->targets.count * sizeof(uint32));
-	RankedTerm *terms = NULL;
+	OrderedTerm *terms = NULL;
 	size_t count = 0;
 	size_t capacity = 0;
 
@@ -146,16 +146,16 @@ index_targets(PrefixJoin *self)
 		if (count + prefix->count > capacity)
 		{
 			capacity = (count + prefix->count) * 3 / 2;
-			terms = host_realloc(terms, capacity * sizeof(RankedTerm));
+			terms = host_realloc(terms, capacity * sizeof(OrderedTerm));
 		}
 		for (uint32 j = 0; j < prefix->count; j++)
 		{
 			terms[count++] = prefix->terms[j];
-			first[prefix->terms[j].rank + 2]++;
+			first[prefix->terms[j].ordinal + 2]++;
 		}
 		lengths[i] = prefix->count;
 		self->tallies[i] = (Tally){
-			.last_rank = prefix_last_rank(prefix),
+			.last_ordinal = prefix_last_ordinal(prefix),
 			.size = self->join->items->values[self->targets.numbers[i]].scale.size,
 			.suffix = prefix->suffix,
 		};
@@ -163,16 +163,19 @@ index_targets(PrefixJoin *self)
 			self->targets.count = i + 1;
 	}
 
-	/* first[rank + 1] serves as the rank's cursor, and so ends as the start of the next rank. */
-	for (uint32 rank = 0; rank < self->ranking->count; rank++)
-		first[rank + 2] += first[rank + 1];
+	/*
+	 * first[ordinal + 1] serves as the ordinal's cursor, and so ends as the start of the next
+	 * ordinal.
+	 */
+	for (uint32 ordinal = 0; ordinal < self->feature_order->count; ordinal++)
+		first[ordinal + 2] += first[ordinal + 1];
 	self->postings = host_alloc(count * sizeof(PrefixPosting));
 	count = 0;
 	for (uint32 i = 0; i < self->targets.count; i++)
 	{
 		CHECK_FOR_INTERRUPTS();
 		for (uint32 j = 0; j < lengths[i]; j++, count++)
-			self->postings[first[terms[count].rank + 1]++] =
+			self->postings[first[terms[count].ordinal + 1]++] =
 				(PrefixPosting){i, terms[count].weight, terms[count].rest};
 	}
 	self->first_posting = first;
@@ -182,11 +185,11 @@ index_targets(PrefixJoin *self)
 
 /* The first posting of a feature whose target is at this place or later. */
 static const PrefixPosting *
-first_posting_from(const PrefixJoin *self, uint32 rank, uint32 place)
+first_posting_from(const PrefixJoin *self, uint32 ordinal, uint32 place)
 {
-	size_t first = self->first_posting[rank];
+	size_t first = self->first_posting[ordinal];
 
-	BISECT(first, self->first_posting[rank + 1], self->postings[middle].target >= place);
+	BISECT(first, self->first_posting[ordinal + 1], self->postings[middle].target >= place);
 	return &self->postings[first];
 }
 
@@ -196,14 +199,14 @@ tally_targets(PrefixJoin *self, uint32 probe, Window places)
 {
 	double size = self->join->items->values[probe].scale.size;
 	const bool products = self->products;
-	uint32 last_rank = prefix_last_rank(&self->prefix);
+	uint32 last_ordinal = prefix_last_ordinal(&self->prefix);
 	uint32 met = 0;
 
 	for (uint32 i = 0; i < self->prefix.count; i++)
 	{
-		RankedTerm term = self->prefix.terms[i];
-		const PrefixPosting *first = first_posting_from(self, term.rank, places.first);
-		const PrefixPosting *end = &self->postings[self->first_posting[term.rank + 1]];
+		OrderedTerm term = self->prefix.terms[i];
+		const PrefixPosting *first = first_posting_from(self, term.ordinal, places.first);
+		const PrefixPosting *end = &self->postings[self->first_posting[term.ordinal + 1]];
 		const PrefixPosting *posting;
 
 		CHECK_FOR_INTERRUPTS();
@@ -225,7 +228,7 @@ tally_targets(PrefixJoin *self, uint32 probe, Window places)
 					: get_float8_infinity();
 
 			/* What else they share lies in the suffix of the one whose prefix ends first. */
-			tally->unseen = last_rank < tally->last_rank
+			tally->unseen = last_ordinal < tally->last_ordinal
 								? combine_reaches(products, self->prefix.suffix, posting->rest)
 								: combine_reaches(products, term.rest, tally->suffix);
 		}
@@ -265,7 +268,7 @@ join_some(PairJoin *join, ItemList probes, ItemList *targets, Candidates *out, P
 {
 	PrefixJoin self = {
 		.join = join,
-		.ranking = set_store_ranking(join->store),
+		.feature_order = set_store_feature_order(join->store),
 		.progress = progress,
 		.products = join->store->measure->products,
 		.targets = *targets,
@@ -345,7 +348,7 @@ prefix_add_paths(Planner *planner)
 	Profiler *profiler;
 
 	/* Ordering the features is itself some work. */
-	if (path.cost >= planner->best_cost || !set_store_ranking(join->store))
+	if (path.cost >= planner->best_cost || !set_store_feature_order(join->store))
 		return;
 	profiler = profiler_begin(sample);
 	path.cost +=

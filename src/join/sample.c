@@ -101,7 +101,7 @@ try_bound(Profiler *profiler, int size)
 	Sketches *sketches = profiler->sample->bounds[size];
 	const Family *family = sketches->family;
 	ChunkRun run = sketches_run(sketches, 0, sketches->stride);
-	uint16 matches[BATCH_PAIRS] = {0};
+	uint16 matches[PAIRS_AT_ONCE] = {0};
 
 	sketches_make_for_pairs(sketches, candidates->pairs, candidates->count, run.chunks);
 	simd->add_matches(&run, candidates->pairs, candidates->count, matches);

@@ -7,7 +7,7 @@
 #ifndef BAYESLSH_JOIN_SAMPLE_H
 #define BAYESLSH_JOIN_SAMPLE_H
 
-#include "join/pair_batch.h"
+#include "join/undecided.h"
 #include "verify/verifier.h"
 #include "join/join.h"
 

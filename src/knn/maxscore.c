@@ -51,7 +51,7 @@ typedef struct MaxScore
 	KnnSearch search;
 	Batch *batch;
 	bool products;
-	size_t *first_posting; /* by the feature's rank */
+	size_t *first_posting; /* by the feature's ordinal */
 	ImpactPosting *postings;
 	size_t postings_per_level;
 	Terms terms;
@@ -78,22 +78,25 @@ unit_of(const MaxScore *self, double size)
 
 /* List, for each feature, the candidates that have it. */
 static void
-index_candidates(MaxScore *self, const Ranking *ranking)
+index_candidates(MaxScore *self, const FeatureOrder *feature_order)
 {
 	const Items *items = self->batch->items;
-	size_t *first = host_alloc_zero((ranking->count + (size_t) 2) * sizeof(size_t));
+	size_t *first = host_alloc_zero((feature_order->count + (size_t) 2) * sizeof(size_t));
 
 	for (uint32 item = items->count - items->probes.count; item < items->count; item++)
 	{
 		CHECK_FOR_INTERRUPTS();
 		for (uint32 i = 0; i < items->values[item].count; i++)
-			first[ranking->ranks[set_ids(&items->values[item])[i]] + 2]++;
+			first[feature_order->ordinals[set_ids(&items->values[item])[i]] + 2]++;
 	}
 
-	/* first[rank + 1] serves as the rank's cursor, and so ends as the start of the next rank. */
-	for (uint32 rank = 0; rank < ranking->count; rank++)
-		first[rank + 2] += first[rank + 1];
-	self->postings = host_alloc(first[ranking->count + 1] * sizeof(ImpactPosting));
+	/*
+	 * first[ordinal + 1] serves as the ordinal's cursor, and so ends as the start of the next
+	 * ordinal.
+	 */
+	for (uint32 ordinal = 0; ordinal < feature_order->count; ordinal++)
+		first[ordinal + 2] += first[ordinal + 1];
+	self->postings = host_alloc(first[feature_order->count + 1] * sizeof(ImpactPosting));
 	for (uint32 item = items->count - items->probes.count; item < items->count; item++)
 	{
 		const Value *value = &items->values[item];
@@ -102,21 +105,22 @@ index_candidates(MaxScore *self, const Ranking *ranking)
 
 		CHECK_FOR_INTERRUPTS();
 		for (uint32 i = 0; i < value->count; i++)
-			self->postings[first[ranking->ranks[set_ids(value)[i]] + 1]++] = (ImpactPosting){
-				item, (float) ((weights ? fabs(weights[i]) : 1) * per_unit) + FLT_MIN};
+			self->postings[first[feature_order->ordinals[set_ids(value)[i]] + 1]++] =
+				(ImpactPosting){item,
+								(float) ((weights ? fabs(weights[i]) : 1) * per_unit) + FLT_MIN};
 	}
 	self->first_posting = first;
-	self->postings_per_level = first[ranking->count] / LEVELS + 1;
+	self->postings_per_level = first[feature_order->count] / LEVELS + 1;
 }
 
 static size_t
-level_of(const MaxScore *self, uint32 rank)
+level_of(const MaxScore *self, uint32 ordinal)
 {
-	return self->first_posting[rank] / self->postings_per_level;
+	return self->first_posting[ordinal] / self->postings_per_level;
 }
 
 static void
-find_norms_left(MaxScore *self, const Ranking *ranking)
+find_norms_left(MaxScore *self, const FeatureOrder *feature_order)
 {
 	const Items *items = self->batch->items;
 
@@ -132,7 +136,7 @@ find_norms_left(MaxScore *self, const Ranking *ranking)
 		{
 			double weight = set_weights(value) ? set_weights(value)[i] : 1;
 
-			squares[level_of(self, ranking->ranks[set_ids(value)[i]])] += weight * weight;
+			squares[level_of(self, feature_order->ordinals[set_ids(value)[i]])] += weight * weight;
 		}
 		for (size_t level = LEVELS; level-- > 0;)
 		{
@@ -145,10 +149,10 @@ find_norms_left(MaxScore *self, const Ranking *ranking)
 
 /* The position of a feature's first posting whose candidate is not before this one. */
 static size_t
-find_posting(const MaxScore *self, uint32 rank, uint32 candidate)
+find_posting(const MaxScore *self, uint32 ordinal, uint32 candidate)
 {
-	size_t low = self->first_posting[rank];
-	size_t high = self->first_posting[rank + 1];
+	size_t low = self->first_posting[ordinal];
+	size_t high = self->first_posting[ordinal + 1];
 
 	if (low == high || self->postings[low].candidate >= candidate)
 		return low;
@@ -279,7 +283,7 @@ can_reach(const MaxScore *self, const TopK *topk, uint32 candidate, double rest)
 /* Keep, of some candidates, those that the terms from "next" on could lift to the k-th score. */
 static void
 keep_alive(MaxScore *self, const TopK *topk, const uint32 *candidates, uint32 count,
-		   RankedTerm next)
+		   OrderedTerm next)
 {
 	const double *sums = self->sums;
 	uint32 *alive = self->alive;
@@ -288,7 +292,7 @@ keep_alive(MaxScore *self, const TopK *topk, const uint32 *candidates, uint32 co
 	if (self->products)
 	{
 		const uint8 *left =
-			self->norms_left + level_of(self, next.rank) * self->batch->items->count;
+			self->norms_left + level_of(self, next.ordinal) * self->batch->items->count;
 		double least = least_useful_sum(self, topk, 0);
 		double gain = next.rest / WHOLE_NORM;
 
@@ -311,7 +315,7 @@ keep_alive(MaxScore *self, const TopK *topk, const uint32 *candidates, uint32 co
 
 /* Check the candidates that remain, given the first term that was not added. */
 static void
-check_alive(MaxScore *self, TopK *topk, RankedTerm next)
+check_alive(MaxScore *self, TopK *topk, OrderedTerm next)
 {
 	const Value *values = self->batch->items->values;
 
@@ -353,15 +357,15 @@ maxscore_run(KnnSearch *search, TopK *topk, Window window)
 	bool admitting = true;
 	size_t since_review = 0;
 	uint32 next = 0;
-	RankedTerm last = {RANK_UNSHARED, 0, 0};
+	OrderedTerm last = {UNSHARED_ORDINAL, 0, 0};
 
 	terms_of(store, query, &self->terms);
 	self->met = (ItemList){self->met_space, 0};
 	for (; next < self->terms.count; next++)
 	{
-		RankedTerm term = self->terms.terms[next];
-		size_t first = find_posting(self, term.rank, window.first);
-		size_t end = find_posting(self, term.rank, window.end);
+		OrderedTerm term = self->terms.terms[next];
+		size_t first = find_posting(self, term.ordinal, window.first);
+		size_t end = find_posting(self, term.ordinal, window.end);
 
 		/*
 		 * A review reads every candidate, so it is due when as much else is about to have been
@@ -403,20 +407,20 @@ maxscore_run(KnnSearch *search, TopK *topk, Window window)
 static KnnSearch *
 maxscore_create(Batch *batch)
 {
-	const Ranking *ranking = set_store_ranking(batch->store);
+	const FeatureOrder *feature_order = set_store_feature_order(batch->store);
 	size_t count = batch->items->count + (size_t) 1;
 	MaxScore *self = palloc0(sizeof(MaxScore));
 
-	Assert(ranking != NULL);
+	Assert(feature_order != NULL);
 	self->search.method = &maxscore_method;
 	self->batch = batch;
 	self->products = batch->store->measure->products;
 	self->sums = host_alloc_zero(count * sizeof(double));
 	self->met_space = host_alloc(count * sizeof(uint32));
 	self->alive = host_alloc(count * sizeof(uint32));
-	index_candidates(self, ranking);
+	index_candidates(self, feature_order);
 	if (self->products)
-		find_norms_left(self, ranking);
+		find_norms_left(self, feature_order);
 	return &self->search;
 }
 

@@ -185,7 +185,7 @@ count_parts(const Searcher *self, uint32 queries, uint32 lanes)
 	double parts = at_once * ceil(outer_ranges / at_once);
 
 	if (at_once > 1 &&
-		shape->largest_group * at_once * BLOCKING_TASKS_PER_PARTICIPANT <= shape->rows)
+		shape->largest_blocking_group * at_once * BLOCKING_TASKS_PER_PARTICIPANT <= shape->rows)
 		parts = Max(parts, at_once * BLOCKING_TASKS_PER_PARTICIPANT);
 	return (uint32) Min(parts, queries);
 }

@@ -105,8 +105,7 @@ check_ranges(const KeyCall *call)
 static const Measure *
 choose_measure(const KeyCache *cache, NullableDatum metric)
 {
-	bool only_cosine = cache->kind == VALUE_SIMHASH || cache->element == FLOAT4OID ||
-					   cache->element == FLOAT8OID || cache->element == NUMERICOID;
+	bool only_cosine = value_is_only_vector(cache->kind, cache->element);
 	const char *name;
 	bool is_cosine;
 

@@ -89,14 +89,6 @@ value_type(Oid type)
 	return result;
 }
 
-/* Does the type make sense only as a direction? */
-static bool
-is_only_vector(ValueType type)
-{
-	return type.kind == VALUE_SIMHASH || type.element == FLOAT4OID || type.element == FLOAT8OID ||
-		   type.element == NUMERICOID;
-}
-
 /* Is it read as a dense vector under this metric? */
 static bool
 is_dense(ValueType type, const Metric *metric)
@@ -111,7 +103,8 @@ check_has_metric(ValueType type, const Metric *metric)
 {
 	const char *hint = NULL;
 
-	if (is_only_vector(type) && (!metric->measure->products || metric->tfidf))
+	if (value_is_only_vector(type.kind, type.element) &&
+		(!metric->measure->products || metric->tfidf))
 		hint = "Use 'cosine' or 'inner_product'.";
 	else if (type.kind == VALUE_MINHASH && metric->tfidf)
 		hint = "A sketch does not keep its features.  Join the values themselves.";
@@ -157,7 +150,10 @@ metric_create_store(const Metric *metric, Oid first_type, Oid second_type)
 	first = value_type(first_type);
 	second = value_type(second_type);
 	if (!metric)
-		metric = is_only_vector(first) || is_only_vector(second) ? &cosine : &jaccard;
+		metric = value_is_only_vector(first.kind, first.element) ||
+						 value_is_only_vector(second.kind, second.element)
+					 ? &cosine
+					 : &jaccard;
 	check_has_metric(first, metric);
 	check_has_metric(second, metric);
 	if (!types_match(first, second, metric))

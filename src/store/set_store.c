@@ -251,29 +251,29 @@ compare_rarity(const uint32 *a, const uint32 *b, const Dictionary *dictionary)
 #define ST_DEFINE
 #include "lib/sort_template.h"
 
-const Ranking *
-set_store_ranking(Store *store)
+const FeatureOrder *
+set_store_feature_order(Store *store)
 {
 	SetStore *self = (SetStore *) store;
-	uint32 *ranks;
+	uint32 *ordinals;
 	uint32 *shared;
 	uint32 count = 0;
 
 	if (store->methods->content != set_store_content)
 		return NULL;
-	if (self->ranking.ranks)
-		return &self->ranking;
+	if (self->feature_order.ordinals)
+		return &self->feature_order;
 
-	ranks = MemoryContextAllocExtended(store->context, self->dictionary.count * sizeof(uint32),
-									   MCXT_ALLOC_HUGE | MCXT_ALLOC_ZERO);
+	ordinals = MemoryContextAllocExtended(store->context, self->dictionary.count * sizeof(uint32),
+										  MCXT_ALLOC_HUGE | MCXT_ALLOC_ZERO);
 	shared = host_alloc(self->dictionary.count * sizeof(uint32));
 	for (uint32 id = 0; id < self->dictionary.count; id++)
 		if (self->dictionary.frequencies[id] > 1)
 			shared[count++] = id;
 	sort_by_rarity(shared, count, &self->dictionary);
 	for (uint32 i = 0; i < count; i++)
-		ranks[shared[i]] = RANK_UNSHARED + 1 + i;
+		ordinals[shared[i]] = UNSHARED_ORDINAL + 1 + i;
 	pfree(shared);
-	self->ranking = (Ranking){ranks, RANK_UNSHARED + 1 + count};
-	return &self->ranking;
+	self->feature_order = (FeatureOrder){ordinals, UNSHARED_ORDINAL + 1 + count};
+	return &self->feature_order;
 }

@@ -10,15 +10,15 @@
 #include "store/dictionary.h"
 #include "store/store.h"
 
-/* A feature that only one row has, and that no pair can share, has this rank. */
-#define RANK_UNSHARED 0
+/* A feature that only one row has, and that no pair can share, has this ordinal. */
+#define UNSHARED_ORDINAL 0
 
-/* The features of a join, ranked from the rarest up. */
-typedef struct Ranking
+/* The features of a join, ordered from the rarest up. */
+typedef struct FeatureOrder
 {
-	const uint32 *ranks; /* by id */
-	uint32 count;		 /* every rank is less */
-} Ranking;
+	const uint32 *ordinals; /* by id */
+	uint32 count;			/* every ordinal is less */
+} FeatureOrder;
 
 typedef struct SetStore
 {
@@ -29,7 +29,7 @@ typedef struct SetStore
 	uint8 *marks;		  /* by id */
 	size_t marks_capacity;
 	Value marked;
-	Ranking ranking;
+	FeatureOrder feature_order;
 } SetStore;
 
 extern const StoreMethods set_methods;
@@ -50,8 +50,8 @@ extern void set_store_content(Store *store, const Value *value, Content *content
  */
 extern void set_store_only_hash(Store *store, const ValueStats *stats);
 
-/* The ranking, which is made on first use, or NULL if the store does not hold sets. */
-extern const Ranking *set_store_ranking(Store *store);
+/* The order, which is made on first use, or NULL if the store does not hold sets. */
+extern const FeatureOrder *set_store_feature_order(Store *store);
 
 static inline const uint32 *
 set_ids(const Value *value)

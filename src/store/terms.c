@@ -11,26 +11,26 @@
 void
 terms_of(Store *store, const Value *value, Terms *terms)
 {
-	const uint32 *ranks = set_store_ranking(store)->ranks;
+	const uint32 *ordinals = set_store_feature_order(store)->ordinals;
 	const bool products = store->measure->products;
 	const uint32 *ids = set_ids(value);
 	const double *weights = set_weights(value);
 	FeatureList *order = &terms->order;
 	double rest = 0;
 
-	/* Sort the ranks, with each feature's position below its rank. */
+	/* Sort the ordinals, with each feature's position below its ordinal. */
 	order->count = 0;
 	feature_list_reserve(order, value->count);
 	for (uint32 i = 0; i < value->count; i++)
 	{
-		order->features[order->count] = (int64) ranks[ids[i]] << 32 | i;
-		order->count += ranks[ids[i]] != RANK_UNSHARED;
+		order->features[order->count] = (int64) ordinals[ids[i]] << 32 | i;
+		order->count += ordinals[ids[i]] != UNSHARED_ORDINAL;
 	}
 	feature_list_sort(order);
 	if (terms->capacity < order->count)
 	{
 		terms->capacity = order->capacity;
-		terms->terms = host_realloc(terms->terms, terms->capacity * sizeof(RankedTerm));
+		terms->terms = host_realloc(terms->terms, terms->capacity * sizeof(OrderedTerm));
 	}
 
 	/* Summing from the end keeps a small rest precise beside a dominant weight. */
@@ -41,6 +41,6 @@ terms_of(Store *store, const Value *value, Terms *terms)
 
 		rest += products ? weight * weight : weight;
 		terms->terms[i] =
-			(RankedTerm){order->features[i] >> 32, weight, products ? sqrt(rest) : rest};
+			(OrderedTerm){order->features[i] >> 32, weight, products ? sqrt(rest) : rest};
 	}
 }

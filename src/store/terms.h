@@ -11,17 +11,17 @@
 
 #include "store/set_store.h"
 
-typedef struct RankedTerm
+typedef struct OrderedTerm
 {
-	uint32 rank;
+	uint32 ordinal;
 	double weight; /* without its sign */
 	double rest;   /* the reach of the set from this feature on */
-} RankedTerm;
+} OrderedTerm;
 
 /* A zeroed struct is ready for use. */
 typedef struct Terms
 {
-	RankedTerm *terms;
+	OrderedTerm *terms;
 	uint32 count;
 	size_t capacity;
 	FeatureList order;

@@ -351,3 +351,10 @@ value_shingles(Datum value, ShingleCutter cut, int size, FeatureList *list)
 	if (!cut(string.bytes, string.length, size, list))
 		report_long_folding();
 }
+
+bool
+value_is_only_vector(ValueKind kind, Oid element_type)
+{
+	return kind == VALUE_SIMHASH || element_type == FLOAT4OID || element_type == FLOAT8OID ||
+		   element_type == NUMERICOID;
+}

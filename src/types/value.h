@@ -23,6 +23,9 @@ typedef enum ValueKind
 	VALUE_VECTOR /* not an array, but casts implicitly to real[]; the caller applies the cast */
 } ValueKind;
 
+/* Do values of this kind, with this element type if any, make sense only as directions? */
+extern bool value_is_only_vector(ValueKind kind, Oid element_type);
+
 /*
  * How values of a type are read, looking through domains.  Every type that this calls VALUE_TEXT
  * is stored as text is.  An array of any element type is VALUE_ARRAY: reading it may still fail.

@@ -7,7 +7,7 @@
 declare -A POSTGRES_RELEASES=([15]=bookworm [17]=trixie [18]=forky)
 
 # The parts of contrib that the tests use.
-POSTGRES_CONTRIB=(auto_explain citext pg_prewarm pg_trgm postgres_fdw)
+POSTGRES_CONTRIB=(auto_explain citext pageinspect pg_prewarm pg_trgm postgres_fdw)
 
 # fetch_postgres_source VERSION DIRECTORY: fail, without ending the tool, if it cannot be had.
 fetch_postgres_source() {

@@ -1,5 +1,5 @@
 /*
- * pair_batch.c
+ * undecided.c
  *		Running a sequential test on many pairs of items at once.
  *
  * The verifier and the estimates both use this loop.  ../external/comparer.c has another, for pairs
@@ -7,10 +7,10 @@
  */
 #include "postgres.h"
 
-#include "join/pair_batch.h"
+#include "join/undecided.h"
 
 void
-batch_look(Undecided *undecided, Sketches *sketches, const Looks *looks, int look)
+undecided_look(Undecided *undecided, Sketches *sketches, const Looks *looks, int look)
 {
 	const Family *family = sketches->family;
 	int first = look ? family_chunks_for(family, looks->hashes[look - 1]) : 0;
@@ -27,7 +27,7 @@ batch_look(Undecided *undecided, Sketches *sketches, const Looks *looks, int loo
 }
 
 size_t
-batch_follow_tables(Undecided *undecided, Sketches *sketches, const Looks *looks, Kept *kept)
+undecided_follow_tables(Undecided *undecided, Sketches *sketches, const Looks *looks, Kept *kept)
 {
 	size_t taken = 0;
 
@@ -40,7 +40,7 @@ batch_follow_tables(Undecided *undecided, Sketches *sketches, const Looks *looks
 		size_t kept_count = kept->count;
 
 		if (look > 0)
-			batch_look(undecided, sketches, looks, look);
+			undecided_look(undecided, sketches, looks, look);
 
 		/* Outcomes are hard to predict, so each pair goes to both lists, and counts in one. */
 		for (size_t i = 0; i < undecided->count; i++)
