@@ -69,7 +69,7 @@ check_create(Relation index)
 		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh check row", ALLOCSET_DEFAULT_SIZES);
 
 	/* The seed changes, so that a second check finds what a false positive hid from the first. */
-	entries = PENDING_ENTRIES + meta_entries(&check->state->meta, 0);
+	entries = PENDING_ENTRIES + meta_entries(&check->state->meta);
 	check->entries = bloom_create((int64) entries, maintenance_work_mem / 2,
 								  pg_prng_uint64(&pg_global_prng_state));
 

@@ -55,6 +55,34 @@ pending_pages_used(const Meta *meta)
 			   (meta->pending_end + PENDING_PAGE_ENTRIES - 1) / PENDING_PAGE_ENTRIES);
 }
 
+/* Check that each merge is of its own runs, and that its output has room for what is left. */
+static void
+check_merges(const StructureCheck *check)
+{
+	const Meta *meta = &check->meta;
+	uint32 next_run = 0;
+
+	for (const Merge *merge = meta->merges.merges; merge < meta->merges.merges + meta->merges.count;
+		 merge++)
+	{
+		Run whole = merge->output;
+		bool is_sound = merge->first_run >= next_run && merge->run_count > 0 &&
+						merge->first_run + merge->run_count <= meta->run_count &&
+						whole.slot_bits >= POSITION_BITS && whole.slot_bits <= SLOT_BITS;
+
+		next_run = merge->first_run + merge->run_count;
+		for (uint32 i = merge->first_run; is_sound && i < next_run; i++)
+		{
+			is_sound = meta->merges.consumed[i] <= meta->runs[i].entries;
+			whole.entries += meta->runs[i].entries - meta->merges.consumed[i];
+		}
+		if (!is_sound || run_pages_used(&whole) > whole.extent.pages)
+			index_corrupted(check->index, "The merge into block %u does not fit its runs.",
+							whole.extent.first);
+		check_bounds(check, whole.extent, whole.extent.pages);
+	}
+}
+
 /* Copy the metapage, and check all that is needed to read the directory by it. */
 static void
 read_meta(StructureCheck *check)
@@ -64,7 +92,7 @@ read_meta(StructureCheck *check)
 	meta_read(check->index, meta);
 	check->file_blocks = RelationGetNumberOfBlocks(check->index);
 	if (meta->run_count > MAX_RUNS || meta->free_count > MAX_FREE_EXTENTS ||
-		meta->end_block > UINT64_C(1) << BLOCK_NUMBER_BITS ||
+		meta->merges.count > MAX_MERGES || meta->end_block > UINT64_C(1) << BLOCK_NUMBER_BITS ||
 		meta_pending_entries(meta) > PENDING_ENTRIES ||
 		meta->pending.pages != (meta->pending_end > 0 ? PENDING_PAGES : 0))
 		index_corrupted(check->index, "The metapage has a count that is out of range.");
@@ -78,6 +106,7 @@ read_meta(StructureCheck *check)
 							run->extent.first);
 		check_bounds(check, run->extent, run->extent.pages);
 	}
+	check_merges(check);
 }
 
 /* Raise an error unless the pages of an extent, from one on, are of this kind. */
@@ -178,6 +207,8 @@ check_space(const StructureCheck *check)
 	claimed = claim(check, claimed, meta->reserved);
 	for (uint32 i = 0; i < meta->run_count; i++)
 		claimed = claim(check, claimed, meta->runs[i].extent);
+	for (uint32 i = 0; i < meta->merges.count; i++)
+		claimed = claim(check, claimed, meta->merges.merges[i].output.extent);
 	for (uint32 i = 0; i < meta->free_count; i++)
 	{
 		if (i > 0 && meta->free[i].first < meta->free[i - 1].first)

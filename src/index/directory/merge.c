@@ -1,215 +1,254 @@
 /*
  * merge.c
- *		Merging the pending list and the newest runs into one run.
+ *		The steps by which runs are made and merged.
+ *
+ * Each step writes its pages first, and then records on the metapage how far it came.  Inserts go
+ * on meanwhile, but only the holder of the merge lock changes the runs and the merges.
  */
 #include "postgres.h"
 
-#include "commands/vacuum.h"
-#include "lib/binaryheap.h"
-#include "miscadmin.h"
-#include "storage/lmgr.h"
-#include "utils/memutils.h"
-
-#include "compat.h"
-#include "index/directory/merge.h"
 #include "base/bisect.h"
+#include "index/directory/merge.h"
 
-/* A run is merged with what is newer unless it is over this many times as long. */
-#define TIER_RATIO 3
+/* How far the file grows in one step towards the output of a large merge. */
+#define EXTENSION_PAGES 256
 
-/* While it can help it, an inserter merges no more entries than this: about a second's work. */
-#define HURRIED_MAX_ENTRIES (UINT64_C(1) << 24)
-
-/* What a merge is to do. */
-typedef struct Merge
-{
-	Relation index;
-	BufferAccessStrategy strategy;
-	uint32 first_run; /* it replaces the pending list, and the runs from this one on */
-	SlotList dropped;
-} Merge;
-
-/* The sorted pending list, or a run, as far as it has been read. */
+/* A run, as far as it has been read. */
 typedef struct MergeSource
 {
-	const Run *run; /* NULL for the pending list */
-	uint64 position;
+	const Run *run;
+	uint64 position; /* after the entries in the buffer */
 	Entry *next;
 	Entry *end;
-	Entry *buffer;
+	Entry buffer[RUN_PAGE_MAX_ENTRIES];
 } MergeSource;
 
-bool
-merge_lock(Relation index, bool wait)
+/* The least entry that a source has left. */
+typedef struct SourceHead
 {
-	if (!wait)
-		return ConditionalLockPage(index, META_BLOCK, ExclusiveLock);
-	LockPage(index, META_BLOCK, ExclusiveLock);
+	Entry entry;
+	MergeSource *source;
+} SourceHead;
+
+#define HEAP_PREFIX heads
+#define HEAP_ELEMENT SourceHead
+#define HEAP_ABOVE(a, b) ((a)->entry < (b)->entry)
+#include "base/heap_template.h"
+
+static void
+write_and_unlock(Relation index, Buffer buffer, Meta *meta)
+{
+	meta_write(index, buffer, meta);
+	UnlockReleaseBuffer(buffer);
+}
+
+bool
+merge_flush_pending(const MergeWorker *worker, uint64 min_entries)
+{
+	Relation index = worker->index;
+	Meta before;
+	Meta after;
+	Buffer buffer = meta_lock(index, &before);
+	uint64 count = meta_pending_entries(&before);
+	RunWriter *writer;
+	Entry *entries;
+	Run run;
+
+	if (count < min_entries || before.run_count == MAX_RUNS)
+	{
+		UnlockReleaseBuffer(buffer);
+		return count < min_entries;
+	}
+	run = run_reserve(index, &before, count);
+	write_and_unlock(index, buffer, &before);
+
+	entries = palloc(count * sizeof(Entry));
+	count = pending_read(index, &before, NULL, entries);
+	writer = run_writer_begin(index, run, 0, worker->strategy);
+	for (uint64 i = 0; i < count; i++)
+		run_writer_add(writer, entries[i]);
+	run = run_writer_end(writer);
+	pfree(entries);
+
+	buffer = meta_lock(index, &after);
+	run_publish(&after, run);
+	after.pending_start = before.pending_end;
+	after.unmerged_rows -= before.unmerged_rows;
+	write_and_unlock(index, buffer, &after);
 	return true;
 }
 
-void
-merge_unlock(Relation index)
+bool
+merge_begin(const MergeWorker *worker, uint32 first_run, bool drops_dead, bool may_extend)
 {
-	UnlockPage(index, META_BLOCK, ExclusiveLock);
-}
-
-/* Are inserts held up until this merge ends?  Then vacuum must not take its time. */
-static bool
-pending_is_full(Relation index)
-{
+	Relation index = worker->index;
+	BlockNumber blocks = RelationGetNumberOfBlocks(index);
 	Meta meta;
+	Buffer buffer = meta_lock(index, &meta);
+	uint64 entries = 0;
+	BlockNumber end;
+	Run output;
 
-	meta_read(index, &meta);
-	return meta_pending_entries(&meta) == PENDING_ENTRIES;
+	Assert(first_run < meta.run_count && meta.merges.count < MAX_MERGES);
+	for (uint32 i = first_run; i < meta.run_count; i++)
+		entries += meta.runs[i].entries;
+	output = run_allocate(index, &meta, entries);
+	end = output.extent.first + output.extent.pages;
+
+	/*
+	 * The next segment would lie beyond the output, and its inserter would have to extend the file.
+	 */
+	if (end > blocks + SHORT_EXTENSION_PAGES)
+	{
+		UnlockReleaseBuffer(buffer);
+		if (may_extend)
+			page_extend(index, Min(end, blocks + EXTENSION_PAGES), worker->strategy);
+		return false;
+	}
+
+	/* Extending a file is not logged.  This page makes it as long on a standby. */
+	page_write(index, end - 1, (PageRole){PAGE_RUN, output.extent.first}, &entries, 0,
+			   worker->strategy);
+	output.entries = 0;
+	meta.merges.merges[meta.merges.count++] =
+		(Merge){output, first_run, meta.run_count - first_run, drops_dead};
+	write_and_unlock(index, buffer, &meta);
+	return true;
 }
 
 /* Make sure that a source has a next entry.  Returns false if it is at its end. */
-static bool
-refill(const Merge *merge, MergeSource *source)
+static inline bool
+refill(const MergeWorker *worker, MergeSource *source)
 {
-	Relation index = merge->index;
 	uint64 before = source->position;
 
-	if (source->next < source->end)
+	if (likely(source->next < source->end))
 		return true;
-	if (!source->run || source->position == source->run->entries)
+	if (source->position == source->run->entries)
 		return false;
-	CHECK_FOR_INTERRUPTS();
-	if (VacuumCostActive && !pending_is_full(index))
-		compat_vacuum_delay_point();
-	if (!run_read(index, source->run, &source->position, source->run->entries, source->buffer,
-				  merge->strategy))
-		index_corrupted(index, "The run at block %u has lost a page.", source->run->extent.first);
+	if (!run_read(worker->index, source->run, &source->position, source->run->entries,
+				  source->buffer, worker->strategy))
+		index_corrupted(worker->index, "The run at block %u has lost a page.",
+						source->run->extent.first);
 	source->next = source->buffer;
 	source->end = source->buffer + (source->position - before);
 	return true;
 }
 
-/* A binaryheap has its greatest element on top, so this reverses the order. */
-static int
-compare_sources(Datum a, Datum b, void *argument)
-{
-	Entry first = *((const MergeSource *) DatumGetPointer(a))->next;
-	Entry second = *((const MergeSource *) DatumGetPointer(b))->next;
-
-	return (first < second) - (first > second);
-}
-
 static bool
-is_listed(SlotList list, Slot slot)
+is_listed(const SlotList *list, Slot slot)
 {
 	size_t position = 0;
 
-	BISECT(position, list.count, list.slots[middle] >= slot);
-	return position < list.count && list.slots[position] == slot;
+	BISECT(position, list->count, list->slots[middle] >= slot);
+	return position < list->count && list->slots[position] == slot;
 }
 
-/* Write the merged entries into a reserved run. */
-static Run
-write_merged(const Merge *merge, const Meta *meta, Run reserved)
+/* Write the next entries of a merge, and note that in a copy of the metapage.  Returns how many. */
+static uint64
+write_slice(const MergeWorker *worker, Meta *meta, Merge *merge, uint64 most)
 {
-	RunWriter *writer = run_writer_begin(merge->index, reserved, 0, merge->strategy);
-	binaryheap *heap = binaryheap_allocate(MAX_RUNS + 1, compare_sources, NULL);
+	MergeSource *sources = palloc(merge->run_count * sizeof(MergeSource));
+	uint64 *consumed = meta->merges.consumed + merge->first_run;
+	RunWriter *writer =
+		run_writer_begin(worker->index, merge->output, merge->output.entries, worker->strategy);
+	SourceHead heap[MAX_RUNS];
+	size_t count = 0;
+	uint64 done = 0;
 
-	for (uint32 i = merge->first_run; i <= meta->run_count; i++)
+	for (int i = 0; i < merge->run_count; i++)
 	{
-		MergeSource *source = palloc0(sizeof(MergeSource));
+		MergeSource *source = &sources[i];
 
-		source->run = i < meta->run_count ? &meta->runs[i] : NULL;
-		source->buffer =
-			palloc((source->run ? RUN_PAGE_MAX_ENTRIES : PENDING_ENTRIES) * sizeof(Entry));
+		source->run = &meta->runs[merge->first_run + i];
+		source->position = consumed[i];
 		source->next = source->end = source->buffer;
-		if (!source->run)
-			source->end += pending_read(merge->index, meta, NULL, source->buffer);
-		if (refill(merge, source))
-			binaryheap_add(heap, PointerGetDatum(source));
+		if (refill(worker, source))
+			heads_push(heap, count++, (SourceHead){*source->next, source});
 	}
-	while (!binaryheap_empty(heap))
+	for (; count > 0 && done < most; done++)
 	{
-		MergeSource *source = (MergeSource *) DatumGetPointer(binaryheap_first(heap));
+		MergeSource *source = heap[0].source;
 		Entry entry = *source->next++;
 
-		if (!is_listed(merge->dropped, entry_slot(entry)))
+		if (!merge->drops_dead || !is_listed(worker->dead, entry_slot(entry)))
 			run_writer_add(writer, entry);
-		if (refill(merge, source))
-			binaryheap_replace_first(heap, PointerGetDatum(source));
+		if (refill(worker, source))
+			heads_sift_down(heap, count, 0, (SourceHead){*source->next, source});
 		else
-			binaryheap_remove_first(heap);
+			heads_pop(heap, count--);
 	}
-	return run_writer_end(writer);
+	merge->output = run_writer_end(writer);
+	for (int i = 0; i < merge->run_count; i++)
+		consumed[i] = sources[i].position - (sources[i].end - sources[i].next);
+	pfree(sources);
+	return done;
 }
 
-/* Carry out a merge.  The metapage comes locked. */
+/* Take a merge off the stack, in a copy of the metapage. */
 static void
-perform(const Merge *merge, Buffer buffer, Meta *before)
+remove_merge(MergeStack *stack, uint32 position)
 {
-	Relation index = merge->index;
-	MemoryContext caller = MemoryContextSwitchTo(
-		AllocSetContextCreate(CurrentMemoryContext, "bayeslsh merge", ALLOCSET_DEFAULT_SIZES));
+	const Merge *merge = &stack->merges[position];
+
+	memset(stack->consumed + merge->first_run, 0, merge->run_count * sizeof(uint64));
+	stack->count--;
+	memmove(&stack->merges[position], &stack->merges[position + 1],
+			(stack->count - position) * sizeof(Merge));
+	stack->merges[stack->count] = (Merge){0};
+}
+
+static bool
+is_complete(const Meta *meta, const Merge *merge)
+{
+	for (int i = merge->first_run; i < merge->first_run + merge->run_count; i++)
+		if (meta->merges.consumed[i] < meta->runs[i].entries)
+			return false;
+	return true;
+}
+
+uint64
+merge_advance(const MergeWorker *worker, uint64 entries)
+{
+	Meta before;
 	Meta after;
-	Run run;
+	Merge *merge;
+	Buffer buffer;
+	uint64 done;
 
-	run = run_reserve(index, before, meta_entries(before, merge->first_run));
-	meta_write(index, buffer, before);
-	UnlockReleaseBuffer(buffer);
+	meta_read(worker->index, &before);
+	Assert(before.merges.count > 0);
+	merge = &before.merges.merges[before.merges.count - 1];
+	Assert(!merge->drops_dead || worker->dead);
+	done = write_slice(worker, &before, merge, entries);
 
-	run = write_merged(merge, before, run);
-
-	/* Inserts have gone on meanwhile, but only a merge changes the runs. */
-	buffer = meta_lock(index, &after);
-	while (after.run_count > merge->first_run)
-		meta_free(&after, after.runs[--after.run_count].extent);
-	run_publish(&after, run);
-	after.pending_start = before->pending_end;
-	after.unmerged_rows -= before->unmerged_rows;
-	meta_write(index, buffer, &after);
-	UnlockReleaseBuffer(buffer);
-	MemoryContextDelete(MemoryContextSwitchTo(caller));
-}
-
-void
-merge_pending(Relation index, uint64 min_entries, bool in_a_hurry, BufferAccessStrategy strategy)
-{
-	Meta meta;
-	Buffer buffer = meta_lock(index, &meta);
-	uint64 entries = meta_pending_entries(&meta);
-	uint32 first_run = meta.run_count;
-
-	if (entries < min_entries)
+	buffer = meta_lock(worker->index, &after);
+	after.merges = before.merges;
+	if (is_complete(&after, merge))
 	{
-		UnlockReleaseBuffer(buffer);
-		return;
+		run_replace(&after, merge->output, merge->first_run, merge->run_count);
+		remove_merge(&after.merges, after.merges.count - 1);
 	}
-	in_a_hurry &= meta.run_count < MAX_RUNS / 2;
-	for (; first_run > 0; first_run--)
+	write_and_unlock(worker->index, buffer, &after);
+	return done;
+}
+
+void
+merge_tidy(Relation index, bool after_vacuum)
+{
+	Meta meta;
+	Buffer buffer = meta_lock(index, &meta);
+	bool has_orphan = after_vacuum && meta.merges.count > 0 && meta.merges.merges[0].drops_dead;
+
+	if (has_orphan || meta.reserved.pages > 0)
 	{
-		uint64 older = meta.runs[first_run - 1].entries;
-
-		if (first_run < MAX_RUNS &&
-			(older > TIER_RATIO * entries || (in_a_hurry && older + entries > HURRIED_MAX_ENTRIES)))
-			break;
-		entries += older;
+		meta_free_reserved(&meta);
+		if (has_orphan)
+		{
+			meta_free(&meta, meta.merges.merges[0].output.extent);
+			remove_merge(&meta.merges, 0);
+		}
+		meta_write(index, buffer, &meta);
 	}
-	perform(&(Merge){index, strategy, first_run}, buffer, &meta);
-}
-
-void
-merge_tidy(Relation index)
-{
-	Meta meta;
-	Buffer buffer = meta_lock(index, &meta);
-
-	meta_free_reserved(&meta);
-	meta_write(index, buffer, &meta);
 	UnlockReleaseBuffer(buffer);
-}
-
-void
-merge_without(Relation index, SlotList dropped, BufferAccessStrategy strategy)
-{
-	Meta meta;
-	Buffer buffer = meta_lock(index, &meta);
-
-	perform(&(Merge){index, strategy, 0, dropped}, buffer, &meta);
 }

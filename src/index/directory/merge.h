@@ -1,36 +1,42 @@
 /*
  * merge.h
- *		Merging the pending list and the newest runs into one run.
+ *		The steps by which runs are made and merged.  Each does a bounded amount of work.
+ *
+ * All of them need the merge lock.  upkeep.h says who takes them, and when.
  */
 #ifndef BAYESLSH_INDEX_DIRECTORY_MERGE_H
 #define BAYESLSH_INDEX_DIRECTORY_MERGE_H
 
 #include "index/directory/run.h"
 
-/* Slots in ascending order. */
-typedef struct SlotList
+/* Who takes a step. */
+typedef struct MergeWorker
 {
-	Slot *slots;
-	size_t count;
-} SlotList;
-
-/* Take the merge lock, or without wait return false if another has it. */
-extern bool merge_lock(Relation index, bool wait);
-extern void merge_unlock(Relation index);
-
-/* The functions below need that lock. */
+	Relation index;
+	BufferAccessStrategy strategy;
+	const SlotList *dead; /* vacuum's, if it is to drop the entries of some slots; else NULL */
+} MergeWorker;
 
 /*
- * Merge the pending list, if it has this many entries.  An inserter hurries, and leaves large runs
- * be.
+ * Sort the pending list into a new run, if it has at least min_entries.  Returns false if that has
+ * to wait, because there are too many runs.
  */
-extern void merge_pending(Relation index, uint64 min_entries, bool in_a_hurry,
-						  BufferAccessStrategy strategy);
+extern bool merge_flush_pending(const MergeWorker *worker, uint64 min_entries);
 
-/* Free the extent that a merge left reserved when it failed. */
-extern void merge_tidy(Relation index);
+/*
+ * Begin a merge of the runs from first_run on, which must be newer than any that are being merged.
+ * If the file is too short for its output, return false.  With may_extend, it then grows a little.
+ */
+extern bool merge_begin(const MergeWorker *worker, uint32 first_run, bool drops_dead,
+						bool may_extend);
 
-/* Merge everything, and leave out the entries of these slots. */
-extern void merge_without(Relation index, SlotList dropped, BufferAccessStrategy strategy);
+/* Merge up to this many more entries of the newest merge, and end it after its last. */
+extern uint64 merge_advance(const MergeWorker *worker, uint64 entries);
+
+/* Give up what a failure has left: a reserved extent and, if wanted, vacuum's merge. */
+extern void merge_tidy(Relation index, bool after_vacuum);
+
+/* A new page may lie this far beyond the file's end, which is then extended under a lock. */
+#define SHORT_EXTENSION_PAGES 64
 
 #endif

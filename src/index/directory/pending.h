@@ -7,6 +7,13 @@
 
 #include "index/encode/state.h"
 
+/* Slots in ascending order. */
+typedef struct SlotList
+{
+	Slot *slots;
+	size_t count;
+} SlotList;
+
 /* A key above a slot.  Entries sort as these numbers do. */
 typedef uint64 Entry;
 

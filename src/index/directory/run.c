@@ -57,28 +57,52 @@ run_pages_used(const Run *run)
 }
 
 Run
-run_reserve(Relation index, Meta *meta, uint64 entries)
+run_allocate(Relation index, Meta *meta, uint64 entries)
 {
 	Run run = {.entries = entries, .slot_bits = pg_ceil_log2_32(meta->end_block) + POSITION_BITS};
 
-	/* An extent that is still reserved was left by a merge that failed. */
-	meta_free_reserved(meta);
-	run.extent = meta->reserved = meta_allocate(index, meta, run_pages_used(&run));
+	run.extent = meta_allocate(index, meta, run_pages_used(&run));
 	return run;
+}
+
+Run
+run_reserve(Relation index, Meta *meta, uint64 entries)
+{
+	Run run;
+
+	/* An extent that is still reserved was left by a writer that failed. */
+	meta_free_reserved(meta);
+	run = run_allocate(index, meta, entries);
+	meta->reserved = run.extent;
+	return run;
+}
+
+void
+run_replace(Meta *meta, Run run, uint32 first, uint32 count)
+{
+	uint32 used = run_pages_used(&run);
+	uint32 kept = run.entries > 0;
+	uint32 newer = meta->run_count - first - count;
+
+	Assert(used <= run.extent.pages && first + count <= meta->run_count);
+	Assert(first + kept + newer <= MAX_RUNS);
+	for (uint32 i = first; i < first + count; i++)
+		meta_free(meta, meta->runs[i].extent);
+	meta_free(meta, (Extent){run.extent.first + used, run.extent.pages - used});
+	run.extent.pages = used;
+	memmove(&meta->runs[first + kept], &meta->runs[first + count], newer * sizeof(Run));
+	if (kept)
+		meta->runs[first] = run;
+	meta->run_count = first + kept + newer;
+	meta->generation++;
 }
 
 void
 run_publish(Meta *meta, Run run)
 {
-	uint32 used = run_pages_used(&run);
-
-	Assert(run.extent.first == meta->reserved.first && used <= meta->reserved.pages);
+	Assert(run.extent.first == meta->reserved.first);
 	meta->reserved = (Extent){0, 0};
-	meta_free(meta, (Extent){run.extent.first + used, run.extent.pages - used});
-	run.extent.pages = used;
-	if (run.entries > 0)
-		meta->runs[meta->run_count++] = run;
-	meta->generation++;
+	run_replace(meta, run, meta->run_count, 0);
 }
 
 uint64
@@ -97,7 +121,16 @@ run_writer_begin(Relation index, Run reserved, uint64 position, BufferAccessStra
 	writer->strategy = strategy;
 	writer->run = reserved;
 	writer->run.entries = position;
-	writer->filled = 0;
+	writer->filled = position % page_entries(&reserved) * entry_bytes(&reserved);
+	if (writer->filled > 0)
+	{
+		Buffer buffer =
+			page_read_extended(index, reserved.extent.first + position / page_entries(&reserved),
+							   role_of(&reserved), BUFFER_LOCK_SHARE, strategy);
+
+		memcpy(writer->page.data, page_contents(buffer), writer->filled);
+		UnlockReleaseBuffer(buffer);
+	}
 	return writer;
 }
 

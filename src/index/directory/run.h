@@ -10,7 +10,10 @@
 /* No entry is shorter than five bytes. */
 #define RUN_PAGE_MAX_ENTRIES (PAGE_BYTES / 5)
 
-/* Reserve a run with room for this many entries, whose slots all exist, as the reserved extent. */
+/* Allocate a run with room for a number of entries, whose slots all exist. */
+extern Run run_allocate(Relation index, Meta *meta, uint64 entries);
+
+/* The same, as the metapage's reserved extent. */
 extern Run run_reserve(Relation index, Meta *meta, uint64 entries);
 
 /* The pages that a run's entries fill. */
@@ -29,15 +32,18 @@ typedef struct RunWriter
 extern uint64 run_next_page(const Run *run, uint64 position);
 
 /*
- * Fill a reserved run in ascending order, from such a position.  The last call returns it with the
- * length that it has reached.
+ * Fill a run in ascending order, from a position.  What its page has before that is kept.  The last
+ * call returns it with the length that it has reached.
  */
 extern RunWriter *run_writer_begin(Relation index, Run reserved, uint64 position,
 								   BufferAccessStrategy strategy);
 extern void run_writer_add(RunWriter *writer, Entry entry);
 extern Run run_writer_end(RunWriter *writer);
 
-/* Make a written run the newest, in a copy of the metapage, and free what it did not need. */
+/* In a copy of the metapage, put a written run in the place of some others, and free the rest. */
+extern void run_replace(Meta *meta, Run run, uint32 first, uint32 count);
+
+/* Make the reserved run the newest. */
 extern void run_publish(Meta *meta, Run run);
 
 /*

@@ -152,7 +152,7 @@ keep_elected(FeatureList *list, int votes)
 static double
 listed_rows(const Meta *meta)
 {
-	return (double) meta_entries(meta, 0) / meta->layout.band_count;
+	return (double) meta_entries(meta) / meta->layout.band_count;
 }
 
 /*

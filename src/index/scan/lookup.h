@@ -5,7 +5,7 @@
 #ifndef BAYESLSH_INDEX_SCAN_LOOKUP_H
 #define BAYESLSH_INDEX_SCAN_LOOKUP_H
 
-#include "index/directory/merge.h"
+#include "index/directory/pending.h"
 #include "index/scan/bound.h"
 
 /* For each slot, the most of the query's weight that its row can have. */

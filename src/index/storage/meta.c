@@ -13,6 +13,9 @@
 
 static const PageRole meta_role = {PAGE_META, META_BLOCK};
 
+/* The part of a metapage that is always in use. */
+#define BASE_BYTES offsetof(Meta, merges)
+
 StaticAssertDecl(sizeof(Meta) <= PAGE_BYTES, "the metapage does not fit a block");
 
 /* The checksum that a metapage should have.  It spares checking each member's range. */
@@ -22,7 +25,19 @@ checksum_of(const Meta *meta)
 	pg_crc32c checksum;
 
 	INIT_CRC32C(checksum);
-	COMP_CRC32C(checksum, &meta->row_kinds, sizeof(Meta) - offsetof(Meta, row_kinds));
+	COMP_CRC32C(checksum, &meta->row_kinds, BASE_BYTES - offsetof(Meta, row_kinds));
+	FIN_CRC32C(checksum);
+	return checksum;
+}
+
+static pg_crc32c
+checksum_of_merges(const MergeStack *stack)
+{
+	pg_crc32c checksum;
+
+	INIT_CRC32C(checksum);
+	COMP_CRC32C(checksum, &stack->generation,
+				sizeof(MergeStack) - offsetof(MergeStack, generation));
 	FIN_CRC32C(checksum);
 	return checksum;
 }
@@ -45,7 +60,7 @@ meta_create(Relation index, ForkNumber fork)
 	meta.checksum = checksum_of(&meta);
 	if (fork == MAIN_FORKNUM)
 	{
-		page_write(index, META_BLOCK, meta_role, &meta, sizeof(meta), NULL);
+		page_write(index, META_BLOCK, meta_role, &meta, BASE_BYTES, NULL);
 		return;
 	}
 
@@ -53,11 +68,35 @@ meta_create(Relation index, ForkNumber fork)
 	buffer = ReadBufferExtended(index, fork, P_NEW, RBM_NORMAL, NULL);
 	LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
 	START_CRIT_SECTION();
-	memcpy(page_init(BufferGetPage(buffer), meta_role, sizeof(meta)), &meta, sizeof(meta));
+	memcpy(page_init(BufferGetPage(buffer), meta_role, BASE_BYTES), &meta, BASE_BYTES);
 	MarkBufferDirty(buffer);
 	log_newpage_buffer(buffer, true);
 	END_CRIT_SECTION();
 	UnlockReleaseBuffer(buffer);
+}
+
+static void
+report_unknown_version(Relation index, uint32 version, int known)
+{
+	ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
+			errmsg("index \"%s\" has an unknown format version", RelationGetRelationName(index)),
+			errdetail("It is version %u, and this library reads version %d.", version, known),
+			errhint("Upgrade bayeslsh, or rebuild the index with REINDEX INDEX %s.",
+					quote_identifier(RelationGetRelationName(index))));
+}
+
+/* A library that knows nothing of the merges may have replaced their runs.  They are then void. */
+static void
+check_merges(Relation index, Meta *meta)
+{
+	MergeStack *stack = &meta->merges;
+
+	if (stack->version != 0 && !EQ_CRC32C(stack->checksum, checksum_of_merges(stack)))
+		index_corrupted(index, "The metapage's list of merges fails its checksum.");
+	if (stack->version > MERGES_VERSION)
+		report_unknown_version(index, stack->version, MERGES_VERSION);
+	if (stack->version == 0 || stack->generation != meta->generation)
+		*stack = (MergeStack){.version = stack->version};
 }
 
 /* Copy and check the metapage, and return it locked. */
@@ -68,15 +107,10 @@ read_locked(Relation index, Meta *meta, int lock_mode)
 
 	memcpy(meta, page_contents(buffer), sizeof(Meta));
 	if (meta->magic == META_MAGIC && meta->version != INDEX_VERSION)
-		ereport(
-			ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
-			errmsg("index \"%s\" has an unknown format version", RelationGetRelationName(index)),
-			errdetail("It is version %u, and this library reads version %d.", meta->version,
-					  INDEX_VERSION),
-			errhint("Upgrade bayeslsh, or rebuild the index with REINDEX INDEX %s.",
-					quote_identifier(RelationGetRelationName(index))));
+		report_unknown_version(index, meta->version, INDEX_VERSION);
 	if (meta->magic != META_MAGIC || !EQ_CRC32C(meta->checksum, checksum_of(meta)))
 		index_corrupted(index, "The metapage fails its checksum.");
+	check_merges(index, meta);
 	return buffer;
 }
 
@@ -96,11 +130,11 @@ meta_is_current(Relation index, const Meta *meta)
 }
 
 uint64
-meta_entries(const Meta *meta, uint32 first_run)
+meta_entries(const Meta *meta)
 {
 	uint64 entries = meta_pending_entries(meta);
 
-	for (uint32 i = first_run; i < Min(meta->run_count, MAX_RUNS); i++)
+	for (uint32 i = 0; i < Min(meta->run_count, MAX_RUNS); i++)
 		entries += meta->runs[i].entries;
 	return entries;
 }
@@ -126,11 +160,21 @@ meta_lock(Relation index, Meta *meta)
 void
 meta_change(GenericXLogState *record, Buffer buffer, Meta *meta)
 {
+	MergeStack *stack = &meta->merges;
+	Meta *stored = page_change(record, buffer);
+
 	Assert(BufferGetBlockNumber(buffer) == META_BLOCK);
 	Assert(meta->run_count <= MAX_RUNS && meta->free_count <= MAX_FREE_EXTENTS);
-	Assert(meta->generation >= ((const Meta *) page_contents(buffer))->generation);
+	Assert(meta->generation >= stored->generation);
 	meta->checksum = checksum_of(meta);
-	memcpy(page_change(record, buffer), meta, sizeof(Meta));
+	memcpy(stored, meta, BASE_BYTES);
+	if (stack->version == 0 && stack->count == 0 && stack->next_slice == 0)
+		return;
+	stack->version = MERGES_VERSION;
+	stack->generation = meta->generation;
+	stack->checksum = checksum_of_merges(stack);
+	stored->merges = *stack;
+	page_use(stored, stored + 1);
 }
 
 void

@@ -17,7 +17,10 @@
 #define META_MAGIC 0xBA7E515AU
 #define INDEX_VERSION 1
 
+#define MERGES_VERSION 1
+
 #define MAX_RUNS 32
+#define MAX_MERGES 8
 #define MAX_FREE_EXTENTS 96
 
 /* A slot has this many bits for its head's block, so an index has at most 2^30 pages. */
@@ -44,11 +47,36 @@ typedef struct Run
 	uint32 unused;
 } Run;
 
+/* A merge of consecutive runs that has begun.  Readers go on using those runs until it ends. */
+typedef struct Merge
+{
+	Run output; /* with the entries written so far */
+	uint16 first_run;
+	uint16 run_count;
+	uint32 drops_dead; /* it is vacuum's, and nobody else advances it */
+} Merge;
+
+/*
+ * The merges under way.  This part of the metapage has a version and a checksum of its own, and is
+ * all zeros until it is first needed.  So an index that was written without it is valid as it is.
+ */
+typedef struct MergeStack
+{
+	uint32 version;
+	pg_crc32c checksum; /* of all that follows */
+	uint64 generation;	/* of the runs that it speaks of */
+	uint64 next_slice;	/* an insert merges a slice once the pending list reaches this position */
+	uint32 count;
+	uint32 unused;
+	Merge merges[MAX_MERGES];  /* each is of newer runs than the one before, and ends before it */
+	uint64 consumed[MAX_RUNS]; /* by run: how many of its entries have been merged */
+} MergeStack;
+
 typedef struct Meta
 {
 	uint32 magic;
 	uint32 version;
-	pg_crc32c checksum; /* of all that follows */
+	pg_crc32c checksum; /* of all that follows, up to the merges */
 	uint32 row_kinds;	/* a bit for each RowKind that any slot has held */
 	Layout layout;
 	Model model;
@@ -66,12 +94,14 @@ typedef struct Meta
 	uint32 run_count;
 
 	BlockNumber end_block; /* all from here on is free */
-	Extent reserved;	   /* for the run that a merge is writing */
+	Extent reserved;	   /* for the run that the pending list is being sorted into */
 	uint32 free_count;
 	uint32 unused;
 
 	Run runs[MAX_RUNS];			   /* oldest first */
 	Extent free[MAX_FREE_EXTENTS]; /* in the order of their blocks, and not touching */
+
+	MergeStack merges;
 } Meta;
 
 /* Write the metapage of an empty index into a fork that has no pages. */
@@ -89,8 +119,8 @@ meta_pending_entries(const Meta *meta)
 	return meta->pending_end - meta->pending_start;
 }
 
-/* The entries in the pending list, and in the runs from one on. */
-extern uint64 meta_entries(const Meta *meta, uint32 first_run);
+/* The entries in the pending list and in all runs. */
+extern uint64 meta_entries(const Meta *meta);
 
 /* Raise "snapshot too old" if the directory may have lost entries that a snapshot needs. */
 extern void meta_test_snapshot(Relation index, Snapshot snapshot);

@@ -146,8 +146,11 @@ write_range(Builder *builder, Merger *merger, uint64 range, uint64 ranges)
 	uint64 end = run_next_page(run, merger_seek(merger, ((range + 1) << KEY_BITS) / ranges));
 	uint64 position = merger_seek(merger, (range << KEY_BITS) / ranges);
 	uint64 first = run_next_page(run, position);
-	RunWriter *writer = run_writer_begin(builder->index, *run, first, NULL);
+	RunWriter *writer;
 
+	if (first >= end)
+		return;
+	writer = run_writer_begin(builder->index, *run, first, NULL);
 	for (; position < first; position++)
 		merger_next(merger);
 	for (; position < end; position++)

@@ -6,15 +6,10 @@
 
 #include "miscadmin.h"
 #include "storage/indexfsm.h"
-#include "storage/latch.h"
 #include "utils/memutils.h"
-#include "utils/wait_event.h"
 
 #include "index/callbacks.h"
-#include "index/directory/merge.h"
-
-/* How often an insert looks for room in a full pending list. */
-#define NAP_MILLISECONDS 5
+#include "index/directory/upkeep.h"
 
 /* What one statement's inserts share. */
 typedef struct Inserter
@@ -69,63 +64,12 @@ place_row(Relation index, Buffer meta_buffer, Meta *meta, const IndexRow *row)
 	return slot;
 }
 
-/*
- * Merge the pending list once it is half full.  Wait for another's merge only if there is no room
- * at all, and not in the lock's queue: that would cancel an autovacuum, whose merge might then
- * never finish.
- */
-static void
-merge_if_due(Relation index, const Meta *meta)
-{
-	uint64 entries = meta_pending_entries(meta);
-
-	if (entries >= PENDING_ENTRIES / 2 && merge_lock(index, false))
-	{
-		merge_pending(index, PENDING_ENTRIES / 2, true, NULL);
-		merge_unlock(index);
-	}
-	else if (entries == PENDING_ENTRIES)
-	{
-		(void) WaitLatch(MyLatch, WL_LATCH_SET | WL_TIMEOUT | WL_EXIT_ON_PM_DEATH, NAP_MILLISECONDS,
-						 PG_WAIT_EXTENSION);
-		ResetLatch(MyLatch);
-		CHECK_FOR_INTERRUPTS();
-	}
-}
-
-/*
- * Lock the metapage once the file covers the extent that a merge has reserved.  A new page may lie
- * beyond that, and to extend the file so far under the lock would stop every scan.
- */
-static Buffer
-lock_for_new_row(Relation index, Meta *meta)
-{
-	for (;;)
-	{
-		Buffer buffer = meta_lock(index, meta);
-		BlockNumber end = meta->reserved.first + meta->reserved.pages;
-
-		if (meta->reserved.pages == 0 || RelationGetNumberOfBlocks(index) >= end)
-			return buffer;
-		UnlockReleaseBuffer(buffer);
-
-		/* If nobody is merging, the extent will never be written.  The disk may have been full. */
-		if (merge_lock(index, false))
-		{
-			merge_tidy(index);
-			merge_unlock(index);
-		}
-		else
-			page_extend(index, end, GetAccessStrategy(BAS_BULKWRITE));
-	}
-}
-
 /* Add a row and its keys. */
 static void
 add_row(Relation index, const IndexRow *row, Keys keys)
 {
 	Meta meta;
-	Buffer buffer = lock_for_new_row(index, &meta);
+	Buffer buffer = upkeep_lock_for_insert(index, &meta);
 	Slot slot = place_row(index, buffer, &meta, row);
 
 	for (;;)
@@ -133,7 +77,7 @@ add_row(Relation index, const IndexRow *row, Keys keys)
 		size_t added = pending_append(index, buffer, &meta, slot, keys);
 
 		UnlockReleaseBuffer(buffer);
-		merge_if_due(index, &meta);
+		upkeep_after_append(index, &meta);
 		if (added == keys.count)
 			return;
 		keys = (Keys){keys.keys + added, keys.count - added};

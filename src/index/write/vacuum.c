@@ -13,7 +13,7 @@
 
 #include "compat.h"
 #include "index/callbacks.h"
-#include "index/directory/merge.h"
+#include "index/directory/upkeep.h"
 
 /* Rewriting the directory is worth it once there is a dead slot for every this many live ones. */
 #define LIVE_PER_DEAD 10
@@ -174,14 +174,7 @@ bayeslsh_vacuum_cleanup(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
 						 dead * LIVE_PER_DEAD >= stats->num_index_tuples);
 
 	if (meta.layout.directory != DIRECTORY_NONE)
-	{
-		merge_lock(index, true);
-		if (frees)
-			merge_without(index, list, info->strategy);
-		else
-			merge_pending(index, 1, false, info->strategy);
-		merge_unlock(index);
-	}
+		upkeep_in_vacuum(index, frees ? &list : NULL, info->strategy);
 	if (frees)
 		free_slots(info, list);
 	pfree(list.slots);
