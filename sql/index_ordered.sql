@@ -44,8 +44,8 @@ SELECT * FROM top_ten('true');
 INSERT INTO items SELECT -id, tags, vector FROM items WHERE id <= 2500;
 SELECT bayeslsh_index_check('items_tags'), bayeslsh_index_check('items_vector');
 
--- Run to its end, a scan gives each row once with its distance, and the NULLs last, however low the
--- recall.  At recall 1 no row is out of order.
+-- Run to its end, a scan gives each row once with its distance, in order and with the NULLs last,
+-- however low the recall.
 CREATE FUNCTION to_the_end(recall float8)
 RETURNS TABLE (distance text, each_once boolean, nulls_last boolean, sorted boolean) LANGUAGE sql AS $$
     SELECT distance, missed = 0 AND extra = 0, nulls_last, sorted
@@ -58,7 +58,7 @@ RETURNS TABLE (distance text, each_once boolean, nulls_last boolean, sorted bool
              AS s (nulls_last, sorted)
 $$;
 SELECT * FROM to_the_end(1);
-SELECT distance, each_once, nulls_last FROM to_the_end(0.5);
+SELECT * FROM to_the_end(0.5);
 
 -- So does a cursor, which does not see what its transaction goes on to write.
 SET enable_seqscan = off;

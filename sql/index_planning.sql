@@ -128,8 +128,8 @@ FROM (VALUES ($$name ~= 'acme' OR jaccard_at_least(tags, '{1,2}', 0.9)$$), ($$na
              ($$name ~= label$$), ($$jaccard_at_least(name, 'acme', id)$$), ($$jaccard_at_least(name, random()::text, 0.9)$$),
              ($$NOT name ~= 'acme'$$), ($$jaccard_at_least(name, 'acme', 0)$$), ($$counts ~= '{1,2}'$$)) conditions (condition);
 
--- Below recall 1 a row may come late, so the order serves only a query that wants the first rows,
--- and only if nothing else relies on it.  Sorting is discouraged here, so that cost is not the reason.
+-- The order serves any query that wants only the first rows.  Sorting is discouraged here, so that
+-- cost is not the reason.
 SET enable_sort = off;
 SET jit = off;
 CREATE TEMP VIEW measured AS SELECT id, id::float8 AS price, name <%> 'acme' AS distance FROM items;
@@ -157,17 +157,9 @@ SELECT * FROM (VALUES
     ('SELECT FROM top JOIN wanted ON distance = wanted.cutoff')) queries (query);
 SELECT pg_temp.uses(query), query FROM queries;
 
--- Here min() reads all the rows, and does not trust the first.
-EXPLAIN (COSTS OFF) SELECT min(distance) FROM (TABLE top UNION ALL TABLE top) twice;
-
--- At recall 1 the order is exact, and all of them may use it.
-SET bayeslsh.recall = 1;
-SET enable_seqscan = off;
-SELECT query AS unordered FROM queries WHERE pg_temp.uses(query) <> 'order';
-RESET bayeslsh.recall;
-
--- Even so, a scan with nothing to search for is never chosen.  But version 18 prefers any bitmap scan to
+-- A scan with nothing to search for is never chosen.  But version 18 prefers any bitmap scan to
 -- a disabled path, whatever it costs, so that one must be right.
+SET enable_seqscan = off;
 SELECT count(*) = (SELECT count(id) FROM items) AS right FROM items;
 SET enable_bitmapscan = off;
 DO $$
@@ -181,8 +173,7 @@ $$;
 RESET enable_bitmapscan;
 RESET enable_seqscan;
 
--- Where the order cannot be used, a condition still can.  When few rows pass, sorting them is
--- cheaper anyway.
+-- A search serves a condition and an order together.
 SELECT pg_temp.uses(format('SELECT id FROM items WHERE jaccard_at_least(name, %1$L, %2$s) ORDER BY name <%%> %1$L %3$s',
                            'acme', threshold, tail)), threshold, tail
 FROM (VALUES (0.1, 'LIMIT 5'), (0.1, ''), (0.9, 'LIMIT 5')) cases (threshold, tail);

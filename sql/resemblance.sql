@@ -94,7 +94,7 @@ ANALYZE items;
 EXPLAIN (COSTS OFF) SELECT id FROM items ORDER BY value <%> ARRAY['{1,2}', '{2,3}']::featureset[] LIMIT 5;
 EXPLAIN (COSTS OFF) SELECT id FROM items ORDER BY ARRAY['{1,2}', '{2,3}']::featureset[] <%> value LIMIT 5;
 
--- As for any distance, there must be a LIMIT, and nothing may rely on the order.
+-- As for any distance, there must be a LIMIT.
 CREATE FUNCTION scan_of(query text) RETURNS jsonb SET enable_sort = off LANGUAGE plpgsql AS $$
 DECLARE
     plan jsonb;

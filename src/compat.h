@@ -9,6 +9,7 @@
 #error "bayeslsh needs PostgreSQL 15 or later"
 #endif
 
+#include "utils/guc.h"
 #if PG_VERSION_NUM >= 160000
 #include "varatt.h"
 #endif
@@ -54,6 +55,30 @@
 #define compat_forbid_path(path) ((path)->disabled_nodes += 100, 100 * disable_cost)
 #else
 #define compat_forbid_path(path) (100 * disable_cost)
+#endif
+
+/*
+ * Without this flag, a library that is first loaded during a parallel query loses the values that
+ * were SET before.  Releases from before August 2024 lack it.
+ */
+#ifdef GUC_ALLOW_IN_PARALLEL
+#define COMPAT_SETTING_FLAGS GUC_ALLOW_IN_PARALLEL
+#else
+#define COMPAT_SETTING_FLAGS 0
+#endif
+
+/* Does a PathKey sort from the greatest down? */
+#if PG_VERSION_NUM >= 180000
+#define compat_pathkey_descends(key) ((key)->pk_cmptype == COMPARE_GT)
+#else
+#define compat_pathkey_descends(key) ((key)->pk_strategy == BTGreaterStrategyNumber)
+#endif
+
+/* A path's cost, without what the enable_* settings add to it. */
+#if PG_VERSION_NUM >= 180000
+#define compat_plain_cost(path) ((path)->total_cost)
+#else
+#define compat_plain_cost(path) fmod((path)->total_cost, disable_cost)
 #endif
 
 /* Count one of the "Index Searches" that EXPLAIN ANALYZE shows. */

@@ -8,9 +8,10 @@
 
 #include "index/alter.h"
 #include "index/options.h"
-#include "index/planner/foreign.h"
+#include "index/planner/paths.h"
 #include "measures/thresholds.h"
 #include "settings.h"
+#include "index/node/node.h"
 
 PG_MODULE_MAGIC;
 
@@ -23,5 +24,6 @@ _PG_init(void)
 	settings_define();
 	options_define();
 	alter_install_hook();
-	foreign_install_hooks();
+	search_node_register();
+	search_paths_install_hook();
 }

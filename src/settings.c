@@ -7,10 +7,10 @@
 #include <limits.h>
 
 #include "utils/guc.h"
-#include "utils/plancache.h"
 
 #include "settings.h"
 #include "simd/ops.h"
+#include "compat.h"
 
 Settings settings;
 
@@ -71,47 +71,47 @@ assign_simd(int value, void *extra)
 	simd = simd_ops_find(simd_options[value].name);
 }
 
-/* A plan made at recall 1 may rely on an order that a scan no longer keeps. */
-static void
-assign_recall(double value, void *extra)
-{
-	if (settings.recall == 1 && value < 1)
-		ResetPlanCache();
-}
-
 void
 settings_define(void)
 {
 	DefineCustomRealVariable(
 		"bayeslsh.recall",
 		"Sets the least chance that an index scan finds each row that it should.", NULL,
-		&settings.recall, 0.99, 0.01, 1, PGC_USERSET, GUC_EXPLAIN, NULL, assign_recall, NULL);
-	DefineCustomRealVariable(
-		"bayeslsh.confidence", "Sets the chance that an estimate lies within its tolerance.", NULL,
-		&settings.confidence, 0.97, 0.5, 0.999999, PGC_USERSET, 0, NULL, NULL, NULL);
+		&settings.recall, 0.99, 0.01, 1, PGC_USERSET, GUC_EXPLAIN | COMPAT_SETTING_FLAGS, NULL,
+		NULL, NULL);
+	DefineCustomBoolVariable("bayeslsh.table_fallback",
+							 "Lets an index search read the table once that proves cheaper.", NULL,
+							 &settings.table_fallback, true, PGC_USERSET,
+							 GUC_EXPLAIN | COMPAT_SETTING_FLAGS, NULL, NULL, NULL);
+	DefineCustomRealVariable("bayeslsh.confidence",
+							 "Sets the chance that an estimate lies within its tolerance.", NULL,
+							 &settings.confidence, 0.97, 0.5, 0.999999, PGC_USERSET,
+							 COMPAT_SETTING_FLAGS, NULL, NULL, NULL);
 	DefineCustomIntVariable("bayeslsh.work_mem", "Sets the memory that one join plans to use.",
 							NULL, &settings.work_mem, 256 * 1024, 1024, MAX_KILOBYTES, PGC_USERSET,
-							GUC_UNIT_KB, NULL, NULL, NULL);
+							GUC_UNIT_KB | COMPAT_SETTING_FLAGS, NULL, NULL, NULL);
 	DefineCustomIntVariable("bayeslsh.progress_interval",
 							"Sets the time between the progress notices of a long join.",
 							"0 turns them off.", &settings.progress_interval, 10 * 1000, 0, INT_MAX,
-							PGC_USERSET, GUC_UNIT_MS, NULL, NULL, NULL);
+							PGC_USERSET, GUC_UNIT_MS | COMPAT_SETTING_FLAGS, NULL, NULL, NULL);
 	DefineCustomEnumVariable("bayeslsh.candidates", "Forces a join's candidate generator.", NULL,
 							 &settings.candidates, CANDIDATES_AUTO, candidates_options, PGC_USERSET,
-							 0, NULL, NULL, NULL);
+							 COMPAT_SETTING_FLAGS, NULL, NULL, NULL);
 	DefineCustomEnumVariable("bayeslsh.verifier", "Forces the test that prunes candidates.", NULL,
-							 &settings.verifier, VERIFIER_AUTO, verifier_options, PGC_USERSET, 0,
-							 NULL, NULL, NULL);
+							 &settings.verifier, VERIFIER_AUTO, verifier_options, PGC_USERSET,
+							 COMPAT_SETTING_FLAGS, NULL, NULL, NULL);
 	DefineCustomBoolVariable("bayeslsh.calibrate", "Calibrates verifiers so that recall is kept.",
 							 "When off, a verifier follows its paper's rule and promises nothing.",
-							 &settings.calibrate, true, PGC_USERSET, 0, NULL, NULL, NULL);
-	DefineCustomEnumVariable("bayeslsh.scheme", "Forces the hash family of joins.", NULL,
-							 &settings.scheme, SCHEME_AUTO, scheme_options, PGC_USERSET, 0, NULL,
+							 &settings.calibrate, true, PGC_USERSET, COMPAT_SETTING_FLAGS, NULL,
 							 NULL, NULL);
+	DefineCustomEnumVariable("bayeslsh.scheme", "Forces the hash family of joins.", NULL,
+							 &settings.scheme, SCHEME_AUTO, scheme_options, PGC_USERSET,
+							 COMPAT_SETTING_FLAGS, NULL, NULL, NULL);
 	DefineCustomIntVariable("bayeslsh.seed", "Picks the hash functions of joins.", NULL,
-							&settings.seed, 0, INT_MIN, INT_MAX, PGC_USERSET, 0, NULL, NULL, NULL);
+							&settings.seed, 0, INT_MIN, INT_MAX, PGC_USERSET, COMPAT_SETTING_FLAGS,
+							NULL, NULL, NULL);
 	DefineCustomEnumVariable("bayeslsh.simd", "Forces the vector instructions in use.",
 							 "Results do not depend on them.", &simd_setting, 0, simd_options,
-							 PGC_USERSET, 0, check_simd, assign_simd, NULL);
+							 PGC_USERSET, COMPAT_SETTING_FLAGS, check_simd, assign_simd, NULL);
 	MarkGUCPrefixReserved("bayeslsh");
 }

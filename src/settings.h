@@ -40,6 +40,7 @@ typedef enum Scheme
 typedef struct Settings
 {
 	double recall;
+	bool table_fallback;
 	double confidence;
 	int work_mem;		   /* kilobytes */
 	int progress_interval; /* milliseconds; 0 for no notices */

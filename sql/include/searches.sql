@@ -2,10 +2,11 @@
 \i sql/include/measures.sql
 
 -- The rows of a query, as pairs, by one kind of scan: 'seq', 'index' or 'bitmap'.  It is an error
--- if the plan has another kind, so no comparison can be of a sequential scan with itself.
+-- if the plan has another kind, and there is no fallback, so no comparison can be of a sequential
+-- scan with itself.
 CREATE FUNCTION scanned(scan text, recall float8, query text) RETURNS similar_pair[]
 SET enable_seqscan = on SET enable_indexscan = on SET enable_bitmapscan = on SET enable_sort = on
-SET bayeslsh.recall = 1 SET max_parallel_workers_per_gather = 0
+SET bayeslsh.recall = 1 SET bayeslsh.table_fallback = off SET max_parallel_workers_per_gather = 0
 LANGUAGE plpgsql AS $$
 DECLARE
     plan text;
@@ -19,7 +20,7 @@ BEGIN
     query := format('SELECT ARRAY(SELECT (a, b, c)::similar_pair FROM (%s) AS rows (a, b, c))', query);
     EXECUTE 'EXPLAIN (FORMAT JSON, COSTS OFF) ' || query INTO plan;
     IF scan <> (CASE WHEN plan ~ '"Bitmap Index Scan"[^}]*"Index Cond": "[^"]*~' THEN 'bitmap'
-                     WHEN plan ~ '"Index Cond": "[^"]*~|"Order By"' THEN 'index'
+                     WHEN plan ~ '"Index Cond": "[^"]*~|"Custom Plan Provider"' THEN 'index'
                      ELSE 'seq' END) THEN
         RAISE 'no % scan in the plan of %', scan, query;
     END IF;

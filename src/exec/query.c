@@ -188,6 +188,22 @@ check_reads_only(CachedPlanSource *source, const char *hint)
 			errhint("%s", hint));
 }
 
+/*
+ * From version 17, maintenance commands run with a search_path that finds none of the user's
+ * tables.
+ */
+static void
+hint_at_search_path(void *unused)
+{
+	int code = geterrcode();
+
+	if ((code == ERRCODE_UNDEFINED_TABLE || code == ERRCODE_UNDEFINED_FUNCTION ||
+		 code == ERRCODE_UNDEFINED_OBJECT) &&
+		strcmp(namespace_search_path, "pg_catalog, pg_temp") == 0)
+		errhint(
+			"Qualify the query's names with their schemas, as in public.names.  The search_path has only pg_catalog, as it does while a materialized view is filled.");
+}
+
 /* Parse the text.  Errors hint at a query with a key before its value, or at one without. */
 static UserQuery
 prepare(const char *text, bool with_key)
@@ -195,12 +211,15 @@ prepare(const char *text, bool with_key)
 	const char *hint = with_key ? KEYED_HINT : VALUES_HINT;
 	MemoryContext caller = CurrentMemoryContext;
 	SPIPrepareOptions options = {.cursorOptions = CURSOR_OPT_PARALLEL_OK};
+	ErrorContextCallback path_hint = {error_context_stack, hint_at_search_path};
 	UserQuery query;
 	List *statements;
 
 	if (is_bare_name(text))
 		refuse_bare_name(text, with_key);
+	error_context_stack = &path_hint;
 	query.plan = SPI_prepare_extended(text, &options);
+	error_context_stack = path_hint.previous;
 	if (!query.plan)
 		elog(ERROR, "SPI_prepare_extended failed: %s", SPI_result_code_string(SPI_result));
 	MemoryContextSwitchTo(caller);

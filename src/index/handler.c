@@ -25,7 +25,7 @@ bayeslsh_handler(PG_FUNCTION_ARGS)
 {
 	IndexAmRoutine *routine = makeNode(IndexAmRoutine);
 
-	/* An ordered scan needs no predicate, and must return the NULLs too. */
+	/* The classes list the distances, by which a custom scan orders.  The index holds NULLs too. */
 	routine->amcanorderbyop = true;
 	routine->amoptionalkey = true;
 	routine->amusemaintenanceworkmem = true;

@@ -52,6 +52,13 @@ check_values(Input *input)
 	input->parallel_unsafe = store->parallel_unsafe;
 }
 
+static bool
+is_number(const char *text)
+{
+	return text[0] != '\0' && text[strspn(text, "0123456789.+-eE")] == '\0' &&
+		   strpbrk(text, "0123456789");
+}
+
 Input *
 input_prepare(const char *query, const char *other_query, const Metric *metric)
 {
@@ -62,6 +69,13 @@ input_prepare(const char *query, const char *other_query, const Metric *metric)
 				errmsg("other_query must be a query, not the name of a metric"),
 				errdetail("The second argument is '%s'.", other_query),
 				errhint("Pass it by name, as metric => '%s'.", other_query));
+	if (other_query && is_number(other_query))
+		ereport(
+			ERROR, errcode(ERRCODE_INVALID_PARAMETER_VALUE),
+			errmsg("other_query must be a query, not a number"),
+			errdetail("The second argument is '%s'.", other_query),
+			errhint(
+				"A parameter without a type is taken for text.  Cast it, as in $2::float8, or pass it by name, as threshold => $2."));
 	input->side_count = other_query ? 2 : 1;
 	input->metric = metric;
 	input->nest_level = queries_begin();

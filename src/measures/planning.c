@@ -27,8 +27,11 @@
 /* Without statistics, this share of pairs is taken to be equal. */
 #define EQUAL_SHARE 1e-4
 
-/* For a threshold that is not known until the query runs. */
-#define USUAL_THRESHOLD 0.7
+/*
+ * Rows are often looked up to make sure that they are new.  A plan that counts on each to find a
+ * partner early would read the whole table for every one.
+ */
+#define MOST_WITH_A_PARTNER 0.5
 
 /*
  * Scoring a whole histogram takes longer than an index scan.  So every HISTOGRAM_STRIDE-th value is
@@ -210,7 +213,7 @@ join_share(PlannerInfo *root, const Predicate *predicate, const SpecialJoinInfo 
 	inner = bms_get_singleton_member(join->min_righthand, &relation)
 				? find_base_rel(root, relation)
 				: find_join_rel(root, join->min_righthand);
-	return inner ? 1 - pow(1 - share, inner->rows) : share;
+	return inner ? fmin(1 - pow(1 - share, inner->rows), MOST_WITH_A_PARTNER) : share;
 }
 
 /* How long an argument's values are, or 0 if we cannot tell. */
@@ -283,6 +286,17 @@ planning_support(Node *request)
 	if (IsA(request, SupportRequestCost) && estimate_cost((SupportRequestCost *) request))
 		return request;
 	return NULL;
+}
+
+Selectivity
+planning_share(PlannerInfo *root, Oid function, List *arguments, double threshold, int relation)
+{
+	Predicate predicate = read_predicate(root, function, arguments);
+
+	predicate.threshold_known = !isnan(threshold);
+	predicate.threshold = predicate.threshold_known ? threshold : USUAL_THRESHOLD;
+	return relation ? restriction_share(root, &predicate, relation)
+					: share_by_threshold(&predicate);
 }
 
 double

@@ -10,6 +10,7 @@
 #include "utils/guc.h"
 
 #include "measures/thresholds.h"
+#include "compat.h"
 
 static double jaccard_threshold;
 static double containment_threshold;
@@ -18,10 +19,11 @@ void
 thresholds_define(void)
 {
 	DefineCustomRealVariable("bayeslsh.jaccard_threshold", "Sets the threshold of the ~= operator.",
-							 NULL, &jaccard_threshold, 0.5, 0, 1, PGC_USERSET, 0, NULL, NULL, NULL);
-	DefineCustomRealVariable("bayeslsh.containment_threshold",
-							 "Sets the threshold of the <@~ and @>~ operators.", NULL,
-							 &containment_threshold, 0.8, 0, 1, PGC_USERSET, 0, NULL, NULL, NULL);
+							 NULL, &jaccard_threshold, 0.5, 0, 1, PGC_USERSET, COMPAT_SETTING_FLAGS,
+							 NULL, NULL, NULL);
+	DefineCustomRealVariable(
+		"bayeslsh.containment_threshold", "Sets the threshold of the <@~ and @>~ operators.", NULL,
+		&containment_threshold, 0.8, 0, 1, PGC_USERSET, COMPAT_SETTING_FLAGS, NULL, NULL, NULL);
 }
 
 double

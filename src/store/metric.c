@@ -81,7 +81,7 @@ value_type(Oid type)
 			errdetail("The value is the second column of the query."),
 			errhint(
 				"Select the key first, then text, an array, a vector, a tsvector, a "
-				"featureset or a sketch.  Cast another kind of vector to real[], and words to text."));
+				"featureset or a sketch.  Cast words to text, and another kind of vector to real[]: a sparsevec as value::vector::real[]."));
 	if (result.kind == VALUE_ARRAY)
 		result.element = getBaseType(get_base_element_type(type));
 	if (result.kind == VALUE_VECTOR)

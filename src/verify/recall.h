@@ -32,6 +32,9 @@
 /* Where only their hashes are at hand, a join's most common values miss a pair this seldom. */
 #define MCV_MISS_PROBABILITY 1e-6
 
+/* A search that would be exact without the index may miss a vector this seldom, and never a set. */
+#define NEAR_CERTAIN_MISS_PROBABILITY 1e-9
+
 /* The probability with which a whole join may miss a pair. */
 static inline double
 join_miss_probability(double recall)

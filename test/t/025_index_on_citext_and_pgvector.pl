@@ -33,7 +33,7 @@ sub check_all
 		my $result =
 		  $node->safe_psql('postgres', "SET search_path = $search_path; EXPLAIN $query; $query");
 
-		like($result, qr/ ${table}_index .*\n7\z/s, substr $query, 0, 70);
+		like($result, qr/ ${table}_index\s.*\n7\z/s, substr $query, 0, 70);
 	}
 	return;
 }

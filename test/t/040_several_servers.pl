@@ -130,7 +130,7 @@ like($logs[$_], qr/Index Scan .*docs_here_body_idx/, "by the index of server $_"
 is_deeply([ sort map { /^(-?\d+)/ } @$matches ], [ -1, -2, -3 ], 'so does a search for the nearest');
 like(
 	$logs[$_],
-	qr/Index Scan using docs_here_body_idx .*actual rows=100(?:\.00)? /,
+	qr/bayeslsh Index Scan.*actual rows=100(?:\.00)? .*\n.*\n\s*Index Name: docs_here_body_idx/,
 	"by one fetch from the index of server $_") foreach 0 .. $#servers;
 
 # A statement must fail, and print no row.

@@ -1,7 +1,7 @@
 #!/usr/bin/perl
 
-# postgres_fdw reads through a cursor, which the other server's index serves only nearly in order.
-# No query may rely on that order, and a plain search for the nearest must still get it.
+# postgres_fdw reads through a cursor, which the other server's index serves.  This server relies on
+# the order of the rows, however low the other's recall.
 use strict;
 use warnings FATAL => 'all';
 
@@ -16,7 +16,7 @@ $node->start;
 plan skip_all => 'postgres_fdw is not installed'
   unless $node->safe_psql('postgres', q{SELECT 1 FROM pg_available_extensions WHERE name = 'postgres_fdw'});
 
-# At this recall, many rows come late.
+# At this recall, many bounds are wrong.
 my $address = sprintf q{host '%s', port '%d'}, $node->host, $node->port;
 $node->safe_psql(
 	'postgres', qq{
@@ -46,9 +46,10 @@ sub distances
 
 my $sorted = [ sort { $a <=> $b } @{ distances("SELECT $distance FROM near a") } ];
 my $nearest = distances("SELECT $distance FROM far a ORDER BY 1 LIMIT 2000");
-isnt("@$nearest", "@$sorted", 'a search for the nearest gets the order of the index');
+is_deeply($nearest, $sorted, 'a search for the nearest');
 
-foreach my $source ('far a', 'parted a', 'far a JOIN far b USING (id)')
+foreach my $source ('far a', 'parted a', 'far a JOIN far b USING (id)',
+	'(SELECT * FROM far WHERE id <= 900 UNION ALL SELECT * FROM far WHERE id > 900) a')
 {
 	is_deeply(
 		distances("SELECT d FROM (SELECT $distance, row_number() OVER (ORDER BY $distance) FROM $source) r (d, n) ORDER BY n"),

@@ -19,7 +19,7 @@ my $ROUNDS_PER_PROMOTION = is_long() ? 40 : 4;
 my $LONGEST_WAIT = is_long() ? 0.6 : 0.2;
 my @AIMS = qw(insert merge vacuum build);
 
-# What the sessions are in the middle of.  Only a merge takes a page lock.
+# What the sessions are in the middle of.  Only a step of a merge takes a page lock.
 my $ACTIVITIES = q{
 	SELECT 'insert' FROM pg_stat_activity
 	WHERE state = 'active' AND query ~ '^\s*INSERT' AND wait_event_type IS DISTINCT FROM 'Lock'

@@ -8,7 +8,7 @@ use FindBin;
 use lib $FindBin::RealBin;
 
 use IndexTest qw(start_node sql start_psql finishes check_indexes check_recall start_writers
-  start_readers start_pgbench start_slow_vacuum);
+  start_readers start_pgbench await_vacuum_merge start_slow_vacuum);
 use Test::More;
 
 my $node = start_node('workload');
@@ -76,8 +76,8 @@ $vacuum->{process}->finish;
 like(${ $vacuum->{output} }, qr/canceling statement/, 'a merge can be cancelled');
 check_indexes($node, 'after a cancelled merge');
 
-# An insert that fills the pending list waits for the merge, which then drops its cost delay.  If
-# the wait cancelled an autovacuum, a busy index might never get its dead slots back.
+# An insert that fills the pending list sorts it between the slices of autovacuum's merge.  If
+# it cancelled an autovacuum, a busy index might never get its dead slots back.
 sql(
 	$node, q{
 	ALTER SYSTEM SET autovacuum_naptime = 1;
@@ -88,15 +88,14 @@ sql(
 		autovacuum_vacuum_threshold = 0, autovacuum_vacuum_scale_factor = 0,
 		autovacuum_vacuum_cost_delay = 20, autovacuum_vacuum_cost_limit = 1);});
 $node->reload;
-$node->poll_query_until('postgres', q{SELECT count(*) = 1 FROM pg_locks WHERE locktype = 'page'})
-  or die 'autovacuum never merged';
+await_vacuum_merge($node, 'wide_value_idx');
 my $log_start = -s $node->logfile;
 sql($node, 'SET deadlock_timeout = 1; INSERT INTO wide VALUES (2, to_featureset(run_of(0, 60000)))');
 unlike(
 	PostgreSQL::Test::Utils::slurp_file($node->logfile, $log_start),
 	qr/canceling autovacuum/,
-	'an insert that waits for autovacuum lets it finish');
-check_indexes($node, 'after a hurried merge');
+	'an insert beside autovacuum lets it go on');
+check_indexes($node, 'after inserts beside that merge');
 
 $node->stop;
 done_testing();

@@ -76,7 +76,7 @@ is($node->psql('postgres', "SET statement_timeout = '${allowed_wait}s'; VACUUM (
 	0, 'a cursor at its end does not hold up vacuum');
 cancel($idler, q{wait_event = 'PgSleep'});
 
-# A merge reserves an extent at the end of the file: here for 70,000 entries of five bytes.
+# A merge takes an extent at the end of the file: here for 70,000 entries of five bytes.
 sql(
 	$node, q{
 	CREATE TABLE items WITH (autovacuum_enabled = off) AS
@@ -87,14 +87,9 @@ my $size = q{SELECT pg_relation_size('items_tags')};
 my $built_size = sql($node, $size);
 cancel(start_slow_vacuum($node), q{query LIKE 'VACUUM%'});
 my $cancelled_size = sql($node, $size);
-sql($node, 'INSERT INTO items SELECT 0, NULL FROM generate_series(1, 168)');
-cmp_ok(sql($node, $size), '<', $cancelled_size + 50_000, 'an insert takes back what a cancelled merge reserved');
-
-# An insert fills the gap before it locks the metapage, so whether it will need a new page or not.
-my $vacuum = start_slow_vacuum($node);
-sql($node, 'INSERT INTO items VALUES (0, NULL)');
-cmp_ok(sql($node, $size), '>', $built_size + 350_000, 'and extends the file over what a running one has');
-cancel($vacuum, q{query LIKE 'VACUUM%'});
+cmp_ok($cancelled_size, '>', $built_size + 350_000, 'the file covers that from the start, so no insert must extend it far');
+sql($node, 'VACUUM items');
+is(sql($node, $size), $cancelled_size, 'the next vacuum takes back the extent of a cancelled one');
 
 # Each index has 120 heads, and the second a directory of even more pages.  A ring has 32.
 sql(

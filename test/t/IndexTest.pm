@@ -9,9 +9,10 @@ use IPC::Run;
 use PostgreSQL::Test::Cluster;
 use PostgreSQL::Test::Utils;
 use Test::More;
+use Time::HiRes qw(sleep);
 
 our @EXPORT_OK = qw(is_long seed_randomly start_node sql start_psql start_pgbench finishes
-  check_indexes check_recall start_writers start_readers start_slow_vacuum);
+  check_indexes check_recall start_writers start_readers merge_progress await_vacuum_merge start_slow_vacuum);
 
 # Should a test take its long form?
 sub is_long
@@ -44,7 +45,7 @@ sub start_node
 		jit = off
 		statement_timeout = ${PostgreSQL::Test::Utils::timeout_default}s});
 	$node->start;
-	sql($node, "CREATE EXTENSION bayeslsh;\n\\i sql/include/$include.sql");
+	sql($node, "CREATE EXTENSION bayeslsh; CREATE EXTENSION pageinspect;\n\\i sql/include/$include.sql");
 	return $node;
 }
 
@@ -137,6 +138,31 @@ sub start_readers
 		]);
 }
 
+# The number of merges that an index has under way and, of the oldest, its first run, the entries that
+# it has written, and whether it is a vacuum's.  doc/formats.md has the offsets.
+sub merge_progress
+{
+	my ($node, $index) = @_;
+	my $page = pack 'H*', sql($node, "SELECT encode(get_raw_page('$index', 0), 'hex')");
+	my %merge;
+
+	@merge{qw(count written first_run by_vacuum)} = unpack 'x24 x1752 L x4 x8 Q x8 S x2 L', $page;
+	return \%merge;
+}
+
+# Wait until a vacuum is in the middle of merging an index.
+sub await_vacuum_merge
+{
+	my ($node, $index) = @_;
+
+	foreach (1 .. 50 * $PostgreSQL::Test::Utils::timeout_default)
+	{
+		return if merge_progress($node, $index)->{by_vacuum};
+		sleep 0.01;
+	}
+	die 'the vacuum never merged';
+}
+
 # Start a vacuum that crawls, and return once it is in the middle of a merge.
 sub start_slow_vacuum
 {
@@ -146,8 +172,10 @@ sub start_slow_vacuum
 		'SET vacuum_cost_delay = 20; SET vacuum_cost_limit = 5',
 		'VACUUM (INDEX_CLEANUP ON, PARALLEL 0) items');
 
-	$node->poll_query_until('postgres', q{SELECT count(*) = 1 FROM pg_locks WHERE locktype = 'page'})
-	  or die 'the vacuum never merged';
+	$node->poll_query_until('postgres',
+		q{SELECT count(*) = 1 FROM pg_stat_progress_vacuum WHERE phase = 'cleaning up indexes'})
+	  or die 'the vacuum never came to the indexes';
+	await_vacuum_merge($node, 'items_tags');
 	return $vacuum;
 }
 

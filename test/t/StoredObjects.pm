@@ -68,11 +68,14 @@ SELECT format('SET bayeslsh.recall = %s', recall),
        format('SELECT %L, NULLIF(pg_temp.through(%L, %L), ''{}'')',
               format('%s by %s at recall %s', kind, name, recall), 'by_' || name,
               format('SELECT i.id FROM (SELECT * FROM %I WHERE id > 5 ORDER BY id LIMIT 8) AS q,
-                          LATERAL (SELECT id FROM %1$I AS i %s) AS i ORDER BY q.id, i.id', relation, clause))
+                          LATERAL (SELECT %s AS id FROM %1$I AS i %s) AS i ORDER BY q.id, i.id',
+                     relation, answer, clause))
 FROM searches AS s (name, relation, definition, condition, distance),
      unnest('{1,0.99}'::float8[]) AS recall,
-     LATERAL (VALUES ('condition', 'WHERE ' || condition || ' OFFSET 0'),
-                     ('nearest', 'ORDER BY ' || distance || ' LIMIT 3')) AS kinds (kind, clause)
+     -- Rows that tie may come in any order, so the nearest are known by their distances.
+     LATERAL (VALUES ('condition', 'id', 'WHERE ' || condition || ' OFFSET 0'),
+                     ('nearest', 'hashfloat8(' || distance || ')', 'ORDER BY ' || distance || ' LIMIT 3'))
+         AS kinds (kind, answer, clause)
 WHERE clause IS NOT NULL \gexec
 RESET enable_seqscan;
 

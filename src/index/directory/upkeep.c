@@ -28,6 +28,9 @@
 #define SLICE_ENTRIES 65536
 #define SLICE_INTERVAL 1024
 
+/* A throttled vacuum sleeps only between slices, so it takes short ones. */
+#define THROTTLED_SLICE_ENTRIES 8192
+
 /* The pending list is sorted when half full, so that the other half takes inserts meanwhile. */
 #define FLUSH_ENTRIES (PENDING_ENTRIES / 2)
 
@@ -125,7 +128,7 @@ take_turn(const MergeWorker *worker)
 
 	merge_flush_pending(worker, FLUSH_ENTRIES);
 	meta_read(worker->index, &meta);
-	for (uint64 left = SLICE_ENTRIES; left > 0;)
+	for (uint64 left = VacuumCostActive ? THROTTLED_SLICE_ENTRIES : SLICE_ENTRIES; left > 0;)
 	{
 		begin_due(worker, &meta, &may_extend);
 		meta_read(worker->index, &meta);

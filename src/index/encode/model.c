@@ -9,6 +9,7 @@
 
 #include "miscadmin.h"
 #include "utils/acl.h"
+#include "utils/builtins.h"
 #include "utils/rls.h"
 
 #include "index/encode/model.h"
@@ -110,6 +111,13 @@ withhold_model(void *index)
 	errhint("Ask the table's owner which values it takes.");
 }
 
+bool
+model_takes_dimensions(const Meta *meta, const Reading *reading)
+{
+	return meta->layout.form != READ_AS_VECTOR || meta->model.dimensions == 0 ||
+		   reading->content.count == 0 || reading->content.count == meta->model.dimensions;
+}
+
 void
 model_check(Relation index, const Meta *meta, const Reading *reading)
 {
@@ -117,16 +125,15 @@ model_check(Relation index, const Meta *meta, const Reading *reading)
 	const Model *model = &meta->model;
 
 	error_context_stack = &discretion;
-	if (meta->layout.form == READ_AS_VECTOR && model->dimensions > 0 &&
-		reading->content.count > 0 && reading->content.count != model->dimensions)
+	if (!model_takes_dimensions(meta, reading))
 		ereport(
 			ERROR, errcode(ERRCODE_DATA_EXCEPTION),
 			errmsg("the vector's dimensions differ from those of the index"),
 			errdetail("It has %zu dimensions, and the index has %u.", reading->content.count,
 					  model->dimensions),
 			errhint(
-				"Use vectors of %u dimensions.  The first vector fixed them, until the index is rebuilt.",
-				model->dimensions));
+				"Use vectors of %u dimensions.  The first vector fixed them, even if it was deleted or rolled back since.  To change them, remove such rows and run REINDEX INDEX %s.",
+				model->dimensions, quote_identifier(RelationGetRelationName(index))));
 	if (meta->layout.form == READ_AS_MINHASH && model->complete)
 		minhash_check_comparable((const Minhash *) model->sketch, reading->sketch);
 	if (meta->layout.form == READ_AS_SIMHASH && model->complete)

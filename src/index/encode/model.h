@@ -19,6 +19,9 @@ typedef struct Reading
 /* The reading lies in the value and in the current context. */
 extern Reading reading_of(const Layout *layout, ValueKind kind, Datum value);
 
+/* Is the value no vector, or one of the model's dimensions? */
+extern bool model_takes_dimensions(const Meta *meta, const Reading *reading);
+
 /* Raise an error unless the value can be compared with those that the model was learnt from. */
 extern void model_check(Relation index, const Meta *meta, const Reading *reading);
 

@@ -6,6 +6,7 @@
 
 #include <utf8proc.h>
 
+#include "utils/memutils.h"
 #include "utils/rel.h"
 
 #include "index/encode/bitmap.h"
@@ -24,6 +25,8 @@
 
 /* An asymmetric scheme takes vectors of up to this many times the largest size that it learnt. */
 #define SIZE_HEADROOM 1.2
+
+#define KEPT_PROJECTORS 4
 
 /* Warn, once, if text is no longer folded as it was for this index. */
 static void
@@ -64,6 +67,37 @@ is_asymmetric_for_vectors(const Layout *layout)
 	return layout->scheme == SCHEME_SIGN_ALSH || layout->scheme == SCHEME_L2_ALSH;
 }
 
+/*
+ * A table's partitions all need the same projector, so a backend keeps the first few that it makes.
+ */
+static Projector *
+shared_hadamard_projector(int32 seed, size_t dimensions)
+{
+	static struct
+	{
+		int32 seed;
+		size_t width;
+		Projector *projector;
+	} kept[KEPT_PROJECTORS];
+	const size_t width = hadamard_width(dimensions);
+
+	for (int i = 0; i < KEPT_PROJECTORS; i++)
+	{
+		if (!kept[i].projector)
+		{
+			MemoryContext caller = MemoryContextSwitchTo(TopMemoryContext);
+
+			kept[i].seed = seed;
+			kept[i].width = width;
+			kept[i].projector = hadamard_projector(seed, dimensions);
+			MemoryContextSwitchTo(caller);
+		}
+		if (kept[i].seed == seed && kept[i].width == width)
+			return kept[i].projector;
+	}
+	return hadamard_projector(seed, dimensions);
+}
+
 /* The projector that the families of angles share. */
 static Projector *
 projector(IndexState *state)
@@ -71,9 +105,10 @@ projector(IndexState *state)
 	const Meta *meta = &state->meta;
 
 	if (!state->projector)
-		state->projector = meta->layout.scheme == SCHEME_SRP
-							   ? gaussian_projector(meta->layout.seed)
-							   : hadamard_projector(meta->layout.seed, meta->model.dimensions);
+		state->projector =
+			meta->layout.scheme == SCHEME_SRP
+				? gaussian_projector(meta->layout.seed)
+				: shared_hadamard_projector(meta->layout.seed, meta->model.dimensions);
 	return state->projector;
 }
 

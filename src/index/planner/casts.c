@@ -44,16 +44,15 @@ reads_the_same(const Measure *measure, Oid source, Oid target)
 		   (target == NUMERICOID && width > 0) || (target == FLOAT4OID && source == INT2OID);
 }
 
-/* If an argument is a needless cast, return the value under it and tell how it was written. */
+/* If an argument is a needless cast, return the value under it. */
 static Node *
-under_needless_cast(const Measure *measure, Node *argument, CoercionForm *form)
+under_needless_cast(const Measure *measure, Node *argument)
 {
 	if (IsA(argument, ArrayCoerceExpr))
 	{
 		const ArrayCoerceExpr *cast = (ArrayCoerceExpr *) argument;
 		Oid source = getBaseType(get_base_element_type(exprType((Node *) cast->arg)));
 
-		*form = cast->coerceformat;
 		if (cast->resulttypmod < 0 &&
 			reads_the_same(measure, source, get_element_type(cast->resulttype)))
 			return (Node *) cast->arg;
@@ -63,7 +62,6 @@ under_needless_cast(const Measure *measure, Node *argument, CoercionForm *form)
 		const FuncExpr *cast = (FuncExpr *) argument;
 
 		/* This drops the spaces that pad a char(n), which make no trigrams. */
-		*form = cast->funcformat;
 		if (cast->funcid == F_TEXT_BPCHAR)
 			return linitial(cast->args);
 	}
@@ -119,18 +117,16 @@ is_indexed(PlannerInfo *root, Node *expression)
 }
 
 /*
- * The value under a cast that is better undone, or NULL.  One that is written out may be there to
- * match an index on that expression.  But a dump also writes out those that were implicit.
+ * The value under a cast that is better undone, or NULL.  How the cast was written must not matter,
+ * since a dump writes out those that were implicit, and the expressions of indexes come here too.
+ * But a cast stays if an index of ours is on the cast itself.
  */
 static Node *
 under_hindering_cast(PlannerInfo *root, const Measure *measure, Node *argument)
 {
-	CoercionForm form = COERCE_IMPLICIT_CAST;
-	Node *value = under_needless_cast(measure, argument, &form);
+	Node *value = under_needless_cast(measure, argument);
 
-	if (!value || form == COERCE_IMPLICIT_CAST)
-		return value;
-	return is_indexed(root, value) && !is_indexed(root, argument) ? value : NULL;
+	return value && !is_indexed(root, argument) ? value : NULL;
 }
 
 /*

@@ -1,12 +1,11 @@
 /*
  * cost.c
- *		What a scan costs, and whether it should be ordered.
+ *		What an index scan or a bitmap scan costs.
  */
 #include "postgres.h"
 
 #include <math.h>
 
-#include "access/genam.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/paths.h"
@@ -16,13 +15,10 @@
 
 #include "compat.h"
 #include "index/callbacks.h"
-#include "index/planner/forecast.h"
-#include "index/planner/ordering.h"
-#include "index/storage/segment.h"
 #include "measures/operation.h"
 #include "measures/planning.h"
 #include "measures/thresholds.h"
-#include "settings.h"
+#include "index/planner/cost.h"
 
 /* In units of cpu_operator_cost: to sketch a query, to visit a cached page, and to bound a row. */
 #define QUERY_OPERATIONS 400
@@ -35,50 +31,12 @@
 #define FETCHES_PER_MATCH 2
 #define STRAY_FETCHES 5
 
-/* An ordered scan scores this many rows before its first result, and for each further one. */
-#define FIRST_RERANKS 30
-#define RERANKS_PER_RESULT 3
-
-/*
- * MinHash can hardly tell low similarities apart.  For the ten nearest among large sets from source
- * code or a dictionary, a scan scores from a seventh to a half of all rows.
- */
-#define LOOSE_ROWS_RERANKED 0.25
-
-/* The path being costed. */
-typedef struct Costing
-{
-	PlannerInfo *root;
-	IndexPath *path;
-	IndexOptInfo *index;
-	double loop_count;
-} Costing;
-
 /* What a path's predicates come to. */
 typedef struct PredicateCosts
 {
 	Cost search;	   /* to find the rows to fetch */
 	Selectivity share; /* of the table's rows that are fetched */
-	bool listed;	   /* the directory names them, so an ordered scan need not read the heads */
 } PredicateCosts;
-
-/* How a scan for this query would go. */
-static Forecast
-forecast_query(const Costing *costing, const ScanQuery *query)
-{
-	Forecast forecast;
-	Relation index;
-
-	if (costing->index->hypothetical)
-		return (Forecast){settings.recall < 1 ? PRUNING_SKETCHES : PRUNING_NONE,
-						  ceil(costing->index->tuples / SEGMENT_ROWS)};
-
-	/* The planner holds a lock already. */
-	index = index_open(costing->index->indexoid, NoLock);
-	forecast = scan_forecast(index, query);
-	index_close(index, NoLock);
-	return forecast;
-}
 
 /* Describe an operator with the indexed value on its left.  Return false if it is not a measure. */
 static bool
@@ -90,7 +48,7 @@ describe_operator(Oid operator_id, ScanQuery *query)
 		return false;
 	query->measure = operation.measure;
 	query->row_is_first = !operation.swapped;
-	query->threshold = operation.form == FORM_DISTANCE ? NAN : threshold_setting(operation.measure);
+	query->threshold = threshold_setting(operation.measure);
 	return true;
 }
 
@@ -140,8 +98,7 @@ page_cost(const Costing *costing, double pages, double among, double cost_per_re
 	return Min(reads, pages) * cost_per_read + pages * PAGE_OPERATIONS * cpu_operator_cost;
 }
 
-/* The cost of finding the rows that one scan will fetch. */
-static Cost
+Cost
 search_cost(const Costing *costing, Forecast forecast)
 {
 	double random_read;
@@ -165,12 +122,21 @@ share_passing(const Costing *costing, List *conditions)
 								  (int) costing->index->rel->relid, JOIN_INNER, NULL);
 }
 
+Selectivity
+share_fetched(const Costing *costing, Forecast forecast, Selectivity passing)
+{
+	if (forecast.pruning == PRUNING_NONE)
+		return 1;
+	return fmin(1, FETCHES_PER_MATCH * passing + forecast.loose_share +
+					   STRAY_FETCHES / Max(costing->index->rel->tuples, 1));
+}
+
 /*
  * A scan searches by its best predicate, and every predicate that the sketches can judge spares it
  * rows.
  */
 static PredicateCosts
-cost_predicates(const Costing *costing)
+cost_predicates(const Costing *costing, List *clauses)
 {
 	Forecast best = {PRUNING_NONE, costing->index->pages};
 	List *pruning = NIL;
@@ -178,7 +144,7 @@ cost_predicates(const Costing *costing)
 	Selectivity share = share_passing(costing, NIL);
 	ListCell *cell;
 
-	foreach(cell, costing->path->indexclauses)
+	foreach(cell, clauses)
 	{
 		const IndexClause *clause = lfirst(cell);
 		ScanQuery query = {0};
@@ -187,92 +153,37 @@ cost_predicates(const Costing *costing)
 		scans *= scans_of_clause(costing, clause);
 		if (!describe_clause(costing, clause, &query))
 			continue;
-		forecast = forecast_query(costing, &query);
+		forecast = scan_forecast(costing->index, &query);
 		if (forecast.pruning >= best.pruning)
 			best = forecast;
 		if (forecast.pruning != PRUNING_NONE)
 			pruning = lappend(pruning, clause->rinfo);
 	}
 	if (pruning != NIL)
-		share = fmin(share, FETCHES_PER_MATCH * share_passing(costing, pruning) +
-								STRAY_FETCHES * scans / Max(costing->index->rel->tuples, 1));
-	return (PredicateCosts){scans * search_cost(costing, best), share,
-							best.pruning == PRUNING_DIRECTORY};
+		share = fmin(share, share_fetched(costing, best, share_passing(costing, pruning)));
+	return (PredicateCosts){scans * search_cost(costing, best), share};
 }
 
-/* The cost of scoring one row that has been read. */
-static Cost
-score_cost(const Costing *costing)
-{
-	QualCost distance;
-
-	cost_qual_eval_node(&distance, linitial(costing->path->indexorderbys), costing->root);
-	return distance.per_tuple + cpu_tuple_cost;
-}
-
-/* The cost of reading and scoring rows.  As in a bitmap scan, dense pages cost less. */
-static Cost
-rerank_cost(const Costing *costing, double rows)
+/* As in a bitmap scan, dense pages cost less. */
+Cost
+fetch_cost(const Costing *costing, double rows)
 {
 	const RelOptInfo *table = costing->index->rel;
-	double pages = index_pages_fetched(rows, table->pages, costing->index->pages, costing->root);
+	double pages = index_pages_fetched(rows * costing->loop_count, table->pages,
+									   costing->index->pages, costing->root) /
+				   costing->loop_count;
 	double density = fmin(1, pages / Max(table->pages, 1));
 	double random_read;
 	double sequential_read;
 
 	get_tablespace_page_costs(table->reltablespace, &random_read, &sequential_read);
-	return pages * (random_read - (random_read - sequential_read) * sqrt(density)) +
-		   rows * score_cost(costing);
+	return pages * (random_read - (random_read - sequential_read) * sqrt(density));
 }
 
-/* Keep this many of a path's ORDER BY keys.  The lists may be shared, so they are not changed. */
-static void
-keep_orderings(IndexPath *path, int count)
+bool
+index_is_bayeslsh(const IndexOptInfo *index)
 {
-	path->indexorderbys = list_truncate(list_copy(path->indexorderbys), count);
-	path->indexorderbycols = list_truncate(list_copy(path->indexorderbycols), count);
-	path->path.pathkeys = list_truncate(list_copy(path->path.pathkeys), count);
-}
-
-/*
- * Does row security hide some of the table?  An ordered scan scores rows before any condition sees
- * them.  The planner keeps predicates away from hidden rows, but takes no such care over ORDER BY.
- */
-static bool
-has_hidden_rows(const Costing *costing)
-{
-	return costing->index->rel->baserestrict_min_security < costing->root->qual_security_level;
-}
-
-/*
- * The cost of an ordered scan up to its first row, or a negative number if the scan should not be
- * ordered.  The planner makes one path that both filters and orders, so we choose between that
- * and leaving the few rows that pass to a sort.
- */
-static Cost
-first_row_cost(const Costing *costing, PredicateCosts predicates)
-{
-	double candidates = predicates.share * costing->index->rel->tuples;
-	ScanQuery query = {0};
-	Forecast forecast;
-	double reranks;
-	Cost cost;
-
-	if (has_hidden_rows(costing) ||
-		(settings.recall < 1 && !query_tolerates_disorder(costing->root)) ||
-		!describe_operator(linitial_node(OpExpr, costing->path->indexorderbys)->opno, &query))
-		return -1;
-
-	forecast = forecast_query(costing, &query);
-	reranks = forecast.pruning == PRUNING_NONE
-				  ? candidates
-				  : FIRST_RERANKS + candidates * forecast.loose_share * LOOSE_ROWS_RERANKED;
-	cost = (predicates.listed ? predicates.search : search_cost(costing, forecast)) +
-		   rerank_cost(costing, fmin(candidates, reranks));
-	if (costing->path->indexclauses != NIL &&
-		predicates.search + rerank_cost(costing, candidates) <= cost)
-		return -1;
-	return cost;
+	return (void (*)(void)) index->amcostestimate == (void (*)(void)) bayeslsh_cost_estimate;
 }
 
 void
@@ -280,30 +191,21 @@ bayeslsh_cost_estimate(PlannerInfo *root, IndexPath *path, double loop_count, Co
 					   Cost *total_cost, Selectivity *selectivity, double *correlation,
 					   double *pages)
 {
-	Costing costing = {root, path, path->indexinfo, loop_count};
-	PredicateCosts predicates = cost_predicates(&costing);
-	Cost first_row = path->indexorderbys != NIL ? first_row_cost(&costing, predicates) : -1;
-	Cost per_row = cpu_index_tuple_cost;
+	Costing costing = {root, path->indexinfo, loop_count};
+	PredicateCosts predicates = cost_predicates(&costing, path->indexclauses);
 
-	keep_orderings(path, first_row >= 0 ? 1 : 0);
-	if (first_row >= 0)
-	{
-		*startup_cost = first_row;
-		per_row += RERANKS_PER_RESULT * score_cost(&costing);
-	}
-	else if (path->indexclauses != NIL)
-		*startup_cost = predicates.search;
-	else
-		*startup_cost = compat_forbid_path(&path->path);
+	/* An index scan cannot keep an order, since it cannot wait for the rows that are found late. */
+	path->indexorderbys = path->indexorderbycols = path->path.pathkeys = NIL;
+	*startup_cost = path->indexclauses != NIL ? predicates.search : compat_forbid_path(&path->path);
 
 	/* The planner offers these when no column is needed, but they need pins that scans lack. */
 	if (path->path.pathtype == T_IndexOnlyScan)
 		path->path.pathtype = T_IndexScan;
 
 	*startup_cost +=
-		index_other_operands_eval_cost(root, path->indexorderbys) +
 		index_other_operands_eval_cost(root, get_quals_from_indexclauses(path->indexclauses));
-	*total_cost = *startup_cost + per_row * predicates.share * costing.index->rel->tuples;
+	*total_cost =
+		*startup_cost + cpu_index_tuple_cost * predicates.share * costing.index->rel->tuples;
 	*selectivity = predicates.share;
 	*correlation = 0;
 	*pages = costing.index->pages;

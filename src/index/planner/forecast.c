@@ -4,9 +4,20 @@
  */
 #include "postgres.h"
 
+#include "access/genam.h"
+
 #include "index/planner/forecast.h"
 #include "index/scan/lookup.h"
-#include "verify/recall.h"
+#include "settings.h"
+
+/*
+ * MinHash can hardly tell low similarities apart.  For the ten nearest among large sets from source
+ * code or a dictionary, a scan scores from a seventh to a half of all rows.
+ */
+#define LOOSE_SHARE_OF_HASHED 0.25
+
+/* If no row may be missed, hashes say nothing, and only sizes rule rows out. */
+#define LOOSE_SHARE_BY_SIZES 0.6
 
 /* The share of rows that are hashed rather than kept as bitmaps, by the segments at either end. */
 static double
@@ -35,27 +46,48 @@ hashed_share(Relation index, const Meta *meta)
 	return (double) hashed / Max(live, 1);
 }
 
-Forecast
-scan_forecast(Relation index, const ScanQuery *query)
+static Forecast
+forecast_of_index(Relation index, const ScanQuery *query)
 {
 	bool is_order = isnan(query->threshold);
 	Forecast forecast = {PRUNING_NONE};
 	const Layout *layout;
+	double miss_probability;
 	Meta meta;
 
 	meta_read(index, &meta);
 	layout = &meta.layout;
+	miss_probability = query_miss_probability(query, layout, settings.recall);
 	forecast.head_pages = meta.segment_count;
-	if (!index_bounds(layout, index_value_kind(index), query->measure))
+	if (!index_bounds(layout, index_value_kind(index), query->measure) ||
+		(miss_probability == 0 && layout_hashes_angles(layout)))
 		return forecast;
 
-	if (!is_order && lookup_serves_predicate(layout, query, scan_miss_probability(settings.recall)))
-		forecast.pruning = PRUNING_DIRECTORY;
-	else if (scan_miss_probability(settings.recall) > 0 ||
-			 meta.row_kinds >> ROW_MAIN == 1 << (ROW_BITMAP - ROW_MAIN) ||
-			 lookup_serves_order(layout, query))
-		forecast.pruning = PRUNING_SKETCHES;
-	if (is_order && !layout_hashes_angles(layout) && !lookup_serves_order(layout, query))
-		forecast.loose_share = hashed_share(index, &meta);
+	forecast.pruning = !is_order && lookup_serves_predicate(layout, query, miss_probability)
+						   ? PRUNING_DIRECTORY
+						   : PRUNING_SKETCHES;
+	if (layout_hashes_angles(layout) || lookup_serves_order(layout, query))
+		return forecast;
+	if (miss_probability == 0)
+		forecast.loose_share = hashed_share(index, &meta) * LOOSE_SHARE_BY_SIZES;
+	else if (is_order)
+		forecast.loose_share = hashed_share(index, &meta) * LOOSE_SHARE_OF_HASHED;
+	return forecast;
+}
+
+Forecast
+scan_forecast(const IndexOptInfo *info, const ScanQuery *query)
+{
+	Forecast forecast;
+	Relation index;
+
+	if (info->hypothetical)
+		return (Forecast){settings.recall < 1 ? PRUNING_SKETCHES : PRUNING_NONE,
+						  ceil(info->tuples / SEGMENT_ROWS)};
+
+	/* The planner holds a lock already. */
+	index = index_open(info->indexoid, NoLock);
+	forecast = forecast_of_index(index, query);
+	index_close(index, NoLock);
 	return forecast;
 }

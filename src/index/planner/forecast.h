@@ -5,6 +5,8 @@
 #ifndef BAYESLSH_INDEX_PLANNER_FORECAST_H
 #define BAYESLSH_INDEX_PLANNER_FORECAST_H
 
+#include "nodes/pathnodes.h"
+
 #include "index/scan/query.h"
 
 typedef enum Pruning
@@ -18,10 +20,10 @@ typedef struct Forecast
 {
 	Pruning pruning;
 	double head_pages;
-	double loose_share; /* of the rows: those that only MinHash bounds for an order */
+	double loose_share; /* of the rows: those that are fetched though they are not near */
 } Forecast;
 
-/* Only the query's measure, row_is_first and threshold are read. */
-extern Forecast scan_forecast(Relation index, const ScanQuery *query);
+/* The query's value is not read. */
+extern Forecast scan_forecast(const IndexOptInfo *info, const ScanQuery *query);
 
 #endif

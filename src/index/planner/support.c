@@ -13,10 +13,10 @@
 #include "utils/builtins.h"
 #include "utils/lsyscache.h"
 
-#include "index/callbacks.h"
 #include "index/planner/casts.h"
 #include "index/strategy.h"
 #include "measures/planning.h"
+#include "index/planner/cost.h"
 
 /* ROW(predicate, query, threshold) */
 static Expr *
@@ -74,9 +74,7 @@ index_conditions(SupportRequestIndexCondition *request)
 	Oid operator_id;
 	Expr *right;
 
-	if ((void (*)(void)) request->index->amcostestimate !=
-			(void (*)(void)) bayeslsh_cost_estimate ||
-		arguments == NIL || request->indexarg > 1 ||
+	if (!index_is_bayeslsh(request->index) || arguments == NIL || request->indexarg > 1 ||
 		!operation_of_function(request->funcid, &operation))
 		return NIL;
 	for (int i = 0; i < list_length(arguments); i++)

@@ -33,24 +33,62 @@ index_bounds(const Layout *layout, ValueKind kind, const Measure *measure)
 }
 
 QueryBounds *
-query_bounds_create(IndexState *state, ScanQuery query)
+query_bounds_try(IndexState *state, ScanQuery query, double recall)
 {
 	QueryBounds *bounds = palloc0(sizeof(QueryBounds));
 	const Layout *layout = &state->meta.layout;
 
 	bounds->state = state;
 	bounds->query = query;
+	bounds->miss_probability = query_miss_probability(&query, layout, recall);
 	bounds->can_read = index_reads_for(layout, state->kind, query.measure);
 	bounds->query_kind = ROW_OPAQUE;
 	if (bounds->can_read)
 	{
 		bounds->reading = reading_of(layout, state->kind, query.value);
+		if (!model_takes_dimensions(&state->meta, &bounds->reading))
+			return NULL;
 		model_check(state->index, &state->meta, &bounds->reading);
 		bounds->query_kind = encode_row_kind(state, &bounds->reading);
 	}
 	if (state->meta.row_kinds & (1 << ROW_BITMAP) && query_can_bound(bounds, ROW_BITMAP))
 		bounds->bitmap = bitmap_query_create(layout, &bounds->reading.content);
 	return bounds;
+}
+
+QueryBounds *
+query_bounds_create(IndexState *state, ScanQuery query, double recall)
+{
+	QueryBounds *bounds = query_bounds_try(state, query, recall);
+
+	if (!bounds)
+	{
+		Reading reading = reading_of(&state->meta.layout, state->kind, query.value);
+
+		model_check(state->index, &state->meta, &reading);
+		pg_unreachable();
+	}
+	return bounds;
+}
+
+bool
+query_bounds_prune(const QueryBounds *bounds)
+{
+	const Layout *layout = &bounds->state->meta.layout;
+
+	return bounds->query_kind == ROW_EMPTY ||
+		   ((query_can_bound(bounds, ROW_BITMAP) || query_can_bound(bounds, ROW_FALLBACK)) &&
+			(bounds->miss_probability > 0 || !layout_uses_rabitq(layout)));
+}
+
+double
+query_first_look_cost(const QueryBounds *bounds)
+{
+	for (size_t i = 0; i < lengthof(bounds->evidence); i++)
+		if (bounds->evidence[i].family && !bounds->evidence[i].has_first_table && !bounds->rabitq &&
+			!bounds->bitmap)
+			return COST_FIRST_LOOK_BY_FORMULA;
+	return COST_FIRST_LOOK;
 }
 
 bool
@@ -158,7 +196,8 @@ evidence_for(QueryBounds *bounds, RowKind kind)
 	return evidence->family ? evidence : NULL;
 }
 
-bool
+/* Is the similarity of a row that is not NULL just 0, since it or the query is empty? */
+static bool
 similarity_is_zero(const QueryBounds *bounds, RowKind kind)
 {
 	return bounds->can_read && (kind == ROW_EMPTY || bounds->query_kind == ROW_EMPTY);
@@ -168,6 +207,8 @@ similarity_is_zero(const QueryBounds *bounds, RowKind kind)
 static double
 bound_by_kind(const QueryBounds *bounds, RowKind kind)
 {
+	if (kind == ROW_NULL && bounds->nulls_first)
+		return INFINITY;
 	if (!row_is_live(kind) || kind == ROW_NULL)
 		return NO_SIMILARITY;
 	if (similarity_is_zero(bounds, kind))

@@ -11,6 +11,7 @@
 #include "index/encode/state.h"
 #include "index/scan/query.h"
 #include "index/scan/rates.h"
+#include "index/scan/meter.h"
 
 /* The bound of a slot that holds no row, or a NULL. */
 #define NO_SIMILARITY (-INFINITY)
@@ -33,6 +34,7 @@ typedef struct QueryBounds
 	IndexState *state;
 	ScanQuery query;
 	double miss_probability; /* the chance that either of a row's two bounds is wrong */
+	bool nulls_first;		 /* a NULL is bounded by infinity, and not by NO_SIMILARITY */
 	bool can_read;			 /* the index reads values as the measure does */
 	Reading reading;		 /* of the query, if so */
 	RowKind query_kind;
@@ -48,15 +50,21 @@ typedef struct QueryBounds
 extern bool index_bounds(const Layout *layout, ValueKind kind, const Measure *measure);
 
 /* This raises an error if the query cannot be compared with the indexed values. */
-extern QueryBounds *query_bounds_create(IndexState *state, ScanQuery query);
+extern QueryBounds *query_bounds_create(IndexState *state, ScanQuery query, double recall);
+
+/* The same, but return NULL if its dimensions are not those of the index. */
+extern QueryBounds *query_bounds_try(IndexState *state, ScanQuery query, double recall);
+
+/* Can the bounds tell any rows apart, other than empty ones? */
+extern bool query_bounds_prune(const QueryBounds *bounds);
+
+/* What the first look at a row costs.  The bounds must be prepared. */
+extern double query_first_look_cost(const QueryBounds *bounds);
 
 /* Can rows of a hashed kind be compared with the query's hashes? */
 extern bool query_can_bound(const QueryBounds *bounds, RowKind kind);
 
-/* Is the similarity of a row that is not NULL just 0, since it or the query is empty? */
-extern bool similarity_is_zero(const QueryBounds *bounds, RowKind kind);
-
-/* Set the miss probability before calling any of the functions below. */
+/* The miss probability may be lowered until one of the functions below is called. */
 
 /* Hash the query for every kind of row that the index has.  That can take long. */
 extern void query_bounds_prepare(QueryBounds *bounds);

@@ -4,54 +4,64 @@
  */
 #include "postgres.h"
 
-#include "access/relscan.h"
 #include "miscadmin.h"
 
 #include "compat.h"
 #include "index/scan/filter.h"
-#include "verify/recall.h"
 
-ScanFilter *
-filter_create(IndexScanDesc scan, IndexState *state, QueryBounds *predicate, QueryBounds *order,
-			  IndexRow *rows)
+/*
+ * The rows that filter_refine() is looking at.  It calls nothing that could scan an index
+ * meanwhile, so all scans share them, which counts where there are many partitions.
+ */
+static IndexRow rows[SEGMENT_ROWS];
+
+void
+filter_start(ScanFilter *filter)
 {
-	ScanFilter *filter = palloc(sizeof(ScanFilter));
-	double miss_probability = scan_miss_probability(settings.recall);
+	QueryBounds *predicate = filter->predicate;
+	QueryBounds *order = filter->order;
 
-	*filter = (ScanFilter){.state = state,
-						   .table = scan->heapRelation,
-						   .snapshot = scan->xs_snapshot,
-						   .predicate = predicate,
-						   .order = order,
-						   .rows = rows};
-	filter->walk = segment_walk(&state->meta, NULL);
+	filter->walk = segment_walk(&filter->state->meta, NULL);
 	if (predicate)
-		filter->listed = lookup_predicate(predicate, &miss_probability, &filter->list);
+		filter->listed = lookup_predicate(predicate, filter->meter, &filter->list);
 	if (predicate && order)
-		miss_probability /= 2;
-	if (predicate)
-		predicate->miss_probability = miss_probability;
-	if (order)
 	{
-		order->miss_probability = miss_probability;
-		filter->shares = lookup_shares(order);
+		order->miss_probability = Min(order->miss_probability, predicate->miss_probability / 2);
+		predicate->miss_probability -= order->miss_probability;
 	}
+	if (order)
+		filter->shares = lookup_shares(order, filter->meter);
 	if (filter->listed || filter->shares)
-		meta_test_snapshot(state->index, filter->snapshot);
+		meta_test_snapshot(filter->state->index, filter->snapshot);
 
 	/* Under a head's lock, hashing would hold up writers and could not be cancelled. */
 	if (predicate && !filter->listed)
 		query_bounds_prepare(predicate);
 	if (order && !filter->listed)
 		query_bounds_prepare(order);
-	return filter;
+}
+
+double
+filter_walk_cost(const ScanFilter *filter, uint32 segments)
+{
+	double cost = filter->shares ? COST_ENTRY : 0;
+
+	if (filter->listed)
+		return 0;
+	if (filter->predicate)
+		cost += query_first_look_cost(filter->predicate);
+	if (filter->order)
+		cost += query_first_look_cost(filter->order);
+	return cost * segments * SEGMENT_ROWS;
 }
 
 /* Lower a row's bound for the order to what the directory says, unless it is NULL. */
 static double
 with_share(const ScanFilter *filter, Slot slot, double bound)
 {
-	return filter->shares && bound > 0 ? Min(bound, shares_bound(filter->shares, slot)) : bound;
+	return filter->shares && bound > 0 && !isinf(bound)
+			   ? Min(bound, shares_bound(filter->shares, slot))
+			   : bound;
 }
 
 /* Pick the listed slots of the next segment. */
@@ -157,7 +167,7 @@ may_pass(ScanFilter *filter, const IndexRow *row, bool all_chunks)
 
 /*
  * A row's bound for the order.  If it could exceed the bound from the first chunk, then which rows
- * come late would depend on when they were refined, and so on where the build put them.
+ * are missed would depend on when they were refined, and so on where the build put them.
  */
 static double
 order_bound(ScanFilter *filter, const IndexRow *row)
@@ -199,7 +209,7 @@ copy_live_rows(ScanFilter *filter, SlotBatch *batch)
 		if (!row_is_live(head->kinds[position]))
 			continue;
 		head_check_tid(index, batch->segment, head, position);
-		head_get_row(head, position, &filter->rows[count]);
+		head_get_row(head, position, &rows[count]);
 		batch->positions[count++] = position;
 	}
 	UnlockReleaseBuffer(buffer);
@@ -214,10 +224,9 @@ keep_passing_rows(ScanFilter *filter, SlotBatch *batch)
 
 	for (int i = 0; i < batch->count; i++)
 	{
-		if (!may_pass(filter, &filter->rows[i], false))
+		if (!may_pass(filter, &rows[i], false))
 			continue;
-		memmove(&filter->rows[count], &filter->rows[i],
-				offsetof(IndexRow, chunks) + sizeof(SketchChunk));
+		memmove(&rows[count], &rows[i], offsetof(IndexRow, chunks) + sizeof(SketchChunk));
 		batch->positions[count++] = batch->positions[i];
 	}
 	batch->count = count;
@@ -227,10 +236,11 @@ int
 filter_refine(ScanFilter *filter, SlotBatch *batch, Candidate *candidates)
 {
 	Relation index = filter->state->index;
-	IndexRow *rows = filter->rows;
 	int candidate_count = 0;
 
-	if (batch->count == 0)
+	if (batch->count == 0 ||
+		!meter_allows(filter->meter, COST_SEGMENT_VISIT + batch->count * COST_FURTHER_CHUNK *
+															  filter->state->meta.layout.chunks))
 		return 0;
 	copy_live_rows(filter, batch);
 	if (filter->listed)
@@ -239,7 +249,7 @@ filter_refine(ScanFilter *filter, SlotBatch *batch, Candidate *candidates)
 					  batch->count);
 	for (int i = 0; i < batch->count; i++)
 	{
-		Candidate candidate = {rows[i].tid, rows[i].kind, NO_SIMILARITY};
+		Candidate candidate = {rows[i].tid, NO_SIMILARITY};
 
 		if (!may_pass(filter, &rows[i], true))
 			continue;
@@ -251,4 +261,22 @@ filter_refine(ScanFilter *filter, SlotBatch *batch, Candidate *candidates)
 		candidates[candidate_count++] = candidate;
 	}
 	return candidate_count;
+}
+
+bool
+filter_next_row(ScanFilter *filter, ItemPointer tid)
+{
+	Assert(!filter->order);
+	while (filter->next_candidate == filter->candidate_count)
+	{
+		SlotBatch batch;
+
+		if (!meter_allows(filter->meter, filter_walk_cost(filter, 1)) ||
+			!filter_next_batch(filter, &batch, NULL))
+			return false;
+		filter->candidate_count = filter_refine(filter, &batch, filter->candidates);
+		filter->next_candidate = 0;
+	}
+	*tid = filter->candidates[filter->next_candidate++].tid;
+	return true;
 }

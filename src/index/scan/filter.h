@@ -5,7 +5,7 @@
 #ifndef BAYESLSH_INDEX_SCAN_FILTER_H
 #define BAYESLSH_INDEX_SCAN_FILTER_H
 
-#include "access/genam.h"
+#include "utils/snapshot.h"
 
 #include "index/scan/lookup.h"
 
@@ -21,34 +21,41 @@ typedef struct SlotBatch
 typedef struct Candidate
 {
 	ItemPointerData tid;
-	uint8 kind; /* a RowKind */
 	double bound;
 } Candidate;
 
 typedef struct ScanFilter
 {
+	/* The caller sets these, and zeroes the rest. */
 	IndexState *state;
+	Snapshot snapshot;
+	Relation table;			/* whose length TIDs are checked against; may be NULL */
 	QueryBounds *predicate; /* NULL if every row passes */
 	QueryBounds *order;		/* NULL if there is none */
-	Shares *shares;			/* for the order; may be NULL */
+	WorkMeter *meter;		/* may be NULL; once it is exhausted, rows are missing */
+
+	Shares *shares;			  /* for the order; may be NULL */
+	BlockNumber table_blocks; /* as last seen */
 
 	/* The rows come from the directory's list, or else from a walk. */
 	bool listed;
 	SlotList list;
 	SegmentWalk walk;
 
-	IndexRow *rows; /* room for a segment's */
-
-	Snapshot snapshot;
-
-	/* TIDs are checked against the table's length, as last seen.  A bitmap scan has no table. */
-	Relation table;
-	BlockNumber table_blocks;
+	/* For filter_next_row(). */
+	Candidate candidates[SEGMENT_ROWS];
+	int candidate_count;
+	int next_candidate;
 } ScanFilter;
 
-/* The predicate or the order may be NULL.  rows must have room for a segment. */
-extern ScanFilter *filter_create(IndexScanDesc scan, IndexState *state, QueryBounds *predicate,
-								 QueryBounds *order, IndexRow *rows);
+/* Share out the miss probability, and ask the directory. */
+extern void filter_start(ScanFilter *filter);
+
+/* What the first look at some segments costs. */
+extern double filter_walk_cost(const ScanFilter *filter, uint32 segments);
+
+/* Without an order: get the next row that may pass.  Returns false after the last. */
+extern bool filter_next_row(ScanFilter *filter, ItemPointer tid);
 
 /*
  * Pick the slots of the next segment that may pass.  If bounds is given, write the order's bound

@@ -9,6 +9,7 @@
 #include "base/mix.h"
 #include "index/directory/directory.h"
 #include "index/scan/lookup.h"
+#include "verify/recall.h"
 
 /* A lookup that merges keep overtaking gives up after this many tries. */
 #define MAX_TRIES 3
@@ -42,11 +43,11 @@ typedef struct SlotShare
 #define SH_DECLARE
 #define SH_DEFINE
 #include "lib/simplehash.h"
-#include "verify/recall.h"
 
 struct Shares
 {
 	share_hash *table;
+	WorkMeter *meter;
 	double total;  /* the query's weight or, under resemblance, the union's */
 	double unread; /* that of its features whose lists were not read */
 
@@ -88,6 +89,13 @@ lookup_serves_predicate(const Layout *layout, const ScanQuery *query, double mis
 {
 	return (lookup_serves_order(layout, query) && query->threshold > 0) ||
 		   bands_for(layout, query, 1, miss_probability) <= layout->band_count;
+}
+
+/* What it costs to find some keys in the directory. */
+static double
+search_cost(const DirectoryView *view, size_t keys)
+{
+	return (double) keys * view->meta.run_count * COST_KEY_SEARCH;
 }
 
 static void
@@ -160,8 +168,9 @@ listed_rows(const Meta *meta)
  * as rare as to share one that is twice as wide, and takes far fewer bands.
  */
 static bool
-lookup_bands(QueryBounds *predicate, double miss_probability, SlotList *slots)
+lookup_bands(QueryBounds *predicate, WorkMeter *meter, SlotList *slots)
 {
+	const double miss_probability = predicate->miss_probability;
 	const Meta *meta = &predicate->state->meta;
 	double rows = listed_rows(meta);
 	int votes = layout_band_votes(&meta->layout);
@@ -184,7 +193,8 @@ lookup_bands(QueryBounds *predicate, double miss_probability, SlotList *slots)
 			KeyRanges ranges = directory_find(view, keys.keys[i]);
 
 			if ((double) (found.count + ranges.total) >
-				FEW_CANDIDATES * votes + rows / ROWS_PER_ENTRY)
+					FEW_CANDIDATES * votes + rows / ROWS_PER_ENTRY ||
+				!meter_allows(meter, search_cost(view, 1) + (double) ranges.total * COST_ENTRY))
 				return false;
 			directory_read(view, ranges, append_slot, &found);
 		}
@@ -265,7 +275,8 @@ read_lists(DirectoryView *view, FeatureRows *lists, size_t count, double needed,
 			possible = still_possible(shares, needed, NULL);
 			since_counting = 0;
 		}
-		if (!shares->admits && lists[i].ranges.total > possible * ENTRIES_PER_FETCH)
+		if ((!shares->admits && lists[i].ranges.total > possible * ENTRIES_PER_FETCH) ||
+			!meter_allows(shares->meter, (double) lists[i].ranges.total * COST_ENTRY))
 			return;
 		shares->weight = lists[i].weight;
 		directory_read(view, lists[i].ranges, add_share, shares);
@@ -283,7 +294,7 @@ needed_weight(const QueryBounds *bounds, double threshold)
 
 /* The shares of the rows that can reach a threshold, or NULL. */
 static Shares *
-find_shares(QueryBounds *bounds, double threshold)
+find_shares(QueryBounds *bounds, double threshold, WorkMeter *meter)
 {
 	const Content *content = &bounds->reading.content;
 	FeatureRows *lists;
@@ -298,12 +309,16 @@ find_shares(QueryBounds *bounds, double threshold)
 		DirectoryView *view = directory_view(bounds->state->index, &keys);
 		Shares *shares = palloc(sizeof(Shares));
 
-		*shares = (Shares){share_create(CurrentMemoryContext, 256, NULL),
+		*shares = (Shares){share_create(CurrentMemoryContext, 256, NULL), meter,
 						   Max(content->size, bounds->query.union_size), content->size};
+		if (!meter_allows(meter, search_cost(view, keys.count)))
+			return NULL;
 		for (size_t i = 0; i < keys.count; i++)
 			lists[i] = (FeatureRows){directory_find(view, keys.keys[i]),
 									 content->weights ? content->weights[i] : 1};
 		read_lists(view, lists, keys.count, needed_weight(bounds, threshold), shares);
+		if (!meter_allows(meter, 0))
+			return NULL;
 		if (directory_view_holds(view))
 			return shares;
 		share_destroy(shares->table);
@@ -312,7 +327,7 @@ find_shares(QueryBounds *bounds, double threshold)
 }
 
 bool
-lookup_predicate(QueryBounds *predicate, double *miss_probability, SlotList *slots)
+lookup_predicate(QueryBounds *predicate, WorkMeter *meter, SlotList *slots)
 {
 	const Layout *layout = &predicate->state->meta.layout;
 	double threshold = predicate->query.threshold;
@@ -320,16 +335,16 @@ lookup_predicate(QueryBounds *predicate, double *miss_probability, SlotList *slo
 	Shares *shares;
 
 	if (!predicate->can_read ||
-		!lookup_serves_predicate(layout, &predicate->query, *miss_probability))
+		!lookup_serves_predicate(layout, &predicate->query, predicate->miss_probability))
 		return false;
 	if (layout->directory == DIRECTORY_OF_BANDS)
 	{
-		if (!lookup_bands(predicate, *miss_probability, slots))
+		if (!lookup_bands(predicate, meter, slots))
 			return false;
-		*miss_probability = miss_probability_after_directory(*miss_probability);
+		predicate->miss_probability = miss_probability_after_directory(predicate->miss_probability);
 		return true;
 	}
-	shares = find_shares(predicate, threshold);
+	shares = find_shares(predicate, threshold, meter);
 	if (!shares)
 		return false;
 	still_possible(shares, needed_weight(predicate, threshold), &found);
@@ -338,10 +353,11 @@ lookup_predicate(QueryBounds *predicate, double *miss_probability, SlotList *slo
 }
 
 Shares *
-lookup_shares(QueryBounds *order)
+lookup_shares(QueryBounds *order, WorkMeter *meter)
 {
-	return lookup_serves_order(&order->state->meta.layout, &order->query) ? find_shares(order, 0)
-																		  : NULL;
+	return lookup_serves_order(&order->state->meta.layout, &order->query)
+			   ? find_shares(order, 0, meter)
+			   : NULL;
 }
 
 double

@@ -19,13 +19,13 @@ extern bool lookup_serves_predicate(const Layout *layout, const ScanQuery *query
 extern bool lookup_serves_order(const Layout *layout, const ScanQuery *query);
 
 /*
- * List the slots that may pass the predicate, and lower the miss probability to what it did not
- * take.  Returns false if the directory cannot tell, or if reading every head is the better way.
+ * List the slots that may pass the predicate, and lower its miss probability to what is left.
+ * Returns false if the directory cannot tell, or if reading every head is the better way.
  */
-extern bool lookup_predicate(QueryBounds *predicate, double *miss_probability, SlotList *slots);
+extern bool lookup_predicate(QueryBounds *predicate, WorkMeter *meter, SlotList *slots);
 
 /* The shares of every row, or NULL if the directory cannot tell. */
-extern Shares *lookup_shares(QueryBounds *order);
+extern Shares *lookup_shares(QueryBounds *order, WorkMeter *meter);
 
 /* A certain bound on a row's similarity. */
 extern double shares_bound(const Shares *shares, Slot slot);

@@ -1,11 +1,9 @@
 /*
  * nearest.c
- *		Returning the rows of a filter from the nearest to the furthest.
+ *		Proposing the rows of a filter in the order of their bounds, the best first.
  *
- * What is known of a row gets better in three steps: a bound from its first chunk, a bound from
- * its whole sketch, and its exact similarity.  The row that looks best always takes its next step,
- * and one that looks best with its exact similarity is returned.  So a row comes late only if one
- * of its bounds was wrong, and every row comes in the end.
+ * What is known of a row gets better in two steps: a bound from its first chunk, and a bound from
+ * its whole sketch.  The row that looks best takes its next step, and after the second is proposed.
  *
  * Most rows never pass the first step.  Those cost two bytes each, and take the second step in
  * growing batches, in the order of their pages.
@@ -40,19 +38,9 @@ typedef struct LevelledSegment
 	uint16 levels[SEGMENT_ROWS]; /* LEVEL_NONE once promoted */
 } LevelledSegment;
 
-/* A row that has passed the first step. */
-typedef struct NearestRow
-{
-	double similarity; /* or its bound */
-	ItemPointerData tid;
-	uint8 kind; /* a RowKind */
-	bool exact;
-} NearestRow;
-
 struct Nearest
 {
 	ScanFilter *filter;
-	Reranker *reranker;
 	const Measure *measure;
 
 	LevelledSegment *segments;
@@ -62,7 +50,7 @@ struct Nearest
 	uint32 next_level; /* the best that a row at the first step has; LEVEL_NONE if there is none */
 	double promoted;
 
-	/* A heap of NearestRows. */
+	/* A heap of the Candidates that have taken both steps. */
 	Scratch queue;
 	size_t queued;
 };
@@ -97,30 +85,25 @@ level_bound(const Nearest *nearest, uint32 level)
 			   : operation_distance(nearest->measure, 0) * (1.0 + FLT_EPSILON) - distance;
 }
 
-/*
- * The greater goes first.  Of equals, an exact one can be returned without looking further.  Equal
- * bounds go by TID: if both are wrong, the rows' order must not depend on where the build put them.
- */
+/* Equal bounds go by TID, so that no answer depends on where the build put the rows. */
 static inline bool
-goes_before(const NearestRow *a, const NearestRow *b)
+goes_before(const Candidate *a, const Candidate *b)
 {
-	if (a->similarity != b->similarity)
-		return a->similarity > b->similarity;
-	if (a->exact || b->exact)
-		return a->exact > b->exact;
+	if (a->bound != b->bound)
+		return a->bound > b->bound;
 	return itemptr_encode(unconstify(ItemPointerData *, &a->tid)) <
 		   itemptr_encode(unconstify(ItemPointerData *, &b->tid));
 }
 
 #define HEAP_PREFIX queue
-#define HEAP_ELEMENT NearestRow
+#define HEAP_ELEMENT Candidate
 #define HEAP_ABOVE goes_before
 #include "base/heap_template.h"
 
 static void
-enqueue(Nearest *nearest, NearestRow row)
+enqueue(Nearest *nearest, Candidate row)
 {
-	NearestRow *heap = scratch_of(&nearest->queue, (nearest->queued + 1) * sizeof(NearestRow));
+	Candidate *heap = scratch_of(&nearest->queue, (nearest->queued + 1) * sizeof(Candidate));
 
 	queue_push(heap, nearest->queued++, row);
 }
@@ -172,7 +155,7 @@ add_segment(Nearest *nearest, const SlotBatch *batch, const float *restrict boun
 }
 
 Nearest *
-nearest_begin(ScanFilter *filter, Reranker *reranker)
+nearest_begin(ScanFilter *filter)
 {
 	Nearest *nearest = palloc0(sizeof(Nearest));
 	size_t most_segments = filter->listed ? filter->list.count : filter->walk.left;
@@ -180,12 +163,13 @@ nearest_begin(ScanFilter *filter, Reranker *reranker)
 	SlotBatch batch;
 
 	nearest->filter = filter;
-	nearest->reranker = reranker;
 	nearest->measure = filter->order->query.measure;
 	nearest->queue = scratch_create();
 	nearest->segments = host_alloc(most_segments * sizeof(LevelledSegment));
 	nearest->best_levels = host_alloc(most_segments * sizeof(uint16));
 	nearest->next_level = LEVEL_NONE;
+	if (!meter_allows(filter->meter, filter_walk_cost(filter, filter->walk.left)))
+		return nearest;
 	while (filter_next_batch(filter, &batch, bounds))
 		if (batch.count > 0)
 			add_segment(nearest, &batch, bounds);
@@ -211,8 +195,7 @@ promote_segment(Nearest *nearest, LevelledSegment *levelled, uint16 end)
 	nearest->promoted += count;
 	count = filter_refine(nearest->filter, &batch, candidates);
 	for (int i = 0; i < count; i++)
-		enqueue(nearest, (NearestRow){candidates[i].bound, candidates[i].tid, candidates[i].kind,
-									  candidates[i].bound == NO_SIMILARITY});
+		enqueue(nearest, candidates[i]);
 }
 
 /* Queue the next batch. */
@@ -242,37 +225,36 @@ promote_batch(Nearest *nearest)
 	}
 }
 
-bool
-nearest_next(Nearest *nearest, ItemPointer tid, double *similarity)
+/* Might a row that has taken only the first step be better than all that are queued? */
+static bool
+needs_promotion(const Nearest *nearest)
 {
-	for (;;)
+	const Candidate *top = nearest->queue.memory;
+
+	return nearest->next_level < LEVEL_NONE &&
+		   (nearest->queued == 0 || top->bound < level_bound(nearest, nearest->next_level));
+}
+
+bool
+nearest_bound(const Nearest *nearest, double *bound)
+{
+	if (needs_promotion(nearest))
+		*bound = level_bound(nearest, nearest->next_level);
+	else if (nearest->queued > 0)
+		*bound = ((const Candidate *) nearest->queue.memory)->bound;
+	else
+		return false;
+	return true;
+}
+
+bool
+nearest_step(Nearest *nearest, ItemPointer tid)
+{
+	if (needs_promotion(nearest))
 	{
-		const NearestRow *top = nearest->queued ? nearest->queue.memory : NULL;
-		NearestRow best;
-
-		CHECK_FOR_INTERRUPTS();
-		if (nearest->next_level < LEVEL_NONE &&
-			(!top || top->similarity < level_bound(nearest, nearest->next_level)))
-		{
-			promote_batch(nearest);
-			continue;
-		}
-		if (!top)
-		{
-			reranker_release(nearest->reranker);
-			return false;
-		}
-
-		best = queue_pop(nearest->queue.memory, nearest->queued--);
-		if (best.exact)
-		{
-			*tid = best.tid;
-			*similarity = best.similarity;
-			return true;
-		}
-		best.exact = true;
-		if (similarity_is_zero(nearest->filter->order, best.kind) ||
-			rerank(nearest->reranker, best.tid, best.kind, &best.similarity))
-			enqueue(nearest, best);
+		promote_batch(nearest);
+		return false;
 	}
+	*tid = queue_pop(nearest->queue.memory, nearest->queued--).tid;
+	return true;
 }

@@ -1,19 +1,21 @@
 /*
  * nearest.h
- *		Returning the rows of a filter from the nearest to the furthest, with their exact distances.
+ *		Proposing the rows of a filter in the order of their bounds, the best first.
  */
 #ifndef BAYESLSH_INDEX_SCAN_NEAREST_H
 #define BAYESLSH_INDEX_SCAN_NEAREST_H
 
 #include "index/scan/filter.h"
-#include "index/scan/rerank.h"
 
 typedef struct Nearest Nearest;
 
-/* This takes the first look at every row. */
-extern Nearest *nearest_begin(ScanFilter *filter, Reranker *reranker);
+/* This takes the first look at every row, if the filter's meter allows it. */
+extern Nearest *nearest_begin(ScanFilter *filter);
 
-/* The next row and its similarity, which is NO_SIMILARITY for a NULL.  False after the last. */
-extern bool nearest_next(Nearest *nearest, ItemPointer tid, double *similarity);
+/* Get the best bound of the rows that have not been proposed.  Returns false if there are none. */
+extern bool nearest_bound(const Nearest *nearest, double *bound);
+
+/* Propose the row that has that bound, or else tighten some bounds and return false. */
+extern bool nearest_step(Nearest *nearest, ItemPointer tid);
 
 #endif

@@ -13,12 +13,12 @@
 #include "utils/rel.h"
 #include "utils/typcache.h"
 
-#include "index/layout.h"
 #include "index/scan/query.h"
 #include "index/strategy.h"
 #include "measures/resemblance.h"
 #include "measures/thresholds.h"
 #include "types/featureset.h"
+#include "verify/recall.h"
 
 /* Refuse a record that the planner did not make. */
 static void
@@ -116,35 +116,49 @@ query_of_sets(Datum sets)
 					   .is_null = group.members == 0,
 					   .value = PointerGetDatum(featureset_from_list(&shared)),
 					   .threshold = NAN,
-					   .sets = sets,
 					   .union_size = group.in_any.size};
+}
+
+double
+query_miss_probability(const ScanQuery *query, const Layout *layout, double recall)
+{
+	bool of_vectors = layout->form == READ_AS_VECTOR || layout->form == READ_AS_SIMHASH;
+
+	if (!query->near_certain)
+		return scan_miss_probability(recall);
+	return of_vectors ? Min(scan_miss_probability(recall), NEAR_CERTAIN_MISS_PROBABILITY) : 0;
+}
+
+ScanQuery
+query_of_value(const Measure *measure, bool row_is_first, Datum value)
+{
+	if (measure->kind == MEASURE_RESEMBLANCE)
+		return query_of_sets(PointerGetDatum(PG_DETOAST_DATUM(value)));
+	return (ScanQuery){
+		.measure = measure, .row_is_first = row_is_first, .value = value, .threshold = NAN};
 }
 
 ScanQuery
 query_of_key(Relation index, const ScanKeyData *key)
 {
 	bool is_null = (key->sk_flags & SK_ISNULL) != 0;
-	bool is_order = (key->sk_flags & SK_ORDER_BY) != 0;
 	Operation operation;
 
-	if (is_carrier(&key->sk_func) && !is_order)
+	if (is_carrier(&key->sk_func))
 		return is_null ? (ScanQuery){.measure = &jaccard_measure, .is_null = true, .threshold = 1}
 					   : query_of_record(index, key->sk_argument);
 
 	if (!operation_of_function(key->sk_func.fn_oid, &operation) ||
-		operation.form != (is_order ? FORM_DISTANCE : FORM_SETTING_TEST) ||
-		operation.kind != index_value_kind(index))
+		operation.form != FORM_SETTING_TEST || operation.kind != index_value_kind(index))
 		ereport(ERROR, errcode(ERRCODE_INVALID_OBJECT_DEFINITION),
 				errmsg("index \"%s\" cannot search by function %s", RelationGetRelationName(index),
 					   format_procedure(key->sk_func.fn_oid)),
 				errhint("Check the index's operator class with amvalidate()."));
 
-	if (operation.measure->kind == MEASURE_RESEMBLANCE && !is_null)
-		return query_of_sets(PointerGetDatum(PG_DETOAST_DATUM(key->sk_argument)));
 	return (ScanQuery){.measure = operation.measure,
 					   .row_is_first = !operation.swapped,
 					   .is_null = is_null,
 					   .value = key->sk_argument,
-					   .threshold = is_order ? NAN : threshold_setting(operation.measure),
-					   .recheck = !is_order};
+					   .threshold = threshold_setting(operation.measure),
+					   .recheck = true};
 }

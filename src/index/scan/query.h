@@ -8,7 +8,7 @@
 #include "access/skey.h"
 #include "utils/relcache.h"
 
-#include "types/value.h"
+#include "index/layout.h"
 
 typedef struct ScanQuery
 {
@@ -17,10 +17,11 @@ typedef struct ScanQuery
 	bool is_null;	   /* the query or the threshold is NULL */
 	Datum value;	   /* of the same ValueKind as the indexed values, and perhaps toasted */
 	double threshold;  /* of a predicate, and valid; NaN for a distance */
+	bool near_certain; /* without the index it would be exact, so the recall setting does not count
+						*/
 	bool recheck;	   /* the executor applies the exact predicate only if the scan asks it to */
 
-	/* Under resemblance, the query is the intersection of an array of sets.  Else these are 0. */
-	Datum sets;
+	/* Under resemblance, the query is the intersection of an array of sets.  Else this is 0. */
 	double union_size;
 } ScanQuery;
 
@@ -37,7 +38,15 @@ query_similarity(const ScanQuery *query, double overlap, double query_size, doub
 							   : query->measure->similarity(overlap, query_size, row_size);
 }
 
-/* Read a predicate or an ORDER BY key.  The query may lie in the current context. */
+/* The probability with which a search may miss a row, at some value of bayeslsh.recall. */
+extern double query_miss_probability(const ScanQuery *query, const Layout *layout, double recall);
+
+/* These two may put the query in the current context. */
+
+/* The query for a measure's other value, which is not NULL.  It has no threshold. */
+extern ScanQuery query_of_value(const Measure *measure, bool row_is_first, Datum value);
+
+/* Read an index condition. */
 extern ScanQuery query_of_key(Relation index, const ScanKeyData *key);
 
 #endif

@@ -68,10 +68,23 @@ report_rows(Builder *builder)
 	builder->rows_pending = 0;
 }
 
+/* Name the row whose value caused an error.  A cancel is no fault of the row's. */
+static void
+report_row(void *argument)
+{
+	ItemPointer tid = argument;
+	int category = ERRCODE_TO_CATEGORY(geterrcode());
+
+	if (category == ERRCODE_DATA_EXCEPTION || category == ERRCODE_PROGRAM_LIMIT_EXCEEDED)
+		errcontext("value of the row with ctid (%u,%u)", ItemPointerGetBlockNumber(tid),
+				   ItemPointerGetOffsetNumber(tid));
+}
+
 static void
 add_row(Relation index, ItemPointer tid, Datum *values, bool *is_null, bool alive, void *argument)
 {
 	Builder *builder = argument;
+	ErrorContextCallback report = {error_context_stack, report_row, tid};
 	MemoryContext caller;
 	Keys keys;
 	IndexRow row;
@@ -80,7 +93,9 @@ add_row(Relation index, ItemPointer tid, Datum *values, bool *is_null, bool aliv
 	if (ItemPointerGetBlockNumber(tid) < builder->build->first_block)
 		return;
 	caller = MemoryContextSwitchTo(builder->row_context);
+	error_context_stack = &report;
 	keys = encode_new_row(builder->state, values[0], is_null[0], tid, &row);
+	error_context_stack = report.previous;
 	segment_writer_add(builder->writer, &row, keys);
 	MemoryContextSwitchTo(caller);
 	MemoryContextReset(builder->row_context);

@@ -14,6 +14,7 @@
 #include "compat.h"
 #include "index/callbacks.h"
 #include "index/directory/upkeep.h"
+#include "index/write/drift.h"
 
 /* Rewriting the directory is worth it once there is a dead slot for every this many live ones. */
 #define LIVE_PER_DEAD 10
@@ -104,6 +105,7 @@ take_stock(const IndexVacuumInfo *info, const Meta *meta, double *live, double *
 	Scratch space = scratch_create();
 	SlotList list = {space.memory, 0};
 	SegmentWalk walk = segment_walk(meta, info->strategy);
+	Drift drift = {0};
 	Buffer buffer;
 
 	*live = *dead = 0;
@@ -124,11 +126,13 @@ take_stock(const IndexVacuumInfo *info, const Meta *meta, double *live, double *
 			if (kind == ROW_DEAD && list.count < most)
 				list.slots[list.count++] = slot_at(segment, position);
 		}
+		drift_sample(&drift, head);
 		UnlockReleaseBuffer(buffer);
 		if (has_room)
 			RecordFreeIndexPage(index, segment);
 		compat_vacuum_delay_point();
 	}
+	drift_report(&drift, index);
 	sort_slots(list.slots, list.count);
 	return list;
 }
