@@ -122,6 +122,21 @@ FROM unnest(ARRAY['by_tenant(50, $v)', 'by_tenant(0, $v)', 'by_owner(500, $v)', 
      work('EXECUTE ' || statement);
 RESET plan_cache_mode;
 
+-- In a join, the rows that pass a filter are found once for all searches, as they would be without us.
+SET plan_cache_mode = force_generic_plan;
+PREPARE joined (int) AS
+SELECT FROM plain a JOIN items b ON a.vector <=> b.vector < 0.1 WHERE a.id <= 200 AND b.tenant + 0 < $1;
+SELECT rows, fallbacks > 150 AS mostly_from_table, proposed < 500 AS few_proposed FROM work('EXECUTE joined(0)');
+RESET plan_cache_mode;
+
+-- Unless the filter changes with each search, here through a hashed subquery.
+SET enable_sort = off;
+SELECT tried.*
+FROM try('SELECT g, s.id FROM generate_series(1, 40) AS g, LATERAL (
+              SELECT id FROM items WHERE owner < 20 AND id NOT IN (SELECT id FROM plain WHERE tenant % 8 = g % 8 OFFSET 0)
+              ORDER BY vector <=> $v, id LIMIT 3) s ORDER BY 1, 2') AS tried;
+RESET enable_sort;
+
 -- A volatile filter sees each row once, even if the search changes over.
 CREATE SEQUENCE calls;
 SELECT rows, proposed > 0 AS proposed, fallbacks

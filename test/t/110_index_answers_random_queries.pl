@@ -89,6 +89,7 @@ sub draw_measure
 
 	return {
 		literal => $literal,
+		other_literal => any_of(@{ $values{$column} }) . "::$type",
 		type => $type,
 		distance => '(' . sprintf($distance, @operands) . ')',
 		similarity => sprintf($similarity, @operands),
@@ -190,6 +191,8 @@ sub draw_case
 	my $measure = draw_measure();
 	my ($key, $descends, $is_plain) = draw_key($measure);
 	my ($condition, $may_miss) = rand() < 0.4 ? draw_condition($measure) : ('true', 0);
+	$condition =~ s/<query>/$measure->{other_literal}/g if rand() < 0.25;
+
 	my $nulls = any_of(('') x 4, ' NULLS FIRST', ' NULLS LAST');
 	my $tie_breaker = any_of('', '', ', id', ', id DESC');
 	my ($count, $offset) = (any_of(1, 3, 10, 10, 60, 400, 4000), any_of(0, 0, 0, 5));
@@ -222,7 +225,6 @@ sub draw_case
 	$case{offset} = 0 if $form =~ /cursor|all|first/;
 	$case{count} = $ROWS if $form eq 'all';
 	$case{is_top_k} = $form eq 'shape' && $knows_limit && $is_plain && !$tie_breaker && $nulls ne ' NULLS FIRST';
-	$case{may_underfill} = $may_miss || ($case{is_top_k} && $condition ne 'true');
 	return \%case;
 }
 
@@ -279,7 +281,7 @@ sub fault_of
 
 	return 'a false row' unless all { exists $place{$_} } @$answer;
 	return 'a repeated row' if uniq(@$answer) != @$answer;
-	return 'a wrong count' if @$answer != @expected && ($is_exact || !$case->{may_underfill});
+	return 'a wrong count' if @$answer != @expected && ($is_exact || !$case->{may_miss});
 	return '' unless $case->{is_ordered};
 
 	my @places = map { $place{$_} } @$answer;

@@ -68,7 +68,7 @@ evaluate_condition(SearchState *search, ScanQuery *query)
 		threshold_check(measure, query->threshold);
 		return true;
 	}
-	query->near_certain = !search->spec.is_top_k;
+	query->near_certain = true;
 	query->threshold = comparison_threshold(condition, limit);
 	if (measure->kind != MEASURE_INNER_PRODUCT)
 		query->threshold = Min(query->threshold, 1);
@@ -133,17 +133,18 @@ useful_bounds(SearchState *search, ScanQuery query)
 }
 
 /*
- * A condition on the sort key ends the search by itself.  It is worth bounds of its own only if the
- * directory lists its rows, or if it may miss more.
+ * Can a condition on the sort key simply end the search?  Not if the directory lists its rows, nor
+ * if the order's bounds may miss more or less than it may.
  */
 static bool
-needs_own_bounds(const SearchState *search, const ScanQuery *condition, const QueryBounds *order)
+ends_the_order(const SearchState *search, const ScanQuery *condition, const QueryBounds *order)
 {
-	const Layout *layout = &search->index_state->meta.layout;
-	double miss_probability = query_miss_probability(condition, layout, search->recall);
+	const Meta *meta = &search->index_state->meta;
+	double miss_probability = query_miss_probability(condition, &meta->layout, search->recall);
 
-	return !order || !search->condition_is_on_key || miss_probability > order->miss_probability ||
-		   lookup_serves_predicate(layout, condition, miss_probability);
+	return order && search->condition_is_on_key &&
+		   (miss_probability == order->miss_probability || meta_has_only_bitmaps(meta)) &&
+		   !lookup_serves_predicate(&meta->layout, condition, miss_probability);
 }
 
 bool
@@ -171,7 +172,10 @@ search_ask_index(SearchState *search)
 	key.near_certain = !spec->is_top_k;
 	if (spec->key)
 		filter->order = useful_bounds(search, key);
-	if (has_condition && needs_own_bounds(search, &condition, filter->order))
+	search->least_similarity = -INFINITY;
+	if (has_condition && ends_the_order(search, &condition, filter->order))
+		search->least_similarity = condition.threshold;
+	else if (has_condition)
 		filter->predicate = useful_bounds(search, condition);
 	if (spec->key ? !filter->order : !filter->predicate)
 		return false;
@@ -179,8 +183,6 @@ search_ask_index(SearchState *search)
 	/* A NULL fails any condition. */
 	if (filter->order)
 		filter->order->nulls_first = spec->nulls_first && !spec->condition;
-	search->least_similarity =
-		has_condition && search->condition_is_on_key ? condition.threshold : -INFINITY;
 	filter->state = search->index_state;
 	filter->snapshot = node->ps.state->es_snapshot;
 	filter->table = node->ss_currentRelation;

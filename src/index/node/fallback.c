@@ -20,6 +20,7 @@
 #include "index/node/fallback.h"
 #include "settings.h"
 #include "base/mix.h"
+#include "nodes/nodeFuncs.h"
 
 /*
  * The share of the exact plan's cost that an index search may spend.  One that then falls back has
@@ -173,8 +174,8 @@ scan_row(Fallback *fallback)
 }
 
 /*
- * The same for the next row that passes the filters.  A child applies them, unless they are
- * volatile: those must not see a row that is skipped.
+ * The same for the next row that passes the filters.  Volatile ones must not see a row that is
+ * skipped.
  */
 static bool
 read_row(Fallback *fallback)
@@ -193,12 +194,31 @@ read_row(Fallback *fallback)
 		if (fallback->is_ended || (is_volatile && is_skipped(fallback)))
 			continue;
 		ResetExprContext(context);
-		if ((fallback->child && !is_volatile) || ExecQual(fallback->filters, context))
+		if ((fallback->child && fallback->spec->child_filters) ||
+			ExecQual(fallback->filters, context))
 			break;
 		InstrCountFiltered1(node, 1);
 	}
 	MemoryContextSwitchTo(caller);
 	return !fallback->is_ended;
+}
+
+static bool
+has_room(const Fallback *fallback)
+{
+	return fallback->passed_count * sizeof(ItemPointerData) < (size_t) work_mem * 1024;
+}
+
+static void
+keep_row(Fallback *fallback)
+{
+	TupleTableSlot *row = fallback->node->ss_ScanTupleSlot;
+	ItemPointer passed =
+		scratch_of(&fallback->passed, (fallback->passed_count + 1) * sizeof(ItemPointerData));
+
+	passed[fallback->passed_count++] = row->tts_tid;
+	fallback_score_cost(fallback, row);
+	fallback->scan_cost += fallback->child ? COST_INDEXED_ROW : 0;
 }
 
 /* What the exact plan costs at least. */
@@ -207,8 +227,9 @@ known_cost(const Fallback *fallback)
 {
 	bool all_pass = fallback->spec->filter_count == 0 && !fallback->child && !fallback->is_ended;
 
-	return fallback->scan_cost + (all_pass ? fallback->all_rows : (double) fallback->passed_count) *
-									 mean_score_cost(fallback);
+	return fallback->scan_cost +
+		   fallback->searches * (all_pass ? fallback->all_rows : (double) fallback->passed_count) *
+			   mean_score_cost(fallback);
 }
 
 static void
@@ -225,27 +246,33 @@ may_read_ahead(const Fallback *fallback)
 {
 	if (fallback->spec->filter_count == 0 && !fallback->child)
 		return fallback->sampled_rows < SAMPLED_ROWS;
-	return !fallback->spec->has_volatile_filter &&
-		   fallback->passed_count * sizeof(ItemPointerData) < (size_t) work_mem * 1024;
+	return !fallback->spec->has_volatile_filter && has_room(fallback);
 }
 
 static void
 raise_allowance(WorkMeter *meter)
 {
 	Fallback *fallback = (Fallback *) meter;
-	TupleTableSlot *row = fallback->node->ss_ScanTupleSlot;
 
 	update_allowance(fallback);
 	while (meter->spent > meter->allowed && may_read_ahead(fallback) && read_row(fallback))
 	{
-		ItemPointer passed =
-			scratch_of(&fallback->passed, (fallback->passed_count + 1) * sizeof(ItemPointerData));
-
-		passed[fallback->passed_count++] = row->tts_tid;
-		fallback_score_cost(fallback, row);
-		fallback->scan_cost += fallback->child ? COST_INDEXED_ROW : 0;
+		keep_row(fallback);
 		update_allowance(fallback);
 	}
+}
+
+/*
+ * Collect the parameters of an expression.  Returns true if it has a subplan, which may have more.
+ */
+static bool
+find_params(Node *node, void *params)
+{
+	if (!node)
+		return false;
+	if (IsA(node, Param) && ((Param *) node)->paramkind == PARAM_EXEC)
+		*(Bitmapset **) params = bms_add_member(*(Bitmapset **) params, ((Param *) node)->paramid);
+	return IsA(node, SubPlan) || expression_tree_walker(node, find_params, params);
 }
 
 void
@@ -263,17 +290,22 @@ fallback_init(Fallback *fallback, ScanState *node, const SearchSpec *spec, ExprS
 						   .passed = scratch_create()};
 	pull_varattnos((Node *) score->value, ((Scan *) node->ps.plan)->scanrelid,
 				   &fallback->scored_columns);
+	fallback->filters_can_stay =
+		(filters || fallback->child) && !spec->has_volatile_filter &&
+		!find_params((Node *) list_truncate(list_copy(node->ps.plan->qual), spec->filter_count),
+					 &fallback->filter_params);
 }
 
-void
-fallback_start(Fallback *fallback)
+/* Forget what the exact plan has been found to cost, and what the index has. */
+static void
+start_afresh(Fallback *fallback)
 {
 	const SearchSpec *spec = fallback->spec;
 
 	fallback->is_started = fallback->is_ended = false;
-	fallback->passed_count = fallback->next_passed = 0;
-	fallback->scan_cost = 0;
-	fallback->skipped = NULL;
+	fallback->keeps_all = fallback->filters_can_stay;
+	fallback->passed_count = 0;
+	fallback->searches = fallback->scan_cost = fallback->meter.spent = 0;
 	if (!fallback->child)
 	{
 		double pages = RelationGetNumberOfBlocks(fallback->node->ss_currentRelation);
@@ -282,11 +314,33 @@ fallback_start(Fallback *fallback)
 		fallback->scan_cost = pages * COST_TABLE_PAGE +
 							  fallback->all_rows * (COST_TABLE_ROW + spec->first_filter_cost);
 	}
-	fallback->meter.spent = 0;
+}
+
+void
+fallback_start(Fallback *fallback)
+{
+	if (!fallback->keeps_all)
+		start_afresh(fallback);
+	fallback->searches++;
+	fallback->next_passed = 0;
+	fallback->skipped = NULL;
 	fallback->meter.exhausted = false;
 	update_allowance(fallback);
 	if (!settings.table_fallback)
 		fallback->meter.allowed = INFINITY;
+}
+
+/* The child is rescanned if and when it is needed. */
+void
+fallback_rescan(Fallback *fallback)
+{
+	Bitmapset *changed = fallback->node->ps.chgParam;
+
+	if (fallback->child && changed)
+		UpdateChangedParamSet(fallback->child, changed);
+	if (bms_overlap(changed, fallback->filter_params) ||
+		(fallback->child && fallback->child->chgParam))
+		fallback->keeps_all = false;
 }
 
 void
@@ -308,6 +362,13 @@ fallback_next(Fallback *fallback)
 							  (ItemPointer) fallback->passed.memory + fallback->next_passed++);
 		else if (!read_row(fallback))
 			return false;
+		else if (fallback->keeps_all && has_room(fallback))
+		{
+			keep_row(fallback);
+			fallback->next_passed++;
+		}
+		else
+			fallback->keeps_all = false;
 	} while (is_skipped(fallback));
 	return true;
 }

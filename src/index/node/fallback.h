@@ -6,6 +6,9 @@
  * the exact plan is run a little further, but only through its filters: each row that passes them
  * would have to be scored, and so raises the known cost.  Under a common filter a few rows earn all
  * that the search needs.  Under a rare one the exact plan comes to its end, with little left to do.
+ *
+ * In a join the exact plan would filter the table only once.  So while the filters stay the same,
+ * the searches of a node share one allowance, and the rows that have been read ahead.
  */
 #ifndef BAYESLSH_INDEX_NODE_FALLBACK_H
 #define BAYESLSH_INDEX_NODE_FALLBACK_H
@@ -33,13 +36,20 @@ typedef struct Fallback
 	double sampled_rows;
 	double sampled_cost;
 
-	/* Of the current search. */
+	Bitmapset *filter_params; /* that the filters read */
+	bool filters_can_stay;	  /* the same from one search to the next */
+
+	/* Since the filters last changed. */
+	double searches;
+	bool keeps_all; /* that it has read and that passed */
 	bool is_started;
 	bool is_ended;
 	double scan_cost; /* of all that is known about the exact plan, but for scoring */
 	double all_rows;  /* the table's, roughly */
 	Scratch passed;	  /* the TIDs of the rows that it has read ahead and that passed */
 	size_t passed_count;
+
+	/* Of the current search. */
 	size_t next_passed;
 	struct tids_hash *skipped; /* NULL while there is none */
 } Fallback;
@@ -48,8 +58,11 @@ typedef struct Fallback
 extern void fallback_init(Fallback *fallback, ScanState *node, const SearchSpec *spec,
 						  ExprState *filters, const Score *score);
 
-/* Begin a search, with a fresh meter. */
+/* Begin a search. */
 extern void fallback_start(Fallback *fallback);
+
+/* The node is being rescanned, and its chgParam says what has changed. */
+extern void fallback_rescan(Fallback *fallback);
 
 /* Learn from a row that is about to be scored, and return what that is likely to cost. */
 extern double fallback_score_cost(Fallback *fallback, TupleTableSlot *row);

@@ -174,12 +174,10 @@ execute_scan(CustomScanState *node)
 	return ExecScan(&node->ss, next_row, recheck_row);
 }
 
-/* The fallback rescans its child if and when it needs that. */
 static void
 rescan(CustomScanState *node)
 {
-	if (node->custom_ps != NIL && node->ss.ps.chgParam)
-		UpdateChangedParamSet(linitial(node->custom_ps), node->ss.ps.chgParam);
+	fallback_rescan(&((SearchState *) node)->fallback);
 	search_stop((SearchState *) node);
 	ExecScanReScan(&node->ss);
 }

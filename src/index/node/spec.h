@@ -34,6 +34,7 @@ typedef struct SearchSpec
 	/* The node's first quals, which call no measure, are its filters. */
 	int filter_count;
 	bool has_volatile_filter;
+	bool child_filters; /* the fallback's child, if there is one, applies them */
 
 	/* Estimates, in the units of meter.h. */
 	double rows_per_page;

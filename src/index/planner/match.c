@@ -73,7 +73,7 @@ expected_threshold(PlannerInfo *root, Condition *condition)
 }
 
 ConditionMatch
-match_condition(PlannerInfo *root, IndexOptInfo *index, List *clauses, bool is_top_k)
+match_condition(PlannerInfo *root, IndexOptInfo *index, List *clauses)
 {
 	const RelOptInfo *rel = index->rel;
 	ConditionMatch best = {0};
@@ -99,7 +99,7 @@ match_condition(PlannerInfo *root, IndexOptInfo *index, List *clauses, bool is_t
 			index, &(ScanQuery){.measure = score->operation.measure,
 								.row_is_first = score->row_is_first,
 								.threshold = isnan(threshold) ? USUAL_THRESHOLD : threshold,
-								.near_certain = condition.is_comparison && !is_top_k});
+								.near_certain = condition.is_comparison});
 		if (!best.clause || match.forecast.pruning > best.forecast.pruning ||
 			(match.forecast.pruning == best.forecast.pruning && match.share < best.share))
 			best = match;
@@ -158,6 +158,7 @@ match_order(PlannerInfo *root, IndexOptInfo *index)
 	const EquivalenceMember *member;
 	OrderMatch match = {0};
 	PathKey *pathkey;
+	List *columns;
 	Score score;
 
 	if (root->query_pathkeys == NIL || root->tuple_fraction <= 0)
@@ -168,9 +169,13 @@ match_order(PlannerInfo *root, IndexOptInfo *index)
 			Float8LessOperator)
 		return match;
 
-	/* The key must be computable here, and so it reads no other relation. */
-	member = find_computable_ec_member(root, pathkey->pk_eclass, rel->reltarget->exprs, rel->relids,
-									   false);
+	/*
+	 * By the time of planning the path, the target may be the query's own, with its columns nested.
+	 */
+	columns = pull_var_clause((Node *) rel->reltarget->exprs, PVC_INCLUDE_PLACEHOLDERS |
+																  PVC_RECURSE_AGGREGATES |
+																  PVC_RECURSE_WINDOWFUNCS);
+	member = find_computable_ec_member(root, pathkey->pk_eclass, columns, rel->relids, false);
 	if (!member || !bms_equal(pull_varnos(root, (Node *) member->em_expr), rel->relids) ||
 		!score_read(member->em_expr, (int) rel->relid, &score) || !index_has_score(index, &score) ||
 		score.rises != compat_pathkey_descends(pathkey))

@@ -26,9 +26,8 @@ typedef struct OrderMatch
 	Forecast forecast;
 } OrderMatch;
 
-/* The best of some RestrictInfos.  is_top_k is the order's. */
-extern ConditionMatch match_condition(PlannerInfo *root, IndexOptInfo *index, List *clauses,
-									  bool is_top_k);
+/* The best of some RestrictInfos. */
+extern ConditionMatch match_condition(PlannerInfo *root, IndexOptInfo *index, List *clauses);
 
 /* The query's first sort key, if only the first rows are wanted. */
 extern OrderMatch match_order(PlannerInfo *root, IndexOptInfo *index);

@@ -169,9 +169,7 @@ static void
 add_search(Searchable *self, const OrderMatch *order, const ConditionMatch *condition,
 		   ParamPathInfo *parameters)
 {
-	/* The child knows nothing of join clauses, which the node would take for its filters. */
-	Path *child = !parameters || parameters->ppi_clauses == NIL ? fallback_child(self) : NULL;
-	Path *path = &search_path_create(self->index, order, parameters, child)->path;
+	Path *path = &search_path_create(self->index, order, parameters, fallback_child(self))->path;
 
 	if (order->key)
 		path->parallel_safe &= is_parallel_safe(
@@ -199,7 +197,7 @@ add_join_searches(Searchable *self)
 
 		if (!join_clause_is_movable_to(clause, rel))
 			continue;
-		condition = match_condition(self->root, self->index, list_make1(clause), false);
+		condition = match_condition(self->root, self->index, list_make1(clause));
 		outer = bms_union(bms_difference(clause->clause_relids, rel->relids), rel->lateral_relids);
 		if (condition.is_comparison && !bms_is_empty(outer))
 		{
@@ -279,7 +277,7 @@ add_searches(Searchable *self)
 	RelOptInfo *rel = self->rel;
 	ParamPathInfo *parameters = get_baserel_parampathinfo(root, rel, rel->lateral_relids);
 	List *clauses = clauses_with(rel, parameters);
-	ConditionMatch condition = match_condition(root, self->index, clauses, false);
+	ConditionMatch condition = match_condition(root, self->index, clauses);
 	OrderMatch order = match_order(root, self->index);
 
 	if (condition.clause && condition.forecast.pruning != PRUNING_NONE)
@@ -295,11 +293,7 @@ add_searches(Searchable *self)
 		add_search(self, &(OrderMatch){0}, &condition, parameters);
 	}
 	if (order.key)
-	{
-		if (order.is_top_k && condition.clause)
-			condition = match_condition(root, self->index, clauses, true);
 		add_search(self, &order, &condition, parameters);
-	}
 	add_join_searches(self);
 }
 

@@ -10,6 +10,7 @@
 #include "access/sysattr.h"
 #include "catalog/pg_type.h"
 #include "nodes/makefuncs.h"
+#include "optimizer/clauses.h"
 #include "optimizer/cost.h"
 #include "optimizer/optimizer.h"
 #include "optimizer/paramassign.h"
@@ -62,6 +63,13 @@ estimate_work(PlannerInfo *root, const RelOptInfo *rel, List *quals, SearchSpec 
 
 	spec->filter_count = list_length(filters);
 	spec->has_volatile_filter = contain_volatile_functions((Node *) filters);
+
+	/*
+	 * A volatile filter must not see a row twice.  Two copies of a hashed subplan would not both be
+	 * rebuilt when its parameters change.  And the child knows no join clause.
+	 */
+	spec->child_filters = !spec->has_volatile_filter && !contain_subplans((Node *) filters) &&
+						  bms_is_subset(pull_varnos(root, (Node *) filters), rel->relids);
 	spec->filters_cost = metered_cost(root, filters);
 	spec->first_filter_cost = metered_cost(root, list_truncate(filters, 1));
 	spec->rows_per_page = rel->pages > 0 ? Max(1, rel->tuples / rel->pages) : 1;
@@ -78,8 +86,8 @@ prepare_child(Plan *child, const SearchSpec *spec)
 	while (IsA(child, Result))
 		child = outerPlan(child);
 	Assert(IsA(child, IndexScan) || IsA(child, BitmapHeapScan));
-	child->qual = list_truncate(list_copy(child->qual),
-								spec->has_volatile_filter ? 0 : count_filters(child->qual));
+	child->qual =
+		list_truncate(list_copy(child->qual), spec->child_filters ? count_filters(child->qual) : 0);
 	child->targetlist = list_make1(
 		makeTargetEntry((Expr *) makeVar((int) ((Scan *) child)->scanrelid,
 										 SelfItemPointerAttributeNumber, TIDOID, -1, InvalidOid, 0),
@@ -94,9 +102,11 @@ plan_search(PlannerInfo *root, RelOptInfo *rel, CustomPath *path, List *targets,
 	CustomScan *plan = makeNode(CustomScan);
 	IndexOptInfo *index = index_of_path(path);
 	OrderMatch order = path->path.pathkeys != NIL ? match_order(root, index) : (OrderMatch){0};
-	ConditionMatch condition = match_condition(root, index, clauses, order.is_top_k);
+	ConditionMatch condition = match_condition(root, index, clauses);
 	SearchSpec spec;
 
+	if (path->path.pathkeys != NIL ? !order.key : !condition.clause)
+		elog(ERROR, "the plan of a bayeslsh search does not match its path");
 	memset(&spec, 0, sizeof(spec));
 	plan->scan.plan.targetlist = targets;
 	plan->scan.plan.qual = extract_actual_clauses(clauses, false);

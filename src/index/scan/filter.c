@@ -24,7 +24,9 @@ filter_start(ScanFilter *filter)
 	filter->walk = segment_walk(&filter->state->meta, NULL);
 	if (predicate)
 		filter->listed = lookup_predicate(predicate, filter->meter, &filter->list);
-	if (predicate && order)
+	if (predicate && order && predicate->query.near_certain && !order->query.near_certain)
+		order->miss_probability = Max(0, order->miss_probability - predicate->miss_probability);
+	else if (predicate && order)
 	{
 		order->miss_probability = Min(order->miss_probability, predicate->miss_probability / 2);
 		predicate->miss_probability -= order->miss_probability;

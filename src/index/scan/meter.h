@@ -57,6 +57,8 @@ meter_allows(WorkMeter *meter, double cost)
 		meter->raise(meter);
 		meter->exhausted = meter->spent > meter->allowed;
 	}
+	if (unlikely(meter->exhausted))
+		meter->spent -= cost;
 	return !meter->exhausted;
 }
 

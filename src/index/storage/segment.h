@@ -89,6 +89,13 @@ row_is_hashed(RowKind kind)
 	return kind >= ROW_MAIN;
 }
 
+/* Are all bounds certain, since no row has ever been hashed in another way? */
+static inline bool
+meta_has_only_bitmaps(const Meta *meta)
+{
+	return meta->row_kinds >> ROW_MAIN == 1 << (ROW_BITMAP - ROW_MAIN);
+}
+
 /* The pages in a segment. */
 extern uint32 segment_pages(const Layout *layout);
 
