@@ -68,7 +68,7 @@ SELECT format('SET bayeslsh.recall = %s', recall),
        format('SELECT %L, NULLIF(pg_temp.through(%L, %L), ''{}'')',
               format('%s by %s at recall %s', kind, name, recall), 'by_' || name,
               format('SELECT i.id FROM (SELECT * FROM %I WHERE id > 5 ORDER BY id LIMIT 8) AS q,
-                          LATERAL (SELECT %s AS id FROM %1$I AS i %s) AS i ORDER BY q.id, i.id',
+                          LATERAL (SELECT %2$s AS id FROM %1$I AS i %3$s) AS i ORDER BY q.id, i.id',
                      relation, answer, clause))
 FROM searches AS s (name, relation, definition, condition, distance),
      unnest('{1,0.99}'::float8[]) AS recall,
