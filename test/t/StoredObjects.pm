@@ -63,7 +63,7 @@ BEGIN
     RETURN ids;
 END $$;
 
-SET enable_seqscan = off;
+SET enable_seqscan = off; SET enable_indexonlyscan = off;
 SELECT format('SET bayeslsh.recall = %s', recall),
        format('SELECT %L, NULLIF(pg_temp.through(%L, %L), ''{}'')',
               format('%s by %s at recall %s', kind, name, recall), 'by_' || name,
@@ -77,7 +77,7 @@ FROM searches AS s (name, relation, definition, condition, distance),
                      ('nearest', 'hashfloat8(' || distance || ')', 'ORDER BY ' || distance || ' LIMIT 3'))
          AS kinds (kind, answer, clause)
 WHERE clause IS NOT NULL \gexec
-RESET enable_seqscan;
+RESET enable_seqscan; RESET enable_indexonlyscan;
 
 -- A model must not depend on the settings that shape a value's text.
 SET DateStyle = 'SQL, DMY'; SET TimeZone = 'XXX-9'; SET IntervalStyle = sql_standard;
