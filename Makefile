@@ -3,7 +3,7 @@ EXTVERSION = 0.2.0
 MODULE_big = bayeslsh
 
 # These folders include no server header, so the unit tests link them without a server.
-CORE_DIRS = base simd features sketch verify
+CORE_DIRS = base simd features sketch verify search
 CORE_SOURCES = $(sort $(wildcard $(CORE_DIRS:%=src/%/*.c)))
 SOURCES = $(sort $(wildcard src/*.c src/*/*.c src/functions/*/*.c src/index/*/*.c))
 OBJS = $(SOURCES:.c=.o)

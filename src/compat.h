@@ -124,6 +124,12 @@
 #define compat_restrict_search_path() ((void) 0)
 #endif
 
+#if PG_VERSION_NUM >= 160000
+#define compat_relation_file(relation) ((relation)->rd_locator)
+#else
+#define compat_relation_file(relation) ((relation)->rd_node)
+#endif
+
 /* What Assert() calls when it fails.  Version 16 dropped an argument. */
 #if PG_VERSION_NUM >= 160000
 #define report_failed_assertion(condition, file, line) ExceptionalCondition(condition, file, line)

@@ -56,6 +56,10 @@
 #define COST_SEARCH_PAIR 6.0
 #define SEARCH_CHUNKS 8
 
+/* To add one bit column of 512 rows, and to put one element into the inverted lists. */
+#define COST_SEARCH_COLUMN 5.0
+#define COST_LIST_ELEMENT 25.0
+
 /* Below this many pairs for each item, a bucket is not worth a tile. */
 #define TILE_MIN_PAIRS_PER_ITEM 8
 

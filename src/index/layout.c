@@ -130,8 +130,7 @@ choose_metric(Layout *layout, Oid type, int metric)
 	ValueKind kind = value_kind(type);
 	Oid element = kind == VALUE_ARRAY ? getBaseType(get_base_element_type(type)) : InvalidOid;
 	bool has_numbers = OidIsValid(element) && vector_element_is_numeric(element);
-	bool only_products = kind == VALUE_SIMHASH || element == FLOAT4OID || element == FLOAT8OID ||
-						 element == NUMERICOID;
+	bool only_products = value_is_only_vector(kind, element);
 	bool only_minima = kind == VALUE_TEXT || (kind == VALUE_ARRAY && !has_numbers);
 	const Measure *measure;
 

@@ -51,6 +51,13 @@ extern ValueKind index_value_kind(Relation index);
 
 extern const Measure *layout_measure(const Layout *layout);
 
+/* Does the index keep small plain sets as bitmaps? */
+static inline bool
+layout_uses_bitmaps(const Layout *layout)
+{
+	return layout->form == READ_AS_SET && layout->scheme == SCHEME_AUTO;
+}
+
 /* Does the index keep vectors as RaBitQ codes, once it has a centre? */
 static inline bool
 layout_uses_rabitq(const Layout *layout)

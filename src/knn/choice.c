@@ -4,6 +4,8 @@
  */
 #include "postgres.h"
 
+#include <math.h>
+
 #include "miscadmin.h"
 
 #include "exec/costs.h"
@@ -17,8 +19,8 @@ const SearchMethod *
 search_method_by_id(SearchMethodId id)
 {
 	static const SearchMethod *const methods[] = {
-		[SEARCH_EXHAUSTIVE] = &exhaustive_method,
-		[SEARCH_MAXSCORE] = &maxscore_method,
+		[SEARCH_EXHAUSTIVE] = &exhaustive_method,	[SEARCH_COLUMN_SCAN] = &column_scan_method,
+		[SEARCH_ADAPTIVE] = &adaptive_method,		[SEARCH_MAXSCORE] = &maxscore_method,
 		[SEARCH_SKETCH_SCAN] = &sketch_scan_method,
 	};
 
@@ -27,7 +29,7 @@ search_method_by_id(SearchMethodId id)
 }
 
 static bool
-maxscore_suits(const Store *store)
+exact_methods_suit(const Store *store)
 {
 	return store->methods->content == set_store_content && settings.candidates != CANDIDATES_SCAN;
 }
@@ -35,7 +37,10 @@ maxscore_suits(const Store *store)
 size_t
 search_choice_memory(const Batch *batch, size_t items, size_t elements)
 {
-	return (maxscore_suits(batch->store) ? search_memory(&maxscore_method, items, elements) : 0) +
+	return (exact_methods_suit(batch->store)
+				? search_memory(&maxscore_method, items, elements) +
+					  search_memory(&column_scan_method, items, elements)
+				: 0) +
 		   (batch->recall < 1 ? search_memory(&sketch_scan_method, items, elements) : 0);
 }
 
@@ -89,24 +94,49 @@ hashing_cost(const Batch *batch, const double *shares)
 		   (family->unit_cost + family->element_cost * batch->store->mean_elements);
 }
 
+/* The cheapest search so far. */
+typedef struct Choice
+{
+	Matching *matching;
+	uint32 wanted;
+	KnnSearch *search;
+	double cost;
+} Choice;
+
+/* Try a method, unless it is certain to cost more than the best so far. */
+static void
+try_method(Choice *choice, const SearchMethod *method, double least_cost)
+{
+	KnnSearch *search;
+	double cost;
+
+	if (choice->cost <= least_cost)
+		return;
+	search = method->create(choice->matching->batch);
+	cost = estimate_cost(search, choice->matching, choice->wanted);
+	if (cost < choice->cost)
+	{
+		choice->search = search;
+		choice->cost = cost;
+	}
+}
+
 KnnSearch *
 search_choose(Matching *matching, uint32 wanted, const double *shares)
 {
 	Batch *batch = matching->batch;
-	KnnSearch *sketches;
-	KnnSearch *lists;
-	double list_cost;
+	Choice choice = {matching, wanted, NULL, INFINITY};
 
-	if (!maxscore_suits(batch->store))
+	if (!exact_methods_suit(batch->store))
 		return (sketch_scan_suits(batch) ? &sketch_scan_method : &exhaustive_method)->create(batch);
-	lists = maxscore_method.create(batch);
-	if (!sketch_scan_suits(batch) || settings.candidates == CANDIDATES_PREFIX)
-		return lists;
+	if (settings.candidates == CANDIDATES_PREFIX)
+		return maxscore_method.create(batch);
+	try_method(&choice, &column_scan_method, 0);
+	try_method(&choice, &maxscore_method, maxscore_listing_cost(batch) * (shares ? shares[0] : 1));
 
 	/* A sketch scan looks at every pair at least once, which often rules it out without a run. */
-	list_cost = estimate_cost(lists, matching, wanted);
-	if (list_cost <= hashing_cost(batch, shares) + count_pairs(matching) * COST_SEARCH_PAIR)
-		return lists;
-	sketches = sketch_scan_method.create(batch);
-	return list_cost <= estimate_cost(sketches, matching, wanted) ? lists : sketches;
+	if (sketch_scan_suits(batch))
+		try_method(&choice, &sketch_scan_method,
+				   hashing_cost(batch, shares) + count_pairs(matching) * COST_SEARCH_PAIR);
+	return choice.search;
 }

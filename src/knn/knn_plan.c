@@ -116,6 +116,8 @@ knn_plan(Job *job, uint32 wanted, KnnPlan *plan)
 	if (!sample)
 		return false;
 	plan->method = search_choose(&self.batch->matching, wanted, self.sampler.shares)->method;
+	if (plan->method == &column_scan_method)
+		plan->method = &adaptive_method;
 	plan->needs_sizes = plan->method->uses_hashes && sample->family->asymmetric;
 	estimate_memory(job, sample, plan);
 	job->spec.value_bytes = plan->value_bytes;

@@ -424,6 +424,12 @@ maxscore_create(Batch *batch)
 	return &self->search;
 }
 
+double
+maxscore_listing_cost(const Batch *batch)
+{
+	return batch->items->probes.count * batch->store->mean_elements * COST_LIST_ELEMENT;
+}
+
 const SearchMethod maxscore_method = {
 	.id = SEARCH_MAXSCORE,
 	.name = "MaxScore",

@@ -14,6 +14,8 @@
 typedef enum SearchMethodId
 {
 	SEARCH_EXHAUSTIVE,
+	SEARCH_COLUMN_SCAN,
+	SEARCH_ADAPTIVE,
 	SEARCH_MAXSCORE,
 	SEARCH_SKETCH_SCAN
 } SearchMethodId;
@@ -48,13 +50,21 @@ struct KnnSearch
 {
 	const SearchMethod *method;
 	double cost; /* nanoseconds, by the constants of costs.h, that its runs have taken so far */
+	double check_cost; /* the part of that which a column scan took to score candidates */
 };
 
 /* Checks every candidate. */
 extern const SearchMethod exhaustive_method;
 
-/* Reads inverted lists.  The values must be sets. */
+/*
+ * These add up bit columns, read inverted lists, and do whichever proves cheaper.  They take sets.
+ */
+extern const SearchMethod column_scan_method;
 extern const SearchMethod maxscore_method;
+extern const SearchMethod adaptive_method;
+
+/* What it costs to put a batch's candidates into inverted lists. */
+extern double maxscore_listing_cost(const Batch *batch);
 
 /* Compares sketches, and keeps the batch's recall.  sketch_scan_suits() must hold. */
 extern const SearchMethod sketch_scan_method;

@@ -98,6 +98,9 @@ spread_bits(uint64_t word, int weight, uint8_t *bytes)
 #include "simd/float_template.h"
 #include "simd/hash_template.h"
 
+/* This one needs what those define. */
+#include "simd/column_template.h"
+
 static void
 pack_chunk(const uint8_t *bytes, SketchChunk *chunk)
 {

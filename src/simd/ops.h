@@ -78,6 +78,49 @@ typedef struct TileHit
 
 #define TILE_HITS_PER_PROBE (TILE_TARGETS / 64)
 
+/*
+ * A column has one bit for each row.  Columns are added up for COUNTED_ROWS rows at a time, by the
+ * same adders as a tile's bitmaps.
+ */
+#define COUNTED_ROWS 512
+#define COUNTED_WORDS (COUNTED_ROWS / 64)
+#define COLUMNS_AT_ONCE 4
+#define NARROW_PLANES 8
+#define WIDE_PLANES 16
+
+/*
+ * A weighted sum of columns, by Horner's rule: for each bit of the weights from the highest down,
+ * the counts are doubled, and the columns whose weights have that bit are added.
+ */
+typedef struct ColumnSum
+{
+	const size_t *starts;		   /* of those columns, in words */
+	uint32_t columns[WIDE_PLANES]; /* for each bit; a multiple of COLUMNS_AT_ONCE */
+	int bits;
+	int planes; /* NARROW_PLANES or WIDE_PLANES, which no sum overflows */
+} ColumnSum;
+
+/* A number for each of COUNTED_ROWS rows.  Bit p of row i's is bit i of plane p. */
+typedef struct RowCounts
+{
+	uint64_t reached[COUNTED_WORDS];
+	uint64_t planes[WIDE_PLANES][COUNTED_WORDS];
+} RowCounts;
+
+/*
+ * For a row's count c and size s: c, or its square, times scale, over constant + per_size * s +
+ * per_count * c.
+ */
+typedef struct CountRatio
+{
+	float scale;
+	float constant;
+	float per_size;
+	float per_count;
+	bool squares;
+	uint8_t most; /* of the sizes, and of the grades */
+} CountRatio;
+
 /* The marks that count_marked() reads must be followed by this many readable bytes. */
 #define MARKS_PADDING 3
 
@@ -148,6 +191,24 @@ typedef struct SimdOps
 	 */
 	size_t (*tile_scan)(const Tile *tile, const uint8_t *probes, size_t count, int min_matches,
 						TileHit *hits);
+
+	/*
+	 * Add up the columns of the rows that begin at words, and mark those whose sums reach least.
+	 * Returns false, and need write nothing, if none does.
+	 */
+	bool (*add_columns)(const ColumnSum *sum, const uint64_t *words, uint32_t least,
+						RowCounts *counts);
+
+	/* Write each row's count as a byte, or 255 if it is more. */
+	void (*count_bytes)(const RowCounts *counts, int planes, uint8_t *bytes);
+
+	/*
+	 * Grade 64 rows or more: 1 for a count of 0, and else 2 more than the ratio, rounded down.  A
+	 * count above its row's size is taken to be the size.  A size of 0, or above the most, is its
+	 * own grade.
+	 */
+	void (*grade_counts)(const CountRatio *ratio, const uint8_t *counts, const uint8_t *sizes,
+						 size_t rows, uint8_t *grades);
 
 	/* Add up marks[ids[i]].  Marks are 0 or 1, and ids are below 2^31. */
 	size_t (*count_marked)(const uint8_t *marks, const uint32_t *ids, size_t count);

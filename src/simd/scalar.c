@@ -92,6 +92,9 @@ spread_bits(uint64_t word, int weight, uint8_t *bytes)
 #include "simd/compare_template.h"
 #include "simd/float_template.h"
 
+/* This one needs what those define. */
+#include "simd/column_template.h"
+
 static void
 minhash_codes(const int64_t *features, size_t count, uint64_t key, uint32_t *codes)
 {

@@ -21,7 +21,8 @@
 		.add_scaled = add_scaled, .hadamard = hadamard, .pack_signs = pack_signs,                  \
 		.sum_terms = sum_terms, .chunk_mismatches = chunk_mismatches,                              \
 		.match_adjacent = match_adjacent, .weigh_adjacent = weigh_adjacent,                        \
-		.weigh_each = weigh_each,                                                                  \
+		.weigh_each = weigh_each, .add_columns = add_columns, .count_bytes = count_bytes,          \
+		.grade_counts = grade_counts,                                                              \
 	}
 
 extern const SimdOps scalar_ops;

@@ -1,4 +1,4 @@
-"""The corpora: real data, all of it from Debian's packages or made from them."""
+"""The corpora. All but the logs are real data, from Debian's packages or made from them."""
 
 import csv
 import gzip
@@ -114,6 +114,19 @@ def _tenfold_lines(path: Path) -> Iterator[str]:
         yield from (line.translate(table) for line in lines)
 
 
+def _logs(_: Path) -> Iterator[str]:
+    """Generated log lines, which differ only in their numbers."""
+    chance = random.Random(0)
+    for _line in range(20_000):
+        day, hour, minute, second = (chance.randrange(1, top) for top in (29, 24, 60, 60))
+        yield (
+            f"2026-03-{day:02} {hour:02}:{minute:02}:{second:02} INFO "
+            f"[http-nio-8080-exec-{chance.randrange(21)}] com.example.shop.OrderController - "
+            f"Request completed successfully for user {chance.randrange(10**5)} "
+            f"order {chance.randrange(10**7)} in {chance.randrange(900)} ms"
+        )
+
+
 def _sources(path: Path) -> Iterator[str]:
     """Source files under Linux's arch/: long documents, many copied and then edited."""
     with tarfile.open(path, "r|xz") as archive:
@@ -153,6 +166,7 @@ SOME_LINES = Corpus("some_lines", "dict-gcide", _SHARE / "dictd/gcide.dict.dz", 
 TENFOLD_LINES = Corpus(
     "tenfold_lines", "dict-gcide", _SHARE / "dictd/gcide.dict.dz", _tenfold_lines
 )
+LOGS = Corpus("logs", "base-files", _SHARE, _logs)
 SOURCES = Corpus("sources", "linux-source-6.1", Path("/usr/src/linux-source-6.1.tar.xz"), _sources)
 IMAGES = Corpus(
     "images", "dataset-fashion-mnist", _SHARE / "datasets/fashion-mnist", _images, "real[]"

@@ -30,12 +30,12 @@ plan skip_all => 'the golden values are for little-endian pages of 8 kB'
 # Each index, and the MD5 sum of its pages.  A release must read what an earlier one wrote, so a sum
 # may change only with the format's version, or with which slot a build gives to a row.
 my @indexes = (
-	[ 'integers', '', '565601c774b3d6a1e2fd4050260229c7' ],
+	[ 'integers', '', '5d0e58f64c0d466cc1ef3d2ed622d0f4' ],
 	[ 'integers', 'scheme = independent, bits = 512, threshold = 0.9, seed = -3', '50563083645e1b4c90e830792f96554b' ],
 	[ 'integers', 'scheme = one_permutation', '85986e85ee4b4358c6266385c1e7648b' ],
 	[ 'integers', 'scheme = rotation', '3562b40368daa0db7e1c97d4db8eaacf' ],
 	[ 'integers', 'scheme = mh_alsh, metric = containment', '084b49df9c7ca22df2cf0ac676a198f9' ],
-	[ 'weights', '', '87cc720d304ce15672a55cfc041bc8f9' ],
+	[ 'weights', '', '4d82553c8449ad1c842e18b635d39658' ],
 	[ 'weights', 'metric = cosine, bits = 512', '91fe27799d329c7a97893bf569c3b329' ],
 	[ 'vector', '', 'ea6b3f4a34b05bf0184d1525eb197342' ],
 	[ 'vector', 'bits = 3328', '914d3ba4ebf010da76411dc18226d40c' ],

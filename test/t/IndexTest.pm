@@ -12,7 +12,7 @@ use Test::More;
 use Time::HiRes qw(sleep);
 
 our @EXPORT_OK = qw(is_long seed_randomly start_node sql start_psql start_pgbench finishes
-  check_indexes check_recall start_writers start_readers merge_progress await_vacuum_merge start_slow_vacuum);
+  check_indexes check_recall start_writers start_readers stripe_count merge_progress await_vacuum_merge start_slow_vacuum);
 
 # Should a test take its long form?
 sub is_long
@@ -138,15 +138,28 @@ sub start_readers
 		]);
 }
 
+sub read_metapage
+{
+	my ($node, $index, $template) = @_;
+
+	return unpack "x24 $template", pack 'H*', sql($node, "SELECT encode(get_raw_page('$index', 0), 'hex')");
+}
+
+sub stripe_count
+{
+	my ($node, $index) = @_;
+
+	return (read_metapage($node, $index, 'x1736 L'))[0];
+}
+
 # The number of merges that an index has under way and, of the oldest, its first run, the entries that
 # it has written, and whether it is a vacuum's.  doc/formats.md has the offsets.
 sub merge_progress
 {
 	my ($node, $index) = @_;
-	my $page = pack 'H*', sql($node, "SELECT encode(get_raw_page('$index', 0), 'hex')");
 	my %merge;
 
-	@merge{qw(count written first_run by_vacuum)} = unpack 'x24 x1752 L x4 x8 Q x8 S x2 L', $page;
+	@merge{qw(count written first_run by_vacuum)} = read_metapage($node, $index, 'x1776 L x4 x8 Q x8 S x2 L');
 	return \%merge;
 }
 

@@ -13,6 +13,7 @@
 
 #include "base/mix.h"
 #include "simd/variants.h"
+#include "simd_columns.h"
 #include "simd_comparisons.h"
 
 /* Does minhash_codes() hash each feature, the extreme ones too? */
@@ -387,6 +388,8 @@ main(void)
 		check_counts(set, "hadamard", transform_is_right);
 		check_counts(set, "pack_signs", signs_are_right);
 		check_counts(set, "weigh_adjacent and weigh_each", weights_are_right);
+		check_counts(set, "add_columns and count_bytes", column_sums_are_right);
+		check_counts(set, "grade_counts", grades_are_right);
 		check_comparisons(set, 1);
 		check_comparisons(set, 4);
 	}

@@ -15,6 +15,7 @@
 
 #include "index/check/structure.h"
 #include "index/directory/run.h"
+#include "index/check/stripes.h"
 
 typedef struct StructureCheck
 {
@@ -193,6 +194,42 @@ claim(const StructureCheck *check, Bitmapset *claimed, Extent extent)
 	return claimed;
 }
 
+/* Might an extent have been allocated since the metapage was copied? */
+static bool
+is_newer_than_meta(const StructureCheck *check, Extent extent)
+{
+	const Meta *then = &check->meta;
+	Meta now;
+
+	meta_read(check->index, &now);
+	return extent.pages > 0 &&
+		   (now.generation != then->generation || now.end_block != then->end_block ||
+			now.free_count != then->free_count || now.merges.count != then->merges.count ||
+			memcmp(now.free, then->free, now.free_count * sizeof(Extent)) != 0);
+}
+
+/* Check the stripes, and add their blocks to a set. */
+static Bitmapset *
+check_stripes(const StructureCheck *check, Bitmapset *claimed)
+{
+	const StripeList *list = &check->meta.stripes;
+	SegmentWalk walk = segment_walk(&check->meta, NULL);
+	BlockNumber last = 0;
+	StripeMap map = {.next = list->first};
+
+	for (uint32 i = 0; i < list->count; i++)
+	{
+		last = map.next;
+		claimed = claim(check, claimed, (Extent){last, 1});
+		stripe_check(check->index, &check->meta, last, &walk, &map);
+		if (!is_newer_than_meta(check, map.columns))
+			claimed = claim(check, claimed, map.columns);
+	}
+	if (list->count > 0 && (last != list->last || walk.left == 0 || walk.next != list->next_segment))
+		index_corrupted(check->index, "The list of stripes does not end where the metapage says.");
+	return claimed;
+}
+
 /* Check that no block has two uses.  It may have none, since the free list can overflow. */
 static void
 check_space(const StructureCheck *check)
@@ -202,6 +239,7 @@ check_space(const StructureCheck *check)
 
 	for (int head = -1; (head = bms_next_member(check->heads, head)) >= 0;)
 		claimed = claim(check, claimed, (Extent){head, segment_pages(&meta->layout)});
+	claimed = check_stripes(check, claimed);
 	claimed = claim(check, claimed, meta->model.centre);
 	claimed = claim(check, claimed, meta->pending);
 	claimed = claim(check, claimed, meta->reserved);

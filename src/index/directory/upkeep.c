@@ -1,6 +1,6 @@
 /*
  * upkeep.c
- *		Keeping the directory's runs few.
+ *		Keeping the directory's runs few, and the stripes up to date.
  *
  * Inserts pay for merging as they go: a slice of SLICE_ENTRIES for each SLICE_INTERVAL entries that
  * they add.  That is several times what merging needs, since an entry is rewritten about twice for
@@ -18,6 +18,7 @@
 #include "compat.h"
 #include "index/directory/merge.h"
 #include "index/directory/upkeep.h"
+#include "index/encode/striping.h"
 
 /*
  * A run is merged with those that are newer unless it is over this many times as long as they are.
@@ -180,7 +181,12 @@ upkeep_after_append(Relation index, const Meta *meta)
 	bool is_due = is_full || (pending >= FLUSH_ENTRIES && meta->run_count < MAX_RUNS) ||
 				  (meta->pending_end >= meta->merges.next_slice && has_work(meta, NULL));
 
-	if (is_due && merge_lock(index, false))
+	if (!is_due && striping_is_due(meta) && merge_lock(index, false))
+	{
+		striping_step(index);
+		merge_unlock(index);
+	}
+	else if (is_due && merge_lock(index, false))
 	{
 		if (take_turn(&(MergeWorker){index}))
 			schedule_slice(index, meta->pending_end + SLICE_INTERVAL);
@@ -223,6 +229,22 @@ drop_dead(const MergeWorker *worker)
 	finish_merges(worker);
 }
 
+static void
+vacuum_stripes(const MergeWorker *worker)
+{
+	Meta meta;
+	BlockNumber stripe;
+
+	meta_read(worker->index, &meta);
+	stripe = meta.stripes.first;
+	for (uint32 i = 0; i < meta.stripes.count; i++)
+	{
+		stripe = striping_vacuum(worker->index, stripe, worker->strategy);
+		merge_flush_pending(worker, FLUSH_ENTRIES);
+		pause_between_turns(worker->index);
+	}
+}
+
 void
 upkeep_in_vacuum(Relation index, const SlotList *dead, BufferAccessStrategy strategy)
 {
@@ -236,5 +258,6 @@ upkeep_in_vacuum(Relation index, const SlotList *dead, BufferAccessStrategy stra
 	finish_merges(&worker);
 	if (dead)
 		drop_dead(&worker);
+	vacuum_stripes(&worker);
 	merge_unlock(index);
 }

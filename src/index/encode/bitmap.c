@@ -7,24 +7,38 @@
 #include "base/mix.h"
 #include "index/encode/bitmap.h"
 
-/* The first chunk, or the others taken together. */
-typedef struct BitmapPart
-{
-	int first_chunk;
-	int chunks;
+/* A query with more features than this would seem to share all that any row has. */
+#define MOST_TESTED_FEATURES 8192
 
-	/* The bits that one feature or more set, and those that two or more did. */
-	SketchChunk once[INDEX_MAX_CHUNKS];
-	SketchChunk twice[INDEX_MAX_CHUNKS];
-	int once_count;
-	int twice_count;
-	int further; /* the features that neither accounts for */
-} BitmapPart;
+/*
+ * The bits that a feature sets, counted from the first chunk.  Some are equal if there are few
+ * chunks.
+ */
+typedef struct FeatureBits
+{
+	uint16 first;
+	uint16 second;
+	uint16 further[2];
+} FeatureBits;
 
 struct BitmapQuery
 {
-	BitmapPart first;
-	BitmapPart rest;
+	/* The first bits that one feature or more set, and those that two or more did. */
+	SketchChunk once;
+	SketchChunk twice;
+	int once_count;
+	int twice_count;
+	int further; /* the features that neither accounts for */
+
+	/*
+	 * The second bits, and for each a list of the features that have it.  Those are numbered from
+	 * 1.
+	 */
+	SketchChunk seconds[INDEX_MAX_CHUNKS];
+	int chunks; /* up to the last that has any; 0 if the features are too many */
+	uint16 *first_with;
+	uint16 *next_with;
+	FeatureBits *bits;
 };
 
 /* Set a bit.  Returns false if it was set already. */
@@ -38,55 +52,120 @@ set_bit(SketchChunk *chunks, uint32 bit)
 	return *word != before;
 }
 
-/* A feature's bit among some chunks, which are the first or else follow it. */
-static uint32
-bit_of(const Layout *layout, int64 feature, int first_chunk, int chunks)
+/*
+ * How many chunks have the second bits.  They follow the first, and are what stripes make columns
+ * of.
+ */
+static int
+second_chunks(const Meta *meta)
 {
-	uint64 hash = random_at(feature, (uint32) layout->seed);
+	const int others = meta->layout.chunks - 1;
 
-	return ((first_chunk == 0 ? hash >> 32 : (uint32) hash) * chunks * CHUNK_BITS) >> 32;
+	return meta->version == FIRST_VERSION
+			   ? others
+			   : Min(others, (int) stripe_columns(&meta->layout) / CHUNK_BITS);
+}
+
+static inline uint16
+bit_among(uint32 hash, int first_chunk, int chunks)
+{
+	return (uint16) (first_chunk * CHUNK_BITS + ((uint64) hash * chunks * CHUNK_BITS >> 32));
+}
+
+static inline FeatureBits
+bits_of(const Meta *meta, int second, int64 feature)
+{
+	const uint64 hash = random_at(feature, (uint32) meta->layout.seed);
+	const int further = meta->layout.chunks - 1 - second;
+	FeatureBits bits = {bit_among(hash >> 32, 0, 1)};
+
+	bits.second = second > 0 ? bit_among(hash, 1, second) : bits.first;
+	for (int i = 0; i < 2; i++)
+		bits.further[i] =
+			further > 0 ? bit_among(mix64(hash) >> (32 * i), 1 + second, further) : bits.second;
+	return bits;
 }
 
 void
-bitmap_encode(const Layout *layout, const Content *set, IndexRow *row)
+bitmap_encode(const Meta *meta, const Content *set, IndexRow *row)
 {
+	const int second = second_chunks(meta);
 	int collisions = 0;
 
-	memset(row->chunks, 0, layout->chunks * sizeof(SketchChunk));
+	memset(row->chunks, 0, meta->layout.chunks * sizeof(SketchChunk));
 	for (size_t i = 0; i < set->count; i++)
 	{
-		collisions += !set_bit(row->chunks, bit_of(layout, set->features[i], 0, 1));
-		if (layout->chunks > 1)
-			set_bit(row->chunks + 1, bit_of(layout, set->features[i], 1, layout->chunks - 1));
+		FeatureBits bits = bits_of(meta, second, set->features[i]);
+
+		collisions += !set_bit(row->chunks, bits.first);
+		set_bit(row->chunks, bits.second);
+		set_bit(row->chunks, bits.further[0]);
+		set_bit(row->chunks, bits.further[1]);
 	}
 	row->radius = (float) collisions;
 }
 
-static void
-fill_part(BitmapPart *part, const Layout *layout, const Content *set, int first_chunk, int chunks)
+void
+bitmap_add_to_columns(const Layout *layout, const IndexRow *row, uint64 *words, int number)
 {
-	part->first_chunk = first_chunk;
-	part->chunks = chunks;
-	for (size_t i = 0; chunks > 0 && i < set->count; i++)
-	{
-		uint32 bit = bit_of(layout, set->features[i], first_chunk, chunks);
+	const SketchChunk *chunks = row->chunks + (layout->chunks > 1);
+	const size_t count = stripe_columns(layout) / 64;
 
-		if (set_bit(part->once, bit))
-			part->once_count++;
-		else if (set_bit(part->twice, bit))
-			part->twice_count++;
-		else
-			part->further++;
-	}
+	for (size_t word = 0; word < count; word++)
+		for (uint64 bits = chunks[word / CHUNK_WORDS].words[word % CHUNK_WORDS]; bits != 0;
+			 bits &= bits - 1)
+			column_set(words + (64 * word + __builtin_ctzll(bits)) * STRIPE_WORDS, number);
+}
+
+uint32
+bitmap_column(const Meta *meta, int64 feature)
+{
+	return bits_of(meta, second_chunks(meta), feature).second -
+		   (meta->layout.chunks > 1 ? CHUNK_BITS : 0);
+}
+
+SlotCode
+bitmap_slot_code(RowKind kind, float size)
+{
+	if (kind == ROW_BITMAP && size >= 1 && size <= MAX_COUNTED_SIZE)
+		return (SlotCode) size;
+	if (kind == ROW_NULL || kind == ROW_EMPTY)
+		return kind == ROW_NULL ? CODE_NULL : CODE_EMPTY;
+	if (kind == ROW_MAIN)
+		return CODE_LARGE;
+	return row_is_live(kind) ? CODE_OTHER : CODE_NONE;
 }
 
 BitmapQuery *
-bitmap_query_create(const Layout *layout, const Content *set)
+bitmap_query_create(const Meta *meta, const Content *set)
 {
 	BitmapQuery *query = palloc0(sizeof(BitmapQuery));
+	const int second = second_chunks(meta);
 
-	fill_part(&query->first, layout, set, 0, 1);
-	fill_part(&query->rest, layout, set, 1, layout->chunks - 1);
+	if (set->count <= MOST_TESTED_FEATURES)
+	{
+		query->chunks = 1 + second;
+		query->first_with = palloc0((size_t) query->chunks * CHUNK_BITS * sizeof(uint16));
+		query->next_with = palloc((set->count + 1) * sizeof(uint16));
+		query->bits = palloc((set->count + 1) * sizeof(FeatureBits));
+	}
+	for (size_t number = 1; number <= set->count; number++)
+	{
+		FeatureBits bits = bits_of(meta, second, set->features[number - 1]);
+
+		if (set_bit(&query->once, bits.first))
+			query->once_count++;
+		else if (set_bit(&query->twice, bits.first))
+			query->twice_count++;
+		else
+			query->further++;
+		if (query->chunks == 0)
+			continue;
+		set_bit(query->seconds, bits.second);
+		query->bits[number] = bits;
+		query->next_with[number] = query->first_with[bits.second];
+		query->first_with[bits.second] = (uint16) number;
+	}
 	return query;
 }
 
@@ -96,12 +175,12 @@ bitmap_query_create(const Layout *layout, const Content *set)
  * set.
  */
 static inline float
-most_shared(const BitmapPart *part, float size, float collisions, float agree_once,
+most_shared(const BitmapQuery *query, float size, float collisions, float agree_once,
 			float agree_twice)
 {
-	float clear = (float) (part->chunks * CHUNK_BITS) - (size - collisions);
-	float once = (agree_once + (float) part->once_count - clear) / 2;
-	float more = (agree_twice + (float) part->twice_count - clear) / 2 + (float) part->further;
+	float clear = CHUNK_BITS - (size - collisions);
+	float once = (agree_once + (float) query->once_count - clear) / 2;
+	float more = (agree_twice + (float) query->twice_count - clear) / 2 + (float) query->further;
 
 	return once + Min(more, collisions);
 }
@@ -114,31 +193,64 @@ bitmap_overlaps(const BitmapQuery *query, const Head *head, const Head *upcoming
 	uint16 twice[SEGMENT_ROWS];
 
 	/* Between them, the two passes prefetch the whole of the next head. */
-	simd->match_adjacent(head->chunks, SEGMENT_ROWS, query->first.once, upcoming, once);
-	simd->match_adjacent(head->chunks, SEGMENT_ROWS, query->first.twice, upcoming->chunks, twice);
+	simd->match_adjacent(head->chunks, SEGMENT_ROWS, &query->once, upcoming, once);
+	simd->match_adjacent(head->chunks, SEGMENT_ROWS, &query->twice, upcoming->chunks, twice);
 	for (int i = 0; i < SEGMENT_ROWS; i++)
-		shared[i] = most_shared(&query->first, head->sizes[i], head->radii[i], once[i], twice[i]);
+		shared[i] = most_shared(query, head->sizes[i], head->radii[i], once[i], twice[i]);
 }
 
-/* The bound from one part of a row. */
 static float
-shared_by_part(const BitmapPart *part, const IndexRow *row)
+shared_by_first_chunk(const BitmapQuery *query, const IndexRow *row)
 {
-	static const SketchChunk nothing[INDEX_MAX_CHUNKS];
-	const ChunkRun run = {row->chunks + part->first_chunk, 0, part->chunks, 1};
-	uint16 clear;
+	const ChunkRun run = {row->chunks, 0, 1, 1};
 	uint16 once;
 	uint16 twice;
 
-	simd->match_one(&run, nothing, 1, &clear);
-	simd->match_one(&run, part->once, 1, &once);
-	simd->match_one(&run, part->twice, 1, &twice);
-	return most_shared(part, row->size, row->size - (float) (part->chunks * CHUNK_BITS - clear),
-					   once, twice);
+	simd->match_one(&run, &query->once, 1, &once);
+	simd->match_one(&run, &query->twice, 1, &twice);
+	return most_shared(query, row->size, row->radius, once, twice);
+}
+
+static inline uint64
+word_at(const SketchChunk *chunks, uint32 word)
+{
+	return chunks[word / CHUNK_WORDS].words[word % CHUNK_WORDS];
+}
+
+static inline uint64
+bit_at(const SketchChunk *chunks, uint32 bit)
+{
+	return word_at(chunks, bit / 64) >> (bit % 64);
+}
+
+/* As in a Bloom filter, a row can have a feature only if all of its bits are set. */
+static float
+shared_by_features(const BitmapQuery *query, const IndexRow *row)
+{
+	const SketchChunk *chunks = row->chunks;
+	uint64 shared = 0;
+
+	for (int word = 0; word < query->chunks * CHUNK_WORDS; word++)
+	{
+		for (uint64 common = word_at(chunks, word) & word_at(query->seconds, word); common != 0;
+			 common &= common - 1)
+		{
+			for (int number = query->first_with[64 * word + __builtin_ctzll(common)]; number != 0;
+				 number = query->next_with[number])
+			{
+				const FeatureBits *bits = &query->bits[number];
+
+				shared += bit_at(chunks, bits->first) & bit_at(chunks, bits->further[0]) &
+						  bit_at(chunks, bits->further[1]) & 1;
+			}
+		}
+	}
+	return Min((float) shared, row->size);
 }
 
 float
 bitmap_overlap(const BitmapQuery *query, const IndexRow *row, bool all_chunks)
 {
-	return shared_by_part(all_chunks && query->rest.chunks > 0 ? &query->rest : &query->first, row);
+	return all_chunks && query->chunks > 0 ? shared_by_features(query, row)
+										   : shared_by_first_chunk(query, row);
 }

@@ -193,7 +193,7 @@ encode_row_kind(IndexState *state, const Reading *reading)
 		return ROW_OPAQUE;
 	if (reading->content.weights && !layout_hashes_angles(layout))
 		return reading->has_negative_weight ? ROW_OPAQUE : ROW_FALLBACK;
-	if (layout->form == READ_AS_SET && layout->scheme == SCHEME_AUTO && size <= BITMAP_MAX_FEATURES)
+	if (layout_uses_bitmaps(layout) && size <= bitmap_most_features(&state->meta))
 		return ROW_BITMAP;
 	if (!model->complete ||
 		(is_asymmetric_for_vectors(layout) && size > model->largest_size * SIZE_HEADROOM))
@@ -218,7 +218,7 @@ encode_sketch(IndexState *state, const Reading *reading, RowKind kind, IndexRow 
 	row->size = (float) reading->content.size;
 	if (kind == ROW_BITMAP)
 	{
-		bitmap_encode(&state->meta.layout, &reading->content, row);
+		bitmap_encode(&state->meta, &reading->content, row);
 		return;
 	}
 	family = index_state_family(state, kind);

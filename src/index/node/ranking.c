@@ -92,9 +92,8 @@ ranking_end(Ranking *ranking)
 		tuplesort_end(ranking->sort.state);
 }
 
-/* The greatest rank that may still be wanted. */
-static SortRank
-last_wanted(const Ranking *ranking)
+SortRank
+ranking_last_wanted(const Ranking *ranking)
 {
 	return ranking->wanted > 0 && ranking->least_count == ranking->wanted
 			   ? *(const SortRank *) ranking->least.memory
@@ -132,7 +131,7 @@ ranking_add(Ranking *ranking, ScoredRow row)
 	size_t bytes = (ranking->waiting_count + 1) * sizeof(ScoredRow);
 
 	Assert(!ranking->is_sorted);
-	if (row.rank < ranking->taken || row.rank > last_wanted(ranking))
+	if (row.rank < ranking->taken || row.rank > ranking_last_wanted(ranking))
 		return;
 	if (ranking->least_count < ranking->wanted)
 	{
@@ -159,10 +158,10 @@ ranking_is_ready(const Ranking *ranking, SortRank unseen)
 
 	Assert(!ranking->may_sort);
 	if (ranking->wanted > 0 &&
-		(ranking->least_count < ranking->wanted || last_wanted(ranking) > unseen))
+		(ranking->least_count < ranking->wanted || ranking_last_wanted(ranking) > unseen))
 		return false;
-	return last_wanted(ranking) < unseen || (ranking->waiting_count > 0 && first->rank <= unseen &&
-											 first->rank <= last_wanted(ranking));
+	return ranking_last_wanted(ranking) < unseen || (ranking->waiting_count > 0 && first->rank <= unseen &&
+											 first->rank <= ranking_last_wanted(ranking));
 }
 
 void
@@ -196,5 +195,5 @@ ranking_take(Ranking *ranking, ScoredRow *row)
 		*row = waiting_pop(ranking->waiting.memory, ranking->waiting_count--);
 	Assert(row->rank >= ranking->taken);
 	ranking->taken = row->rank;
-	return row->rank <= last_wanted(ranking);
+	return row->rank <= ranking_last_wanted(ranking);
 }

@@ -41,6 +41,9 @@ extern void ranking_add(Ranking *ranking, ScoredRow row);
  */
 extern bool ranking_is_ready(const Ranking *ranking, SortRank unseen);
 
+/* The greatest rank that may still be wanted. */
+extern SortRank ranking_last_wanted(const Ranking *ranking);
+
 /* Every row that is left will now be added before the next is taken.  That may need files. */
 extern void ranking_expect_rest(Ranking *ranking);
 

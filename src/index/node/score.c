@@ -269,6 +269,12 @@ comparison_threshold(const Condition *condition, double limit)
 	return double_of_sortable((int64) (place - infinity));
 }
 
+double
+score_least_similarity(const Score *score, int64 sortable)
+{
+	return comparison_threshold(&(Condition){*score}, double_of_sortable(sortable));
+}
+
 static bool
 measure_walker(Node *node, void *context)
 {

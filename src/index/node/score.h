@@ -63,6 +63,9 @@ extern double score_at(const Score *score, double similarity);
 /* The least similarity that passes a comparison with this limit.  It may be infinite. */
 extern double comparison_threshold(const Condition *condition, double limit);
 
+/* The same for a score that is at least as good as the one with this sortable_double(). */
+extern double score_least_similarity(const Score *score, int64 sortable);
+
 /* Does an expression call a function of a measure? */
 extern bool calls_a_measure(Node *expression);
 

@@ -165,6 +165,20 @@ rank_current(SearchState *search)
 	ranking_add(search->ranking, row);
 }
 
+/* The similarity below which no row is wanted any more. */
+static double
+least_wanted(SearchState *search)
+{
+	SortRank last = ranking_last_wanted(search->ranking);
+
+	if (last != search->floor_rank)
+	{
+		search->floor_rank = last;
+		search->floor = last == LAST_RANK ? -INFINITY : score_least_similarity(&search->key, search->key.rises ? -Max(last, -PG_INT64_MAX) : last);
+	}
+	return Max(search->floor, search->least_similarity);
+}
+
 /* Rank the rows that the index proposes, until the next in order is known or the work runs out. */
 static void
 rank_proposed(SearchState *search)
@@ -182,7 +196,7 @@ rank_proposed(SearchState *search)
 		}
 		if (ranking_is_ready(search->ranking, rank_of_bound(search, bound)))
 			return;
-		if (nearest_step(search->nearest, &tid) && judge_proposed(search, tid))
+		if (nearest_step(search->nearest, least_wanted(search), &tid) && judge_proposed(search, tid))
 			rank_current(search);
 	}
 	fall_back(search);
@@ -224,6 +238,8 @@ search_next(SearchState *search)
 		if (search->recall == 0)
 			search->recall = settings.recall;
 		search->is_started = true;
+		search->floor_rank = LAST_RANK;
+		search->floor = -INFINITY;
 		fallback_start(&search->fallback);
 		if (!search_ask_index(search))
 			fall_back(search);

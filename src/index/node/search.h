@@ -56,6 +56,8 @@ typedef struct SearchState
 	ScanFilter *filter;
 	Nearest *nearest;
 	Ranking *ranking;
+	SortRank floor_rank; /* the last that was wanted, when floor was worked out from it */
+	double floor;
 	double least_similarity; /* that a row needs to pass the condition */
 
 	/* For EXPLAIN ANALYZE. */

@@ -52,7 +52,7 @@ query_bounds_try(IndexState *state, ScanQuery query, double recall)
 		bounds->query_kind = encode_row_kind(state, &bounds->reading);
 	}
 	if (state->meta.row_kinds & (1 << ROW_BITMAP) && query_can_bound(bounds, ROW_BITMAP))
-		bounds->bitmap = bitmap_query_create(layout, &bounds->reading.content);
+		bounds->bitmap = bitmap_query_create(&state->meta, &bounds->reading.content);
 	return bounds;
 }
 
@@ -140,7 +140,11 @@ bitmap_bound(const QueryBounds *bounds, double shared, double row_size)
 {
 	double query_size = bounds->reading.content.size;
 
-	return similarity_at(bounds, Min(shared, query_size) * (1 + ROUNDING), query_size, row_size);
+	/* Whole numbers give what the measure's function gives, so a search can stop among ties. */
+	bool is_exact = !bounds->reading.content.weights && bounds->query.union_size == 0;
+
+	return similarity_at(bounds, Min(shared, query_size) * (is_exact ? 1 : 1 + ROUNDING),
+						 query_size, row_size);
 }
 
 /* Fill the table that bounds a whole head, if the scales of its rows do not matter. */
@@ -214,6 +218,20 @@ bound_by_kind(const QueryBounds *bounds, RowKind kind)
 	if (similarity_is_zero(bounds, kind))
 		return 0;
 	return bounds->query.measure->kind == MEASURE_INNER_PRODUCT ? INFINITY : 1;
+}
+
+double
+bound_by_code(const QueryBounds *bounds, SlotCode code)
+{
+	const double size = bounds->reading.content.size;
+
+	if (code == CODE_NULL || code == CODE_EMPTY)
+		return bound_by_kind(bounds, code == CODE_NULL ? ROW_NULL : ROW_EMPTY);
+	if (code != CODE_LARGE)
+		return INFINITY;
+
+	/* At best it has all of the query, and no more than it must. */
+	return similarity_at(bounds, size * (1 + ROUNDING), size, Max(size, MAX_COUNTED_SIZE + 1));
 }
 
 /* The query for RaBitQ codes, or NULL if they say nothing about it. */

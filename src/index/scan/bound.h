@@ -76,6 +76,9 @@ extern void query_bounds_prepare(QueryBounds *bounds);
 extern void bound_head(const QueryBounds *bounds, const Head *head, const Head *upcoming,
 					   float *upper);
 
+/* The bound of a row that has a special code in a stripe's map.  The query must have a bitmap. */
+extern double bound_by_code(const QueryBounds *bounds, SlotCode code);
+
 /* The bound of one row, from its first chunk or from all.  This prepares what it needs. */
 extern double bound_row(QueryBounds *bounds, const IndexRow *row, bool all_chunks);
 

@@ -8,12 +8,42 @@
 
 #include "compat.h"
 #include "index/scan/filter.h"
+#include "base/prefetch.h"
 
 /*
  * The rows that filter_refine() is looking at.  It calls nothing that could scan an index
  * meanwhile, so all scans share them, which counts where there are many partitions.
  */
 static IndexRow rows[SEGMENT_ROWS];
+
+/* Begin with the stripes, if they can serve both the predicate and the order. */
+static void
+start_stripes(ScanFilter *filter)
+{
+	const Meta *meta = &filter->state->meta;
+
+	if (meta->stripes.count == 0)
+		return;
+	filter->predicate_stripes = filter->predicate ? stripe_scan_create(filter->predicate) : NULL;
+	filter->order_stripes = filter->order ? stripe_scan_create(filter->order) : NULL;
+	if (filter->order ? !filter->order_stripes || (filter->predicate && !filter->predicate_stripes)
+					  : !filter->predicate_stripes)
+		return;
+	filter->walk = segment_walk_unstriped(meta);
+	filter->stripes_left = meta->stripes.count;
+	filter->next_stripe = meta->stripes.first;
+	filter->map = palloc(sizeof(StripeMap));
+	if (filter->predicate)
+	{
+		filter->predicate_grades = palloc(STRIPE_ROWS);
+		filter->least_grade =
+			grade_needed(&filter->predicate_stripes->counts, filter->predicate->query.threshold);
+	}
+
+	/* In one piece, malloc() keeps it for the next search, which then has no page faults. */
+	if (filter->order)
+		filter->order_grades = host_alloc((meta->stripes.count + (size_t) 1) * STRIPE_ROWS);
+}
 
 void
 filter_start(ScanFilter *filter)
@@ -41,20 +71,36 @@ filter_start(ScanFilter *filter)
 		query_bounds_prepare(predicate);
 	if (order && !filter->listed)
 		query_bounds_prepare(order);
+	if (!filter->listed)
+		start_stripes(filter);
 }
 
-double
-filter_walk_cost(const ScanFilter *filter, uint32 segments)
+static double
+head_cost(const ScanFilter *filter)
 {
 	double cost = filter->shares ? COST_ENTRY : 0;
 
-	if (filter->listed)
-		return 0;
 	if (filter->predicate)
 		cost += query_first_look_cost(filter->predicate);
 	if (filter->order)
 		cost += query_first_look_cost(filter->order);
-	return cost * segments * SEGMENT_ROWS;
+	return cost * SEGMENT_ROWS;
+}
+
+static double
+stripe_cost(const ScanFilter *filter)
+{
+	return (filter->predicate ? stripe_scan_cost(filter->predicate_stripes) : 0) +
+		   (filter->order ? stripe_scan_cost(filter->order_stripes) : 0);
+}
+
+double
+filter_walk_cost(const ScanFilter *filter)
+{
+	if (filter->listed)
+		return 0;
+	return filter->walk.left * head_cost(filter) +
+		   (filter->stripes_left > 0 ? filter->stripes_left * stripe_cost(filter) : 0);
 }
 
 /* Lower a row's bound for the order to what the directory says, unless it is NULL. */
@@ -109,16 +155,175 @@ pick_all(SlotBatch *batch)
 	batch->count = SEGMENT_ROWS;
 }
 
-bool
-filter_next_batch(ScanFilter *filter, SlotBatch *batch, float *bounds)
+/* Take the first look at a head, and release it.  Given codes, look only at the special slots. */
+static void
+look_at_head(ScanFilter *filter, Buffer buffer, BlockNumber next, const uint8 *codes,
+			 SegmentLook *look)
 {
 	Relation index = filter->state->index;
-	const Head *upcoming;
-	const Head *head;
+	SlotBatch *batch = &look->picked;
+	const Head *head = page_contents(buffer);
+	const Head *upcoming = page_prefetch(index, next);
+	int kept = 0;
+
+	compat_test_for_old_snapshot(filter->snapshot, index, buffer);
+	batch->segment = BufferGetBlockNumber(buffer);
+	if (!upcoming)
+		upcoming = head;
+	if (filter->predicate)
+		pick_passing(filter, head, upcoming, batch);
+	else
+		pick_all(batch);
+	for (int i = 0; codes && i < batch->count; i++)
+		if (codes[batch->positions[i]] > MAX_COUNTED_SIZE)
+			batch->positions[kept++] = batch->positions[i];
+	if (codes)
+		batch->count = kept;
+	if (filter->order && batch->count > 0)
+		bound_head(filter->order, head, upcoming, look->bounds);
+	UnlockReleaseBuffer(buffer);
+
+	for (int i = 0; filter->shares && i < batch->count; i++)
+	{
+		int position = batch->positions[i];
+
+		look->bounds[position] =
+			(float) with_share(filter, slot_at(batch->segment, position), look->bounds[position]);
+	}
+}
+
+void
+filter_look_at_special(ScanFilter *filter, BlockNumber segment, const uint8 *codes,
+					   SegmentLook *look)
+{
+	look->grades = NULL;
+	look->picked.count = 0;
+	if (meter_allows(filter->meter, head_cost(filter)))
+		look_at_head(filter, head_read(filter->state->index, segment, BUFFER_LOCK_SHARE),
+					 InvalidBlockNumber, codes, look);
+}
+
+/* Read the next stripe's map and then its columns.  In the other order, they might not agree. */
+static bool
+enter_stripe(ScanFilter *filter)
+{
+	Relation index = filter->state->index;
+	const void *next_map;
+	Buffer buffer;
+
+	if (!meter_allows(filter->meter, stripe_cost(filter)))
+		return false;
+	buffer = stripe_read(index, filter->next_stripe, BUFFER_LOCK_SHARE);
+	compat_test_for_old_snapshot(filter->snapshot, index, buffer);
+	memcpy(filter->map, page_contents(buffer), sizeof(StripeMap));
+	UnlockReleaseBuffer(buffer);
+	filter->next_stripe = filter->map->next;
+	filter->stripes_left--;
+	filter->segments_left = STRIPE_SEGMENTS;
+
+	next_map = page_prefetch(index, filter->next_stripe);
+	if (filter->map->is_usable && filter->predicate)
+		filter->any_may_pass =
+			stripe_scan_grade(filter->predicate_stripes, filter->map,
+							  filter->predicate->query.threshold, filter->predicate_grades);
+	if (filter->map->is_usable && filter->order)
+	{
+		filter->order_grades += STRIPE_ROWS;
+		stripe_scan_grade(filter->order_stripes, filter->map, 0, filter->order_grades);
+	}
+	if (next_map)
+		prefetch_bytes(next_map, offsetof(StripeMap, codes));
+	return true;
+}
+
+/* Pick the bitmaps of a stripe's segment that may pass the predicate. */
+static void
+pick_counted(const ScanFilter *filter, size_t first, SlotBatch *batch)
+{
+	const uint8 *grades = filter->predicate_grades + first;
+
+	if (filter->any_may_pass && grades_best(grades, SEGMENT_ROWS) >= filter->least_grade)
+		batch->count =
+			(int) grades_pick(grades, SEGMENT_ROWS, filter->least_grade, batch->positions);
+}
+
+/* Leave a segment's grades only to the special slots and to those that are picked. */
+static void
+forget_unpicked(const SlotBatch *batch, uint8 *codes)
+{
+	for (int position = 0, next = 0; position < SEGMENT_ROWS; position++)
+	{
+		if (next < batch->count && batch->positions[next] == position)
+			next++;
+		else if (codes[position] <= MAX_COUNTED_SIZE)
+			codes[position] = CODE_NONE;
+	}
+}
+
+/* Add the slots of a batch to those of another.  They have none in common. */
+static void
+merge_picks(SlotBatch *batch, const SlotBatch *more)
+{
+	int own = batch->count;
+
+	batch->count += more->count;
+	for (int other = more->count, place = batch->count; other > 0;)
+		batch->positions[--place] =
+			own > 0 && batch->positions[own - 1] > more->positions[other - 1]
+				? batch->positions[--own]
+				: more->positions[--other];
+}
+
+static void
+look_in_stripe(ScanFilter *filter, SegmentLook *look)
+{
+	StripeMap *map = filter->map;
+	const int number = STRIPE_SEGMENTS - filter->segments_left--;
+	const size_t first = (size_t) number * SEGMENT_ROWS;
+	uint8 special = map->special[number];
+	SlotBatch *batch = &look->picked;
+
+	batch->segment = map->segments[number];
+	if (!map->is_usable)
+	{
+		if (meter_allows(filter->meter, head_cost(filter)))
+			look_at_head(filter, head_read(filter->state->index, batch->segment, BUFFER_LOCK_SHARE),
+						 filter->segments_left > 0 ? map->segments[number + 1] : InvalidBlockNumber,
+						 NULL, look);
+		return;
+	}
+	if (filter->predicate)
+	{
+		pick_counted(filter, first, batch);
+		if (special != 0 && stripe_scan_special(filter->predicate_stripes, special) <
+								filter->predicate->query.threshold)
+			special = 0;
+	}
+	if (filter->order && (!filter->predicate || batch->count > 0 || special != 0))
+	{
+		look->grades = filter->order_grades + first;
+		look->special = special;
+		if (filter->predicate)
+			forget_unpicked(batch, look->grades);
+	}
+	else if (special != 0)
+	{
+		SlotBatch counted = *batch;
+
+		filter_look_at_special(filter, counted.segment, map->codes + first, look);
+		merge_picks(batch, &counted);
+	}
+}
+
+bool
+filter_next_look(ScanFilter *filter, SegmentLook *look)
+{
+	SlotBatch *batch = &look->picked;
 	Buffer buffer;
 
 	CHECK_FOR_INTERRUPTS();
 	batch->count = 0;
+	look->grades = NULL;
 	if (filter->listed)
 	{
 		if (filter->list.count == 0)
@@ -126,35 +331,22 @@ filter_next_batch(ScanFilter *filter, SlotBatch *batch, float *bounds)
 		pick_listed(filter, batch);
 
 		/* They are few, so all of them are looked at closely at once. */
-		for (int i = 0; bounds && i < batch->count; i++)
-			bounds[batch->positions[i]] = INFINITY;
+		for (int i = 0; i < batch->count; i++)
+			look->bounds[batch->positions[i]] = INFINITY;
 		return true;
 	}
-
-	buffer = segment_walk_next(index, &filter->walk, BUFFER_LOCK_SHARE);
-	if (!BufferIsValid(buffer))
+	if (filter->segments_left == 0 && filter->stripes_left > 0 && !enter_stripe(filter))
 		return false;
-	compat_test_for_old_snapshot(filter->snapshot, index, buffer);
-	batch->segment = BufferGetBlockNumber(buffer);
-	head = page_contents(buffer);
-	upcoming = filter->walk.left > 0 ? page_prefetch(index, filter->walk.next) : NULL;
-	if (!upcoming)
-		upcoming = head;
-	if (filter->predicate)
-		pick_passing(filter, head, upcoming, batch);
-	else
-		pick_all(batch);
-	if (bounds && batch->count > 0)
-		bound_head(filter->order, head, upcoming, bounds);
-	UnlockReleaseBuffer(buffer);
-
-	for (int i = 0; bounds && filter->shares && i < batch->count; i++)
+	if (filter->segments_left > 0)
 	{
-		int position = batch->positions[i];
-
-		bounds[position] =
-			(float) with_share(filter, slot_at(batch->segment, position), bounds[position]);
+		look_in_stripe(filter, look);
+		return true;
 	}
+	if (filter->walk.left == 0 || !meter_allows(filter->meter, head_cost(filter)))
+		return false;
+	buffer = segment_walk_next(filter->state->index, &filter->walk, BUFFER_LOCK_SHARE);
+	look_at_head(filter, buffer, filter->walk.left > 0 ? filter->walk.next : InvalidBlockNumber,
+				 NULL, look);
 	return true;
 }
 
@@ -271,12 +463,11 @@ filter_next_row(ScanFilter *filter, ItemPointer tid)
 	Assert(!filter->order);
 	while (filter->next_candidate == filter->candidate_count)
 	{
-		SlotBatch batch;
+		SegmentLook look;
 
-		if (!meter_allows(filter->meter, filter_walk_cost(filter, 1)) ||
-			!filter_next_batch(filter, &batch, NULL))
+		if (!filter_next_look(filter, &look))
 			return false;
-		filter->candidate_count = filter_refine(filter, &batch, filter->candidates);
+		filter->candidate_count = filter_refine(filter, &look.picked, filter->candidates);
 		filter->next_candidate = 0;
 	}
 	*tid = filter->candidates[filter->next_candidate++].tid;

@@ -355,7 +355,12 @@ lookup_predicate(QueryBounds *predicate, WorkMeter *meter, SlotList *slots)
 Shares *
 lookup_shares(QueryBounds *order, WorkMeter *meter)
 {
-	return lookup_serves_order(&order->state->meta.layout, &order->query)
+	const Meta *meta = &order->state->meta;
+
+	/* Stripes bound small sets nearly as well, and far sooner. */
+	if (meta->stripes.count > 0 && meta_has_only_bitmaps(meta) && order->bitmap)
+		return NULL;
+	return lookup_serves_order(&meta->layout, &order->query)
 			   ? find_shares(order, 0, meter)
 			   : NULL;
 }

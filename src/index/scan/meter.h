@@ -16,6 +16,10 @@
 #define COST_FIRST_LOOK 9.0
 #define COST_FIRST_LOOK_BY_FORMULA 30.0
 
+/* To read and add up one column of a stripe, and to bound one row by the sum. */
+#define COST_COLUMN 200.0
+#define COST_COUNTED_ROW 0.4
+
 /* To go back to a segment, and to look at one further chunk of a row there. */
 #define COST_SEGMENT_VISIT 700.0
 #define COST_FURTHER_CHUNK 20.0
@@ -60,6 +64,17 @@ meter_allows(WorkMeter *meter, double cost)
 	if (unlikely(meter->exhausted))
 		meter->spent -= cost;
 	return !meter->exhausted;
+}
+
+/* Would some work be allowed?  If not, the meter is exhausted, as if that had been asked for. */
+static inline bool
+meter_would_allow(WorkMeter *meter, double cost)
+{
+	if (!meter_allows(meter, cost))
+		return false;
+	if (meter)
+		meter->spent -= cost;
+	return true;
 }
 
 #endif

@@ -2,11 +2,9 @@
  * nearest.c
  *		Proposing the rows of a filter in the order of their bounds, the best first.
  *
- * What is known of a row gets better in two steps: a bound from its first chunk, and a bound from
- * its whole sketch.  The row that looks best takes its next step, and after the second is proposed.
- *
- * Most rows never pass the first step.  Those cost two bytes each, and take the second step in
- * growing batches, in the order of their pages.
+ * Each segment is a group of search/best_first.h.  Its rows' first bounds come from its head or
+ * from a stripe, and take two bytes or one.  Expanding it bounds the leading rows by their whole
+ * sketches.
  */
 #include "postgres.h"
 
@@ -17,42 +15,37 @@
 
 #include "index/scan/nearest.h"
 #include "measures/operation.h"
+#include "search/best_first.h"
 
 /* A level is a first bound cut to 16 bits.  Lower is better. */
-#define LEVELS (1 << 16)
-#define LEVEL_NONE (LEVELS - 1)
+#define LEVEL_NONE PG_UINT16_MAX
 
-/* A batch has at least this many rows, and this share of those before it. */
-#define LEAST_BATCH_ROWS 128
-#define BATCH_SHARE 0.5
+/* Levels are allocated for this many segments at a time. */
+#define LEVELLED_AT_ONCE 24
 
-/* Batches are sized by the levels of one row in this many. */
-#define SAMPLE_STRIDE 12
+/* Rows are fetched this many groups ahead of their use, and up to this many of each. */
+#define PREFETCHED_GROUPS 3
+#define MOST_PREFETCHED_ROWS 6
 
-/* The sample's counts are allocated for this many levels at a time. */
-#define RANGE_LEVELS 256
-
-typedef struct LevelledSegment
+/* Some rows of a segment.  It has either levels or grades. */
+typedef struct RowGroup
 {
+	uint16 *levels; /* from the head; LEVEL_NONE for a row that has been taken */
+	uint8 *grades;	/* from a stripe; CODE_NONE for such a row */
 	BlockNumber segment;
-	uint16 levels[SEGMENT_ROWS]; /* LEVEL_NONE once promoted */
-} LevelledSegment;
+	bool is_special; /* it is of the slots with special codes, which are yet to be looked at */
+} RowGroup;
 
 struct Nearest
 {
+	BestFirst search;
 	ScanFilter *filter;
 	const Measure *measure;
 
-	LevelledSegment *segments;
-	uint16 *best_levels; /* by segment */
-	uint32 segment_count;
-	uint32 *sampled[LEVELS / RANGE_LEVELS]; /* by level, for the few ranges that occur */
-	uint32 next_level; /* the best that a row at the first step has; LEVEL_NONE if there is none */
-	double promoted;
-
-	/* A heap of the Candidates that have taken both steps. */
-	Scratch queue;
-	size_t queued;
+	Scratch groups;
+	size_t group_count;
+	uint16 *spare_levels;
+	int spare_count;
 };
 
 /*
@@ -85,176 +78,222 @@ level_bound(const Nearest *nearest, uint32 level)
 			   : operation_distance(nearest->measure, 0) * (1.0 + FLT_EPSILON) - distance;
 }
 
-/* Equal bounds go by TID, so that no answer depends on where the build put the rows. */
-static inline bool
-goes_before(const Candidate *a, const Candidate *b)
-{
-	if (a->bound != b->bound)
-		return a->bound > b->bound;
-	return itemptr_encode(unconstify(ItemPointerData *, &a->tid)) <
-		   itemptr_encode(unconstify(ItemPointerData *, &b->tid));
-}
-
-#define HEAP_PREFIX queue
-#define HEAP_ELEMENT Candidate
-#define HEAP_ABOVE goes_before
-#include "base/heap_template.h"
-
-static void
-enqueue(Nearest *nearest, Candidate row)
-{
-	Candidate *heap = scratch_of(&nearest->queue, (nearest->queued + 1) * sizeof(Candidate));
-
-	queue_push(heap, nearest->queued++, row);
-}
-
 /* The best level in a segment.  Signed numbers let compilers vectorise this for any x86. */
 static uint16
-best_level(const LevelledSegment *levelled)
+best_level(const uint16 *levels)
 {
 	int16 best = PG_INT16_MAX;
 
 	for (int position = 0; position < SEGMENT_ROWS; position++)
 	{
-		int16 level = (int16) (levelled->levels[position] ^ 0x8000);
+		int16 level = (int16) (levels[position] ^ 0x8000);
 
 		best = Min(best, level);
 	}
 	return (uint16) best ^ 0x8000;
 }
 
-/* Add a segment, with the levels of the picked slots. */
+/* Queue a group by the best of its rows, if it has any. */
 static void
-add_segment(Nearest *nearest, const SlotBatch *batch, const float *restrict bounds)
+queue_group(Nearest *nearest, size_t number)
 {
-	LevelledSegment *levelled = &nearest->segments[nearest->segment_count];
-	float zero_distance = (float) operation_distance(nearest->measure, 0);
+	const RowGroup *group = (RowGroup *) nearest->groups.memory + number;
+	double bound;
 
-	levelled->segment = batch->segment;
-	if (batch->count == SEGMENT_ROWS)
-		for (int position = 0; position < SEGMENT_ROWS; position++)
-			levelled->levels[position] = level_of(zero_distance, bounds[position]);
+	if (group->levels)
+	{
+		uint16 best = best_level(group->levels);
+
+		if (best == LEVEL_NONE)
+			return;
+		bound = level_bound(nearest, best);
+	}
 	else
 	{
-		memset(levelled->levels, 0xff, sizeof(levelled->levels));
-		for (int i = 0; i < batch->count; i++)
-			levelled->levels[batch->positions[i]] =
-				level_of(zero_distance, bounds[batch->positions[i]]);
-	}
-	for (int position = 0; position < SEGMENT_ROWS; position += SAMPLE_STRIDE)
-	{
-		uint32 **range = &nearest->sampled[levelled->levels[position] / RANGE_LEVELS];
+		uint8 best = grades_best(group->grades, SEGMENT_ROWS);
 
-		if (!*range)
-			*range = palloc0(RANGE_LEVELS * sizeof(uint32));
-		(*range)[levelled->levels[position] % RANGE_LEVELS]++;
+		if (best == CODE_NONE)
+			return;
+		bound = grade_bound(&nearest->filter->order_stripes->counts, best);
 	}
-	nearest->best_levels[nearest->segment_count] = best_level(levelled);
-	nearest->next_level = Min(nearest->next_level, nearest->best_levels[nearest->segment_count]);
-	nearest->segment_count++;
+	best_first_add_group(&nearest->search, (Bounded){bound, number});
+}
+
+static size_t
+add_group(Nearest *nearest, RowGroup group)
+{
+	RowGroup *groups = scratch_of(&nearest->groups, (nearest->group_count + 1) * sizeof(RowGroup));
+
+	groups[nearest->group_count] = group;
+	return nearest->group_count++;
+}
+
+/* Make a group of the slots that a look at a head has picked. */
+static void
+add_picked(Nearest *nearest, const SlotBatch *batch, const float *restrict bounds)
+{
+	const float zero_distance = (float) operation_distance(nearest->measure, 0);
+	uint16 *levels;
+
+	if (batch->count == 0)
+		return;
+	if (nearest->spare_count == 0)
+	{
+		nearest->spare_count = LEVELLED_AT_ONCE;
+		nearest->spare_levels = palloc(sizeof(uint16) * LEVELLED_AT_ONCE * SEGMENT_ROWS);
+	}
+	levels = nearest->spare_levels + (size_t) --nearest->spare_count * SEGMENT_ROWS;
+	if (batch->count == SEGMENT_ROWS)
+		for (int position = 0; position < SEGMENT_ROWS; position++)
+			levels[position] = level_of(zero_distance, bounds[position]);
+	else
+	{
+		memset(levels, 0xff, SEGMENT_ROWS * sizeof(uint16));
+		for (int i = 0; i < batch->count; i++)
+			levels[batch->positions[i]] = level_of(zero_distance, bounds[batch->positions[i]]);
+	}
+	queue_group(nearest, add_group(nearest, (RowGroup){levels, NULL, batch->segment}));
+}
+
+/* Make groups of what a stripe says of a segment. */
+static void
+add_counted(Nearest *nearest, const SegmentLook *look)
+{
+	RowGroup group = {NULL, look->grades, look->picked.segment};
+
+	queue_group(nearest, add_group(nearest, group));
+	if (look->special == 0)
+		return;
+	group.is_special = true;
+	best_first_add_group(
+		&nearest->search,
+		(Bounded){stripe_scan_special(nearest->filter->order_stripes, look->special),
+				  add_group(nearest, group)});
+}
+
+/* Take the rows whose levels stand for the cutoff or better. */
+static void
+take_by_levels(const Nearest *nearest, uint16 *levels, double cutoff, SlotBatch *batch)
+{
+	uint16 last = level_of((float) operation_distance(nearest->measure, 0), (float) cutoff);
+	int count = 0;
+
+	last = Max(last, best_level(levels));
+	for (int position = 0; position < SEGMENT_ROWS; position++)
+	{
+		if (unlikely(levels[position] <= last))
+		{
+			levels[position] = LEVEL_NONE;
+			batch->positions[count++] = position;
+		}
+	}
+	batch->count = count;
+}
+
+/* Take a group's rows that reach the cutoff, and start fetching them. */
+static void
+take_rows(Nearest *nearest, size_t number, double cutoff, uint8 least_grade, SlotBatch *batch)
+{
+	const RowGroup group = ((RowGroup *) nearest->groups.memory)[number];
+	IndexState *state = nearest->filter->state;
+
+	batch->segment = group.segment;
+	batch->count = 0;
+	if (group.is_special)
+	{
+		SegmentLook look;
+
+		filter_look_at_special(nearest->filter, group.segment, group.grades, &look);
+		add_picked(nearest, &look.picked, look.bounds);
+		return;
+	}
+	if (group.levels)
+		take_by_levels(nearest, group.levels, cutoff, batch);
+	else
+	{
+		batch->count = (int) grades_pick(group.grades, SEGMENT_ROWS, least_grade, batch->positions);
+		for (int i = 0; i < batch->count; i++)
+			group.grades[batch->positions[i]] = CODE_NONE;
+	}
+	Assert(batch->count > 0);
+	segment_prefetch_rows(state->index, &state->meta.layout, batch->segment, batch->positions,
+						  Min(batch->count, MOST_PREFETCHED_ROWS));
+	queue_group(nearest, number);
+}
+
+/* Equal bounds go by TID, so that no answer depends on where the build put the rows. */
+static void
+queue_rows(Nearest *nearest, SlotBatch *batch)
+{
+	Candidate candidates[SEGMENT_ROWS];
+	int count = filter_refine(nearest->filter, batch, candidates);
+
+	for (int i = 0; i < count; i++)
+		best_first_add_row(&nearest->search,
+						   (Bounded){candidates[i].bound, itemptr_encode(&candidates[i].tid)});
+}
+
+static size_t
+expand(BestFirst *search, const Bounded *groups, size_t count)
+{
+	Nearest *nearest = (Nearest *) search;
+	const StripeScan *stripes = nearest->filter->order_stripes;
+	const double cutoff = groups[count - 1].bound;
+	const uint8 least_grade = stripes ? grade_needed(&stripes->counts, cutoff) : 0;
+	SlotBatch batches[PREFETCHED_GROUPS];
+	size_t taken = 0;
+
+	for (size_t i = 0; i < count + PREFETCHED_GROUPS; i++)
+	{
+		SlotBatch *batch = &batches[i % PREFETCHED_GROUPS];
+
+		CHECK_FOR_INTERRUPTS();
+		if (i >= PREFETCHED_GROUPS)
+			queue_rows(nearest, batch);
+		if (i >= count)
+			continue;
+		take_rows(nearest, groups[i].number, cutoff, least_grade, batch);
+		taken += batch->count;
+	}
+	return taken;
 }
 
 Nearest *
 nearest_begin(ScanFilter *filter)
 {
 	Nearest *nearest = palloc0(sizeof(Nearest));
-	size_t most_segments = filter->listed ? filter->list.count : filter->walk.left;
-	float bounds[SEGMENT_ROWS];
-	SlotBatch batch;
+	SegmentLook look;
 
+	best_first_init(&nearest->search);
+	nearest->search.expand = expand;
 	nearest->filter = filter;
 	nearest->measure = filter->order->query.measure;
-	nearest->queue = scratch_create();
-	nearest->segments = host_alloc(most_segments * sizeof(LevelledSegment));
-	nearest->best_levels = host_alloc(most_segments * sizeof(uint16));
-	nearest->next_level = LEVEL_NONE;
-	if (!meter_allows(filter->meter, filter_walk_cost(filter, filter->walk.left)))
+	nearest->groups = scratch_create();
+	if (!meter_would_allow(filter->meter, filter_walk_cost(filter)))
 		return nearest;
-	while (filter_next_batch(filter, &batch, bounds))
-		if (batch.count > 0)
-			add_segment(nearest, &batch, bounds);
+	while (filter_next_look(filter, &look))
+	{
+		if (look.grades)
+			add_counted(nearest, &look);
+		else
+			add_picked(nearest, &look.picked, look.bounds);
+	}
 	return nearest;
-}
-
-/* Queue a segment's rows whose levels are below end. */
-static void
-promote_segment(Nearest *nearest, LevelledSegment *levelled, uint16 end)
-{
-	Candidate candidates[SEGMENT_ROWS];
-	SlotBatch batch;
-	int count = 0;
-
-	batch.segment = levelled->segment;
-	for (int position = 0; position < SEGMENT_ROWS; position++)
-		if (unlikely(levelled->levels[position] < end))
-		{
-			levelled->levels[position] = LEVEL_NONE;
-			batch.positions[count++] = position;
-		}
-	batch.count = count;
-	nearest->promoted += count;
-	count = filter_refine(nearest->filter, &batch, candidates);
-	for (int i = 0; i < count; i++)
-		enqueue(nearest, candidates[i]);
-}
-
-/* Queue the next batch. */
-static void
-promote_batch(Nearest *nearest)
-{
-	double wanted = Max(LEAST_BATCH_ROWS, nearest->promoted * BATCH_SHARE);
-	uint32 end = nearest->next_level;
-
-	for (double rows = 0; end < LEVEL_NONE && rows < wanted; end++)
-	{
-		const uint32 *range = nearest->sampled[end / RANGE_LEVELS];
-
-		if (range)
-			rows += (double) range[end % RANGE_LEVELS] * SAMPLE_STRIDE;
-	}
-	nearest->next_level = LEVEL_NONE;
-	for (uint32 i = 0; i < nearest->segment_count; i++)
-	{
-		if (nearest->best_levels[i] < end)
-		{
-			CHECK_FOR_INTERRUPTS();
-			promote_segment(nearest, &nearest->segments[i], end);
-			nearest->best_levels[i] = best_level(&nearest->segments[i]);
-		}
-		nearest->next_level = Min(nearest->next_level, nearest->best_levels[i]);
-	}
-}
-
-/* Might a row that has taken only the first step be better than all that are queued? */
-static bool
-needs_promotion(const Nearest *nearest)
-{
-	const Candidate *top = nearest->queue.memory;
-
-	return nearest->next_level < LEVEL_NONE &&
-		   (nearest->queued == 0 || top->bound < level_bound(nearest, nearest->next_level));
 }
 
 bool
 nearest_bound(const Nearest *nearest, double *bound)
 {
-	if (needs_promotion(nearest))
-		*bound = level_bound(nearest, nearest->next_level);
-	else if (nearest->queued > 0)
-		*bound = ((const Candidate *) nearest->queue.memory)->bound;
-	else
-		return false;
-	return true;
+	return best_first_bound(&nearest->search, bound);
 }
 
 bool
-nearest_step(Nearest *nearest, ItemPointer tid)
+nearest_step(Nearest *nearest, double floor, ItemPointer tid)
 {
-	if (needs_promotion(nearest))
-	{
-		promote_batch(nearest);
+	uint64_t row;
+
+	if (!best_first_step(&nearest->search, floor, &row))
 		return false;
-	}
-	*tid = queue_pop(nearest->queue.memory, nearest->queued--).tid;
+	itemptr_decode(tid, (int64) row);
 	return true;
 }

@@ -15,7 +15,10 @@ extern Nearest *nearest_begin(ScanFilter *filter);
 /* Get the best bound of the rows that have not been proposed.  Returns false if there are none. */
 extern bool nearest_bound(const Nearest *nearest, double *bound);
 
-/* Propose the row that has that bound, or else tighten some bounds and return false. */
-extern bool nearest_step(Nearest *nearest, ItemPointer tid);
+/*
+ * Propose the row that has that bound, or else tighten some bounds and return false.  Rows below the
+ * floor are not wanted for now.
+ */
+extern bool nearest_step(Nearest *nearest, double floor, ItemPointer tid);
 
 #endif

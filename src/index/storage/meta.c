@@ -13,10 +13,14 @@
 
 static const PageRole meta_role = {PAGE_META, META_BLOCK};
 
-/* The part of a metapage that is always in use. */
-#define BASE_BYTES offsetof(Meta, merges)
-
 StaticAssertDecl(sizeof(Meta) <= PAGE_BYTES, "the metapage does not fit a block");
+
+/* The part of a metapage that is always in use. */
+static size_t
+base_bytes(const Meta *meta)
+{
+	return meta->version == FIRST_VERSION ? offsetof(Meta, stripes) : offsetof(Meta, merges);
+}
 
 /* The checksum that a metapage should have.  It spares checking each member's range. */
 static pg_crc32c
@@ -25,7 +29,7 @@ checksum_of(const Meta *meta)
 	pg_crc32c checksum;
 
 	INIT_CRC32C(checksum);
-	COMP_CRC32C(checksum, &meta->row_kinds, BASE_BYTES - offsetof(Meta, row_kinds));
+	COMP_CRC32C(checksum, &meta->row_kinds, base_bytes(meta) - offsetof(Meta, row_kinds));
 	FIN_CRC32C(checksum);
 	return checksum;
 }
@@ -47,7 +51,6 @@ meta_create(Relation index, ForkNumber fork)
 {
 	Meta meta = {
 		.magic = META_MAGIC,
-		.version = INDEX_VERSION,
 		.layout = layout_choose(index_value_type(index), index->rd_options),
 		.first_segment = InvalidBlockNumber,
 		.last_segment = InvalidBlockNumber,
@@ -56,11 +59,12 @@ meta_create(Relation index, ForkNumber fork)
 	};
 	Buffer buffer;
 
+	meta.version = layout_uses_bitmaps(&meta.layout) ? STRIPED_VERSION : FIRST_VERSION;
 	meta.model.complete = meta.layout.form == READ_AS_SET;
 	meta.checksum = checksum_of(&meta);
 	if (fork == MAIN_FORKNUM)
 	{
-		page_write(index, META_BLOCK, meta_role, &meta, BASE_BYTES, NULL);
+		page_write(index, META_BLOCK, meta_role, &meta, base_bytes(&meta), NULL);
 		return;
 	}
 
@@ -68,7 +72,7 @@ meta_create(Relation index, ForkNumber fork)
 	buffer = ReadBufferExtended(index, fork, P_NEW, RBM_NORMAL, NULL);
 	LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
 	START_CRIT_SECTION();
-	memcpy(page_init(BufferGetPage(buffer), meta_role, BASE_BYTES), &meta, BASE_BYTES);
+	memcpy(page_init(BufferGetPage(buffer), meta_role, base_bytes(&meta)), &meta, base_bytes(&meta));
 	MarkBufferDirty(buffer);
 	log_newpage_buffer(buffer, true);
 	END_CRIT_SECTION();
@@ -80,7 +84,7 @@ report_unknown_version(Relation index, uint32 version, int known)
 {
 	ereport(ERROR, errcode(ERRCODE_FEATURE_NOT_SUPPORTED),
 			errmsg("index \"%s\" has an unknown format version", RelationGetRelationName(index)),
-			errdetail("It is version %u, and this library reads version %d.", version, known),
+			errdetail("It is version %u, and this library reads up to version %d.", version, known),
 			errhint("Upgrade bayeslsh, or rebuild the index with REINDEX INDEX %s.",
 					quote_identifier(RelationGetRelationName(index))));
 }
@@ -106,10 +110,12 @@ read_locked(Relation index, Meta *meta, int lock_mode)
 	Buffer buffer = page_read(index, META_BLOCK, meta_role, lock_mode);
 
 	memcpy(meta, page_contents(buffer), sizeof(Meta));
-	if (meta->magic == META_MAGIC && meta->version != INDEX_VERSION)
-		report_unknown_version(index, meta->version, INDEX_VERSION);
+	if (meta->magic == META_MAGIC && (meta->version < FIRST_VERSION || meta->version > STRIPED_VERSION))
+		report_unknown_version(index, meta->version, STRIPED_VERSION);
 	if (meta->magic != META_MAGIC || !EQ_CRC32C(meta->checksum, checksum_of(meta)))
 		index_corrupted(index, "The metapage fails its checksum.");
+	if (meta->version == FIRST_VERSION)
+		meta->stripes = (StripeList){0};
 	check_merges(index, meta);
 	return buffer;
 }
@@ -167,7 +173,7 @@ meta_change(GenericXLogState *record, Buffer buffer, Meta *meta)
 	Assert(meta->run_count <= MAX_RUNS && meta->free_count <= MAX_FREE_EXTENTS);
 	Assert(meta->generation >= stored->generation);
 	meta->checksum = checksum_of(meta);
-	memcpy(stored, meta, BASE_BYTES);
+	memcpy(stored, meta, base_bytes(meta));
 	if (stack->version == 0 && stack->count == 0 && stack->next_slice == 0)
 		return;
 	stack->version = MERGES_VERSION;

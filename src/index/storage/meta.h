@@ -15,7 +15,10 @@
 
 #define META_BLOCK 0
 #define META_MAGIC 0xBA7E515AU
-#define INDEX_VERSION 1
+
+/* Version 2 is for indexes that keep sets as bitmaps.  It adds stripes. */
+#define FIRST_VERSION 1
+#define STRIPED_VERSION 2
 
 #define MERGES_VERSION 1
 
@@ -47,6 +50,17 @@ typedef struct Run
 	uint32 unused;
 } Run;
 
+/* All zeros while there is no stripe.  See stripe.h. */
+typedef struct StripeList
+{
+	BlockNumber first;
+	BlockNumber last;
+	uint32 count;
+	BlockNumber next_segment; /* the first that is in no stripe */
+	uint32 loose_rows;		  /* in all stripes */
+	uint32 is_unfinished;	  /* the last has not been filled in yet */
+} StripeList;
+
 /* A merge of consecutive runs that has begun.  Readers go on using those runs until it ends. */
 typedef struct Merge
 {
@@ -76,7 +90,7 @@ typedef struct Meta
 {
 	uint32 magic;
 	uint32 version;
-	pg_crc32c checksum; /* of all that follows, up to the merges */
+	pg_crc32c checksum; /* of all that follows and that its version has, but the merges */
 	uint32 row_kinds;	/* a bit for each RowKind that any slot has held */
 	Layout layout;
 	Model model;
@@ -101,6 +115,7 @@ typedef struct Meta
 	Run runs[MAX_RUNS];			   /* oldest first */
 	Extent free[MAX_FREE_EXTENTS]; /* in the order of their blocks, and not touching */
 
+	StripeList stripes; /* not in version 1 */
 	MergeStack merges;
 } Meta;
 

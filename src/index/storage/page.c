@@ -6,23 +6,12 @@
 
 #include "miscadmin.h"
 #include "storage/lmgr.h"
-#include "utils/builtins.h"
 
 #include "base/prefetch.h"
 #include "index/storage/page.h"
 
-/* A page's header, and a head's kinds and fits, lie within this much of its start. */
-#define FRONT_BYTES 384
-
 /* Whoever extends the file far lets others have a turn after this many blocks. */
 #define BLOCKS_PER_EXTENSION 16
-
-int
-errhint_reindex(Relation index)
-{
-	return errhint("Rebuild it with REINDEX INDEX %s.",
-				   quote_identifier(RelationGetRelationName(index)));
-}
 
 void
 index_corrupted(Relation index, const char *format, ...)
@@ -39,41 +28,27 @@ index_corrupted(Relation index, const char *format, ...)
 	pg_unreachable();
 }
 
-/* The buffer manager itself finds a bad checksum, a bad header or a block past the end. */
-static void
-hint_at_read_error(void *index)
-{
-	int code = geterrcode();
-
-	/* A block in a file that does not exist gets either of the last two. */
-	if (code == ERRCODE_DATA_CORRUPTED || code == ERRCODE_UNDEFINED_FILE ||
-		code == ERRCODE_INTERNAL_ERROR)
-		errhint_reindex(index);
-}
-
-/* Ask for both ends of a page at once. */
-static void
-prefetch_ends(const char *page)
-{
-	prefetch(page + BLCKSZ - sizeof(PageTrailer));
-	prefetch_bytes(page, FRONT_BYTES);
-}
-
 const void *
 page_prefetch(Relation index, BlockNumber block)
 {
-	ErrorContextCallback hint = {error_context_stack, hint_at_read_error, index};
-	Buffer buffer;
+	const char *page = BlockNumberIsValid(block) ? buffer_guess(index, block) : NULL;
 
-	if (!BlockNumberIsValid(block))
+	if (!page)
 		return NULL;
-	error_context_stack = &hint;
-	buffer = PrefetchBuffer(index, MAIN_FORKNUM, block).recent_buffer;
-	error_context_stack = hint.previous;
-	if (!BufferIsValid(buffer))
-		return NULL;
-	prefetch_ends(BufferGetPage(buffer));
-	return page_contents(buffer);
+	prefetch(page);
+	prefetch(page + BLCKSZ - sizeof(PageTrailer));
+	return page + MAXALIGN(SizeOfPageHeaderData);
+}
+
+static bool
+has_role(Buffer buffer, PageRole role)
+{
+	Page page = BufferGetPage(buffer);
+	const PageTrailer *trailer = (const PageTrailer *) (page + BLCKSZ - sizeof(PageTrailer));
+
+	return ((PageHeader) page)->pd_special == BLCKSZ - sizeof(PageTrailer) &&
+		   trailer->page_id == PAGE_ID && trailer->kind == role.kind &&
+		   trailer->extent == role.extent;
 }
 
 /* Pin and lock a page, and return it if it has this role. */
@@ -81,24 +56,16 @@ static Buffer
 read_if(Relation index, BlockNumber block, PageRole role, int lock_mode,
 		BufferAccessStrategy strategy)
 {
-	ErrorContextCallback hint = {error_context_stack, hint_at_read_error, index};
-	const PageTrailer *trailer;
 	Buffer buffer;
-	Page page;
 
 	/* That number would ask for a new page. */
 	if (block == P_NEW)
 		return InvalidBuffer;
-	error_context_stack = &hint;
-	buffer = ReadBufferExtended(index, MAIN_FORKNUM, block, RBM_NORMAL, strategy);
-	error_context_stack = hint.previous;
-
-	page = BufferGetPage(buffer);
-	trailer = (const PageTrailer *) (page + BLCKSZ - sizeof(PageTrailer));
-	prefetch_ends(page);
+	buffer = buffer_pin(index, block, strategy);
+	prefetch(BufferGetPage(buffer));
+	prefetch(BufferGetPage(buffer) + BLCKSZ - sizeof(PageTrailer));
 	LockBuffer(buffer, lock_mode);
-	if (((PageHeader) page)->pd_special == BLCKSZ - sizeof(PageTrailer) &&
-		trailer->page_id == PAGE_ID && trailer->kind == role.kind && trailer->extent == role.extent)
+	if (has_role(buffer, role))
 		return buffer;
 	UnlockReleaseBuffer(buffer);
 	return InvalidBuffer;

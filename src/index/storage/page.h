@@ -6,8 +6,8 @@
 #define BAYESLSH_INDEX_STORAGE_PAGE_H
 
 #include "access/generic_xlog.h"
-#include "storage/bufmgr.h"
-#include "utils/rel.h"
+
+#include "index/storage/buffer.h"
 
 /* These numbers are stored. */
 typedef enum PageKind
@@ -17,7 +17,9 @@ typedef enum PageKind
 	PAGE_REST,
 	PAGE_PENDING,
 	PAGE_RUN,
-	PAGE_CENTRE
+	PAGE_CENTRE,
+	PAGE_STRIPE,
+	PAGE_COLUMNS
 } PageKind;
 
 /* What a page is: its kind, and the first block of the extent that it is part of. */
@@ -47,9 +49,6 @@ typedef struct Extent
 	uint32 pages;
 } Extent;
 
-/* In an ereport(), tell how to repair the index. */
-extern int errhint_reindex(Relation index);
-
 /* Raise the error for a damaged index. */
 extern void index_corrupted(Relation index, const char *format, ...) pg_attribute_printf(2, 3)
 	__attribute__((noreturn));
@@ -66,8 +65,8 @@ extern Buffer page_try_read(Relation index, BlockNumber block, PageRole role,
 							BufferAccessStrategy strategy);
 
 /*
- * Start bringing in a page that will be read soon.  Returns where its contents lie for now, which
- * is good only for prefetching, or NULL if they are not in memory.
+ * Start bringing a page that will be read soon into the cache.  Returns where its contents probably
+ * lie, which is good only for prefetching, or NULL.
  */
 extern const void *page_prefetch(Relation index, BlockNumber block);
 

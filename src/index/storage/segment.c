@@ -9,6 +9,7 @@
 
 #include "base/prefetch.h"
 #include "index/storage/segment.h"
+#include "index/storage/stripe.h"
 
 StaticAssertDecl(sizeof(Head) <= PAGE_BYTES, "a head does not fit a block");
 
@@ -111,6 +112,15 @@ segment_walk(const Meta *meta, BufferAccessStrategy strategy)
 	return (SegmentWalk){meta->first_segment, meta->segment_count, strategy};
 }
 
+SegmentWalk
+segment_walk_unstriped(const Meta *meta)
+{
+	if (meta->stripes.count == 0)
+		return segment_walk(meta, NULL);
+	return (SegmentWalk){meta->stripes.next_segment,
+						 meta->segment_count - meta->stripes.count * STRIPE_SEGMENTS};
+}
+
 Buffer
 segment_walk_next(Relation index, SegmentWalk *walk, int lock_mode)
 {
@@ -167,6 +177,28 @@ head_set_row(Head *head, int position, const IndexRow *row)
 	head->first_fits[position] = row->first_fit;
 	head->chunks[position] = row->chunks[0];
 	page_use(head, &head->chunks[position + 1]);
+}
+
+void
+segment_prefetch_rows(Relation index, const Layout *layout, BlockNumber segment,
+					  const uint8 *positions, int count)
+{
+	const Head *head = page_prefetch(index, segment);
+
+	if (!head)
+		return;
+	prefetch_bytes(head->kinds, sizeof(head->kinds));
+	for (int i = 0; i < count; i++)
+	{
+		const void *contents = layout->chunks > 1
+								   ? page_prefetch(index, rest_block(layout, segment, positions[i]))
+								   : NULL;
+
+		head_prefetch_row(head, positions[i]);
+		if (contents)
+			prefetch_bytes(rest_of(layout, unconstify(void *, contents), positions[i]),
+						   rest_bytes(layout));
+	}
 }
 
 void
@@ -248,13 +280,16 @@ segment_append(Relation index, Buffer meta_buffer, Meta *meta, const IndexRow *r
 }
 
 bool
-segment_add_row(Relation index, const Layout *layout, BlockNumber segment, const IndexRow *row,
-				Slot *slot)
+segment_add_row(Relation index, Buffer meta_buffer, Meta *meta, BlockNumber segment,
+				const IndexRow *row, Slot *slot)
 {
+	const Layout *layout = &meta->layout;
 	Buffer buffer = head_read(index, segment, BUFFER_LOCK_EXCLUSIVE);
+	const BlockNumber stripe = ((const Head *) page_contents(buffer))->stripe;
 	const uint8 *kinds = ((const Head *) page_contents(buffer))->kinds;
 	const uint8 *vacant = memchr(kinds, ROW_FREE, SEGMENT_ROWS);
 	Buffer rest = InvalidBuffer;
+	Buffer map = InvalidBuffer;
 	GenericXLogState *record;
 	int position;
 
@@ -267,8 +302,16 @@ segment_add_row(Relation index, const Layout *layout, BlockNumber segment, const
 	if (layout->chunks > 1 && row_is_hashed(row->kind))
 		rest = page_read(index, rest_block(layout, segment, position),
 						 (PageRole){PAGE_REST, segment}, BUFFER_LOCK_EXCLUSIVE);
+	if (stripe != 0)
+		map = stripe_read(index, stripe, BUFFER_LOCK_EXCLUSIVE);
 
 	record = GenericXLogStart(index);
+	if (BufferIsValid(map))
+	{
+		meta->stripes.loose_rows +=
+			stripe_mark_loose(index, page_change(record, map), segment, position);
+		meta_change(record, meta_buffer, meta);
+	}
 	head_set_row(page_change(record, buffer), position, row);
 	if (BufferIsValid(rest))
 	{
@@ -280,6 +323,8 @@ segment_add_row(Relation index, const Layout *layout, BlockNumber segment, const
 	}
 	GenericXLogFinish(record);
 
+	if (BufferIsValid(map))
+		UnlockReleaseBuffer(map);
 	if (BufferIsValid(rest))
 		UnlockReleaseBuffer(rest);
 	UnlockReleaseBuffer(buffer);

@@ -31,8 +31,9 @@ typedef enum RowKind
 
 typedef struct Head
 {
-	BlockNumber next; /* InvalidBlockNumber in the last segment */
-	uint32 unused[3];
+	BlockNumber next;	/* InvalidBlockNumber in the last segment */
+	BlockNumber stripe; /* 0 until it is in one */
+	uint32 unused[2];
 	uint8 kinds[SEGMENT_ROWS];
 	uint8 first_fits[SEGMENT_ROWS];
 	ItemPointerData tids[SEGMENT_ROWS];
@@ -104,7 +105,7 @@ extern Buffer head_read(Relation index, BlockNumber segment, int lock_mode);
 extern Buffer head_read_extended(Relation index, BlockNumber segment, int lock_mode,
 								 BufferAccessStrategy strategy);
 
-/* Visits the segments that existed when the metapage was copied. */
+/* Visits the segments that existed when the metapage was copied: all, or those in no stripe. */
 typedef struct SegmentWalk
 {
 	BlockNumber next;
@@ -113,6 +114,7 @@ typedef struct SegmentWalk
 } SegmentWalk;
 
 extern SegmentWalk segment_walk(const Meta *meta, BufferAccessStrategy strategy);
+extern SegmentWalk segment_walk_unstriped(const Meta *meta);
 
 /* The next head, locked, or InvalidBuffer after the last. */
 extern Buffer segment_walk_next(Relation index, SegmentWalk *walk, int lock_mode);
@@ -123,6 +125,10 @@ extern void head_check_tid(Relation index, BlockNumber segment, const Head *head
 /* Copy a slot, but for its fit and the chunks after the first; or start fetching it for that. */
 extern void head_prefetch_row(const Head *head, int position);
 extern void head_get_row(const Head *head, int position, IndexRow *row);
+
+/* Start fetching all of some rows, with no page locked. */
+extern void segment_prefetch_rows(Relation index, const Layout *layout, BlockNumber segment,
+								  const uint8 *positions, int count);
 
 /* Copy those too, for some rows of a segment.  Positions ascend. */
 extern void segment_read_rest(Relation index, const Layout *layout, BlockNumber segment,
@@ -136,7 +142,7 @@ extern BlockNumber segment_append(Relation index, Buffer meta_buffer, Meta *meta
 								  const IndexRow *rows, int count);
 
 /* Put a row in a free slot of a segment, if it has one.  The caller has the metapage locked. */
-extern bool segment_add_row(Relation index, const Layout *layout, BlockNumber segment,
+extern bool segment_add_row(Relation index, Buffer meta_buffer, Meta *meta, BlockNumber segment,
 							const IndexRow *row, Slot *slot);
 
 #endif

@@ -13,6 +13,7 @@
 #include "index/callbacks.h"
 #include "index/directory/run.h"
 #include "index/write/parallel.h"
+#include "index/encode/striping.h"
 
 /* The centre is learnt from a few rows in each of this many places, since a table may be sorted. */
 #define SAMPLE_PLACES 64
@@ -180,6 +181,8 @@ bayeslsh_build(Relation heap, Relation index, IndexInfo *info)
 		sample_table(&builder, blocks);
 	sketch_table(&builder, blocks);
 	write_directory(&builder);
+	while (striping_step(index))
+		CHECK_FOR_INTERRUPTS();
 
 	result->heap_tuples = build.heap_tuples;
 	result->index_tuples = (double) build.rows;

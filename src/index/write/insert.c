@@ -50,7 +50,7 @@ place_row(Relation index, Buffer meta_buffer, Meta *meta, const IndexRow *row)
 	Slot slot = 0;
 
 	while (segment != InvalidBlockNumber &&
-		   !segment_add_row(index, &meta->layout, segment, row, &slot))
+		   !segment_add_row(index, meta_buffer, meta, segment, row, &slot))
 		segment = segment_with_room(index, meta);
 	if (segment == InvalidBlockNumber)
 		return slot_at(segment_append(index, meta_buffer, meta, row, 1), 0);

@@ -177,8 +177,7 @@ bayeslsh_vacuum_cleanup(IndexVacuumInfo *info, IndexBulkDeleteResult *stats)
 	frees = dead > 0 && (meta.layout.directory == DIRECTORY_NONE ||
 						 dead * LIVE_PER_DEAD >= stats->num_index_tuples);
 
-	if (meta.layout.directory != DIRECTORY_NONE)
-		upkeep_in_vacuum(index, frees ? &list : NULL, info->strategy);
+	upkeep_in_vacuum(index, frees ? &list : NULL, info->strategy);
 	if (frees)
 		free_slots(info, list);
 	pfree(list.slots);

@@ -1,4 +1,4 @@
-"""Each row's best match under tf-idf, beside sparse-dot-topn."""
+"""Each row's best match: under Jaccard, and under tf-idf beside sparse-dot-topn."""
 
 import statistics
 from collections.abc import Callable, Sequence
@@ -12,11 +12,12 @@ import report
 import sampling
 import tokens
 from bench import Bench
-from corpora import GLOSSES, Corpus
+from corpora import GLOSSES, LOGS, Corpus
+from database import scalar
 from report import progress
 from timing import Stopwatch
 
-CORPORA = (GLOSSES,)
+CORPORA = (GLOSSES, LOGS)
 
 # The number of rows that look for a match among the rest.
 QUERY_ROWS = 50_000
@@ -109,7 +110,19 @@ def _beside_peer(bench: Bench, features: Features, seconds: float, ours: Matches
     }
 
 
+def _by_jaccard(bench: Bench, corpus: Corpus) -> dict[str, str]:
+    progress(f"{corpus.name}: best matches by Jaccard")
+    query = "SELECT avg(similarity) FROM similar_matches(%s, NULL)"
+    with bench.database.timed_session() as session, Stopwatch() as watch:
+        mean = scalar(session, query, (f"TABLE {corpus.name}",))
+    return {"corpus": corpus.name, "mean similarity": f"{mean:.6f}", "time, s": report.figure(watch.seconds)}
+
+
 def run(bench: Bench, corpora: Sequence[Corpus]) -> None:
+    report.heading("Each row's best match in its own table, trigram Jaccard")
+    report.table([_by_jaccard(bench, corpus) for corpus in corpora])
+    if GLOSSES not in corpora:
+        return
     count = bench.database.row_count(GLOSSES)
     results = {features: _match(bench, features, count) for features in FEATURES}
     report.heading("Best matches, tf-idf")
