@@ -190,7 +190,7 @@ list_columns(ColumnScan *self, const Value *query, double *greatest, bool *all_e
 			double top = level_top(levels, level);
 			double overlap = products ? weight * top : Min(weight, top);
 
-			if (level > 0 && overlap == below)
+			if (!products && level > 0 && overlap == below)
 				break;
 			columns[count].column = column_of(self, levels->first + level);
 			gains[count] = overlap - below;
@@ -265,7 +265,7 @@ column_scan_run(KnnSearch *search, TopK *topk, Window window)
 	double columns = 0;
 	size_t sums;
 
-	if (!prepare_query(self, query))
+	if (query->count > MAX_COLUMN_SUM || !prepare_query(self, query))
 	{
 		double cost = (window.end - window.first) * store_check_cost(self->batch->store, query);
 

@@ -48,9 +48,9 @@ extern void best_first_add_row(BestFirst *search, Bounded row);
 extern bool best_first_bound(const BestFirst *search, double *bound);
 
 /*
- * Propose the row that has that bound, or else tighten some bounds and return false.  Of rows with
- * equal bounds, the lowest number goes first.  No work is spent on rows below the floor, unless all
- * are.
+ * Propose the row that has that bound, or else tighten some bounds and return false.  Of queued
+ * rows with equal bounds, the lowest number goes first.  No work is spent on rows below the floor,
+ * unless all are.
  */
 extern bool best_first_step(BestFirst *search, double floor, uint64_t *row);
 

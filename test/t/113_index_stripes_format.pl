@@ -72,6 +72,18 @@ is( "$is_usable $wrong_bits @codes",
 	sql($node, "SELECT '1 0 ' || string_agg(least(cardinality(tags_of(id)), 253)::text, ' ' ORDER BY id) FROM bare WHERE id < $slots * $segments"),
 	'the stripe has the sizes and the bits of its rows');
 
+sub restart_with
+{
+	my ($contents) = @_;
+
+	$node->stop;
+	open my $handle, '>:raw', $path or die "cannot open $path: $!";
+	print {$handle} $contents;
+	close $handle or die "cannot write $path: $!";
+	$node->start;
+	return;
+}
+
 # Each case has a kind of page, an offset, the bytes to write there, and whether a search must notice.
 foreach my $case (
 	[ 'a zeroed map', $map_kind, 0, "\0" x $block_size, 1 ],
@@ -89,11 +101,7 @@ foreach my $case (
 	{
 		substr $damaged, $block * $block_size + $offset, length $bytes, $bytes;
 	}
-	$node->stop;
-	open my $handle, '>:raw', $path or die "cannot open $path: $!";
-	print {$handle} $damaged;
-	close $handle or die "cannot write $path: $!";
-	$node->start;
+	restart_with($damaged);
 
 	my (undef, $found, $errors) = $node->psql(
 		'postgres', q{
@@ -102,6 +110,18 @@ foreach my $case (
 	like($is_noticed || $errors ? $errors : $found, $is_noticed || $errors ? qr/HINT:.*REINDEX/ : qr/^[0-3]$/, "$name: a search is not harmed, or says so");
 	(undef, undef, $errors) = $node->psql('postgres', q{SELECT bayeslsh_index_check('pinned')});
 	like($errors, qr/HINT:.*REINDEX/, "$name: the check finds it");
+}
+
+# Vacuum writes the columns of a stripe whose codes it does not expect, but not to where a damaged map says.
+foreach my $block (1, 1 << 29)
+{
+	my $damaged = $file;
+
+	substr $damaged, $stripe * $block_size + $header_size + 8, 4, pack 'L', $block;
+	substr $damaged, $stripe * $block_size + $header_size + 24 + 5 * $segments, 1, "\xff";
+	restart_with($damaged);
+	my (undef, undef, $errors) = $node->psql('postgres', 'VACUUM bare');
+	like($errors, qr/HINT:.*REINDEX/, "no columns are written to block $block");
 }
 
 $node->stop;

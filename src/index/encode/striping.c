@@ -3,8 +3,8 @@
  *		Writing stripes.
  *
  * Columns are written in place, while scans read them.  That is safe because the bits of a row that
- * the map counts do not change, and the map is written last.  A slot that is seen to be live keeps its
- * row meanwhile, since vacuum takes the merge lock between marking a slot dead and freeing it.
+ * the map counts do not change, and the map is written last.  A slot that is seen to be live keeps
+ * its row meanwhile, since vacuum takes the merge lock between marking a slot dead and freeing it.
  */
 #include "postgres.h"
 
@@ -71,7 +71,8 @@ read_heads(Striping *self)
 			self->is_dead[row] = head->kinds[position] == ROW_DEAD;
 			self->live_rows += code != CODE_NONE;
 			self->bitmaps += is_bitmap;
-			self->new_bitmaps += is_bitmap && (!self->before.is_usable || self->before.codes[row] != code);
+			self->new_bitmaps +=
+				is_bitmap && (!self->before.is_usable || self->before.codes[row] != code);
 		}
 		UnlockReleaseBuffer(buffer);
 	}
@@ -96,7 +97,8 @@ add_segment(Striping *self, int number, uint64 *words)
 	UnlockReleaseBuffer(buffer);
 	segment_read_rest(self->index, &self->layout, segment, positions, self->rows, count);
 	for (int i = 0; i < count; i++)
-		bitmap_add_to_columns(&self->layout, &self->rows[i], words, number * SEGMENT_ROWS + positions[i]);
+		bitmap_add_to_columns(&self->layout, &self->rows[i], words,
+							  number * SEGMENT_ROWS + positions[i]);
 }
 
 static Extent
@@ -116,6 +118,22 @@ allocate_columns(Striping *self)
 	return extent;
 }
 
+/* Writing checks no page's role, so a damaged map must not say where to write. */
+static void
+check_extent(const Striping *self, Extent extent)
+{
+	Meta meta;
+
+	meta_read(self->index, &meta);
+	if (extent.pages != stripe_column_pages(&self->layout) || extent.first == META_BLOCK ||
+		(uint64) extent.first + extent.pages > meta.end_block)
+		index_corrupted(self->index, "The stripe at block %u has no place for its columns.",
+						self->stripe);
+	if (self->before.is_usable)
+		UnlockReleaseBuffer(page_read(self->index, extent.first,
+									  (PageRole){PAGE_COLUMNS, extent.first}, BUFFER_LOCK_SHARE));
+}
+
 static void
 write_columns(Striping *self)
 {
@@ -127,17 +145,18 @@ write_columns(Striping *self)
 		add_segment(self, number, words);
 	if (extent.pages == 0)
 		extent = allocate_columns(self);
-	if (extent.pages != stripe_column_pages(&self->layout))
-		index_corrupted(self->index, "The stripe at block %u has the wrong number of columns.", self->stripe);
+	else
+		check_extent(self, extent);
 	for (uint32 page = 0; page < extent.pages; page++)
 		page_write(self->index, extent.first + page, (PageRole){PAGE_COLUMNS, extent.first},
-					 words + page * page_words, page_words * sizeof(uint64), self->strategy);
+				   words + page * page_words, page_words * sizeof(uint64), self->strategy);
 	pfree(words);
 }
 
 /*
- * The code for a slot that was seen to hold no row.  One may have come since.  Only vacuum knows that
- * a dead slot is still dead, so others stop counting a row that was loose, but keep a mark of it.
+ * The code for a slot that was seen to hold no row.  One may have come since.  Only vacuum knows
+ * that a dead slot is still dead, so others stop counting a row that was loose, but keep a mark of
+ * it.
  */
 static SlotCode
 code_without_row(const Striping *self, int row, SlotCode now, bool in_vacuum)
@@ -181,7 +200,8 @@ write_map(Striping *self, bool is_usable, bool in_vacuum)
 
 /* Bring a stripe up to date, and return the next. */
 static BlockNumber
-refresh(Relation index, const Meta *meta, BlockNumber stripe, BufferAccessStrategy strategy, bool in_vacuum)
+refresh(Relation index, const Meta *meta, BlockNumber stripe, BufferAccessStrategy strategy,
+		bool in_vacuum)
 {
 	Striping *self = palloc0(sizeof(Striping));
 	BlockNumber next;
@@ -193,7 +213,8 @@ refresh(Relation index, const Meta *meta, BlockNumber stripe, BufferAccessStrate
 	self->stripe = stripe;
 	stripe_copy(index, stripe, &self->before);
 	read_heads(self);
-	is_usable = self->before.is_usable || (self->bitmaps > 0 && self->bitmaps * ROWS_PER_BITMAP >= self->live_rows);
+	is_usable = self->before.is_usable ||
+				(self->bitmaps > 0 && self->bitmaps * ROWS_PER_BITMAP >= self->live_rows);
 	if (is_usable && self->new_bitmaps > 0)
 		write_columns(self);
 	if (!in_vacuum || is_usable != self->before.is_usable ||
@@ -228,14 +249,19 @@ append_stripe(Relation index, Meta *meta)
 	if (list->count > 0)
 		previous = stripe_read(index, list->last, BUFFER_LOCK_EXCLUSIVE);
 	buffer = page_claim(index, stripe, NULL);
-	*list = (StripeList){list->count > 0 ? list->first : stripe, stripe, list->count + 1, walk.next,
-						 list->loose_rows, true};
+	*list = (StripeList){list->count > 0 ? list->first : stripe,
+						 stripe,
+						 list->count + 1,
+						 walk.next,
+						 list->loose_rows,
+						 true};
 
 	record = GenericXLogStart(index);
 	meta_change(record, meta_buffer, meta);
 	if (BufferIsValid(previous))
 		((StripeMap *) page_change(record, previous))->next = stripe;
-	memcpy(page_change_anew(record, buffer, (PageRole){PAGE_STRIPE, stripe}, sizeof(map)), &map, sizeof(map));
+	memcpy(page_change_anew(record, buffer, (PageRole){PAGE_STRIPE, stripe}, sizeof(map)), &map,
+		   sizeof(map));
 	GenericXLogFinish(record);
 	UnlockReleaseBuffer(buffer);
 	if (BufferIsValid(previous))
@@ -297,7 +323,8 @@ striping_step(Relation index)
 	if (meta.stripes.is_unfinished)
 		claim_segments(index, meta.stripes.last);
 	refresh(index, &meta,
-			meta.stripes.is_unfinished ? meta.stripes.last : loosest_stripe(index, &meta.stripes), NULL, false);
+			meta.stripes.is_unfinished ? meta.stripes.last : loosest_stripe(index, &meta.stripes),
+			NULL, false);
 	return true;
 }
 

@@ -107,15 +107,14 @@ mean_score_cost(const Fallback *fallback)
 									  : COST_SCORE;
 }
 
-double
-fallback_score_cost(Fallback *fallback, TupleTableSlot *row)
+void
+fallback_sample(Fallback *fallback, TupleTableSlot *row)
 {
 	if (fallback->sampled_rows < SAMPLED_ROWS)
 	{
 		fallback->sampled_cost += estimate_score_cost(fallback, row);
 		fallback->sampled_rows++;
 	}
-	return mean_score_cost(fallback);
 }
 
 /* Start the exact plan's scan from its beginning, in the executor's context. */
@@ -217,7 +216,7 @@ keep_row(Fallback *fallback)
 		scratch_of(&fallback->passed, (fallback->passed_count + 1) * sizeof(ItemPointerData));
 
 	passed[fallback->passed_count++] = row->tts_tid;
-	fallback_score_cost(fallback, row);
+	fallback_sample(fallback, row);
 	fallback->scan_cost += fallback->child ? COST_INDEXED_ROW : 0;
 }
 

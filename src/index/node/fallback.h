@@ -64,8 +64,8 @@ extern void fallback_start(Fallback *fallback);
 /* The node is being rescanned, and its chgParam says what has changed. */
 extern void fallback_rescan(Fallback *fallback);
 
-/* Learn from a row that is about to be scored, and return what that is likely to cost. */
-extern double fallback_score_cost(Fallback *fallback, TupleTableSlot *row);
+/* Learn what scoring costs, from a row that is about to be scored. */
+extern void fallback_sample(Fallback *fallback, TupleTableSlot *row);
 
 /* Do not give this row later.  Returns how many such rows there are, in the current context. */
 extern size_t fallback_skip(Fallback *fallback, ItemPointer tid);

@@ -82,7 +82,9 @@ judge_proposed(SearchState *search, ItemPointerData tid)
 		note_judged(search);
 	if (!has_passed)
 		return false;
-	fallback->meter.spent += fallback_score_cost(fallback, node->ss_ScanTupleSlot);
+
+	/* Scoring is not charged: the exact plan would do it too, and will not do it again. */
+	fallback_sample(fallback, node->ss_ScanTupleSlot);
 	return passes(search, search->other_quals);
 }
 
@@ -174,7 +176,11 @@ least_wanted(SearchState *search)
 	if (last != search->floor_rank)
 	{
 		search->floor_rank = last;
-		search->floor = last == LAST_RANK ? -INFINITY : score_least_similarity(&search->key, search->key.rises ? -Max(last, -PG_INT64_MAX) : last);
+		search->floor =
+			last == LAST_RANK
+				? -INFINITY
+				: score_least_similarity(&search->key,
+										 search->key.rises ? -Max(last, -PG_INT64_MAX) : last);
 	}
 	return Max(search->floor, search->least_similarity);
 }
@@ -196,7 +202,8 @@ rank_proposed(SearchState *search)
 		}
 		if (ranking_is_ready(search->ranking, rank_of_bound(search, bound)))
 			return;
-		if (nearest_step(search->nearest, least_wanted(search), &tid) && judge_proposed(search, tid))
+		if (nearest_step(search->nearest, least_wanted(search), &tid) &&
+			judge_proposed(search, tid))
 			rank_current(search);
 	}
 	fall_back(search);

@@ -10,6 +10,8 @@
 #include "index/scan/filter.h"
 #include "base/prefetch.h"
 
+#define PREFETCHED_PICKS 32
+
 /*
  * The rows that filter_refine() is looking at.  It calls nothing that could scan an index
  * meanwhile, so all scans share them, which counts where there are many partitions.
@@ -203,6 +205,35 @@ filter_look_at_special(ScanFilter *filter, BlockNumber segment, const uint8 *cod
 					 InvalidBlockNumber, codes, look);
 }
 
+/* Pick the bitmaps of a stripe's segment that may pass the predicate. */
+static void
+pick_counted(const ScanFilter *filter, size_t first, SlotBatch *batch)
+{
+	const uint8 *grades = filter->predicate_grades + first;
+
+	if (filter->any_may_pass && grades_best(grades, SEGMENT_ROWS) >= filter->least_grade)
+		batch->count =
+			(int) grades_pick(grades, SEGMENT_ROWS, filter->least_grade, batch->positions);
+}
+
+/* Start fetching the first few rows of the stripe that may pass. */
+static void
+prefetch_picks(const ScanFilter *filter)
+{
+	for (int number = 0, left = PREFETCHED_PICKS; number < STRIPE_SEGMENTS && left > 0; number++)
+	{
+		SlotBatch batch;
+
+		batch.count = 0;
+		pick_counted(filter, (size_t) number * SEGMENT_ROWS, &batch);
+		if (batch.count > 0)
+			segment_prefetch_rows(filter->state->index, &filter->state->meta.layout,
+								  filter->map->segments[number], batch.positions,
+								  Min(left, batch.count));
+		left -= batch.count;
+	}
+}
+
 /* Read the next stripe's map and then its columns.  In the other order, they might not agree. */
 static bool
 enter_stripe(ScanFilter *filter)
@@ -231,20 +262,11 @@ enter_stripe(ScanFilter *filter)
 		filter->order_grades += STRIPE_ROWS;
 		stripe_scan_grade(filter->order_stripes, filter->map, 0, filter->order_grades);
 	}
+	else if (filter->map->is_usable && filter->any_may_pass)
+		prefetch_picks(filter);
 	if (next_map)
 		prefetch_bytes(next_map, offsetof(StripeMap, codes));
 	return true;
-}
-
-/* Pick the bitmaps of a stripe's segment that may pass the predicate. */
-static void
-pick_counted(const ScanFilter *filter, size_t first, SlotBatch *batch)
-{
-	const uint8 *grades = filter->predicate_grades + first;
-
-	if (filter->any_may_pass && grades_best(grades, SEGMENT_ROWS) >= filter->least_grade)
-		batch->count =
-			(int) grades_pick(grades, SEGMENT_ROWS, filter->least_grade, batch->positions);
 }
 
 /* Leave a segment's grades only to the special slots and to those that are picked. */

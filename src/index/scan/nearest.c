@@ -42,6 +42,8 @@ struct Nearest
 	ScanFilter *filter;
 	const Measure *measure;
 
+	double grade_bounds[MAX_COUNTED_SIZE + 1];
+
 	Scratch groups;
 	size_t group_count;
 	uint16 *spare_levels;
@@ -114,7 +116,7 @@ queue_group(Nearest *nearest, size_t number)
 
 		if (best == CODE_NONE)
 			return;
-		bound = grade_bound(&nearest->filter->order_stripes->counts, best);
+		bound = nearest->grade_bounds[best];
 	}
 	best_first_add_group(&nearest->search, (Bounded){bound, number});
 }
@@ -221,7 +223,7 @@ take_rows(Nearest *nearest, size_t number, double cutoff, uint8 least_grade, Slo
 	queue_group(nearest, number);
 }
 
-/* Equal bounds go by TID, so that no answer depends on where the build put the rows. */
+/* Rows with equal bounds go by TID, which keeps fetches near each other. */
 static void
 queue_rows(Nearest *nearest, SlotBatch *batch)
 {
@@ -271,6 +273,8 @@ nearest_begin(ScanFilter *filter)
 	nearest->groups = scratch_create();
 	if (!meter_would_allow(filter->meter, filter_walk_cost(filter)))
 		return nearest;
+	for (int grade = 1; filter->stripes_left > 0 && grade <= MAX_COUNTED_SIZE; grade++)
+		nearest->grade_bounds[grade] = grade_bound(&filter->order_stripes->counts, grade);
 	while (filter_next_look(filter, &look))
 	{
 		if (look.grades)

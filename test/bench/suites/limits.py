@@ -61,7 +61,7 @@ Limits = dict[str, Limit]
 Rows = Iterator[dict[str, str]]
 
 
-def _machine_limits() -> Limits:
+def machine_limits() -> Limits:
     report.progress("measuring the machine's limits")
     flags = ["-O3", "-march=native", "-funroll-loops"]
     if platform.machine() == "x86_64":
@@ -152,7 +152,7 @@ def _images(bench: Bench, limits: Limits) -> Rows:
 
 
 def run(bench: Bench, corpora: Sequence[Corpus]) -> None:
-    limits = _machine_limits()
+    limits = machine_limits()
     measures = {GLOSSES: _glosses, SOURCES: _sources, IMAGES: _images}
     rows = [row for corpus in corpora for row in measures[corpus](bench, limits)]
     report.heading("Each stage beside the machine's limit")

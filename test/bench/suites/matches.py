@@ -115,7 +115,11 @@ def _by_jaccard(bench: Bench, corpus: Corpus) -> dict[str, str]:
     query = "SELECT avg(similarity) FROM similar_matches(%s, NULL)"
     with bench.database.timed_session() as session, Stopwatch() as watch:
         mean = scalar(session, query, (f"TABLE {corpus.name}",))
-    return {"corpus": corpus.name, "mean similarity": f"{mean:.6f}", "time, s": report.figure(watch.seconds)}
+    return {
+        "corpus": corpus.name,
+        "mean similarity": f"{mean:.6f}",
+        "time, s": report.figure(watch.seconds),
+    }
 
 
 def run(bench: Bench, corpora: Sequence[Corpus]) -> None:

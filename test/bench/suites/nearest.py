@@ -8,15 +8,20 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from psycopg.conninfo import make_conninfo
+
 import report
 import sampling
+import tokens
 from answers import TOP, misspell
 from bench import Bench, BenchError
 from corpora import LINES, TENFOLD_LINES, Corpus
 from database import Session, configure, scalar
+from suites.limits import machine_limits
 from timing import Stopwatch
 
 CORPORA = (LINES, TENFOLD_LINES)
+PROGRAMS = {"cc": "build-essential"}
 
 PROBES = 256
 FRAGMENT_LENGTH = 20
@@ -75,12 +80,14 @@ def _probes(bench: Bench) -> Probes:
     chance = random.Random(0)
     texts = sorted(bench.database.texts(LINES).values(), key=len)
     rows = [text for [text] in sampling.spread(texts, 1, PROBES)]
-    starts = [chance.randrange(len(text) - FRAGMENT_LENGTH + 1) for text in rows]
+    starts = [chance.randint(0, max(0, len(text) - FRAGMENT_LENGTH)) for text in rows]
     return {
         "rows": rows,
         "misspelt": [misspell(text, chance) for text in rows],
         "unlike any": [hashlib.md5(text.encode()).hexdigest() for text in rows],
-        "fragments": [text[at : at + FRAGMENT_LENGTH] for text, at in zip(rows, starts, strict=True)],
+        "fragments": [
+            text[at : at + FRAGMENT_LENGTH] for text, at in zip(rows, starts, strict=True)
+        ],
     }
 
 
@@ -113,7 +120,9 @@ def _from_client(session: Session, clause: str, probes: Sequence[str]) -> list[f
 def _our_time(session: Session, case: Case, probes: Sequence[str]) -> float:
     """The best of a few rounds, for one probe. Slow cases get fewer probes."""
     count = max(2, int(CASE_SECONDS / ROUNDS * 4 / _inside(session, case.ours, probes[:4])))
-    return min(_inside(session, case.ours, probes[:count]) for _ in range(ROUNDS)) / len(probes[:count])
+    return min(_inside(session, case.ours, probes[:count]) for _ in range(ROUNDS)) / len(
+        probes[:count]
+    )
 
 
 def _build(session: Session, definition: str) -> dict[str, str]:
@@ -144,7 +153,9 @@ def _peers(session: Session, probes: Probes, builds: list[dict[str, str]]) -> Ti
     return times
 
 
-def _beside_peer(session: Session, case: Case, probes: Sequence[str], theirs: Sequence[float]) -> dict[str, str]:
+def _beside_peer(
+    session: Session, case: Case, probes: Sequence[str], theirs: Sequence[float]
+) -> dict[str, str]:
     """The ratio is over the probes that the peer had time for, each of which ours repeats."""
     repeats = max(1, min(16, int(0.1 / _inside(session, case.ours, probes[: len(theirs)]))))
     same = list(probes[: len(theirs)]) * repeats
@@ -173,7 +184,9 @@ def _searches(session: Session, probes: Probes, theirs: Times) -> list[dict[str,
             row |= _beside_peer(session, case, probes[kind], theirs[case.name, kind])
         rows.append(row)
 
-    session.execute("INSERT INTO searched SELECT -id, reverse(value) FROM searched WHERE id % 10 = 1")
+    session.execute(
+        "INSERT INTO searched SELECT -id, reverse(value) FROM searched WHERE id % 10 = 1"
+    )
     session.execute("DELETE FROM searched WHERE id % 10 = 2")
     session.execute("VACUUM (ANALYZE) searched")
     for row, (case, kind) in zip(rows, pairs, strict=True):
@@ -181,28 +194,43 @@ def _searches(session: Session, probes: Probes, theirs: Times) -> list[dict[str,
     return rows
 
 
-def _pgbench(session: Session, folder: Path, name: str, script: str, options: Sequence[str]) -> "subprocess.Popen[bytes]":
+def _pgbench(
+    session: Session, folder: Path, name: str, script: str, options: Sequence[str]
+) -> "subprocess.Popen[bytes]":
     (folder / name).write_text(script)
     search_path = scalar(session, "SHOW search_path").replace(" ", "")
+    info = session.info
+    server = make_conninfo(
+        host=info.host,
+        port=info.port,
+        user=info.user,
+        password=info.password,
+        dbname=info.dbname,
+        options=f"-csearch_path={search_path} -cjit=off -csynchronous_commit=off",
+    )
     return subprocess.Popen(
         [
             *("pgbench", "--no-vacuum", "--log", f"--log-prefix={folder / name}_log"),
             *(f"--time={LOAD_SECONDS}", f"--file={folder / name}", *options),
-            f"{session.info.dsn} options='-csearch_path={search_path} -cjit=off -csynchronous_commit=off'",
+            server,
         ],
         stdout=subprocess.DEVNULL,
     )
 
 
 def _under_load(session: Session, with_writer: bool) -> dict[str, str]:
-    """Clients search at a steady rate, while this session samples what they wait for."""
+    """Clients search at a steady rate, while this session samples what they wait for.
+
+    Merging and striping hold a heavyweight lock. Any insert holds a few pages for microseconds.
+    """
     search = (
         f"\\set n random(1, {PROBES})\n"
         f"SELECT id FROM searched ORDER BY value <%> (SELECT value FROM probes WHERE n = :n) LIMIT {TOP};"
     )
     insert = "INSERT INTO searched VALUES (0, md5(random()::text));"
     waits = (
-        "SELECT count(*), count(*) FILTER (WHERE wait_event_type ~ 'Lock') FROM pg_stat_activity "
+        "SELECT count(*), count(*) FILTER (WHERE wait_event_type = 'Lock'), "
+        "count(*) FILTER (WHERE wait_event_type = 'LWLock') FROM pg_stat_activity "
         "WHERE state = 'active' AND query LIKE 'SELECT id FROM searched%%'"
     )
     with tempfile.TemporaryDirectory() as name:
@@ -210,23 +238,44 @@ def _under_load(session: Session, with_writer: bool) -> dict[str, str]:
         options = [f"--client={CLIENTS}", f"--rate={SEARCHES_PER_SECOND}"]
         programs = [_pgbench(session, folder, "search", search, options)]
         if with_writer:
-            programs.append(_pgbench(session, folder, "insert", insert, [f"--rate={INSERTS_PER_SECOND}"]))
-        seen = waiting = 0
+            programs.append(
+                _pgbench(session, folder, "insert", insert, [f"--rate={INSERTS_PER_SECOND}"])
+            )
+        samples: list[tuple[int, ...]] = []
         while programs[0].poll() is None:
-            [(active, locked)] = session.execute(waits, ()).fetchall()
-            seen, waiting = seen + active, waiting + locked
+            samples += session.execute(waits, ()).fetchall()
             session.execute("SELECT pg_sleep(0.002)")
         if any(program.wait() for program in programs):
             raise BenchError("pgbench failed")
         # The third field is the latency in microseconds, and the last its lag behind the schedule.
-        lines = [line.split() for log in folder.glob("search_log*") for line in log.read_text().splitlines()]
+        lines = [
+            line.split()
+            for log in folder.glob("search_log*")
+            for line in log.read_text().splitlines()
+        ]
+    seen, for_lock, for_buffer = map(sum, zip(*samples, strict=True))
     times = sorted((int(line[2]) - int(line[-1])) / 1000 for line in lines)
     return {
         "inserts a second": f"{INSERTS_PER_SECOND * with_writer:,}",
         "median, ms": report.figure(times[len(times) // 2]),
         "99th percentile": report.figure(times[len(times) * 99 // 100]),
         "slowest": report.figure(times[-1]),
-        "seen waiting for a lock": f"{waiting} of {seen:,}",
+        "searches seen": f"{seen:,}",
+        "waiting for housekeeping": f"{for_lock:,}",
+        "for a page": f"{for_buffer:,}",
+    }
+
+
+def _scan_rate(session: Session, probes: Sequence[str]) -> dict[str, str]:
+    """A test at 0.5 does little but scan. Of each row it reads a byte, and a bit for each trigram."""
+    rows = int(scalar(session, "SELECT count(*) FROM searched"))
+    row_bytes = 1 + sum(len(tokens.trigrams(probe)) for probe in probes) / len(probes) / 8
+    rate = rows / _our_time(session, _test(0.5), probes)
+    return {
+        "ns a row": report.figure(1e9 / rate),
+        "bytes a row": report.figure(row_bytes),
+        "GB/s": report.figure(rate * row_bytes / 1e9),
+        "reading memory in order, GB/s": report.figure(machine_limits()["memory"].rate / 1e9),
     }
 
 
@@ -251,6 +300,7 @@ def run(bench: Bench, corpora: Sequence[Corpus]) -> None:
             builds.append({"index": "bayeslsh", **_build(session, OURS)})
             report.heading(f"Searches of {LINES.name}")
             report.table(builds)
+            report.table([_scan_rate(session, probes["misspelt"])])
             report.table(_searches(session, probes, theirs))
             report.paragraph(
                 f"Our time is that of a lateral join over up to {PROBES} probes, for each. A client "
@@ -258,10 +308,12 @@ def run(bench: Bench, corpora: Sequence[Corpus]) -> None:
                 "a tenth more rows, a tenth deleted, and a vacuum."
             )
             session.execute(
-                "CREATE TABLE probes AS SELECT * FROM unnest(%s::text[]) WITH ORDINALITY AS p (value, n)",
+                "CREATE TABLE IF NOT EXISTS probes AS SELECT * FROM unnest(%s::text[]) WITH ORDINALITY AS p (value, n)",
                 (probes["misspelt"],),
             )
-            report.heading(f"{CLIENTS} clients, with {SEARCHES_PER_SECOND} searches a second in all")
+            report.heading(
+                f"{CLIENTS} clients, with {SEARCHES_PER_SECOND} searches a second in all"
+            )
             report.table([_under_load(session, with_writer) for with_writer in (False, True)])
             session.execute("DROP TABLE probes")
         if TENFOLD_LINES in corpora:
