@@ -44,7 +44,7 @@ SELECT pg_relation_size('altered') > 3 * :size AS grew, * FROM audit();
 DROP TABLE items, queries;
 CREATE TABLE items AS SELECT id, ARRAY[id, -id, id + 100000] AS value FROM generate_series(1, 59976) AS id;
 CREATE TABLE queries AS SELECT * FROM items WHERE id = 777;
-CREATE INDEX bands ON items USING bayeslsh (value);
+CREATE INDEX bands ON items USING bayeslsh (value) WITH (scheme = independent);
 SELECT threshold, rows, pages < 100 AS few_pages, pages >= 357 AS every_head
 FROM unnest('{0.5, 0.8, 0.95}'::float8[]) AS threshold,
      pages_read('bands', passing(format('jaccard_at_least(i.value, q.value, %s)', threshold)));

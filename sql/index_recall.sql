@@ -53,7 +53,7 @@ FROM unnest(ARRAY['threshold = 1', 'threshold = 1, bits = 64']) AS options,
      misses(options, at_threshold('jaccard'), '{0.5}');
 
 -- Larger ones are hashed.
-CALL plant('SELECT * FROM planted_pairs(1000, 117, 117, 104)');
+CALL plant('SELECT * FROM planted_pairs(1000, 261, 261, 232)');
 SELECT * FROM promise('jaccard', 'threshold = 0.8', 'threshold = 1', 'threshold = 1, bits = 64');
 
 -- The bound can be broken: scans that are asked for 0.5 lose more than 0.99 allows.
@@ -78,9 +78,9 @@ SELECT * FROM promise('containment', 'metric = containment', 'metric = jaccard',
 SELECT * FROM promise('inner_product', 'metric = inner_product', 'metric = jaccard', 'scheme = independent');
 
 -- A large query among small rows, and the reverse, on either side of what a bitmap takes.
-CALL plant('SELECT * FROM planted_pairs(300, 140, 112, 112)');
+CALL plant('SELECT * FROM planted_pairs(300, 310, 248, 248)');
 SELECT * FROM promise('jaccard', 'threshold = 0.8', 'threshold = 1');
-CALL plant('SELECT * FROM planted_pairs(300, 112, 140, 112)');
+CALL plant('SELECT * FROM planted_pairs(300, 248, 310, 248)');
 SELECT * FROM promise('jaccard', 'threshold = 0.8', 'threshold = 1');
 
 CALL plant($$SELECT * FROM planted_weights(1000, '{1, 2, 3, 4}', '{2, 2, 3, 3}')$$);
@@ -106,9 +106,9 @@ SELECT * FROM promise('inner_product', 'metric = inner_product', 'metric = inner
 -- Distances.  The planted row is the nearest, and five others are only just further.
 --
 \set first 'SELECT q.id, (SELECT id FROM items i ORDER BY i.value %s q.value LIMIT 1), 0 FROM queries q'
-CALL plant('SELECT * FROM planted_pairs(500, 120, 120, 96)');
+CALL plant('SELECT * FROM planted_pairs(500, 260, 260, 208)');
 INSERT INTO items
-SELECT -1, to_featureset(run_of(240 * id + shift, 95) || run_of(-30 * (5 * id + shift + 1), 25))
+SELECT -1, to_featureset(run_of(520 * id + shift, 207) || run_of(-60 * (5 * id + shift + 1), 53))
 FROM queries, generate_series(0, 4) AS shift;
 SELECT recall, kept FROM misses('seed = 0', format(:'first', '<%>'));
 SELECT recall, kept FROM misses('metric = containment', format(:'first', '<~@>'), '{0.99}');

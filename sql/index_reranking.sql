@@ -36,7 +36,7 @@ RESET enable_seqscan;
 -- Large sets are hashed, and the nearest take much scoring.  A condition that drops most rows is
 -- then the better start.  Among small sets it is not, even if a few are large.
 CREATE TABLE documents WITH (autovacuum_enabled = off) AS
-SELECT id, run_of(id, 120) AS large, run_of(id, CASE id WHEN 1 THEN 120 ELSE 10 END) AS small
+SELECT id, run_of(id, 260) AS large, run_of(id, CASE id WHEN 1 THEN 260 ELSE 10 END) AS small
 FROM generate_series(1, 3000) AS id;
 CREATE INDEX documents_id ON documents (id);
 CREATE INDEX documents_large ON documents USING bayeslsh (large);

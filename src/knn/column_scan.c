@@ -79,7 +79,7 @@ level_top(const FeatureLevels *levels, int level)
 static inline uint32
 column_of(const ColumnScan *self, uint32 level_number)
 {
-	if (level_number < self->own_columns)
+	if (level_number < self->own_columns || self->own_columns == self->column_count)
 		return level_number;
 	return self->own_columns + level_number % (self->column_count - self->own_columns);
 }

@@ -2,8 +2,8 @@
  * sorted_scan.c
  *		Finding a query's best matches among bit columns whose rows ascend in size.
  *
- * It begins with the rows of the query's own size, and within each lot of rows with the greatest sums.
- * So the least similarity rises early.
+ * It begins with the rows of the query's own size, and within each lot of rows with the greatest
+ * sums.  So the least similarity rises early.
  */
 #include <math.h>
 #include <string.h>
@@ -41,7 +41,10 @@ keep_wanted(const SortedScan *scan, size_t base, size_t first, size_t end, uint6
 	return any != 0;
 }
 
-/* Move the reached rows that have the greatest sum to leaders, and return that sum.  0 if none is left. */
+/*
+ * Move the reached rows that have the greatest sum to leaders, and return that sum.  0 if none is
+ * left.
+ */
 static uint32_t
 take_leaders(RowCounts *counts, int planes, uint64_t *leaders)
 {
@@ -63,7 +66,10 @@ take_leaders(RowCounts *counts, int planes, uint64_t *leaders)
 	return sum;
 }
 
-/* Search the rows from first up to end, all of which are counted together.  False if none can match. */
+/*
+ * Search the rows from first up to end, all of which are counted together.  False if none can
+ * match.
+ */
 static bool
 scan_rows(SortedScan *scan, size_t first, size_t end)
 {
@@ -77,10 +83,12 @@ scan_rows(SortedScan *scan, size_t first, size_t end)
 	if (least > scan->query->total ||
 		(!scan->measure->products && least > 1 && least * scan->unit > scan->sizes[end - 1]))
 		return false;
-	if (!simd->add_columns(&scan->query->sum, scan->words + base / 64, (uint32_t) ceil(least), &counts) ||
+	if (!simd->add_columns(&scan->query->sum, scan->words + base / 64, (uint32_t) ceil(least),
+						   &counts) ||
 		!keep_wanted(scan, base, first, end, counts.reached))
 		return true;
-	while ((sum = take_leaders(&counts, scan->query->sum.planes, leaders)) >= least_sum(scan, smallest))
+	while ((sum = take_leaders(&counts, scan->query->sum.planes, leaders)) >=
+		   least_sum(scan, smallest))
 	{
 		for (size_t word = 0; word < COUNTED_WORDS; word++)
 		{
@@ -107,7 +115,10 @@ sorted_scan_run(SortedScan *scan, size_t first, size_t end)
 	BISECT(own, end - 1, scan->sizes[middle] >= scan->query_size);
 	own = own / COUNTED_ROWS * COUNTED_ROWS;
 
-	/* Going upwards lets the processor fetch ahead, so even the smaller rows are taken in that order. */
+	/*
+	 * Going upwards lets the processor fetch ahead, so even the smaller rows are taken in that
+	 * order.
+	 */
 	for (int half = 0; half < 2; half++)
 	{
 		size_t row = half == 0 && own > first ? own : first;

@@ -34,7 +34,7 @@ my %meta = (
 	end_block => $contents + 172,
 	pending => $contents + 176,
 	runs => $contents + 192,
-	end => $contents + 1728);
+	end => $contents + 1752);
 
 # The number at an offset of a file's bytes.
 sub number_at

@@ -2,8 +2,8 @@
  * stripes.c
  *		Verifying a stripe against its segments, while others write to both.
  *
- * A row takes a slot in the same WAL record that marks it in the map.  So the rows must agree with a map
- * that has not changed while they were read.  A stripe whose map has changed is let off.
+ * A row takes a slot in the same WAL record that marks it in the map.  So the rows must agree with
+ * a map that has not changed while they were read.  A stripe whose map has changed is let off.
  */
 #include "postgres.h"
 
@@ -27,7 +27,8 @@ read_columns(Relation index, const Layout *layout, const StripeMap *map)
 
 /* Do the codes of a segment fit its live rows?  This adds its counted bitmaps to some columns. */
 static bool
-codes_fit(Relation index, const Layout *layout, const StripeMap *map, int number, IndexRow *rows, uint64 *words)
+codes_fit(Relation index, const Layout *layout, const StripeMap *map, int number, IndexRow *rows,
+		  uint64 *words)
 {
 	const uint8 *codes = map->codes + (size_t) number * SEGMENT_ROWS;
 	Buffer buffer = head_read(index, map->segments[number], BUFFER_LOCK_SHARE);
@@ -42,7 +43,8 @@ codes_fit(Relation index, const Layout *layout, const StripeMap *map, int number
 
 		if (!row_is_live(head->kinds[position]))
 			continue;
-		fits &= code >= CODE_OTHER || code == bitmap_slot_code(head->kinds[position], head->sizes[position]);
+		fits &= code >= CODE_OTHER ||
+				code == bitmap_slot_code(head->kinds[position], head->sizes[position]);
 		if (code > MAX_COUNTED_SIZE)
 			fits &= (map->special[number] & CODE_BIT(code)) != 0;
 		else
@@ -90,7 +92,8 @@ is_current(Relation index, BlockNumber stripe, const StripeMap *map)
 }
 
 void
-stripe_check(Relation index, const Meta *meta, BlockNumber stripe, SegmentWalk *walk, StripeMap *map)
+stripe_check(Relation index, const Meta *meta, BlockNumber stripe, SegmentWalk *walk,
+			 StripeMap *map)
 {
 	const bool is_unfinished = meta->stripes.is_unfinished && stripe == meta->stripes.last;
 
@@ -107,8 +110,10 @@ stripe_check(Relation index, const Meta *meta, BlockNumber stripe, SegmentWalk *
 		if (named != stripe && !(is_unfinished && named == 0))
 			index_corrupted(index, "Block %u does not name its stripe.", map->segments[number]);
 	}
-	if ((map->is_usable || map->columns.pages > 0) && map->columns.pages != stripe_column_pages(&meta->layout))
+	if ((map->is_usable || map->columns.pages > 0) &&
+		map->columns.pages != stripe_column_pages(&meta->layout))
 		index_corrupted(index, "The stripe at block %u has the wrong number of columns.", stripe);
-	if (map->is_usable && !agrees_with_rows(index, &meta->layout, map) && is_current(index, stripe, map))
+	if (map->is_usable && !agrees_with_rows(index, &meta->layout, map) &&
+		is_current(index, stripe, map))
 		index_corrupted(index, "The stripe at block %u does not agree with its rows.", stripe);
 }

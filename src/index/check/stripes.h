@@ -8,6 +8,7 @@
 #include "index/storage/stripe.h"
 
 /* Its segments must be the next of the walk.  This leaves a copy of its map. */
-extern void stripe_check(Relation index, const Meta *meta, BlockNumber stripe, SegmentWalk *walk, StripeMap *map);
+extern void stripe_check(Relation index, const Meta *meta, BlockNumber stripe, SegmentWalk *walk,
+						 StripeMap *map);
 
 #endif

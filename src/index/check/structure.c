@@ -225,7 +225,8 @@ check_stripes(const StructureCheck *check, Bitmapset *claimed)
 		if (!is_newer_than_meta(check, map.columns))
 			claimed = claim(check, claimed, map.columns);
 	}
-	if (list->count > 0 && (last != list->last || walk.left == 0 || walk.next != list->next_segment))
+	if (list->count > 0 &&
+		(last != list->last || walk.left == 0 || walk.next != list->next_segment))
 		index_corrupted(check->index, "The list of stripes does not end where the metapage says.");
 	return claimed;
 }

@@ -1,6 +1,7 @@
 /*
  * upkeep.h
- *		Keeping the directory's runs few and the stripes up to date: a step at a time by inserts, or to the end by vacuum.
+ *		Keeping the directory's runs few and the stripes up to date: a step at a time by inserts, or
+ *		to the end by vacuum.
  */
 #ifndef BAYESLSH_INDEX_DIRECTORY_UPKEEP_H
 #define BAYESLSH_INDEX_DIRECTORY_UPKEEP_H
@@ -16,7 +17,10 @@ extern Buffer upkeep_lock_for_insert(Relation index, Meta *meta);
  */
 extern void upkeep_after_append(Relation index, const Meta *meta);
 
-/* Sort the pending list, finish every merge, and refresh the stripes.  Given dead slots, also drop all their entries. */
+/*
+ * Sort the pending list, finish every merge, and refresh the stripes.  Given dead slots, also drop
+ * all their entries.
+ */
 extern void upkeep_in_vacuum(Relation index, const SlotList *dead, BufferAccessStrategy strategy);
 
 #endif

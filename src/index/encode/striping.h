@@ -14,6 +14,7 @@ extern bool striping_is_due(const Meta *meta);
 extern bool striping_step(Relation index);
 
 /* For vacuum: bring a stripe up to date, and forget its dead rows.  Returns the next stripe. */
-extern BlockNumber striping_vacuum(Relation index, BlockNumber stripe, BufferAccessStrategy strategy);
+extern BlockNumber striping_vacuum(Relation index, BlockNumber stripe,
+								   BufferAccessStrategy strategy);
 
 #endif

@@ -160,8 +160,9 @@ ranking_is_ready(const Ranking *ranking, SortRank unseen)
 	if (ranking->wanted > 0 &&
 		(ranking->least_count < ranking->wanted || ranking_last_wanted(ranking) > unseen))
 		return false;
-	return ranking_last_wanted(ranking) < unseen || (ranking->waiting_count > 0 && first->rank <= unseen &&
-											 first->rank <= ranking_last_wanted(ranking));
+	return ranking_last_wanted(ranking) < unseen ||
+		   (ranking->waiting_count > 0 && first->rank <= unseen &&
+			first->rank <= ranking_last_wanted(ranking));
 }
 
 void

@@ -360,9 +360,7 @@ lookup_shares(QueryBounds *order, WorkMeter *meter)
 	/* Stripes bound small sets nearly as well, and far sooner. */
 	if (meta->stripes.count > 0 && meta_has_only_bitmaps(meta) && order->bitmap)
 		return NULL;
-	return lookup_serves_order(&meta->layout, &order->query)
-			   ? find_shares(order, 0, meter)
-			   : NULL;
+	return lookup_serves_order(&meta->layout, &order->query) ? find_shares(order, 0, meter) : NULL;
 }
 
 double

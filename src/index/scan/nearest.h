@@ -16,8 +16,8 @@ extern Nearest *nearest_begin(ScanFilter *filter);
 extern bool nearest_bound(const Nearest *nearest, double *bound);
 
 /*
- * Propose the row that has that bound, or else tighten some bounds and return false.  Rows below the
- * floor are not wanted for now.
+ * Propose the row that has that bound, or else tighten some bounds and return false.  Rows below
+ * the floor are not wanted for now.
  */
 extern bool nearest_step(Nearest *nearest, double floor, ItemPointer tid);
 

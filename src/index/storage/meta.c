@@ -72,7 +72,8 @@ meta_create(Relation index, ForkNumber fork)
 	buffer = ReadBufferExtended(index, fork, P_NEW, RBM_NORMAL, NULL);
 	LockBuffer(buffer, BUFFER_LOCK_EXCLUSIVE);
 	START_CRIT_SECTION();
-	memcpy(page_init(BufferGetPage(buffer), meta_role, base_bytes(&meta)), &meta, base_bytes(&meta));
+	memcpy(page_init(BufferGetPage(buffer), meta_role, base_bytes(&meta)), &meta,
+		   base_bytes(&meta));
 	MarkBufferDirty(buffer);
 	log_newpage_buffer(buffer, true);
 	END_CRIT_SECTION();
@@ -110,7 +111,8 @@ read_locked(Relation index, Meta *meta, int lock_mode)
 	Buffer buffer = page_read(index, META_BLOCK, meta_role, lock_mode);
 
 	memcpy(meta, page_contents(buffer), sizeof(Meta));
-	if (meta->magic == META_MAGIC && (meta->version < FIRST_VERSION || meta->version > STRIPED_VERSION))
+	if (meta->magic == META_MAGIC &&
+		(meta->version < FIRST_VERSION || meta->version > STRIPED_VERSION))
 		report_unknown_version(index, meta->version, STRIPED_VERSION);
 	if (meta->magic != META_MAGIC || !EQ_CRC32C(meta->checksum, checksum_of(meta)))
 		index_corrupted(index, "The metapage fails its checksum.");

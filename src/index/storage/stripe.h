@@ -19,7 +19,9 @@
 #define STRIPE_WORDS ((STRIPE_ROWS + COUNTED_ROWS - 1) / COUNTED_ROWS * COUNTED_WORDS)
 #define COLUMNS_PER_PAGE (PAGE_BYTES / sizeof(uint64) / STRIPE_WORDS)
 
-/* What a map says of a slot.  From 1 to MAX_COUNTED_SIZE it is the size of a bitmap in the columns. */
+/*
+ * What a map says of a slot.  From 1 to MAX_COUNTED_SIZE it is the size of a bitmap in the columns.
+ */
 typedef enum SlotCode
 {
 	CODE_NONE, /* free or dead */
@@ -40,7 +42,8 @@ typedef struct StripeMap
 	uint32 is_usable; /* else the segments have to be read */
 	uint32 loose_rows;
 	BlockNumber segments[STRIPE_SEGMENTS];
-	uint8 special[STRIPE_SEGMENTS]; /* by segment: a CODE_BIT() for each such code that it may have */
+	uint8
+		special[STRIPE_SEGMENTS]; /* by segment: a CODE_BIT() for each such code that it may have */
 	uint8 codes[STRIPE_ROWS];
 } StripeMap;
 
@@ -50,7 +53,9 @@ extern Buffer stripe_read(Relation index, BlockNumber stripe, int lock_mode);
 /* Copy one. */
 extern void stripe_copy(Relation index, BlockNumber stripe, StripeMap *map);
 
-/* Note a new row, in a map that is being changed.  Returns whether its slot was not loose before. */
+/*
+ * Note a new row, in a map that is being changed.  Returns whether its slot was not loose before.
+ */
 extern bool stripe_mark_loose(Relation index, StripeMap *map, BlockNumber segment, int position);
 
 /* The number of columns in each stripe of an index. */

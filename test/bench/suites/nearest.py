@@ -225,7 +225,8 @@ def _under_load(session: Session, with_writer: bool) -> dict[str, str]:
     """
     search = (
         f"\\set n random(1, {PROBES})\n"
-        f"SELECT id FROM searched ORDER BY value <%> (SELECT value FROM probes WHERE n = :n) LIMIT {TOP};"
+        "SELECT id FROM searched "
+        f"ORDER BY value <%> (SELECT value FROM probes WHERE n = :n) LIMIT {TOP};"
     )
     insert = "INSERT INTO searched VALUES (0, md5(random()::text));"
     waits = (
@@ -267,7 +268,7 @@ def _under_load(session: Session, with_writer: bool) -> dict[str, str]:
 
 
 def _scan_rate(session: Session, probes: Sequence[str]) -> dict[str, str]:
-    """A test at 0.5 does little but scan. Of each row it reads a byte, and a bit for each trigram."""
+    """A test at 0.5 does little but scan. It reads a byte of each row, and a bit per trigram."""
     rows = int(scalar(session, "SELECT count(*) FROM searched"))
     row_bytes = 1 + sum(len(tokens.trigrams(probe)) for probe in probes) / len(probes) / 8
     rate = rows / _our_time(session, _test(0.5), probes)
@@ -303,12 +304,13 @@ def run(bench: Bench, corpora: Sequence[Corpus]) -> None:
             report.table([_scan_rate(session, probes["misspelt"])])
             report.table(_searches(session, probes, theirs))
             report.paragraph(
-                f"Our time is that of a lateral join over up to {PROBES} probes, for each. A client "
-                "sends and plans a statement for each, as it does for the peer. The changes are "
-                "a tenth more rows, a tenth deleted, and a vacuum."
+                f"Our time is that of a lateral join over up to {PROBES} probes, for each. A "
+                "client sends and plans a statement for each, as it does for the peer. The "
+                "changes are a tenth more rows, a tenth deleted, and a vacuum."
             )
             session.execute(
-                "CREATE TABLE IF NOT EXISTS probes AS SELECT * FROM unnest(%s::text[]) WITH ORDINALITY AS p (value, n)",
+                "CREATE TABLE IF NOT EXISTS probes AS "
+                "SELECT * FROM unnest(%s::text[]) WITH ORDINALITY AS p (value, n)",
                 (probes["misspelt"],),
             )
             report.heading(
